@@ -1,0 +1,104 @@
+"""Each claim as one sentence that says exactly what is judged."""
+
+import sympy as sp
+
+from derivations.model import claims
+from derivations.model.model import Entry, Model
+from derivations.model.prose import Prose, listed
+
+_SIGNS = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonpositive"}
+
+
+def statement(model: Model, entry: Entry) -> Prose:
+    given = Prose(", given ", listed(entry.given)) if entry.given else ""
+    dropped = [
+        Prose("the bounds of ", x) if isinstance(x, sp.Symbol) else x for x in entry.ignoring
+    ]
+    without = Prose(", without ", listed(dropped)) if dropped else ""
+    return Prose(_assertion(model, entry.claim), given, without)
+
+
+def settings(values: dict[sp.Symbol, sp.Expr]) -> Prose:
+    return listed(
+        [
+            Prose(x, f" = {float(v):.12g}" if v.is_number else Prose(" = ", v))
+            for x, v in values.items()
+        ]
+    )
+
+
+def _assertion(model: Model, claim: claims.Claim) -> Prose:
+    subject = "the objective" if claim.of is None else claim.of
+    variables = listed(claim.variables)
+    flat = (
+        Prose("where ", subject, " is stationary in ", listed(claim.stationary), ", ")
+        if claim.stationary
+        else ""
+    )
+    goal = "minimum" if model.sense == "minimize" else "maximum"
+    match claim:
+        case claims.Derivative() | claims.Minor():
+            order = {1: "the derivative", 2: "the second derivative"}.get(
+                len(claim.variables), "the higher derivative"
+            )
+            what = "the minor of the Hessian" if isinstance(claim, claims.Minor) else order
+            variables = (
+                listed(list(dict.fromkeys(claim.variables)))
+                if len(claim.variables) == 2
+                else variables
+            )
+            value = claim.printed if claim.comparison is sp.Eq else _SIGNS[claim.comparison.rel_op]
+            return Prose(flat, what, " of ", subject, " in ", variables, " is ", value)
+        case claims.Formula():
+            actual = (
+                "the objective" if model.terms and claim.actual == model.objective else claim.actual
+            )
+            return Prose(flat, actual, " equals ", claim.printed)
+        case claims.ClosedForm():
+            return Prose(
+                "the ",
+                variables,
+                " that gives the ",
+                goal,
+                " of ",
+                subject,
+                ", the rest held fixed, is ",
+                claim.printed,
+            )
+        case claims.Stationary():
+            return Prose(flat, variables, " is ", claim.printed)
+        case claims.Holds():
+            return Prose(flat, claim.relation)
+        case claims.Convex() | claims.Concave():
+            return Prose(
+                subject, " is ", "strictly " * claim.strictly, claim.kind, " in ", variables
+            )
+        case claims.Definite():
+            sign = "positive" if model.sense == "minimize" else "negative"
+            return Prose(flat, f"its Hessian in them is {sign} definite")
+        case claims.GlobalOptimum():
+            return Prose(flat, f"it has its global {goal} in them")
+        case claims.Outperforms():
+            better = "better than" if claim.strictly else "at least as good as"
+            return Prose(f"the optimum of {model.name} is {better} that of {claim.other.name}")
+        case claims.Procedure():
+            return Prose("the printed procedure finds the optimum")
+        case claims.Value():
+            at = Prose(" with ", settings(claim.at)) if claim.at else ""
+            what = (
+                "the objective"
+                if model.terms and claim.expression == model.objective
+                else claim.expression
+            )
+            return Prose("in ", claim.example, at, ", ", what, f" is {claim.printed}")
+        case claims.Table():
+            at = Prose(" with ", settings(claim.changes)) if claim.changes else ""
+            held = Prose(", ", variables, " held fixed") if claim.variables else ""
+            rows = (
+                "the printed row is"
+                if len(claim.rows) == 1
+                else f"the {len(claim.rows)} printed rows are"
+            )
+            outcome = "what the printed procedure gives" if claim.by else "optimal"
+            return Prose("for ", claim.example, at, held, f", {rows} {outcome}")
+    raise NotImplementedError(type(claim).__name__)

@@ -1,0 +1,114 @@
+"""Claims about formulas, signs and curvature."""
+
+from typing import Any
+
+import sympy as sp
+
+from derivations.audit.corrections import correct_formula, difference_in_words
+from derivations.model import claims
+from derivations.model.model import Entry, Model
+from derivations.model.prose import Prose, joined, listed
+from derivations.proof import balls, certificates, signs
+from derivations.proof.conditions import sufficient_condition
+from derivations.proof.decide import Proved, Refuted, decide
+from derivations.proof.domain import Obligation
+from derivations.proof.theorems import Theorem, theorem
+from derivations.proof.witness import Witness, unreal_point
+
+Outcome = dict[str, Any]  # the fields of a finding that judging supplies
+
+
+def judge(model: Model, entry: Entry) -> Outcome:
+    meaning = theorem(model, entry)
+    decision = decide(meaning)
+    if isinstance(decision, Proved):
+        return proved(model, entry, meaning, decision)
+    if isinstance(decision, Refuted):
+        return _refuted(model, entry, meaning, decision)
+    printed = _printed_formula(entry.claim)
+    if printed is not None and (witness := unreal_point(printed, meaning.domain)):
+        note = Prose("At the witness the printed formula has no real value.")
+        return _with_correction(model, entry, meaning, witness, note)
+    return undecided(decision.reason)
+
+
+def proved(model: Model, entry: Entry, meaning: Theorem, decision: Proved) -> Outcome:
+    certificate = certificates.issue(
+        model, entry, decision.route, decision.point.recipe, decision.proofs
+    )
+    certificates.replay(certificate, model, entry, meaning)  # what is stored is what was checked
+    return {"verdict": "proved", "certificate": certificate}
+
+
+def refuted(witness: Witness, note: Prose) -> Outcome:
+    return {
+        "verdict": "refuted",
+        "note": note,
+        "witness": witness.decimals(),
+        "witness_exact": witness.exact(),
+    }
+
+
+def undecided(reason: str) -> Outcome:
+    note = f"No counterexample was found among the trial points, and no proof. {reason[:1].upper()}{reason[1:]}."
+    return {"verdict": "undecided", "note": note}
+
+
+def holds_if(model: Model, entry: Entry, broken: Obligation, witness: Witness | None) -> Outcome:
+    condition = sufficient_condition(model, entry, broken, witness)
+    return {"holds_if": listed(condition)} if condition else {}
+
+
+def _printed_formula(claim: claims.Claim) -> sp.Expr | None:
+    if isinstance(claim, claims.Holds):
+        return claim.relation.rhs if isinstance(claim.relation, sp.Eq) else None
+    return getattr(claim, "printed", None) if getattr(claim, "comparison", sp.Eq) is sp.Eq else None
+
+
+def _refuted(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Outcome:
+    broken, witness = decision.broken, decision.witness
+    printed = _printed_formula(entry.claim)
+    if printed is None:
+        value = balls.value(broken.expression, witness.point)
+        shown = balls.decimal(value, 6) if signs.is_strict(balls.sign(value)) else "0"
+        turned = (
+            " (of the function's negative)"
+            if _is_negated(model, entry.claim) and "minor" in broken.label
+            else ""
+        )
+        note = Prose(f"At the witness, {broken.label}{turned} is {shown}.")
+        return refuted(witness, note) | holds_if(model, entry, broken, witness)
+    try:
+        pair = balls.values([printed, meaning.actual], witness.point)
+    except balls.Unknown:
+        return _with_correction(model, entry, meaning, witness, Prose())
+    digits = next(
+        d for d in (6, 12, 24, 48, 96) if d == 96 or len({balls.decimal(x, d) for x in pair}) > 1
+    )
+    wrong, right = (balls.decimal(each, digits) for each in pair)
+    truth = (
+        "a better value is" if isinstance(entry.claim, claims.ClosedForm) else "the right value is"
+    )
+    note = Prose(f"At the witness the printed formula gives {wrong}; {truth} {right}.")
+    return _with_correction(model, entry, meaning, witness, note)
+
+
+def _is_negated(model: Model, claim: claims.Claim) -> bool:
+    return isinstance(claim, claims.Concave) or (
+        isinstance(claim, claims.Definite) and model.sense == "maximize"
+    )
+
+
+def _with_correction(
+    model: Model, entry: Entry, meaning: Theorem, witness: Witness, note: Prose
+) -> Outcome:
+    correct = correct_formula(model, entry.claim, meaning)
+    if correct is None:
+        return refuted(witness, note)
+    words = None
+    if isinstance(correct, sp.Expr):
+        words = difference_in_words(_printed_formula(entry.claim), correct, meaning.domain)
+    shown = Prose(correct) if isinstance(correct, sp.Expr) else Prose("a root of ", correct)
+    return refuted(witness, joined([each for each in (words, note) if each], " ")) | {
+        "correct": shown
+    }

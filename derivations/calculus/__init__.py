@@ -1,0 +1,1 @@
+"""Derivatives, minors, first-order conditions and their closed forms."""

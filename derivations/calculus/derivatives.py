@@ -1,0 +1,59 @@
+"""Gradients, Hessians and their minors."""
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+from itertools import combinations
+
+import sympy as sp
+
+Matrix = list[list[sp.Expr]]
+
+
+@lru_cache(maxsize=4096)
+def derivative(function: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
+    # One variable at a time: given several, SymPy rearranges the result and loses its terms.
+    *earlier, last = variables
+    return (derivative(function, *earlier) if earlier else function).diff(last)
+
+
+def gradient(function: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    return [derivative(function, variable) for variable in variables]
+
+
+def hessian(
+    function: sp.Expr, variables: Sequence[sp.Symbol], logarithmic: Collection[sp.Symbol] = ()
+) -> Matrix:
+    """The Hessian, in the logarithms of the variables listed in `logarithmic`."""
+    scale = {x: x if x in logarithmic else sp.S.One for x in variables}
+
+    def entry(row: int, column: int) -> sp.Expr:
+        x, y = variables[min(row, column)], variables[max(row, column)]
+        curvature = scale[x] * scale[y] * derivative(function, x, y)
+        return curvature + x * derivative(function, x) if x == y in logarithmic else curvature
+
+    return [[entry(i, j) for j in range(len(variables))] for i in range(len(variables))]
+
+
+def minor(matrix: Matrix, indices: Sequence[int]) -> sp.Expr:
+    """The principal minor, left as products of entries for FLINT or balls to multiply out."""
+
+    def expand(rows: Sequence[int], columns: Sequence[int]) -> sp.Expr:
+        if not rows:
+            return sp.S.One
+        return sp.Add(
+            *(
+                (-1) ** place * entry * expand(rows[1:], [c for c in columns if c != column])
+                for place, column in enumerate(columns)
+                if (entry := matrix[rows[0]][column]) != 0
+            )
+        )
+
+    return expand(indices, indices)
+
+
+def leading_indices(count: int) -> list[tuple[int, ...]]:
+    return [tuple(range(order)) for order in range(1, count + 1)]
+
+
+def principal_indices(count: int) -> list[tuple[int, ...]]:
+    return [each for order in range(1, count + 1) for each in combinations(range(count), order)]

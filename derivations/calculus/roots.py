@@ -1,0 +1,125 @@
+"""One first-order condition, solved for its variable by matching its form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import gcd, lcm
+
+import sympy as sp
+
+from derivations.calculus.rational import (
+    Field,
+    Poly,
+    Ratio,
+    TooLarge,
+    coefficients,
+    factors,
+    radical,
+)
+from derivations.model.expressions import unfold
+from derivations.model.functions import normal_tail, normal_tail_inverse
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A slope of the form `scale * (rate * rising(x) - level)`, where `rising` increases."""
+
+    scale: sp.Expr
+    rate: sp.Expr
+    level: sp.Expr
+    inverse: Callable[[sp.Expr], sp.Expr]
+    span: tuple[sp.Expr | None, sp.Expr | None]  # the values that `rising` takes
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Every zero of a slope is among `values`; some may be complex or outside the domain."""
+
+    form: str
+    values: tuple[sp.Expr, ...]
+    crossing: Crossing | None = None
+
+
+def roots(slope: sp.Expr, x: sp.Symbol, positive: bool) -> Roots | None:
+    """All the zeros of `slope` in `x`, or None if its form is not one that has a closed form."""
+    slope = unfold(slope, frozenset([x]))
+    powers = [each.exp for each in slope.atoms(sp.Pow) if each.base == x and each.exp.is_Rational]
+    order = lcm(*(exponent.q for exponent in powers)) if positive else 1
+    unit = sp.Dummy("unit", positive=True) if order > 1 else x
+    slope = slope.xreplace({x: unit**order})
+    try:
+        field = Field.around([slope])
+        found = _roots(field, field.ratio(slope), unit, positive)
+    except TooLarge:
+        return None
+    if found is None or order == 1:
+        return found
+    return Roots(found.form, tuple(value**order for value in found.values))
+
+
+def _roots(field: Field, slope: Ratio, x: sp.Symbol, positive: bool) -> Roots | None:
+    carriers = [i for i, leaf in enumerate(field.generators) if x in leaf.free_symbols]
+    if slope.top.is_zero():
+        return Roots("absent", ())
+    core = field.ring.constant(1)
+    found: list[Roots] = []
+    for factor, _ in factors(slope.top)[1]:
+        held = [index for index in carriers if factor.degrees()[index] > 0]
+        if not held or (len(factor) == 1 and _never_zero(field.generators[held[0]], x, positive)):
+            continue
+        solved = _solve(field, factor, held[0], x, positive) if len(held) == 1 else None
+        if solved is None:
+            return None
+        core *= factor
+        found.append(solved)
+    if len(found) != 1:
+        values = tuple(value for each in found for value in each.values)
+        return Roots("product" if found else "monotone", values)
+    only = found[0]
+    if only.crossing is None:
+        return only
+    scale = field.factored(Ratio.of(slope.top / core, slope.bottom))
+    return Roots(only.form, only.values, replace(only.crossing, scale=scale))
+
+
+def _never_zero(leaf: sp.Expr, x: sp.Symbol, positive: bool) -> bool:
+    return isinstance(leaf, sp.exp) or (positive and leaf.as_base_exp()[0] == x)
+
+
+def _solve(field: Field, factor: Poly, index: int, x: sp.Symbol, positive: bool) -> Roots | None:
+    leaf, one = field.generators[index], field.ring.constant(1)
+    weights = coefficients(factor, index)
+    step = gcd(*(k for k, weight in enumerate(weights) if not weight.is_zero()))
+    weights = weights[::step] if len(weights) > 2 else weights
+
+    def shown(top: Poly, bottom: Poly = one) -> sp.Expr:
+        return field.factored(Ratio.of(top, bottom))
+
+    if leaf == x and step == 1 and len(weights) == 3:
+        c, b, a = weights
+        spread = radical(shown(b * b - 4 * a * c), 2)
+        pair = tuple((shown(-b) + sign * spread) / shown(2 * a) for sign in (1, -1))
+        return Roots("quadratic", pair)
+    if len(weights) != 2:
+        return None
+    rate, level = weights[1], -weights[0]
+    zero = sp.S.Zero
+    inverse: Callable[[sp.Expr], sp.Expr]
+    span: tuple[sp.Expr | None, sp.Expr | None]
+    if leaf == x and step == 1:
+        form, inverse, span = "linear", lambda y: y, (None, None)
+    elif leaf == x and positive:
+        form, inverse, span = "two powers", lambda y: radical(y, step), (zero, None)
+    elif leaf == x and step == 2:
+        root = radical(shown(level, rate), 2)
+        return Roots("quadratic", (root, -root))
+    elif step == 1 and leaf == normal_tail(x):
+        rate = -rate
+        form, inverse, span = "normal tail", lambda y: normal_tail_inverse(-y), (-sp.S.One, zero)
+    elif step == 1 and leaf == sp.log(x):
+        form, inverse, span = "logarithm", sp.exp, (None, None)
+    elif isinstance(leaf, sp.exp) and x not in (pace := leaf.args[0] / x).free_symbols:
+        return Roots("exponential", (sp.log(shown(level, rate)) / (pace * step),))
+    else:
+        return None
+    crossing = Crossing(sp.S.One, shown(rate), shown(level), inverse, span)
+    return Roots(form, (inverse(shown(level, rate)),), crossing)

@@ -1,0 +1,62 @@
+"""Shortens a formula that is meant for stationary points, by eliminating parameters."""
+
+from collections.abc import Collection, Sequence
+
+import sympy as sp
+
+from derivations.calculus.rational import Field, Poly, Ratio, TooLarge, coefficients, power, times
+
+BEAM = 4
+MOST_TERMS = 3000
+MOST_SHOWN_TERMS = 40
+
+
+def at_stationary_points(
+    expression: sp.Expr, slopes: Sequence[sp.Expr], parameters: Collection[sp.Symbol]
+) -> sp.Expr | None:
+    """An equal expression wherever the slopes vanish and it is defined; None if none is short.
+
+    Each first-order condition is linear in some cost parameter, where in the variables it is not.
+    """
+    try:
+        field = Field.around([expression, *slopes])
+        inside = {x for leaf in field.generators if not leaf.is_Symbol for x in leaf.free_symbols}
+        usable = [i for i, x in enumerate(field.generators) if x in parameters and x not in inside]
+        states = [(field.ratio(expression), [field.ratio(slope).top for slope in slopes])]
+        best = states[0][0]
+        for _ in slopes:
+            following = [new for state in states for new in _eliminations(*state, usable)]
+            states = sorted(following, key=lambda state: _length(state[0]))[:BEAM]
+            best = min([best, *(ratio for ratio, _ in states)], key=_length)
+    except (TooLarge, ZeroDivisionError):
+        return None
+    return field.factored(best) if _length(best) <= MOST_SHOWN_TERMS else None
+
+
+def _length(ratio: Ratio) -> int:
+    return len(ratio.top) + len(ratio.bottom)
+
+
+def _eliminations(
+    ratio: Ratio, equations: list[Poly], usable: list[int]
+) -> list[tuple[Ratio, list[Poly]]]:
+    if _length(ratio) > MOST_TERMS:
+        return []
+    *others, equation = equations
+    found = [(ratio, others)]
+    for index in usable:
+        if equation.degrees()[index] == 1:
+            rest, rate = coefficients(equation, index)
+            top, bottom = (_with(each, index, -rest, rate) for each in (ratio.top, ratio.bottom))
+            found.append(
+                (top * bottom**-1, [_with(each, index, -rest, rate).top for each in others])
+            )
+    return found
+
+
+def _with(poly: Poly, index: int, top: Poly, bottom: Poly) -> Ratio:
+    weights = coefficients(poly, index)
+    order, total = max(len(weights) - 1, 0), poly * 0
+    for k, weight in enumerate(weights):
+        total += times(weight, times(power(top, k), power(bottom, order - k)))
+    return Ratio.of(total, power(bottom, order))

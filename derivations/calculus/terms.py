@@ -1,0 +1,113 @@
+"""An expression as a sum of coefficients times functions of chosen variables."""
+
+from collections.abc import Collection
+
+import sympy as sp
+
+from derivations.calculus.rational import TooLarge, factored, product
+from derivations.model.expressions import Named
+
+Terms = dict[sp.Expr, sp.Expr]
+
+MOST_TERMS = 400
+HIGHEST_EXPANDED_POWER = 6
+
+
+def collect(expression: sp.Expr, variables: Collection[sp.Symbol], *, expand: bool = True) -> Terms:
+    """Map each function of `variables` to its coefficient, which is free of them.
+
+    With `expand`, names and small powers of sums are opened as far as they hold the variables.
+    """
+    found = _collect(expression, frozenset(variables), expand)
+    return {shape: found[shape] for shape in sorted(found, key=sp.default_sort_key) if found[shape]}
+
+
+def _collect(expression: sp.Expr, variables: frozenset[sp.Symbol], expand: bool) -> Terms:
+    if not expression.free_symbols & variables:
+        return {sp.S.One: expression}
+    if expression.is_Add:
+        total: Terms = {}
+        for term in expression.args:
+            for shape, weight in _collect(term, variables, expand).items():
+                total[shape] = total.get(shape, sp.S.Zero) + weight
+        return total
+    if expression.is_Mul:
+        return _product([_collect(factor, variables, expand) for factor in expression.args])
+    if expand and isinstance(expression, Named):
+        return _collect(expression.body, variables, expand)
+    if expand and expression.is_Pow and expression.exp.is_Integer:
+        base, exponent = _collect(expression.base, variables, expand), int(expression.exp)
+        if len(base) == 1:
+            return {shape**exponent: weight**exponent for shape, weight in base.items()}
+        if 0 < exponent <= HIGHEST_EXPANDED_POWER:
+            return _product([base] * exponent)
+    return {expression: sp.S.One}
+
+
+def _product(sums: list[Terms]) -> Terms:
+    total: Terms = {sp.S.One: sp.S.One}
+    for terms in sums:
+        earlier, total = total, {}
+        for shape, weight in earlier.items():
+            for other, other_weight in terms.items():
+                total[shape * other] = total.get(shape * other, sp.S.Zero) + weight * other_weight
+        if len(total) > MOST_TERMS:
+            raise TooLarge
+    return total
+
+
+def shortest(expression: sp.Expr) -> sp.Expr:
+    """The factored form if it is no longer than the expression as it stands."""
+    try:
+        candidate = factored(expression)
+    except TooLarge:
+        return expression
+    return candidate if size(candidate) <= size(expression) else expression
+
+
+def tidy(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Expr:
+    """The expression with one term for each function of the variables."""
+    try:
+        terms = collect(expression, variables, expand=False)
+    except TooLarge:
+        return expression
+    return sp.Add(*(scaled(shortest(weight), shape) for shape, weight in terms.items()))
+
+
+def scaled(weight: sp.Expr, shape: sp.Expr) -> sp.Expr:
+    number, rest = weight.as_coeff_Mul(rational=True)
+    return product(number, rest * shape)
+
+
+def size(expression: sp.Basic) -> int:
+    """How many symbols and numbers a reader meets; a name counts once."""
+    if isinstance(expression, Named) or not expression.args:
+        return 1
+    return sum(map(size, expression.args))
+
+
+def exponents(shape: sp.Expr, variables: Collection[sp.Symbol]) -> list[sp.Expr] | None:
+    """The exponent of each variable if `shape` is a product of their powers."""
+    found = dict.fromkeys(variables, sp.S.Zero)
+    for factor in sp.Mul.make_args(shape) if shape != 1 else ():
+        base, exponent = factor.as_base_exp()
+        if base not in found or exponent.free_symbols & set(variables):
+            return None
+        found[base] += exponent
+    return list(found.values())
+
+
+def degree(expression: sp.Expr, symbols: Collection[sp.Symbol]) -> float:
+    """A bound on the total degree in `symbols`; infinite if it is not a polynomial in them."""
+    if expression.free_symbols.isdisjoint(symbols):
+        return 0
+    if expression.is_Symbol:
+        return 1
+    if isinstance(expression, Named):
+        return degree(expression.body, symbols)
+    if expression.is_Add or expression.is_Mul:
+        degrees = [degree(argument, symbols) for argument in expression.args]
+        return max(degrees) if expression.is_Add else sum(degrees)
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return int(expression.exp) * degree(expression.base, symbols)
+    return float("inf")

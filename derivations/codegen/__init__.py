@@ -1,0 +1,1 @@
+"""From a model to a solution plan, and from the plan to NumPy source."""

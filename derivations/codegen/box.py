@@ -1,0 +1,102 @@
+"""A model restated as the minimisation of one cost over a box."""
+
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from derivations.errors import Unsolvable
+from derivations.model.distributions import Mean
+from derivations.model.expressions import unfold
+from derivations.model.functions import NormalFunction
+from derivations.model.model import Model
+from derivations.model.quantities import Bound, Quantity, identifier
+from derivations.proof import signs
+from derivations.proof.domain import Domain
+from derivations.proof.prover import shows
+
+CONTINUOUS_FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.erf, sp.erfc, sp.Abs, NormalFunction)
+
+
+@dataclass(frozen=True)
+class Box:
+    cost: sp.Expr
+    coordinates: tuple[Quantity, ...]  # their bounds hold parameters only
+    policy: dict[sp.Symbol, sp.Expr]  # each of the model's variables, from the coordinates
+    domain: Domain  # integers are relaxed, but keep their bounds
+
+    @property
+    def symbols(self) -> list[sp.Symbol]:
+        return [each.symbol for each in self.coordinates]
+
+
+def boxed(model: Model) -> Box:
+    """A variable whose bound moves with other variables is measured from that bound instead."""
+    _check_solvable(model)
+    variables = {each.symbol for each in model.variables}
+    original = Domain.of(model).relaxed()
+    policy: dict[sp.Symbol, sp.Expr] = {}
+    coordinates = []
+    for each in model.variables:
+        if not any(bound.value.free_symbols & variables for bound in each.bounds):
+            coordinate, policy[each.symbol] = each, each.symbol
+        else:
+            coordinate, value = _measured_from_bounds(each, original)
+            policy[each.symbol] = unfold(value, frozenset(variables)).xreplace(policy)
+        coordinates.append(coordinate)
+    objective = unfold(model.objective, frozenset(variables)).xreplace(policy)
+    objective = objective.xreplace(
+        {m: m.closed_form() for m in objective.atoms(Mean) if m.free_symbols & variables}
+    )
+    domain = replace(original, quantities=(*model.parameters, *coordinates)).relaxed()
+    return Box(
+        objective if model.sense == "minimize" else -objective, tuple(coordinates), policy, domain
+    )
+
+
+def _measured_from_bounds(variable: Quantity, domain: Domain) -> tuple[Quantity, sp.Expr]:
+    if variable.integer:
+        raise Unsolvable(f"The bounds of the integer {variable.name} may hold parameters only.")
+    lower, upper, zero = variable.lower, variable.upper, sp.S.Zero
+    if lower and upper:
+        earlier = replace(domain, quantities=domain.quantities[: domain.quantities.index(variable)])
+        earlier = earlier.with_quantities(*(x for x in domain.quantities if x.role == "parameter"))
+        wanted = signs.NONNEGATIVE if lower.closed and upper.closed else signs.POSITIVE
+        if not shows(upper.value - lower.value, wanted, earlier):
+            raise Unsolvable(
+                f"The bounds of {variable.name} may leave no room: {upper.value} was not shown to "
+                f"exceed {lower.value}. Bound the earlier variables so that it does."
+            )
+        share = sp.Symbol(f"_share_{identifier(variable.name)}", real=True)
+        ends = Bound(zero, lower.closed), Bound(sp.S.One, upper.closed)
+        coordinate = replace(variable, symbol=share, lower=ends[0], upper=ends[1])
+        return coordinate, lower.value + (upper.value - lower.value) * share
+    (bound,) = variable.bounds
+    gap = sp.Symbol(f"_gap_{identifier(variable.name)}", real=True)
+    coordinate = replace(variable, symbol=gap, lower=Bound(zero, bound.closed), upper=None)
+    return coordinate, bound.value + (gap if lower else -gap)
+
+
+def _check_solvable(model: Model) -> None:
+    """Refuse what a solver would otherwise have to ignore."""
+    objective, variables = unfold(model.objective), {each.symbol for each in model.variables}
+    if not variables:
+        raise Unsolvable(f"{model.name} has no variable to solve for.")
+    for assumption in model.assumptions:
+        if assumption.free_symbols & variables:
+            raise Unsolvable(
+                f"The solver of {model.name} cannot honour the assumption {assumption}, which "
+                "holds a variable. State it as a bound of the last variable in it."
+            )
+    in_bounds = {x for each in model.variables for b in each.bounds for x in b.value.free_symbols}
+    for each in model.variables:
+        if each.symbol not in objective.free_symbols | in_bounds:
+            raise Unsolvable(
+                f"The objective of {model.name} does not use the variable {each.name}."
+            )
+    for call in sorted(objective.atoms(sp.Function), key=str):
+        if call.free_symbols & variables and not isinstance(call, CONTINUOUS_FUNCTIONS):
+            raise Unsolvable(
+                f"The solver of {model.name} cannot honour {call}: it needs an objective that is "
+                "continuous in the variables, made of powers, exp, log, Abs, Min, Max and the "
+                "normal functions."
+            )

@@ -1,0 +1,93 @@
+"""The solution plan: which variables have a formula, which are searched, and what that proves."""
+
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+
+import sympy as sp
+
+from derivations.calculus.derivatives import derivative
+from derivations.calculus.joint import stationary_point
+from derivations.codegen.box import Box, boxed
+from derivations.codegen.explicit import Explicit, explicit
+from derivations.codegen.guarantee import convex_when
+from derivations.model.model import Model
+from derivations.model.quantities import Quantity
+
+
+@dataclass(frozen=True)
+class Plan:
+    box: Box
+    formulas: list[Explicit]  # in the order in which they can be evaluated
+    integers: list[Quantity]  # searched, the outermost first
+    reals: list[Quantity]  # searched, inside the integers
+    # The optimum is proved global where all of these are nonnegative; None if nowhere.
+    guarantee: list[sp.Expr] | None
+    logarithmic: list[sp.Symbol]  # the proof's coordinates
+    guess: sp.Expr  # where the outermost integer's search starts
+
+
+def plan(model: Model) -> Plan:
+    box = boxed(model)
+    reals = [each for each in box.coordinates if not each.integer]
+    integers = [each for each in box.coordinates if each.integer]
+    best = _Elimination(box).through(reals)
+    for kept in reals if len(best.formulas) < len(reals) else ():
+        # A formula in a variable that is searched anyway costs nothing, and may free the others.
+        trial = _Elimination(box, kept).through(reals)
+        best = trial if len(trial.formulas) > len(best.formulas) else best
+    if len(best.formulas) == len(reals):
+        best.through(integers[::-1])
+    searched = [each for each in box.coordinates if each.symbol not in best.formulas]
+    integers = [each for each in searched if each.integer]
+    proof = ([], []) if not searched else convex_when(box) if len(integers) < 2 else None
+    order = TopologicalSorter(
+        {x: [y for y in best.formulas if y in each.needs] for x, each in best.formulas.items()}
+    )
+    return Plan(
+        box=box,
+        formulas=[best.formulas[x] for x in order.static_order()],
+        integers=integers,
+        reals=[each for each in searched if not each.integer],
+        guarantee=proof[1] if proof else None,
+        logarithmic=proof[0] if proof else [],
+        guess=_relaxed_optimum(box).get(integers[0].symbol, sp.S.One)
+        if integers and proof
+        else sp.S.One,
+    )
+
+
+def _relaxed_optimum(box: Box) -> dict[sp.Symbol, sp.Expr]:
+    positive = [each.symbol for each in box.coordinates if each.positive]
+    return stationary_point({x: derivative(box.cost, x) for x in box.symbols}, positive) or {}
+
+
+class _Elimination:
+    """Takes variables out of the cost one at a time.
+
+    A root that never meets a bound is put back into the cost. Any other has kinks, so the
+    variables that it reads can no longer be solved for and have to be searched.
+    """
+
+    def __init__(self, box: Box, kept: Quantity | None = None) -> None:
+        self.box, self.cost = box, box.cost
+        self.formulas: dict[sp.Symbol, Explicit] = {}
+        self.searched = {kept.symbol} if kept else set()
+
+    def through(self, variables: list[Quantity]) -> "_Elimination":
+        while left := [x for x in variables if x.symbol not in {*self.formulas, *self.searched}]:
+            options = [found for x in left if (found := explicit(self.cost, x, self.box.domain))]
+            if not options:
+                break
+            open_ = {each.symbol for each in left}
+            chosen = min(options, key=lambda each: _damage(each, open_))
+            self.formulas[chosen.variable.symbol] = chosen
+            if chosen.remainder is None:
+                self.searched |= chosen.needs
+            else:
+                self.cost = chosen.remainder
+        return self
+
+
+def _damage(option: Explicit, open_: set[sp.Symbol]) -> tuple[int, int, bool]:
+    reads = len(option.needs & open_)
+    return reads if option.remainder is None else 0, reads, not option.single_valley

@@ -1,0 +1,82 @@
+"""What a generated solver says about itself, in words."""
+
+import textwrap
+
+import sympy as sp
+
+from derivations.codegen.plan import Plan
+from derivations.model.model import Model
+from derivations.model.prose import Prose, listed
+
+_COMPARISONS = {">": "above", ">=": "at least", "<": "below", "<=": "at most"}
+
+
+def requirement(bound: sp.Rel) -> str:
+    return f"{bound.lhs} must be {_COMPARISONS[bound.rel_op]} {bound.rhs}"
+
+
+def docstring_text(text: str, indent: str = "", hanging: str = "") -> str:
+    """Wrapped, and escaped so that nothing in it can end the docstring."""
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    lines = textwrap.wrap(printable, 92, initial_indent=indent, subsequent_indent=indent + hanging)
+    return "\n".join(lines).replace("\\", "\\\\").replace('"', '\\"')
+
+
+def steps(model: Model, plan: Plan) -> list[Prose]:
+    """The plan, outermost step first, and then what it guarantees."""
+    own = {c.symbol: v.symbol for c, v in zip(plan.box.coordinates, model.variables, strict=True)}
+    rounds = any(each.variable.integer for each in plan.formulas)
+    found = []
+    for each in plan.integers:
+        walk = ", then step outward until the cost with real numbers in place of the other integers rules out the rest"
+        found.append(
+            Prose(
+                "Search the integer ",
+                each.symbol,
+                " on a ladder of values, narrow each valley down",
+                walk if rounds else "",
+                ".",
+            )
+        )
+    if len(plan.reals) == 1:
+        found.append(
+            Prose(
+                "Scan the slope in ",
+                own[plan.reals[0].symbol],
+                " for valleys, and solve each by safeguarded secant steps.",
+            )
+        )
+    elif plan.reals:
+        names = listed([own[each.symbol] for each in plan.reals])
+        found.append(
+            Prose(
+                "No closed form separates ",
+                names,
+                ": from several starts, scan each in turn and polish by Newton's method.",
+            )
+        )
+    for each in plan.formulas:
+        how = "the root of its first-order condition, clamped to its bounds"
+        if not each.single_valley:
+            how = "the best among its bounds and the roots of its first-order condition"
+        whole = ", rounded down or up, whichever is better" if each.variable.integer else ""
+        found.append(Prose("Set ", own[each.variable.symbol], f" to {how}{whole}."))
+    return [*found, _guarantee(plan, own)]
+
+
+def _guarantee(plan: Plan, own: dict[sp.Symbol, sp.Symbol]) -> Prose:
+    if not plan.integers and not plan.reals:
+        return Prose("Each formula is proved to give the best value, so the status is optimal.")
+    if plan.guarantee is None:
+        return Prose("No proof covers this search, so the status is local at best.")
+    logs = listed([own[x] for x in plan.logarithmic])
+    convex = Prose(
+        "The problem is proved convex",
+        Prose(" in the logarithms of ", logs) if plan.logarithmic else "",
+    )
+    if not plan.guarantee:
+        return Prose(convex, ", so the status is optimal.")
+    conditions = listed([sp.Ge(each, 0, evaluate=False) for each in plan.guarantee])
+    return Prose(
+        convex, " where ", conditions, ". There the status is optimal; elsewhere it is local."
+    )

@@ -1,0 +1,29 @@
+"""Errors that a user can mend. Each message names the cause."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class DerivationsError(Exception):
+    """The base of every error that the toolkit raises on purpose."""
+
+
+class ModelError(DerivationsError):
+    """A model is written wrongly, or asks for what the toolkit cannot honour."""
+
+
+class Unsolvable(ModelError):
+    """The model can be audited, but no solver could honour it."""
+
+
+class InputError(DerivationsError):
+    """A target, a parameter, a table or an output path is wrong."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the closest of `choices`, or lists them all."""
+    choices = list(choices)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
+        return f"Did you mean {by_lower_case[close[0]]!r}?"
+    return f"Choose from: {', '.join(choices)}." if choices else "There are none."

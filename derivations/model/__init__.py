@@ -1,0 +1,1 @@
+"""What an author writes: models, their symbols, special functions and claims."""

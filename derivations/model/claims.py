@@ -1,0 +1,289 @@
+"""What a paper can assert about a model. Attach one with `model.claim(ref, claim)`.
+
+Several claims take the same two options. `of` is the function that the claim is about, when it
+is not the objective. `stationary` lists variables, and confines the claim to the points at which
+the derivatives in all of them vanish.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal, InvalidOperation
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from derivations.errors import ModelError
+from derivations.model.expressions import exact, relation
+
+if TYPE_CHECKING:
+    from derivations.model.model import Model
+
+__all__ = [
+    "ClosedForm",
+    "Concave",
+    "Convex",
+    "Definite",
+    "Derivative",
+    "Formula",
+    "GlobalOptimum",
+    "Holds",
+    "Minor",
+    "Outperforms",
+    "Procedure",
+    "Stationary",
+    "Table",
+    "Value",
+]
+
+_SIGNS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonpositive": sp.Le}
+_Symbols = Sequence[sp.Symbol] | sp.Symbol
+
+
+class Claim:
+    kind: str
+    variables: tuple[sp.Symbol, ...] = ()
+    stationary: tuple[sp.Symbol, ...] = ()
+    of: sp.Expr | None = None
+
+    def _about(self, variables: _Symbols, of: object, stationary: _Symbols = ()) -> None:
+        self.variables, self.stationary = _listed(variables), _listed(stationary)
+        self.of = None if of is None else exact(of, "`of`")
+
+    def _over(self, variables: _Symbols, of: object, stationary: _Symbols = ()) -> None:
+        self._about(variables, of, stationary)
+        if not self.variables:
+            raise ModelError(f"{type(self).__name__} needs at least one variable.")
+        if not isinstance(self, Derivative) and len(set(self.variables)) < len(self.variables):
+            raise ModelError(f"{type(self).__name__} names a variable twice: {self.variables}.")
+
+    def expressions(self) -> Iterator[sp.Basic]:
+        """Every SymPy object that the claim holds."""
+        return _nested(list(vars(self).values()))
+
+
+class _PrintedOrSigned(Claim):
+    def __init__(
+        self,
+        *variables: sp.Symbol,
+        printed: object = None,
+        sign: str | None = None,
+        of: object = None,
+        stationary: _Symbols = (),
+    ) -> None:
+        self._over(variables, of, stationary)
+        if (printed is None) == (sign is None):
+            raise ModelError(f"{type(self).__name__} takes either `printed` or `sign`.")
+        if sign is not None and sign not in _SIGNS:
+            raise ModelError(f"The sign {sign!r} is not one of {', '.join(_SIGNS)}.")
+        self.printed = sp.S.Zero if printed is None else exact(printed, "The printed formula")
+        self.comparison = sp.Eq if sign is None else _SIGNS[sign]
+
+
+class Derivative(_PrintedOrSigned):
+    """The partial derivative in `variables` equals `printed`, or has `sign`."""
+
+    kind = "derivative"
+
+
+class Minor(_PrintedOrSigned):
+    """The determinant of the Hessian in `variables` equals `printed`, or has `sign`."""
+
+    kind = "minor"
+
+
+class Formula(Claim):
+    """`printed` is another way to write `actual`."""
+
+    kind = "formula"
+    comparison = sp.Eq
+
+    def __init__(
+        self, actual: object, *, printed: object, of: object = None, stationary: _Symbols = ()
+    ) -> None:
+        self._about((), of, stationary)
+        self.actual = exact(actual, "The expression")
+        self.printed = exact(printed, "The printed formula")
+
+
+class ClosedForm(Claim):
+    """With the other variables given, an optimal `variable` equals `printed`, bounds included."""
+
+    kind = "closed form"
+
+    def __init__(self, variable: sp.Symbol, *, printed: object, of: object = None) -> None:
+        self._over([variable], of, [variable])
+        self.printed = exact(printed, "The printed formula")
+
+
+class Stationary(Claim):
+    """Wherever the derivatives in `jointly` vanish, `variable` equals `printed`.
+
+    Without `jointly`, this is the root of the variable's own first-order condition.
+    """
+
+    kind = "stationary point"
+
+    def __init__(
+        self, variable: sp.Symbol, *, printed: object, jointly: _Symbols = (), of: object = None
+    ) -> None:
+        self._over([variable], of, _listed(jointly) or [variable])
+        self.printed = exact(printed, "The printed formula")
+
+
+class Holds(Claim):
+    """A relation is true on the whole domain."""
+
+    kind = "relation"
+
+    def __init__(self, statement: object, *, of: object = None, stationary: _Symbols = ()) -> None:
+        self._about((), of, stationary)
+        self.relation = relation(statement, "The claim")
+
+
+class _Curvature(Claim):
+    def __init__(self, *variables: sp.Symbol, strictly: bool = False, of: object = None) -> None:
+        self._over(variables, of)
+        self.strictly = strictly
+
+
+class Convex(_Curvature):
+    """The function is jointly convex in `variables` on the whole domain."""
+
+    kind = "convex"
+
+
+class Concave(_Curvature):
+    """The function is jointly concave in `variables` on the whole domain."""
+
+    kind = "concave"
+
+
+class _AtStationaryPoints(Claim):
+    def __init__(self, *variables: sp.Symbol, of: object = None) -> None:
+        self._over(variables, of, variables)
+
+
+class Definite(_AtStationaryPoints):
+    """At every stationary point the Hessian is definite, with the sign that the sense asks."""
+
+    kind = "definite"
+
+
+class GlobalOptimum(_AtStationaryPoints):
+    """Every stationary point in `variables` is a global optimum in them."""
+
+    kind = "global optimum"
+
+
+class Outperforms(Claim):
+    """Wherever both models have an optimum, this one's is better than `other`'s.
+
+    Parameters of the same name take the same value.
+    """
+
+    kind = "comparison"
+
+    def __init__(self, other: "Model", *, strictly: bool = True) -> None:
+        self.other, self.strictly = other, strictly
+
+
+class Procedure(Claim):
+    """A printed solution procedure finds the optimum.
+
+    `steps` assigns variables in order; a list gives alternatives, of which the best outcome is
+    kept. `repeat` is then applied over and over until nothing changes. With `count_up`, all this
+    is done for each value of that integer in turn, up to the first that is worse.
+    """
+
+    kind = "procedure"
+
+    def __init__(
+        self,
+        steps: Mapping[sp.Symbol, object],
+        *,
+        repeat: Mapping[sp.Symbol, object] | None = None,
+        count_up: sp.Symbol | None = None,
+    ) -> None:
+        self.steps = {
+            variable: [exact(choice, f"The step for {variable}") for choice in _listed(choices)]
+            for variable, choices in steps.items()
+        }
+        self.repeat = {x: exact(step, f"The step for {x}") for x, step in (repeat or {}).items()}
+        self.count_up = count_up
+        self.variables = tuple(dict.fromkeys([*_listed(count_up or ()), *steps, *self.repeat]))
+
+
+class Value(Claim):
+    """`expression` comes to the `printed` number in an example, with the values in `at`."""
+
+    kind = "value"
+
+    def __init__(
+        self,
+        expression: object,
+        *,
+        printed: str | int,
+        example: str,
+        at: Mapping[sp.Symbol, object] | None = None,
+    ) -> None:
+        self.expression, self.example = exact(expression, "The expression"), example
+        self.printed = _printed_number(printed)
+        self.at = {x: exact(value, f"The value of {x}") for x, value in (at or {}).items()}
+
+
+class Table(Claim):
+    """Printed optima: each row changes parameters of an example and gives the results.
+
+    `columns` names parameters, variables, outputs or "objective". A result is a string with the
+    digits as printed, an integer, or None for an empty cell. `changes` applies to every row.
+    The variables in `fixed` are held at their printed values. With `by`, the rows are compared
+    with what that procedure gives instead of with the optimum.
+    """
+
+    kind = "table"
+
+    def __init__(
+        self,
+        example: str,
+        *,
+        columns: Sequence[sp.Symbol | str],
+        rows: Sequence[Sequence[object]],
+        changes: Mapping[sp.Symbol, object] | None = None,
+        fixed: _Symbols = (),
+        by: Procedure | None = None,
+    ) -> None:
+        self.example, self.variables, self.by = example, _listed(fixed), by
+        self.columns = [str(column) for column in columns]
+        self.changes = {
+            x: exact(value, f"The value of {x}") for x, value in (changes or {}).items()
+        }
+        if not rows:
+            raise ModelError("A table needs at least one row.")
+        for row in rows:
+            if len(row) != len(columns):
+                raise ModelError(f"The row {row} does not match the columns {self.columns}.")
+        self.rows = [
+            [None if cell is None else _printed_number(cell) for cell in row] for row in rows
+        ]
+
+
+def _printed_number(value: object) -> Decimal:
+    try:
+        if isinstance(value, str | int | float) and (number := Decimal(str(value))).is_finite():
+            return number
+    except InvalidOperation:
+        pass
+    raise ModelError(f'{value!r} is not a printed number; write its digits as in "274.40".')
+
+
+def _listed(items: Any) -> tuple[Any, ...]:
+    return tuple(items) if isinstance(items, list | tuple) else (items,)
+
+
+def _nested(value: object) -> Iterator[sp.Basic]:
+    if isinstance(value, sp.Basic):
+        yield value
+    elif isinstance(value, dict):
+        yield from _nested([*value, *value.values()])
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _nested(item)

@@ -1,0 +1,113 @@
+"""Named sub-expressions, and the one door through which an author's expressions enter."""
+
+import hashlib
+import math
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.core.symbol import Str
+
+from derivations.errors import ModelError
+
+SHORT_DECIMAL_DIGITS = 12
+
+
+class Named(sp.Expr):
+    """A sub-expression that prints as its name, such as H(m), and computes as its body."""
+
+    is_commutative = True
+    is_real = True
+
+    def __new__(cls, label: Str, body: sp.Expr, *variables: sp.Expr) -> "Named":
+        return sp.Expr.__new__(cls, label, body, *variables)
+
+    @property
+    def name(self) -> str:
+        return self.args[0].name
+
+    @property
+    def body(self) -> sp.Expr:
+        return self.args[1]
+
+    @property
+    def variables(self) -> tuple[sp.Expr, ...]:
+        return self.args[2:]
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return self.body.diff(symbol)
+
+    def _eval_evalf(self, precision: int) -> sp.Expr:
+        return self.body._eval_evalf(precision)
+
+    def _sympystr(self, printer: Any) -> str:
+        arguments = ", ".join(printer._print(variable) for variable in self.variables)
+        return f"{self.name}({arguments})" if arguments else self.name
+
+
+@lru_cache(maxsize=8192)
+def unfold(expression: sp.Basic, holding: frozenset[sp.Symbol] | None = None) -> sp.Basic:
+    """Replace names by what they stand for: all of them, or those that hold certain symbols."""
+    names = {
+        name: unfold(name.body, holding)
+        for name in expression.atoms(Named)
+        if holding is None or name.free_symbols & holding
+    }
+    return expression.xreplace(names)
+
+
+def exact(value: object, what: str) -> sp.Expr:
+    """`value` as an expression in which each short decimal is the rational that it spells."""
+    try:
+        expression = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        expression = None
+    if not isinstance(expression, sp.Expr):
+        raise ModelError(f"{what} must be a number or a SymPy expression, not {value!r}.")
+    if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
+        raise ModelError(f"{what} must be real and finite, not {expression}.")
+    return expression.xreplace({number: _spelled(number) for number in expression.atoms(sp.Float)})
+
+
+def relation(value: object, what: str) -> Relational:
+    """`value` as a relation between exact expressions, left unevaluated."""
+    if isinstance(value, bool | sp.logic.boolalg.BooleanAtom):
+        raise ModelError(
+            f"{what} is a bare {value}: Python or SymPy settled it before the toolkit saw it. "
+            "Write an equation as sympy.Eq(left, right, evaluate=False), never with ==."
+        )
+    if not isinstance(value, Relational):
+        raise ModelError(f"{what} must be one relation, such as p > h, not {value!r}.")
+    return value.func(exact(value.lhs, what), exact(value.rhs, what), evaluate=False)
+
+
+def _spelled(number: sp.Float) -> sp.Expr:
+    if number._prec > 53:  # more digits than a double holds were typed on purpose
+        return number
+    short = f"{float(number):.{SHORT_DECIMAL_DIGITS}g}"
+    if math.isclose(float(short), float(number), rel_tol=1e-15):
+        return sp.Rational(*Decimal(short).as_integer_ratio())
+    return number
+
+
+def fingerprint(value: object, length: int = 16) -> str:
+    """A digest of nested tuples and expressions that does not depend on SymPy's term order."""
+    return hashlib.sha256(_spelling(value).encode()).hexdigest()[:length]
+
+
+def _spelling(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return f"[{','.join(map(_spelling, value))}]"
+    return _spelled_out(value) if isinstance(value, sp.Basic) else repr(str(value))
+
+
+@lru_cache(maxsize=65536)
+def _spelled_out(value: sp.Basic) -> str:
+    if not value.args:
+        return repr(str(value))
+    parts = [_spelling(argument) for argument in value.args]
+    if isinstance(value, sp.Add | sp.Mul | sp.Max | sp.Min):
+        parts.sort()
+    return f"{type(value).__name__}({','.join(parts)})"

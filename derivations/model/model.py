@@ -1,0 +1,328 @@
+"""The model: symbols, assumptions, an objective, examples and claims."""
+
+import copy
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.core.symbol import Str
+
+from derivations.errors import InputError, ModelError, suggestion
+from derivations.model import claims
+from derivations.model.distributions import Distribution, Uniform, expected
+from derivations.model.expressions import Named, exact, relation
+from derivations.model.quantities import Bound, Quantity, Role, check_name, identifier, one_bound
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A named sub-expression or an output."""
+
+    name: str
+    expression: sp.Expr
+    description: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A claim, with its place in the paper and its own changes to the domain."""
+
+    ref: str
+    claim: claims.Claim
+    given: tuple[Relational, ...] = ()
+    ignoring: tuple[sp.Basic, ...] = ()
+    note: str = ""
+
+
+class Model:
+    """An objective over decision variables, written once.
+
+    Symbols are handed out as merely real, and their signs live here, so that SymPy cannot
+    settle a claim or drop a branch before the toolkit sees it.
+    """
+
+    def __init__(self, name: str, title: str = "", *, source: str = "") -> None:
+        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+            raise ModelError(
+                f"{name!r} cannot name a model, since it names files too: start with a letter, "
+                "and go on with letters, digits and underscores."
+            )
+        self.name, self.title, self.source = name, str(title) or name, str(source)
+        self.quantities: dict[sp.Symbol, Quantity] = {}
+        self.distributions: dict[sp.Symbol, Distribution] = {}
+        self.definitions: list[Definition] = []
+        self.assumptions: list[Relational] = []
+        self.sense: Literal["minimize", "maximize"] = "minimize"
+        self.terms: dict[str, sp.Expr] = {}
+        self.outputs: list[Definition] = []
+        self.examples: dict[str, dict[sp.Symbol, sp.Rational]] = {}
+        self.entries: list[Entry] = []
+
+    def __repr__(self) -> str:
+        return f"Model({self.name!r}, {self.title!r})"
+
+    @property
+    def parameters(self) -> list[Quantity]:
+        return [each for each in self.quantities.values() if each.role == "parameter"]
+
+    @property
+    def variables(self) -> list[Quantity]:
+        return [each for each in self.quantities.values() if each.role == "variable"]
+
+    @property
+    def objective(self) -> sp.Expr:
+        if not self.terms:
+            raise ModelError(f"{self.name} has no objective; call minimize or maximize.")
+        return sp.Add(*self.terms.values())
+
+    def parameter(
+        self,
+        name: str,
+        description: str = "",
+        *,
+        unit: str = "",
+        at_least: object = None,
+        at_most: object = None,
+        above: object = None,
+        below: object = None,
+        real: bool = False,
+    ) -> sp.Symbol:
+        """Declare a datum. It is positive unless it has a lower bound or is `real`."""
+        bounds = _interval(name, at_least, at_most, above, below, real)
+        return self._declare(name, "parameter", description, unit, bounds)
+
+    def variable(
+        self,
+        name: str,
+        description: str = "",
+        *,
+        unit: str = "",
+        at_least: object = None,
+        at_most: object = None,
+        above: object = None,
+        below: object = None,
+        real: bool = False,
+    ) -> sp.Symbol:
+        """Declare a continuous decision. A bound may be an expression in earlier symbols."""
+        bounds = _interval(name, at_least, at_most, above, below, real)
+        return self._declare(name, "variable", description, unit, bounds)
+
+    def integer(
+        self,
+        name: str,
+        description: str = "",
+        *,
+        unit: str = "",
+        at_least: object = 1,
+        at_most: object = None,
+    ) -> sp.Symbol:
+        """Declare a whole-numbered decision: 1, 2, 3, ... unless it has other bounds."""
+        lower = Bound(exact(at_least, f"A bound of {name}"), closed=True)
+        upper = one_bound(name, at_most, None, "")
+        return self._declare(name, "variable", description, unit, (lower, upper), integer=True)
+
+    def random(self, name: str, description: str, distribution: Distribution) -> sp.Symbol:
+        """Declare a random parameter, independent of the others. It enters through `expected`."""
+        if not isinstance(distribution, Distribution):
+            raise ModelError(f"The distribution of {name} must be a Uniform or a Moments.")
+        self._check(distribution.expressions, f"The distribution of {name}", ("parameter",))
+        symbol = self._declare(name, "random", description, "", distribution.support)
+        self.distributions[symbol] = distribution
+        if isinstance(distribution, Uniform):
+            low, high = distribution.low, distribution.high
+            ordered = sp.Ge(high, low)
+            if ordered is sp.false:
+                raise ModelError(f"The distribution of {name} runs from {low} down to {high}.")
+            implied = low == 0 and high in self.quantities and self.quantities[high].lower
+            if ordered is not sp.true and not (implied and implied.value.is_nonnegative):
+                self.assume(ordered)
+        return symbol
+
+    def expected(self, expression: object) -> sp.Expr:
+        """The expectation of `expression` over the random parameters."""
+        return expected(exact(expression, "The argument of expected"), self.distributions)
+
+    def define(
+        self, name: str, expression: object, description: str = "", *, unit: str = ""
+    ) -> sp.Expr:
+        """Name a sub-expression. Derivations, proofs and reports keep it whole where they can."""
+        self._check_unused(name, self.definitions)
+        body = exact(expression, f"The definition of {name}")
+        self._check([body], f"The definition of {name}")
+        variables = [x.symbol for x in self.variables if x.symbol in body.free_symbols]
+        named = Named(Str(name), body, *variables)
+        self.definitions.append(Definition(name, named, str(description), str(unit)))
+        return named
+
+    def assume(self, *conditions: object) -> None:
+        """Narrow the domain by relations between parameters."""
+        for condition in conditions:
+            assumption = relation(condition, "An assumption")
+            self._check([assumption], f"The assumption {assumption}", ("parameter", "variable"))
+            self.assumptions.append(assumption)
+
+    def minimize(self, expression: object = None, /, **terms: object) -> sp.Expr:
+        """Set the cost: one expression, or named terms that add up to it. Returns the total."""
+        return self._set_objective("minimize", expression, terms)
+
+    def maximize(self, expression: object = None, /, **terms: object) -> sp.Expr:
+        """Set the profit: one expression, or named terms that add up to it. Returns the total."""
+        return self._set_objective("maximize", expression, terms)
+
+    def output(
+        self, name: str, expression: object, description: str = "", *, unit: str = ""
+    ) -> None:
+        """Have solvers report `expression` at the optimum."""
+        self._check_unused(name, self.outputs)
+        value = exact(expression, f"The output {name}")
+        self._check([value], f"The output {name}", ("parameter", "variable"))
+        self.outputs.append(Definition(name, value, str(description), str(unit)))
+
+    def example(self, name: str, /, **values: object) -> None:
+        """Record a value for every parameter, to solve by name and to search near."""
+        if name in self.examples:
+            raise ModelError(f"The example {name!r} is declared twice.")
+        symbols = {identifier(each.name): each.symbol for each in self.parameters}
+        example = {}
+        for key, value in values.items():
+            if identifier(key) not in symbols:
+                hint = suggestion(key, symbols)
+                raise ModelError(f"The example {name!r} sets {key}, not a parameter. {hint}")
+            number = exact(value, f"{key} in the example {name!r}")
+            if not number.is_number:
+                raise ModelError(f"{key} in the example {name!r} must be a number, not {number}.")
+            rounded = number if number.is_Rational else sp.Rational(repr(float(number)))
+            example[symbols[identifier(key)]] = rounded
+        self.examples[str(name)] = example
+
+    def claim(
+        self,
+        ref: str,
+        claim: claims.Claim,
+        *,
+        given: Sequence[object] | object = (),
+        ignoring: Sequence[object] | object = (),
+        note: str = "",
+    ) -> None:
+        """Record what a paper asserts under its own label, such as "eq 3.39".
+
+        `given` narrows the domain for this claim by further relations. `ignoring` widens it: it
+        lists symbols whose bounds, and assumptions, that the claim does without. `note` goes into
+        the finding: say there how a doubtful passage was read.
+        """
+        if not isinstance(ref, str) or not ref.strip():
+            raise ModelError(f"A claim's ref must be a label such as 'eq 7', not {ref!r}.")
+        if isinstance(claim, bool | sp.logic.boolalg.BooleanAtom):
+            relation(claim, f"The claim {ref!r}")
+        if not isinstance(claim, claims.Claim):
+            raise ModelError(
+                f"The claim {ref!r} must come from `claims`, as claims.Holds(...) does."
+            )
+        narrower = tuple(relation(each, f"`given` of {ref!r}") for each in claims._listed(given))
+        wider = tuple(
+            each if isinstance(each, sp.Symbol) else relation(each, f"`ignoring` of {ref!r}")
+            for each in claims._listed(ignoring)
+        )
+        for each in wider:
+            if each not in self.quantities and each not in self.assumptions:
+                raise ModelError(
+                    f"{ref!r} ignores {each}, not a symbol or assumption of the model."
+                )
+        for each in (*claim.variables, *claim.stationary):
+            if not isinstance(each, sp.Symbol):
+                raise ModelError(f"The claim {ref!r} takes {each!r} for a variable.")
+        rival = claim.other if isinstance(claim, claims.Outperforms) else self
+        if not isinstance(rival, Model):
+            raise ModelError(f"The claim {ref!r} compares with {rival!r}, which is not a Model.")
+        conditions = [each for each in narrower if each.free_symbols - set(rival.quantities)]
+        strangers = {x: 1 for x in rival.quantities if x not in self.quantities}
+        own_parts = [side.xreplace(strangers) for each in conditions for side in each.args]
+        self._check([*claim.expressions(), *own_parts], f"The claim {ref!r}")
+        self.entries.append(Entry(" ".join(ref.lower().split()), claim, narrower, wider, str(note)))
+
+    def holding(self, *names: str) -> "Model":
+        """A copy, without claims, in which these variables are parameters with the same bounds."""
+        held = copy.copy(self)
+        held.entries, held.quantities = [], dict(self.quantities)
+        held.assumptions = list(self.assumptions)
+        variables = {each.name: each for each in self.variables}
+        for name in names:
+            if name not in variables:
+                raise InputError(
+                    f"{self.name} has no variable {name}. {suggestion(name, variables)}"
+                )
+            held.quantities[variables[name].symbol] = replace(variables[name], role="parameter")
+        return held
+
+    def _set_objective(self, sense: Any, expression: object, terms: dict[str, object]) -> sp.Expr:
+        if self.terms:
+            raise ModelError(f"{self.name} already has an objective.")
+        if (expression is None) == (not terms):
+            raise ModelError(f"{sense} takes either one expression or named terms.")
+        checked = {
+            name: exact(term, f"The term {name}")
+            for name, term in (terms or {"total": expression}).items()
+        }
+        self._check(checked.values(), "The objective", ("parameter", "variable"))
+        self.sense, self.terms = sense, checked
+        return self.objective
+
+    def _declare(
+        self,
+        name: str,
+        role: Role,
+        description: str,
+        unit: str,
+        bounds: tuple[Bound | None, Bound | None],
+        integer: bool = False,
+    ) -> sp.Symbol:
+        self._check_unused(name, [*self.definitions, *self.outputs])
+        roles = ("parameter", "variable") if role == "variable" else ("parameter",)
+        self._check([bound.value for bound in bounds if bound], f"A bound of {name}", roles)
+        lower, upper = bounds
+        if lower and upper and (width := upper.value - lower.value).is_Rational:  # noqa: SIM102
+            if width < 0 or (width == 0 and not (lower.closed and upper.closed)):
+                raise ModelError(
+                    f"No value of {name} lies between {lower.value} and {upper.value}."
+                )
+        symbol = sp.Symbol(name, real=True)
+        self.quantities[symbol] = Quantity(
+            symbol, role, str(description), str(unit), lower, upper, integer
+        )
+        return symbol
+
+    def _check_unused(self, name: str, others: Iterable[Definition]) -> None:
+        spelling = identifier(check_name(name))
+        for taken in [x.name for x in self.quantities.values()] + [x.name for x in others]:
+            if taken == name:
+                raise ModelError(f"{name} is declared twice.")
+            if identifier(taken) == spelling:
+                raise ModelError(f"{name} and {taken} would both be {spelling} in Python.")
+
+    def _check(
+        self,
+        expressions: Iterable[sp.Basic],
+        what: str,
+        roles: tuple[str, ...] = ("parameter", "variable", "random"),
+    ) -> None:
+        for symbol in sorted({x for each in expressions for x in each.free_symbols}, key=str):
+            if symbol not in self.quantities:
+                raise ModelError(f"{what} uses {symbol}, which {self.name} has not declared.")
+            role = self.quantities[symbol].role
+            if role == "random" and role not in roles:
+                raise ModelError(f"{what} uses the random {symbol}; wrap it in model.expected.")
+            if role not in roles:
+                raise ModelError(f"{what} may not depend on the {role} {symbol}.")
+
+
+def _interval(
+    name: str, at_least: object, at_most: object, above: object, below: object, real: bool
+) -> tuple[Bound | None, Bound | None]:
+    lower = one_bound(name, at_least, above, "at_least and above")
+    if lower is None and not real:
+        lower = Bound(sp.S.Zero, closed=False)
+    return lower, one_bound(name, at_most, below, "at_most and below")

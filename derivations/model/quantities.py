@@ -1,0 +1,91 @@
+"""A declared symbol, with its meaning and the interval that it lives in."""
+
+import keyword
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.errors import ModelError
+from derivations.model.expressions import exact
+
+Role = Literal["parameter", "variable", "random"]
+
+# Fields of a result, and options of a solver's `solve`.
+RESERVED_NAMES = ("status", "objective", "reason", "terms", "workers")
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: sp.Expr
+    closed: bool
+
+
+@dataclass(frozen=True)
+class Quantity:
+    symbol: sp.Symbol
+    role: Role
+    description: str = ""
+    unit: str = ""
+    lower: Bound | None = None
+    upper: Bound | None = None
+    integer: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.symbol.name
+
+    @property
+    def bounds(self) -> list[Bound]:
+        return [bound for bound in (self.lower, self.upper) if bound]
+
+    @property
+    def conditions(self) -> list[Relational]:
+        """The bounds as relations, with the symbol on the left."""
+        sides = ((self.lower, sp.Ge, sp.Gt), (self.upper, sp.Le, sp.Lt))
+        return [
+            (weak if bound.closed else strict)(self.symbol, bound.value, evaluate=False)
+            for bound, weak, strict in sides
+            if bound
+        ]
+
+    @property
+    def positive(self) -> bool:
+        """Whether the lower bound alone shows that the symbol is above zero."""
+        if self.lower is None or not self.lower.value.is_Rational:
+            return False
+        return bool(self.lower.value > 0 or (self.lower.value == 0 and not self.lower.closed))
+
+
+def one_bound(name: str, closed: object, opened: object, keywords: str) -> Bound | None:
+    if closed is not None and opened is not None:
+        raise ModelError(f"{name} has both {keywords}; give one of them.")
+    if closed is None and opened is None:
+        return None
+    return Bound(exact(opened if closed is None else closed, f"A bound of {name}"), opened is None)
+
+
+def identifier(name: str) -> str:
+    """How `name` is spelt in Python: Q^* is Q_star, C_{h_1} is C_h_1, lambda is lambda_."""
+    name = unicodedata.normalize("NFKC", name)
+    if not name.isidentifier():
+        for mark, word in (("*", "_star"), ("'", "_prime"), ("#", "_sharp")):
+            name = name.replace(mark, word)
+        name = re.sub(r"[\W_]+", "_", name).strip("_")
+    return f"{name}_" if keyword.iskeyword(name) else name
+
+
+def check_name(name: object) -> str:
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_][\w^*'#{}]*", name):
+        raise ModelError(
+            f"{name!r} cannot name a symbol: start with a letter, and go on with letters, "
+            "digits and _ ^ * ' # { }."
+        )
+    if not identifier(name).isidentifier():
+        raise ModelError(f"{name!r} cannot name a symbol: Python has no spelling for it.")
+    if identifier(name) in RESERVED_NAMES:
+        raise ModelError(f"{name!r} is reserved: solvers use {', '.join(RESERVED_NAMES)}.")
+    return name

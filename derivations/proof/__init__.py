@@ -1,0 +1,1 @@
+"""The sign prover, the counterexample search, certificates and their checker."""

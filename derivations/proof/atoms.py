@@ -1,0 +1,219 @@
+"""From SymPy to polynomials: each radical or transcendental term becomes a fresh symbol.
+
+The symbol keeps only true facts about the term, so a sign proved for it holds for the term. The
+converse fails, which is why witnesses are checked on the original expression.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+import sympy as sp
+
+from derivations.calculus.rational import Field, Poly, Ratio, factored
+from derivations.model.distributions import Mean
+from derivations.model.expressions import Named, fingerprint, unfold
+from derivations.model.functions import normal_density, normal_loss, normal_tail
+from derivations.model.quantities import identifier
+from derivations.proof import signs
+from derivations.proof.domain import Domain
+from derivations.proof.kernel import Context
+from derivations.proof.signs import Signs
+
+# What stays whole: named sub-expressions, only expectations, or nothing.
+Level = Literal["names", "means", "nothing"]
+Statement = tuple[sp.Expr, Signs]
+
+
+class Unsupported(Exception):
+    """A term about which nothing can be proved."""
+
+    def __init__(self, term: sp.Basic) -> None:
+        self.term = term
+
+
+@dataclass(frozen=True)
+class Translation:
+    goal: Ratio
+    context: Context
+    meanings: dict[str, sp.Expr]  # what each generator stands for
+
+    def meaning(self, poly: Poly) -> sp.Expr:
+        return Field(list(self.meanings.values())).expression(poly)
+
+
+def opened(expression: sp.Expr, level: Level) -> sp.Expr:
+    if level == "names":
+        return expression
+    expression = unfold(expression)
+    if level == "means":
+        return expression
+    return expression.xreplace({mean: mean.closed_form() for mean in expression.atoms(Mean)})
+
+
+@lru_cache(maxsize=2048)
+def translate(
+    goal: sp.Expr, domain: Domain, level: Level, lemmas: tuple[Statement, ...] = ()
+) -> Translation:
+    """`goal` must be open to `level` already. Closed forms of means never enter a hypothesis."""
+    atoms = _Atoms(domain)
+    rational_goal = atoms.rewrite(goal)
+    known: list[Statement] = []
+    for statement, sign in [*map(signs.of_relation, domain.relations), *lemmas]:
+        earlier = len(atoms.facts), dict(atoms.meanings)
+        try:
+            whole = statement if level == "names" else unfold(statement)
+            known.append((atoms.rewrite(whole), sign))
+        except Unsupported:  # doing without a hypothesis is always sound
+            atoms.facts, atoms.meanings = atoms.facts[: earlier[0]], earlier[1]
+    known += atoms.facts
+    symbols = [each.symbol for each in domain.quantities]
+    field = Field([*symbols, *atoms.meanings])
+    names = tuple(s.name if s.name[0] == "_" else identifier(s.name) for s in field.generators)
+    ranges = [signs.POSITIVE if each.positive else signs.ANY for each in domain.quantities]
+    context = Context(names, (*ranges, *[signs.ANY] * len(atoms.meanings)))
+    ratios = [(field.ratio(statement), sign) for statement, sign in known]
+    # Plain signs go first, so that they can settle the denominators of the rest.
+    for ratio, sign in sorted(ratios, key=lambda pair: len(pair[0].top) + len(pair[0].bottom)):
+        context = _assume_ratio(context, ratio, sign)
+    meanings = [atoms.meanings.get(symbol, symbol) for symbol in field.generators]
+    return Translation(field.ratio(rational_goal), context, dict(zip(names, meanings, strict=True)))
+
+
+def _assume_ratio(context: Context, ratio: Ratio, sign: Signs) -> Context:
+    if ratio.bottom.is_one():
+        return context.assume(ratio.top, sign)
+    context = context.assume(ratio.bottom, signs.NONZERO)
+    below = context.sign_of(ratio.bottom)
+    if signs.is_strict(below) or sign in (signs.ZERO, signs.NONZERO):
+        return context.assume(ratio.top, signs.multiply(sign, below))
+    return context.assume(ratio.top * ratio.bottom, sign)
+
+
+class _Atoms:
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.meanings: dict[sp.Symbol, sp.Expr] = {}
+        self.facts: list[Statement] = []
+
+    def rewrite(self, node: sp.Expr) -> sp.Expr:
+        if node.is_Rational or node.is_Symbol:
+            return node
+        if node.is_Add or node.is_Mul:
+            return node.func(*map(self.rewrite, node.args))
+        if isinstance(node, Named | Mean):
+            if node.has(sp.Float):
+                raise Unsupported(node)
+            _Atoms(self.domain).rewrite(node.body if isinstance(node, Named) else node.integrand)
+            return self._symbol("name" if isinstance(node, Named) else "mean", node)[0]
+        if node.is_Pow:
+            return self._power(node.base, node.exp)
+        if isinstance(node, sp.exp) or node is sp.E:
+            return self._power(sp.E, node.args[0] if node.args else sp.S.One)
+        if isinstance(node, sp.log):
+            self.rewrite(node.args[0])
+            return sp.Add(*(k * self._log(base) for base, k in self._split(node.args[0])))
+        if isinstance(node, normal_density | normal_tail | normal_loss):
+            return self._normal(node)
+        if isinstance(node, sp.Abs):
+            return self._root(node.args[0] ** 2, 2, node)
+        if isinstance(node, sp.Max | sp.Min):
+            first, rest = node.args[0], node.func(*node.args[1:])
+            gap = self._root((first - rest) ** 2, 2, sp.Abs(first - rest, evaluate=False))
+            return (self.rewrite(first + rest) + (gap if isinstance(node, sp.Max) else -gap)) / 2
+        if node is sp.pi:
+            symbol, new = self._symbol("pi", node)
+            low = sp.Rational(314159265358979, 10**14)
+            self._state(new, positive=[symbol, symbol - low, low + sp.Rational(1, 10**14) - symbol])
+            return symbol
+        raise Unsupported(node)
+
+    def _symbol(self, kind: str, meaning: sp.Expr) -> tuple[sp.Symbol, bool]:
+        symbol = sp.Symbol(f"_{kind}_{fingerprint(meaning, 8)}", real=True)
+        new = symbol not in self.meanings
+        if self.meanings.setdefault(symbol, meaning) != meaning:
+            raise Unsupported(meaning)
+        return symbol, new
+
+    def _state(self, new: bool, **statements: list[sp.Expr]) -> None:
+        kinds = {"positive": signs.POSITIVE, "nonnegative": signs.NONNEGATIVE, "zero": signs.ZERO}
+        if new:
+            self.facts += [(each, kinds[kind]) for kind in statements for each in statements[kind]]
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        if base is not sp.E and exponent.is_Integer:
+            return self.rewrite(base) ** exponent
+        if base is not sp.E and exponent.is_Rational:
+            return self._root(base, exponent.q) ** exponent.p
+        self.rewrite(exponent)
+        if base is not sp.E:
+            self.rewrite(base)
+        result = sp.S.One
+        for term in sp.Add.make_args(sp.expand_mul(exponent)):
+            multiple, unit = term.as_coeff_Mul(rational=True)
+            if unit == 1 and base is not sp.E:
+                result *= self._power(base, multiple)
+                continue
+            for factor, count in self._split(base):
+                result *= (
+                    self._exponential(factor, unit, (multiple * count).q) ** (multiple * count).p
+                )
+        return result
+
+    def _exponential(self, base: sp.Expr, exponent: sp.Expr, order: int) -> sp.Expr:
+        """The positive number base ** (exponent / order)."""
+        symbol, new = self._symbol("power", sp.Pow(base, exponent / order, evaluate=False))
+        self._state(new, positive=[symbol])
+        if new and base is sp.E:
+            x = self.rewrite(exponent / order)
+            self._state(new, nonnegative=[symbol - 1 - x, 1 - symbol * (1 - x)])
+        if new and order > 1:
+            self._state(new, zero=[symbol**order - self._exponential(base, exponent, 1)])
+        return symbol
+
+    def _root(self, radicand: sp.Expr, order: int, meaning: sp.Expr | None = None) -> sp.Expr:
+        inner = self.rewrite(radicand)
+        shown = sp.Pow(radicand, sp.Rational(1, order), evaluate=False)
+        symbol, new = self._symbol("root", shown if meaning is None else meaning)
+        plain = self.domain.shows(radicand, signs.POSITIVE)
+        self._state(
+            new, positive=[symbol] * plain, nonnegative=[symbol], zero=[symbol**order - inner]
+        )
+        return symbol
+
+    def _log(self, argument: sp.Expr) -> sp.Expr:
+        if argument in (sp.S.One, sp.E):
+            return sp.log(argument)
+        x = self.rewrite(argument)
+        symbol, new = self._symbol("log", sp.log(argument, evaluate=False))
+        self._state(new, positive=[x], nonnegative=[x - 1 - symbol, x * symbol - x + 1])
+        return symbol
+
+    def _split(self, positive: sp.Expr) -> list[tuple[sp.Expr, sp.Rational]]:
+        """A positive number as powers of positive factors, the plain ones taken apart."""
+        if positive is sp.E:
+            return [(positive, sp.S.One)]
+        parts, rest = [], sp.S.One
+        for factor in sp.Mul.make_args(factored(positive)):
+            base, count = factor.args if factor.is_Pow else (factor, sp.S.One)
+            if factor.is_Rational and max(abs(factor.p), factor.q) < 10**12:
+                parts += [
+                    (sp.Integer(p), sp.Integer(k)) for p, k in sp.factorrat(abs(factor)).items()
+                ]
+                rest *= sp.sign(factor)
+            elif count.is_Rational and self.domain.shows(base, signs.POSITIVE):
+                parts.append((base, count))
+            else:
+                rest *= factor
+        if rest.is_Pow and rest.exp == -1:
+            return [*parts, (rest.base, -sp.S.One)]
+        return parts if rest == 1 else [*parts, (rest, sp.S.One)]
+
+    def _normal(self, node: sp.Function) -> sp.Expr:
+        k = self.rewrite(node.args[0])
+        argument = factored(node.args[0])
+        tail, new = self._symbol("tail", normal_tail(argument))
+        loss, _ = self._symbol("loss", normal_loss(argument))
+        density = loss + k * tail
+        self._state(new, positive=[tail, loss, 1 - tail, density, loss + k])
+        return {normal_tail: tail, normal_loss: loss, normal_density: density}[node.func]

@@ -1,0 +1,133 @@
+"""The stored form of a proof, and its check against a model. Nothing here searches."""
+
+import hashlib
+import json
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from derivations.model import claims
+from derivations.model.expressions import fingerprint
+from derivations.model.model import Entry, Model
+from derivations.proof.checker import Line, Proof, Rejected, check
+from derivations.proof.domain import Obligation
+from derivations.proof.points import Recipe, confirm
+from derivations.proof.theorems import Theorem
+
+FORMAT = 1
+SIDE_KINDS = ("defined", "lemmas", "facts")
+
+Certificate = dict[str, Any]
+
+
+def model_fingerprint(model: Model) -> str:
+    """Covers the mathematics only: wording, examples and other claims may change."""
+    symbols = [(x.name, x.role, x.integer, x.conditions) for x in model.quantities.values()]
+    return fingerprint([symbols, model.assumptions, model.sense, sp.Add(*model.terms.values())])
+
+
+def claim_fingerprint(entry: Entry) -> str:
+    claim = entry.claim
+    options = [getattr(claim, "strictly", None), getattr(claim, "comparison", sp.Eq).rel_op]
+    parts = [claim.variables, claim.stationary, claim.of]
+    parts += [getattr(claim, name, None) for name in ("actual", "printed", "relation")]
+    if isinstance(claim, claims.Outperforms):
+        parts.append(model_fingerprint(claim.other))
+    return fingerprint([entry.ref, claim.kind, options, parts, entry.given, entry.ignoring])
+
+
+def issue(
+    model: Model, entry: Entry, route: str, point: Recipe, proofs: list[Proof]
+) -> Certificate:
+    side: dict[str, Proof] = {}
+    content = {
+        "format": FORMAT,
+        "model": model_fingerprint(model),
+        "claim": claim_fingerprint(entry),
+        "route": route,
+        "point": {
+            "values": {x.name: str(number) for x, number in point.values.items()},
+            "unknowns": [x.name for x in point.unknowns],
+            "equations": list(point.equations),
+        },
+        "proofs": [_packed(proof, side) for proof in proofs],
+        "side": side,
+    }
+    return sealed(content)
+
+
+def _packed(proof: Proof, side: dict[str, Proof]) -> Proof:
+    """Side proofs recur, so each is stored once, in `side`, and cited by its number."""
+    packed = dict(proof)
+    for kind in (kind for kind in SIDE_KINDS if kind in proof):
+        packed[kind] = {}
+        for key, inner in proof[kind].items():
+            inner = _packed(inner, side)
+            number = next((k for k, stored in side.items() if stored == inner), str(len(side) + 1))
+            side[number], packed[kind][key] = inner, number
+    return packed
+
+
+def _unpacked(proof: Proof, side: dict[str, Proof]) -> Proof:
+    kinds = [kind for kind in SIDE_KINDS if kind in proof]
+    return proof | {
+        k: {key: _unpacked(side[n], side) for key, n in proof[k].items()} for k in kinds
+    }
+
+
+def sealed(content: Certificate) -> Certificate:
+    """The digest shows any edit. It is no signature: soundness comes from replaying the steps."""
+    body = {key: value for key, value in content.items() if key != "digest"}
+    text = json.dumps(body, sort_keys=True, separators=(",", ":"))
+    return {**body, "digest": hashlib.sha256(text.encode()).hexdigest()[:16]}
+
+
+def check_envelope(certificate: object, model: Model) -> None:
+    if not isinstance(certificate, dict) or "format" not in certificate:
+        raise Rejected("there is no certificate")
+    if certificate["format"] != FORMAT:
+        raise Rejected(
+            f"it has format {certificate['format']!r}; this version reads format {FORMAT}"
+        )
+    if sealed(certificate) != certificate:
+        raise Rejected("it was altered after it was issued")
+    if certificate.get("model") != model_fingerprint(model):
+        raise Rejected("it belongs to another model, or the model has been edited")
+
+
+def replay(
+    certificate: Certificate, model: Model, entry: Entry, theorem: Theorem
+) -> list[tuple[Obligation, list[Line]]]:
+    """Check every step, and return them. Raises `Rejected` with the cause."""
+    check_envelope(certificate, model)
+    if certificate.get("claim") != claim_fingerprint(entry):
+        raise Rejected("it belongs to another claim, or the claim has been edited")
+    try:
+        obligations = theorem.routes[certificate["route"]]()
+        stored, quantities = certificate["point"], theorem.domain.quantities
+        symbols = {each.name: each.symbol for each in quantities}
+        recipe = Recipe(
+            {each.symbol: fmpq(stored["values"][each.name]) for each in quantities},
+            tuple(symbols[name] for name in stored["unknowns"]),
+            tuple(stored["equations"]),
+        )
+        proofs = [_unpacked(each, certificate["side"]) for each in certificate["proofs"]]
+        pairs = list(zip(obligations, proofs, strict=True))  # type: ignore[arg-type]
+        point = confirm(recipe, theorem.domain)
+    except (
+        KeyError,
+        ValueError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ):
+        raise Rejected("its route, point or proofs do not fit the claim") from None
+    if point is None:
+        raise Rejected("its point does not lie in the domain, which may be empty")
+    replayed: list[tuple[Obligation, list[Line]]] = [(each, []) for each, _ in pairs]
+    for (obligation, lines), (_, proof) in zip(replayed, pairs, strict=True):
+        check(obligation, proof, lines)
+    return replayed

@@ -1,0 +1,134 @@
+"""For a false sign claim: a simple further condition under which it can be proved."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, permutations
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.calculus.rational import Field, TooLarge, factors, is_zero
+from derivations.calculus.terms import collect, size
+from derivations.model.expressions import unfold
+from derivations.model.model import Entry, Model
+from derivations.proof import balls, convexity, signs
+from derivations.proof.decide import Proved, attempt, refute
+from derivations.proof.domain import Obligation
+from derivations.proof.points import sign_at
+from derivations.proof.prover import QUICK, shows
+from derivations.proof.theorems import theorem
+from derivations.proof.witness import NEAR, Witness, some_point
+
+MOST_CANDIDATES = 24
+MOST_PROOF_ATTEMPTS = 6
+LONGEST_FACTOR = 6  # terms
+LONGEST_CONDITION = 40  # symbols and numbers
+
+Condition = tuple[Relational, ...]
+
+
+def sufficient_condition(
+    model: Model, entry: Entry, broken: Obligation, witness: Witness | None
+) -> Condition | None:
+    """Relations that some point meets and that, added to the domain, give a checked proof."""
+    attempts = 0
+    fresh = (each for each in _candidates(broken) if _worth_trying(each, broken, witness))
+    for condition in islice(fresh, MOST_CANDIDATES):
+        narrowed = theorem(model, replace(entry, given=(*entry.given, *condition)))
+        if (
+            not narrowed.routes
+            or not some_point(narrowed.domain, NEAR + 1)
+            or refute(narrowed, NEAR + 1)
+        ):
+            continue
+        if isinstance(attempt(narrowed, 3 * QUICK), Proved):
+            return condition
+        if (attempts := attempts + 1) == MOST_PROOF_ATTEMPTS:
+            break
+    return None
+
+
+def _worth_trying(condition: Condition, broken: Obligation, witness: Witness | None) -> bool:
+    if not condition or sum(map(size, condition)) > LONGEST_CONDITION:
+        return False
+    statements = [signs.of_relation(each) for each in condition]
+    try:
+        if any(is_zero(e - s * broken.expression) for e, _ in statements for s in (1, -1)):
+            return False  # the claim itself is no help as a condition
+        return witness is None or not all(sign_at(e, witness.point) <= s for e, s in statements)
+    except (balls.Unknown, TooLarge):
+        return False
+
+
+def _candidates(broken: Obligation) -> Iterator[Condition]:
+    domain = broken.domain
+    held = broken.expression.free_symbols.union(*(e.free_symbols for e in domain.equations))
+    own = [each for each in domain.quantities if each.symbol in held and "'" not in each.name]
+    closed = [
+        convexity.strictly(limit)
+        for limit in domain.relations
+        if isinstance(limit, sp.Ge | sp.Le) and limit.free_symbols <= {x.symbol for x in own}
+    ]
+    if 0 not in broken.wanted:
+        yield from ((each,) for each in closed)
+        yield tuple(each for each in closed if each.rhs == 0)
+    for quantity in own:
+        if quantity.lower is None:
+            yield from ((make(quantity.symbol, 0, evaluate=False),) for make in (sp.Ge, sp.Gt))
+    if not signs.is_one_sided(broken.wanted) or broken.wanted == signs.ZERO:
+        return
+    direction = 1 if broken.wanted <= signs.NONNEGATIVE else -1
+    try:
+        yield from _by_weights(direction * broken.expression, broken)
+        yield from _by_factors(broken)
+    except TooLarge:
+        return
+    symbols = [each.symbol for each in own]
+    if len(symbols) <= 4:
+        yield from ((sp.Ge(x, y, evaluate=False),) for x, y in permutations(symbols, 2))
+
+
+def _by_weights(expression: sp.Expr, broken: Obligation) -> Iterator[Condition]:
+    """Ask each weight of a function of the variables to be nonnegative."""
+    domain = broken.domain
+    weights = collect(expression, domain.symbols("variable")).values()
+    doubtful = [each for each in weights if not shows(each, signs.NONNEGATIVE, domain)]
+    if len(doubtful) > 3 or any(shows(each, signs.NEGATIVE, domain) for each in doubtful):
+        return
+    cores = [_doubtful_core(each, broken) for each in doubtful]
+    for make in (sp.Ge, sp.Gt):
+        yield tuple(dict.fromkeys(_balanced(core, make) for core in cores))
+    if len(cores) > 1:
+        for place in range(len(cores)):
+            yield tuple(_balanced(c, sp.Gt if i == place else sp.Ge) for i, c in enumerate(cores))
+
+
+def _doubtful_core(weight: sp.Expr, broken: Obligation) -> sp.Expr:
+    """The weight without its factors of known strict sign."""
+    field = Field.around([weight])
+    core = sp.S.One
+    for factor in sp.Mul.make_args(field.factored(field.ratio(weight))):
+        if shows(factor, signs.NEGATIVE, broken.domain):
+            core = -core
+        elif not shows(factor, signs.POSITIVE, broken.domain):
+            core *= factor
+    return core
+
+
+def _by_factors(broken: Obligation) -> Iterator[Condition]:
+    for expression in dict.fromkeys([broken.expression, unfold(broken.expression)]):
+        field = Field.around([expression])
+        top = field.ratio(expression).top
+        for factor, _ in factors(top)[1] if 0 < len(top) <= 2000 else ():
+            if len(factor) <= LONGEST_FACTOR:
+                core = field.expression(factor)
+                yield from (
+                    (_balanced(s * core, make),) for make in (sp.Ge, sp.Gt, sp.Ne) for s in (1, -1)
+                )
+
+
+def _balanced(expression: sp.Expr, make: type[Relational]) -> Relational:
+    """`expression` against zero, with its negative terms moved to the other side."""
+    terms = sp.Add.make_args(expression)
+    right = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    return make(expression + right, right, evaluate=False)

@@ -1,0 +1,168 @@
+"""Obligations that together make a function convex, or a stationary point a global minimum."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.calculus.derivatives import (
+    derivative,
+    hessian,
+    leading_indices,
+    minor,
+    principal_indices,
+)
+from derivations.calculus.roots import roots
+from derivations.calculus.terms import collect, degree, exponents
+from derivations.model.quantities import Bound
+from derivations.proof import signs
+from derivations.proof.domain import Domain, Obligation
+
+Variables = Sequence[sp.Symbol]
+
+
+def limits_on(domain: Domain, variables: Variables) -> list[Relational]:
+    return [each for each in domain.relations if each.free_symbols & set(variables)]
+
+
+def is_convex_set(domain: Domain, variables: Variables) -> bool:
+    """Whether, with everything else fixed, the variables range over a polyhedron."""
+    return all(
+        not isinstance(each, sp.Ne) and degree(each.lhs - each.rhs, variables) <= 1
+        for each in limits_on(domain, variables)
+    )
+
+
+def is_box(domain: Domain, variables: Variables) -> bool:
+    return is_convex_set(domain, variables) and all(
+        len(each.free_symbols & set(variables)) == 1 for each in limits_on(domain, variables)
+    )
+
+
+def smooth(function: sp.Expr, variables: Variables, domain: Domain) -> Obligation:
+    label = "the function has no pole or kink" if variables else "the function is defined"
+    return Obligation(function, signs.ANY, domain, label, tuple(variables))
+
+
+def minors(
+    function: sp.Expr,
+    variables: Variables,
+    domain: Domain,
+    *,
+    strict: bool,
+    logarithmic: Collection[sp.Symbol] = (),
+) -> list[Obligation]:
+    """Definite needs only the leading minors; semidefinite needs every principal one."""
+    matrix = hessian(function, variables, logarithmic)
+    names = [f"log {x}" if x in logarithmic else str(x) for x in variables]
+    return [
+        Obligation(
+            minor(matrix, indices),
+            signs.POSITIVE if strict else signs.NONNEGATIVE,
+            domain,
+            f"the minor in ({', '.join(names[i] for i in indices)})",
+        )
+        for indices in (leading_indices if strict else principal_indices)(len(variables))
+    ]
+
+
+def termwise(
+    function: sp.Expr,
+    variables: Variables,
+    domain: Domain,
+    logarithmic: Collection[sp.Symbol] = (),
+    weights_on: Domain | None = None,
+) -> list[Obligation]:
+    """Each term is convex. A product of powers is so in logarithms, if its weight is not negative.
+
+    Such a weight is free of the variables, so its sign at any one point, `weights_on`, will do.
+    """
+    found = []
+    for shape, weight in collect(function, variables).items():
+        held = [x for x in variables if x in shape.free_symbols]
+        if held and set(held) <= set(logarithmic) and exponents(shape, held) is not None:
+            label = f"the weight of {shape}"
+            found.append(Obligation(weight, signs.NONNEGATIVE, weights_on or domain, label))
+        elif held:
+            parts = minors(weight * shape, held, domain, strict=False, logarithmic=logarithmic)
+            found += [replace(part, label=f"{part.label} of the term in {shape}") for part in parts]
+    return found
+
+
+def reduction(
+    function: sp.Expr, variables: Variables, last: sp.Symbol, domain: Domain
+) -> list[Obligation] | None:
+    """Minimise over all variables but `last` in closed form, leaving a function of one variable.
+
+    If every stationary point of that function is a strict local minimum, it has only one, and
+    that is the global minimum.
+    """
+    found = [smooth(function, variables, domain)]
+    for x in (each for each in variables if each != last):
+        slope = derivative(function, x)
+        solved = roots(slope, x, domain[x].positive)
+        if solved is None or len(solved.values) != 1:
+            return None
+        at_root = {x: solved.values[0]}
+        for limit in limits_on(domain, [x]):
+            expression, wanted = signs.of_relation(limit)
+            label = f"the best {x} meets {limit}"
+            found.append(Obligation(expression.xreplace(at_root), wanted, domain, label))
+        curvature = derivative(function, x, x)
+        function = function.xreplace(at_root)
+        found += [
+            Obligation(curvature, signs.POSITIVE, domain, f"the curvature in {x}"),
+            Obligation(slope.xreplace(at_root), signs.ZERO, domain, f"the slope at the best {x}"),
+            smooth(function, variables, domain),
+        ]
+    label = f"the curvature in {last} where the reduced function is stationary"
+    flat = domain.stationary(function, [last])
+    return [*found, Obligation(derivative(function, last, last), signs.POSITIVE, flat, label)]
+
+
+def doubled(domain: Domain, variables: Variables) -> tuple[Domain, dict[sp.Symbol, sp.Symbol]]:
+    """The domain with a second, primed point that differs only in `variables`."""
+    taken = {each.name for each in domain.quantities}
+    marks = next("'" * k for k in range(1, 99) if not {x.name + "'" * k for x in variables} & taken)
+    primed = {x: sp.Symbol(x.name + marks, real=True) for x in variables}
+
+    def moved(bound: Bound | None) -> Bound | None:
+        return bound and replace(bound, value=bound.value.xreplace(primed))
+
+    copies = [
+        replace(each, symbol=primed[each.symbol], lower=moved(each.lower), upper=moved(each.upper))
+        for each in domain.quantities
+        if each.symbol in primed
+    ]
+    limits = [
+        each.func(each.lhs.xreplace(primed), each.rhs.xreplace(primed), evaluate=False)
+        for each in limits_on(domain, variables)
+    ]
+    return domain.with_quantities(*copies).where(*limits), primed
+
+
+def chord(function: sp.Expr, variables: Variables, domain: Domain, *, strict: bool) -> Obligation:
+    """Midpoint convexity, which needs no derivative."""
+    both, primed = doubled(domain, variables)
+    middle = function.xreplace({x: (x + y) / 2 for x, y in primed.items()})
+    gap = (function + function.xreplace(primed)) / 2 - middle
+    label = "the mean of the values at two points, less the value halfway between them"
+    if not strict:
+        return Obligation(gap, signs.NONNEGATIVE, both, label)
+    apart = sp.Add(*((x - y) ** 2 for x, y in primed.items()))
+    return Obligation(gap, signs.POSITIVE, both.where(sp.Gt(apart, 0, evaluate=False)), label)
+
+
+def interior(domain: Domain, variables: Variables) -> Domain | None:
+    """The points that have room on every side in `variables`."""
+    limits = limits_on(domain, variables)
+    if any(isinstance(each, sp.Eq) for each in limits):
+        return None
+    weak = [each for each in limits if isinstance(each, sp.Ge | sp.Le)]
+    return domain.where(*(strictly(each) for each in weak))
+
+
+def strictly(relation: Relational) -> Relational:
+    strict = {sp.Ge: sp.Gt, sp.Le: sp.Lt}.get(relation.func, relation.func)
+    return strict(relation.lhs, relation.rhs, evaluate=False)

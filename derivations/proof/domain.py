@@ -1,0 +1,167 @@
+"""Where a statement is meant to hold, and what it takes for an expression to exist there."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from functools import cached_property, lru_cache
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.calculus.derivatives import derivative
+from derivations.model.distributions import Mean
+from derivations.model.expressions import Named
+from derivations.model.model import Model
+from derivations.model.quantities import Bound, Quantity
+from derivations.proof import signs
+from derivations.proof.signs import Signs
+
+
+@dataclass(frozen=True)
+class Domain:
+    quantities: tuple[Quantity, ...]
+    conditions: tuple[Relational, ...] = ()
+    examples: tuple[Mapping[sp.Symbol, sp.Expr], ...] = field(default=(), compare=False)
+    local: tuple[Relational, ...] = ()  # from one claim: what exists and what is stationary
+
+    @staticmethod
+    def of(
+        model: Model, ignoring: Collection[sp.Basic] = (), random: Collection[sp.Symbol] = ()
+    ) -> "Domain":
+        """Random parameters belong to it only where they are listed, ranging over their support."""
+        quantities = tuple(
+            replace(each, lower=None, upper=None) if each.symbol in ignoring else each
+            for each in model.quantities.values()
+            if each.role != "random" or each.symbol in random
+        )
+        kept = tuple(each for each in model.assumptions if each not in ignoring)
+        return Domain(quantities, kept, tuple(model.examples.values()))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.quantities, self.conditions, self.local))
+
+    def __getitem__(self, symbol: sp.Symbol) -> Quantity:
+        return next(each for each in self.quantities if each.symbol == symbol)
+
+    @cached_property
+    def relations(self) -> list[Relational]:
+        """The bounds and the conditions together."""
+        return [*(c for each in self.quantities for c in each.conditions), *self.further]
+
+    @property
+    def further(self) -> tuple[Relational, ...]:
+        return (*self.conditions, *self.local)
+
+    @cached_property
+    def equations(self) -> list[sp.Expr]:
+        return [each.lhs - each.rhs for each in self.further if isinstance(each, sp.Eq)]
+
+    def symbols(self, role: str) -> list[sp.Symbol]:
+        return [each.symbol for each in self.quantities if each.role == role]
+
+    def where(self, *conditions: Relational) -> "Domain":
+        return replace(self, conditions=tuple(dict.fromkeys((*self.conditions, *conditions))))
+
+    def at(self, *conditions: Relational) -> "Domain":
+        return replace(self, local=tuple(dict.fromkeys((*self.local, *conditions))))
+
+    def whole(self) -> "Domain":
+        """Without the local conditions. What holds here is shared by many claims."""
+        return replace(self, local=())
+
+    def stationary(self, function: sp.Expr, variables: Iterable[sp.Symbol]) -> "Domain":
+        slopes = [derivative(function, x) for x in variables]
+        return self.at(*(signs.as_relation(slope, signs.ZERO) for slope in slopes if slope != 0))
+
+    def with_quantities(self, *changed: Quantity) -> "Domain":
+        """Replace the quantities of the same symbols, or add them at the end."""
+        merged = {each.symbol: each for each in (*self.quantities, *changed)}
+        return replace(self, quantities=tuple(merged.values()))
+
+    def relaxed(self) -> "Domain":
+        """Integers as the reals between their bounds."""
+        return self.with_quantities(*(replace(x, integer=False) for x in self.quantities))
+
+    def continuous(self) -> "Domain":
+        """As papers differentiate: an integer 1, 2, 3, ... becomes any positive real."""
+        from_one = Bound(sp.S.One, closed=True)
+        counts = [each for each in self.quantities if each.integer and each.lower == from_one]
+        positive = Bound(sp.S.Zero, closed=False)
+        return self.with_quantities(*(replace(x, lower=positive) for x in counts)).relaxed()
+
+    def shows(self, expression: sp.Expr, wanted: Signs) -> bool:
+        """Whether the sign is plain from positive symbols alone."""
+        return self._plain_sign(expression) <= wanted
+
+    def _plain_sign(self, expression: sp.Expr) -> Signs:
+        if expression.is_Rational:
+            return frozenset({int(sp.sign(expression))})
+        if expression.is_Symbol:
+            return signs.POSITIVE if self[expression].positive else signs.ANY
+        if expression.is_Add or expression.is_Mul:
+            parts = {self._plain_sign(argument) for argument in expression.args}
+            return signs.POSITIVE if parts == {signs.POSITIVE} else signs.ANY
+        if expression.is_Pow and self._plain_sign(expression.base) == signs.POSITIVE:
+            return signs.POSITIVE
+        return signs.ANY
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """Everywhere in `domain`, `expression` is defined and has a sign in `wanted`."""
+
+    expression: sp.Expr
+    wanted: Signs
+    domain: Domain
+    label: str = field(default="", compare=False)
+    smooth_in: tuple[sp.Symbol, ...] = ()  # where it must also be differentiable
+
+    def prerequisites(self) -> list["Obligation"]:
+        """What makes the expression defined, innermost first, leaving out the plain cases."""
+        return list(_doubtful_prerequisites(self.expression, self.domain, self.smooth_in))
+
+
+@lru_cache(maxsize=4096)
+def _doubtful_prerequisites(
+    expression: sp.Basic, domain: Domain, smooth_in: tuple[sp.Symbol, ...]
+) -> tuple[Obligation, ...]:
+    found = dict.fromkeys(_prerequisites(expression, domain, set(smooth_in)))
+    return tuple(each for each in found if not each.domain.shows(each.expression, each.wanted))
+
+
+def _prerequisites(node: sp.Expr, domain: Domain, smooth: set[sp.Symbol]) -> Iterator[Obligation]:
+    if isinstance(node, Named):
+        yield from _prerequisites(node.body, domain, smooth)
+        return
+    if isinstance(node, Mean):
+        point, inside = across(node, domain, closed=True)
+        yield from _prerequisites(node.at(point), inside, smooth)
+        return
+    for argument in node.args:
+        yield from _prerequisites(argument, domain, smooth)
+    moving = bool(smooth and not (node.is_Add or node.is_Mul) and node.free_symbols & smooth)
+    if isinstance(node, sp.log):
+        yield Obligation(node.args[0], signs.POSITIVE, domain)
+    elif node.is_Pow and not node.exp.is_Integer:
+        may_vanish = node.exp.is_Rational and node.exp > 0 and not moving
+        yield Obligation(node.base, signs.NONNEGATIVE if may_vanish else signs.POSITIVE, domain)
+    elif node.is_Pow and node.exp < 0:
+        yield Obligation(node.base, signs.NONZERO, domain)
+    elif moving and isinstance(node, sp.Abs):
+        yield Obligation(node.args[0], signs.NONZERO, domain)
+    elif moving and isinstance(node, sp.Max | sp.Min):
+        for place, first in enumerate(node.args):
+            for second in node.args[:place]:
+                yield Obligation(first - second, signs.NONZERO, domain)
+
+
+def across(mean: Mean, domain: Domain, *, closed: bool) -> tuple[sp.Expr, Domain]:
+    """A point that runs over the mean's interval, and the domain that holds its position."""
+    position = sp.Symbol(f"_along_{mean.point.name}", real=True)
+    ends = Bound(sp.S.Zero, closed), Bound(sp.S.One, closed)
+    inside = domain.with_quantities(Quantity(position, "random", lower=ends[0], upper=ends[1]))
+    return mean.low + (mean.high - mean.low) * position, inside

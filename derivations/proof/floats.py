@@ -1,0 +1,82 @@
+"""Expressions over arrays of floats. They steer the search for witnesses and decide nothing."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy import special
+
+from derivations.errors import ModelError
+from derivations.model import functions
+from derivations.model.distributions import Mean
+from derivations.model.expressions import Named
+
+Array = Any
+
+
+class Floats:
+    """Evaluates at many points at once; what is undefined or unknown comes out as NaN."""
+
+    def __init__(self, points: Mapping[sp.Symbol, Array]) -> None:
+        self.known: dict[sp.Expr, Array] = dict(points)
+
+    def __call__(self, node: sp.Expr) -> Array:
+        if node not in self.known:
+            with np.errstate(all="ignore"):
+                self.known[node] = self._compute(node)
+        return self.known[node]
+
+    def scale(self, node: sp.Expr) -> Array:
+        """The size of the terms that were added up: rounding errors are small next to it."""
+        if isinstance(node, Named):
+            return self.scale(node.body)
+        if node.is_Add or node.is_Mul:
+            with np.errstate(all="ignore"):
+                return _FUNCTIONS[node.func](*map(self.scale, node.args))
+        return np.abs(self(node))
+
+    def _compute(self, node: sp.Expr) -> Array:
+        if node.is_Number or node.is_NumberSymbol:
+            return np.float64(node)
+        if isinstance(node, Named):
+            return self(node.body)
+        if isinstance(node, Mean):
+            try:
+                spread = self(node.closed_form())
+            except ModelError:
+                spread = np.nan
+            return np.where(self(node.high) == self(node.low), self(node.at(node.low)), spread)
+        if node.func in _FUNCTIONS:
+            return _FUNCTIONS[node.func](*map(self, node.args))
+        return np.float64("nan")
+
+
+def _density(k: Array) -> Array:
+    return np.exp(-k * k / 2) / np.sqrt(2 * np.pi)
+
+
+_FUNCTIONS: dict[type, Callable[..., Array]] = {
+    sp.Add: lambda *terms: reduce(np.add, terms),
+    sp.Mul: lambda *factors: reduce(np.multiply, factors),
+    sp.Pow: np.power,
+    sp.exp: np.exp,
+    sp.log: np.log,
+    sp.sin: np.sin,
+    sp.cos: np.cos,
+    sp.erf: special.erf,
+    sp.erfc: special.erfc,
+    sp.Abs: np.abs,
+    sp.Max: lambda *xs: reduce(np.maximum, xs),
+    sp.Min: lambda *xs: reduce(np.minimum, xs),
+    sp.floor: np.floor,
+    sp.ceiling: np.ceil,
+    sp.sign: np.sign,
+    sp.Heaviside: np.heaviside,
+    sp.DiracDelta: lambda x, *_: np.where(x == 0, np.nan, 0.0),
+    functions.normal_density: _density,
+    functions.normal_tail: lambda k: special.ndtr(-k),
+    functions.normal_loss: lambda k: _density(k) - k * special.ndtr(-k),
+    functions.normal_tail_inverse: lambda p: -special.ndtri(p),
+}

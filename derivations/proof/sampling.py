@@ -1,0 +1,238 @@
+"""Seeded clouds of short-numbered candidate points, near a model's examples first."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, islice
+
+import numpy as np
+import sympy as sp
+
+from derivations.calculus.derivatives import derivative
+from derivations.calculus.terms import degree
+from derivations.model.quantities import Quantity
+from derivations.proof import balls, signs
+from derivations.proof.domain import Domain
+from derivations.proof.floats import Array, Floats
+from derivations.proof.points import Recipe
+
+CLEAR_MARGIN = 1e-7  # relative to the terms that were added up
+MOST_UNKNOWN_SETS = 4
+NEWTON_STEPS = 30
+MOST_NEWTON_STARTS = 600
+
+Example = tuple[tuple[sp.Symbol, sp.Expr], ...]
+
+
+@dataclass(frozen=True)
+class Stage:
+    count: int
+    jitter: float  # decades by which an example's values stray
+    decades: tuple[float, float]  # the range of a value that no example gives
+    edges: float  # the share of values put on a bound, or on a small whole number
+
+
+STAGES = (
+    Stage(400, 0.0, (0, 3), 0.0),
+    Stage(1500, 0.3, (-1, 3.5), 0.0),
+    Stage(6000, 1.0, (-3, 4), 0.15),
+    Stage(6000, 3.0, (-1, 1), 0.6),
+    Stage(20000, 3.0, (-6, 7), 0.2),
+)
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """Points that lie in the domain as far as floats can tell."""
+
+    columns: dict[sp.Symbol, Array]
+    unknowns: tuple[sp.Symbol, ...]
+    equations: tuple[int, ...]
+    size: int
+
+    def evaluate(self, expression: sp.Expr) -> tuple[Array, Array]:
+        """The values, and where they are too large for rounding to have changed their sign."""
+        at = Floats(self.columns)
+        values = np.broadcast_to(at(expression), self.size)
+        with np.errstate(all="ignore"):
+            return values, np.abs(values) > CLEAR_MARGIN * at.scale(expression)
+
+    def recipe(self, row: int) -> Recipe:
+        values = {
+            x: balls.exactly(f"{column[row]:.{6 if x in self.unknowns else 13}g}")
+            for x, column in self.columns.items()
+        }
+        return Recipe(values, self.unknowns, self.equations)
+
+
+def clouds(domain: Domain, stages: int = len(STAGES)) -> Iterator[Cloud]:
+    example = tuple(domain.examples[0].items()) if domain.examples else ()
+    equations = tuple(domain.equations)
+    linked = [c.free_symbols for c in domain.whole().relations if not isinstance(c, sp.Eq)]
+    entangled = frozenset().union(*(symbols for symbols in linked if len(symbols) > 1))
+    ways = _ways(domain.quantities, equations, entangled)
+    for number, stage in enumerate(STAGES[:stages]):
+        usable = [way for way in ways if stage.edges or len(way[1]) == len(equations)]
+        for unknowns, places in usable if stage.edges else usable[: number + 1]:
+            solved = tuple(equations[place] for place in places)
+            columns = _settled(domain.quantities, example, number, unknowns, solved)
+            at, inside = Floats(columns), np.ones(len(next(iter(columns.values()))), dtype=bool)
+            for expression, wanted in map(signs.of_relation, domain.relations):
+                if not (wanted == signs.ZERO and expression in solved):
+                    inside &= has_sign(at(expression), wanted)
+            if inside.any():
+                kept = {x: column[inside] for x, column in columns.items()}
+                yield Cloud(kept, unknowns, places, int(inside.sum()))
+
+
+def apparent_signs(expression: sp.Expr, domain: Domain) -> signs.Signs:
+    """The signs that floats show clearly at trial points. They only save the prover's time."""
+    seen = signs.IMPOSSIBLE
+    for cloud in () if domain.equations else clouds(domain, 2):
+        values, clear = cloud.evaluate(expression)
+        seen |= {int(each) for each in np.unique(np.sign(values[clear]))}
+    return seen
+
+
+def has_sign(values: Array, wanted: signs.Signs) -> Array:
+    return (
+        (values > 0) & (1 in wanted) | (values < 0) & (-1 in wanted) | (values == 0) & (0 in wanted)
+    )
+
+
+@lru_cache(maxsize=32)
+def _drawn(
+    quantities: tuple[Quantity, ...], example: Example, number: int
+) -> dict[sp.Symbol, Array]:
+    random = np.random.default_rng(number)
+    columns: dict[sp.Symbol, Array] = {}
+    with np.errstate(all="ignore"):
+        for each in quantities:
+            columns[each.symbol] = _draw(
+                each, dict(example), STAGES[number], Floats(columns), random
+            )
+    return columns
+
+
+@lru_cache(maxsize=64)
+def _settled(
+    quantities: tuple[Quantity, ...],
+    example: Example,
+    number: int,
+    unknowns: tuple[sp.Symbol, ...],
+    equations: tuple[sp.Expr, ...],
+) -> dict[sp.Symbol, Array]:
+    """The drawn points with their unknowns moved onto the equations, where Newton's method can."""
+    columns = _drawn(quantities, example, number)
+    if not unknowns:
+        return columns
+    linear = all(degree(equation, unknowns) <= 1 for equation in equations)
+    count = min(STAGES[number].count, STAGES[-1].count if linear else MOST_NEWTON_STARTS)
+    columns = {x: column[:count] for x, column in columns.items()}
+
+    def stacked(at: Floats, expressions: Iterable[sp.Expr]) -> Array:
+        return np.stack([np.broadcast_to(at(each), count) for each in expressions], axis=-1)
+
+    with np.errstate(all="ignore"):
+        for _ in range(2 if linear else NEWTON_STEPS):
+            at = Floats(columns)
+            rows = [stacked(at, [derivative(each, x) for x in unknowns]) for each in equations]
+            slopes = np.stack(rows, axis=1)
+            solvable = np.isfinite(size := np.linalg.det(slopes)) & (size != 0)
+            slopes[~solvable] = np.eye(len(unknowns))
+            steps = np.linalg.solve(slopes, stacked(at, equations)[..., None])[..., 0]
+            for x, step in zip(unknowns, steps.T, strict=True):
+                # Half the starts are kept from crossing zero, where many costs have a pole.
+                held = (not linear) & (step / columns[x] >= 1) & (np.arange(count) % 2 == 0)
+                columns[x] = np.where(held, columns[x] / 4, columns[x] - step)
+        at = Floats(columns)
+        for each in equations:
+            solvable &= np.abs(at(each)) <= 1e-9 * at.scale(each)
+    return {x: column[solvable] for x, column in columns.items()}
+
+
+def _draw(
+    quantity: Quantity,
+    example: dict[sp.Symbol, sp.Expr],
+    stage: Stage,
+    earlier: Floats,
+    random: np.random.Generator,
+) -> Array:
+    size, place, side, kind, edge, stray = random.random((6, stage.count))
+    low = earlier(quantity.lower.value) if quantity.lower else -np.inf
+    high = earlier(quantity.upper.value) if quantity.upper else np.inf
+    first, last = stage.decades
+    if quantity.role == "variable" and (quantity.integer or not quantity.positive):
+        first, last = min(first, -0.5), last / 2
+    distance = 10 ** (first + (last - first) * size)
+    if quantity.lower and quantity.upper:
+        near_end = np.where(kind < 0.5, place, 10 ** (-(1 + 1.5 * stage.jitter) * place)) / 2
+        drawn = np.where(side < 0.5, low + (high - low) * near_end, high - (high - low) * near_end)
+    elif quantity.bounds:
+        drawn = low + distance if quantity.lower else high - distance
+    else:
+        drawn = np.where(side < 0.5, distance, -distance)
+    drawn = _shortened(drawn, low, high)
+    if quantity.symbol in example:
+        given = float(example[quantity.symbol])
+        moved = _shortened(given * 10 ** (stage.jitter * (2 * stray - 1)), low, high)
+        usable = (low < moved) & (moved < high) & (kind * 6 >= stage.jitter)
+        drawn = np.where(usable, moved, drawn) if stage.jitter else np.full(stage.count, given)
+    plain = np.array([1, 2, 0, -1, 0.5, 3])[(place * 6).astype(int)]
+    on_bound = np.where(side < 0.5, low, high)
+    closed = np.where(side < 0.5, *(bool(b and b.closed) for b in (quantity.lower, quantity.upper)))
+    special = np.where(closed, on_bound, np.where((low < plain) & (plain < high), plain, drawn))
+    drawn = np.where(edge < stage.edges, special, drawn)
+    # Papers treat counts as reals, but a witness in whole numbers convinces more.
+    return np.clip(np.round(drawn), np.ceil(low), np.floor(high)) if quantity.integer else drawn
+
+
+def _shortened(values: Array, low: Array, high: Array) -> Array:
+    """Round to two digits of the distance from zero or from a bound, whichever is nearest."""
+    room = np.minimum(np.abs(values), np.minimum(np.abs(values - low), np.abs(high - values)))
+    digits = 1 - np.floor(np.log10(np.where(room > 0, room, 1)))
+    scale = 10 ** np.abs(digits)
+    return np.where(digits > 0, np.round(values * scale) / scale, np.round(values / scale) * scale)
+
+
+@lru_cache(maxsize=256)
+def _ways(
+    quantities: tuple[Quantity, ...],
+    equations: tuple[sp.Expr, ...],
+    entangled: frozenset[sp.Symbol],
+) -> list[tuple[tuple[sp.Symbol, ...], tuple[int, ...]]]:
+    """Which symbols to solve which equations for."""
+    everything = tuple(range(len(equations)))
+    ways = [(chosen, everything) for chosen in _unknowns(quantities, equations, entangled)]
+    # On an edge of the domain, one equation may hold of itself.
+    for places in combinations(everything, len(equations) - 1) if equations else ():
+        choices = _unknowns(quantities, [equations[place] for place in places], entangled)
+        ways += [(chosen, places) for chosen in islice(choices, 1)]
+    return list(dict.fromkeys([*ways, ((), ())]))
+
+
+def _unknowns(
+    quantities: tuple[Quantity, ...], equations: Sequence[sp.Expr], entangled: frozenset[sp.Symbol]
+) -> Iterator[tuple[sp.Symbol, ...]]:
+    """Parameters that enter linearly, and that no assumption ties up, come first."""
+    if not equations:
+        return
+    held = set().union(*(equation.free_symbols for equation in equations))
+    free = [each for each in quantities if each.symbol in held and not each.integer]
+    linear = [each for each in free if all(degree(e, [each.symbol]) <= 1 for e in equations)]
+    linear.sort(key=lambda each: (each.role != "parameter", each.symbol in entangled))
+    random = np.random.default_rng(0)
+    at = Floats({each.symbol: np.float64(0.1 + 0.3 * random.random()) for each in quantities})
+    found: list[tuple[sp.Symbol, ...]] = []
+    for chosen in islice(combinations([each.symbol for each in linear], len(equations)), 600):
+        if len(found) == MOST_UNKNOWN_SETS:
+            break
+        slopes = [[derivative(equation, x) for x in chosen] for equation in equations]
+        if set(chosen) <= set().union(*found) or any(s.has(*chosen) for row in slopes for s in row):
+            continue
+        numbers = np.array([[at(slope) for slope in row] for row in slopes], dtype=float)
+        if not np.isfinite(numbers).all() or np.linalg.matrix_rank(numbers) == len(chosen):
+            found.append(chosen)
+            yield chosen
+    variables = [each.symbol for each in free if each.role == "variable"]
+    yield from islice(combinations(variables, len(equations)), 1 if found else 3)

@@ -1,0 +1,240 @@
+"""What a claim means: the obligations that prove it, and those whose failure refutes it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from derivations.calculus.derivatives import derivative, hessian, minor
+from derivations.errors import ModelError
+from derivations.model import claims
+from derivations.model.model import Entry, Model
+from derivations.proof import convexity, signs
+from derivations.proof.domain import Domain, Obligation
+
+Route = Callable[[], list[Obligation] | None]  # None: the route does not apply
+
+
+@dataclass(frozen=True)
+class Theorem:
+    domain: Domain  # a proof has to exhibit a point of it, for an empty domain proves anything
+    routes: dict[str, Route]  # all the obligations of any one route prove the claim
+    necessary: list[Obligation] = field(default_factory=list)
+    actual: sp.Expr | None = None  # what a printed formula stands for
+    obstacle: str = ""  # why there is no route
+
+
+def theorem(model: Model, entry: Entry) -> Theorem:
+    claim = entry.claim
+    mentioned = {x for each in (*claim.expressions(), *entry.given) for x in each.free_symbols}
+    domain = Domain.of(model, entry.ignoring, random=mentioned)
+    if isinstance(claim, claims.Outperforms):
+        return _comparison(model, claim, domain, entry)
+    domain = domain.where(*entry.given)
+    if isinstance(claim, claims.Holds | claims.Formula) and not claim.stationary:
+        return _pointwise(claim, sp.S.Zero, domain)
+    function = model.objective if claim.of is None else claim.of
+    cost = function if model.sense == "minimize" else -function
+    domain = domain.continuous()
+    if isinstance(claim, claims.Convex | claims.Concave):
+        return _convex(claim, function if isinstance(claim, claims.Convex) else -function, domain)
+    moving = (*claim.variables, *claim.stationary)
+    flat = where_defined(function, moving, domain).stationary(function, claim.stationary)
+    if isinstance(claim, claims.ClosedForm):
+        return _closed_form(claim, cost, domain, flat)
+    if isinstance(claim, claims.GlobalOptimum):
+        return _global_optimum(claim.variables, cost, domain, flat)
+    if isinstance(claim, claims.Definite):
+        leading = convexity.minors(cost, claim.variables, flat, strict=True)
+        return Theorem(flat, {"leading minors": lambda: leading}, leading)
+    return _pointwise(claim, function, flat)
+
+
+def where_defined(function: sp.Expr, smooth_in: Sequence[sp.Symbol], domain: Domain) -> Domain:
+    needed = convexity.smooth(function, smooth_in, domain).prerequisites()
+    own = [each for each in needed if each.domain == domain]
+    return domain.at(*(signs.as_relation(each.expression, each.wanted) for each in own))
+
+
+def _pointwise(claim: claims.Claim, function: sp.Expr, domain: Domain) -> Theorem:
+    if isinstance(claim, claims.Holds):
+        actual, printed, operator = claim.relation.lhs, claim.relation.rhs, claim.relation.rel_op
+    elif isinstance(claim, claims.Stationary):
+        actual, printed, operator = claim.variables[0], claim.printed, "=="
+    else:
+        assert isinstance(claim, claims.Derivative | claims.Minor | claims.Formula)
+        if isinstance(claim, claims.Formula):
+            actual = claim.actual
+            domain = where_defined(actual, (), domain)
+        elif isinstance(claim, claims.Derivative):
+            actual = derivative(function, *claim.variables)
+        else:
+            actual = minor(hessian(function, claim.variables), range(len(claim.variables)))
+        printed, operator = claim.printed, claim.comparison.rel_op
+    label = "the difference of the two sides" if printed != 0 else "the expression"
+    main = Obligation(actual - printed, signs.BY_OPERATOR[operator], domain, label)
+    # SymPy cancels equal terms of the two sides, and with them a pole or a root that both have.
+    sides = [convexity.smooth(side, (), domain) for side in (actual, printed)]
+    covered = set(main.prerequisites())
+    exist = [side for side in sides if not set(side.prerequisites()) <= covered]
+    return Theorem(domain, {"direct": lambda: [*exist, main]}, [main], actual)
+
+
+def _convex(claim: claims.Convex | claims.Concave, function: sp.Expr, domain: Domain) -> Theorem:
+    variables, strict = claim.variables, claim.strictly
+    necessary = [convexity.chord(function, variables, domain, strict=strict)]
+    if inside := convexity.interior(where_defined(function, variables, domain), variables):
+        necessary[:0] = convexity.minors(function, variables, inside, strict=False)
+    if not convexity.is_convex_set(domain, variables):
+        obstacle = "the domain is not known to be convex in these variables"
+        return Theorem(domain, {}, necessary[:-1], obstacle=obstacle)
+    # A continuous function that is convex inside a half-line stays so at its end.
+    open_ends = [
+        convexity.strictly(limits[0])
+        for x in variables
+        if len(limits := convexity.limits_on(domain, [x])) == 1 and domain[x].conditions == limits
+        if limits[0].free_symbols & set(variables) == {x} and not strict
+    ]
+    inner = domain.where(*open_ends)
+    regular = [convexity.smooth(function, variables, inner)]
+    if inner != domain:
+        regular.append(convexity.smooth(function, (), domain))
+    routes: dict[str, Route] = {
+        "minors": lambda: regular + convexity.minors(function, variables, inner, strict=strict)
+    }
+    if not strict and len(variables) > 1:
+        routes["terms"] = lambda: regular + convexity.termwise(function, variables, inner)
+    if function.has(sp.Abs, sp.Max, sp.Min):
+        routes["chords"] = lambda: [convexity.smooth(function, (), domain), necessary[-1]]
+    return Theorem(domain, routes, necessary)
+
+
+def _closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain, flat: Domain) -> Theorem:
+    (x,), printed = claim.variables, claim.printed
+    slope, curvature = derivative(cost, x), derivative(cost, x, x)
+    limits = [signs.of_relation(each) for each in convexity.limits_on(domain, [x])]
+    limits = [(g, s) if s <= signs.NONNEGATIVE else (-g, signs.negate(s)) for g, s in limits]
+
+    def equal(where: Domain, place: str) -> Obligation:
+        return Obligation(x - printed, signs.ZERO, where, f"{x} less the formula, {place}")
+
+    def stated(expression: sp.Expr, sign: signs.Signs) -> sp.Rel:
+        return signs.as_relation(expression, sign)
+
+    # At a closed end g = 0, `push` is positive when the cost rises on moving inwards.
+    ends = [
+        (domain.at(stated(g, signs.ZERO)), slope * derivative(g, x))
+        for g, sign in limits
+        if sign == signs.NONNEGATIVE
+    ]
+    binding = [end.at(stated(push, signs.POSITIVE)) for end, push in ends]
+    valleys = flat.at(stated(curvature, signs.POSITIVE))
+    excess = cost.xreplace({x: printed}) - cost
+    outside = [stated(g.xreplace({x: printed}), signs.NEGATIVE) for g, _ in limits]
+    within = [stated(g.xreplace({x: printed}), sign) for g, sign in limits]
+    necessary = [
+        equal(flat.at(stated(excess, signs.POSITIVE)), "at a better stationary point"),
+        *(equal(at.at(out), "outside the bounds") for out in outside for at in (valleys, *binding)),
+        Obligation(
+            -excess,
+            signs.NONNEGATIVE,
+            domain.at(*within),
+            f"the cost at {x} less that at the formula",
+        ),
+    ]
+    if not convexity.is_convex_set(domain, [x]) or any(sign == signs.ZERO for _, sign in limits):
+        return Theorem(flat, {}, necessary, x, f"{x} is not known to range over an interval")
+    common = [
+        convexity.smooth(cost, [x], domain),
+        equal(flat, "at a stationary point"),
+        Obligation(curvature, signs.POSITIVE, flat, "the curvature at a stationary point"),
+    ]
+    slack = [Obligation(push, signs.NONPOSITIVE, end, "the slope at a bound") for end, push in ends]
+    routes: dict[str, Route] = {"interior": lambda: common + slack}
+    if ends:
+        routes["clamped"] = lambda: common + [equal(at, "at a bound that binds") for at in binding]
+    return Theorem(flat, routes, necessary, x)
+
+
+def _global_optimum(
+    variables: Sequence[sp.Symbol], cost: sp.Expr, domain: Domain, flat: Domain
+) -> Theorem:
+    both, primed = convexity.doubled(domain, variables)
+    rival = Obligation(
+        cost.xreplace(primed) - cost,
+        signs.NONNEGATIVE,
+        both.at(*flat.local),
+        "the margin by which the stationary point beats the primed point",
+    )
+    if not convexity.is_convex_set(domain, variables):
+        return Theorem(flat, {}, [rival], obstacle="the domain is not known to be convex")
+    regular = [convexity.smooth(cost, variables, domain)]
+    routes: dict[str, Route] = {}
+    positive = [x for x in variables if domain[x].positive]
+    if box := convexity.is_box(domain, variables):
+        routes["terms in logarithms"] = lambda: (
+            regular + convexity.termwise(cost, variables, domain, positive, flat)
+        )
+    routes["terms"] = lambda: regular + convexity.termwise(cost, variables, domain)
+    routes["minors"] = lambda: regular + convexity.minors(cost, variables, domain, strict=False)
+    if box:
+        routes["minors in logarithms"] = lambda: (
+            regular + convexity.minors(cost, variables, domain, strict=False, logarithmic=positive)
+        )
+        for last in variables:
+            routes[f"reduction to {last}"] = lambda last=last: convexity.reduction(
+                cost, variables, last, domain
+            )  # type: ignore[misc]
+    return Theorem(flat, routes, [rival])
+
+
+def _comparison(model: Model, claim: claims.Outperforms, own: Domain, entry: Entry) -> Theorem:
+    """Whatever policy the rival follows, this model does better with the same one."""
+    rival = claim.other
+    if rival.sense != model.sense:
+        raise ModelError(f"{entry.ref} compares a cost with a profit.")
+    theirs = Domain.of(rival)
+    for symbol in model.quantities.keys() & rival.quantities.keys():
+        if own[symbol].role != theirs[symbol].role:
+            raise ModelError(f"{symbol} plays different roles in {model.name} and {rival.name}.")
+    data = [each for each in own.quantities if each.role == "parameter"]
+    decisions = set(own.symbols("variable"))
+    on_data = [each for each in own.relations if each.free_symbols <= set(own.symbols("parameter"))]
+    example = {
+        x: v for domain in (theirs, own) for each in domain.examples[:1] for x, v in each.items()
+    }
+    extra = [each for each in data if each.symbol not in rival.quantities]
+    merged = replace(theirs.with_quantities(*extra), examples=(example,))
+    merged = merged.where(*(each for each in on_data if each not in merged.relations), *entry.given)
+
+    def same_policy() -> list[Obligation] | None:
+        policy: dict[sp.Symbol, sp.Expr] = {}
+        for each in model.variables:
+            if each.symbol in rival.quantities:
+                if each.integer and not theirs[each.symbol].integer:
+                    return None
+            elif (
+                each.lower
+                and each.lower.closed
+                and (not each.integer or each.lower.value.is_Integer)
+            ):
+                policy[each.symbol] = each.lower.value.xreplace(policy)
+            else:
+                return None
+        feasible = [
+            Obligation(expression.xreplace(policy), wanted, merged, f"the policy meets {limit}")
+            for limit in own.relations
+            if limit.free_symbols & decisions and limit not in merged.relations
+            for expression, wanted in [signs.of_relation(limit)]
+        ]
+        gain = rival.objective - model.objective.xreplace(policy)
+        wanted = signs.POSITIVE if claim.strictly else signs.NONNEGATIVE
+        label = "the advantage at the rival's own policy"
+        exists = convexity.smooth(model.objective.xreplace(policy), (), merged)
+        return [
+            *feasible,
+            exists,
+            Obligation(gain if model.sense == "minimize" else -gain, wanted, merged, label),
+        ]
+
+    return Theorem(merged, {"same policy": same_policy})

@@ -1,0 +1,189 @@
+"""A certificate retold as steps that a reader can follow."""
+
+import re
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from derivations.calculus.rational import Field, Ratio
+from derivations.model.model import Entry, Model
+from derivations.model.prose import Prose
+from derivations.proof import certificates, signs
+from derivations.proof.checker import Line, check
+from derivations.proof.domain import Obligation
+from derivations.proof.theorems import theorem
+
+MOST_SHOWN_TERMS = 14
+MOST_STEPS = 30
+
+_WORDS = {
+    signs.POSITIVE: "positive",
+    signs.NEGATIVE: "negative",
+    signs.NONNEGATIVE: "nonnegative",
+    signs.NONPOSITIVE: "nonpositive",
+    signs.ZERO: "zero",
+    signs.NONZERO: "not zero",
+    signs.ANY: "of either sign",
+}
+_ROUTES = {
+    "interior": "A function of one variable whose stationary points are all strict local optima has at most one, and that is its optimum. No bound can bind.",
+    "clamped": "A function of one variable whose stationary points are all strict local optima has its optimum at one of them or at a bound that binds.",
+    "minors": "The domain is convex, and the Hessian has the required minors throughout it.",
+    "leading minors": "By Sylvester's criterion, the leading minors decide.",
+    "terms": "The domain is convex, and each term has the required curvature.",
+    "terms in logarithms": "In the logarithms of the positive variables each term is convex, so a stationary point is a global optimum.",
+    "minors in logarithms": "In the logarithms of the positive variables the Hessian is semidefinite, so a stationary point is a global optimum.",
+    "chords": "A continuous function that lies below each chord at its midpoint is convex.",
+    "same policy": "Whatever policy the other model follows, this one does better with the same.",
+    "reduction": "All variables but one are optimised in closed form; every stationary point of what remains is a strict local optimum, so it is the global one.",
+}
+
+
+@dataclass(frozen=True)
+class Argument:
+    aim: Prose
+    steps: list[Prose]
+
+
+@dataclass
+class Narrator:
+    """Lemmas are shared: each is numbered when first met, and proved once."""
+
+    model: Model
+    lemmas: dict[tuple[sp.Expr, signs.Signs, tuple[sp.Basic, ...]], tuple[int, Argument]] = field(
+        default_factory=dict
+    )
+
+    def retold(
+        self, entry: Entry, certificate: certificates.Certificate
+    ) -> tuple[str, list[Argument]]:
+        replayed = certificates.replay(certificate, self.model, entry, theorem(self.model, entry))
+        route = certificate["route"]
+        arguments = [
+            Argument(
+                Prose(f"{each.label[0].upper()}{each.label[1:]} is {_WORDS[each.wanted]}."),
+                self._steps(lines),
+            )
+            for each, lines in replayed
+            if each.wanted != signs.ANY
+        ]
+        return _ROUTES.get("reduction" if route.startswith("reduction") else route, ""), arguments
+
+    def _steps(self, lines: list[Line]) -> list[Prose]:
+        used = list(dict.fromkeys(self._lemma(line) for line in lines if line.rule == "lemma"))
+        steps = (
+            [Prose(f"Use lemma{'s' * (len(used) > 1)} {', '.join(map(str, sorted(used)))}.")]
+            if used
+            else []
+        )
+        steps += [step for line in lines if line.rule != "lemma" and (step := _sentence(line))]
+        if len(steps) > MOST_STEPS:
+            steps[MOST_STEPS:] = [
+                Prose(f"The other {len(steps) - MOST_STEPS} steps are in the certificate.")
+            ]
+        return steps
+
+    def _lemma(self, line: Line) -> int:
+        lemma, sign = line.details["lemma"], line.details["sign"]
+        given = tuple(c for c in lemma.domain.conditions if c not in self.model.assumptions)
+        for conditions in ((), given):
+            if (lemma.statement, sign, conditions) in self.lemmas:
+                return self.lemmas[lemma.statement, sign, conditions][0]
+        lines: list[Line] = []
+        check(Obligation(lemma.reason, signs.ANY, lemma.domain), line.details["proof"], lines)
+        steps = self._steps(lines)
+        if lemma.domain.symbols("random"):
+            steps.insert(
+                0,
+                Prose("The same holds under the integral, where ", _POSITION, " runs from 0 to 1."),
+            )
+        where = Prose(*(Prose(", given " if i == 0 else " and ", c) for i, c in enumerate(given)))
+        aim = Prose(lemma.statement, f" is {_WORDS.get(sign, 'of no concern')}", where, ".")
+        self.lemmas[lemma.statement, sign, given] = len(self.lemmas) + 1, Argument(aim, steps)
+        return len(self.lemmas)
+
+
+_POSITION = sp.Symbol("omega_0", real=True)
+
+
+def _meaning(line: Line, name: str) -> sp.Expr:
+    if slack := re.fullmatch(r"_s(\d+)", name):
+        return sp.Symbol(f"zeta_{slack[1]}", real=True)
+    if name.startswith("_along"):
+        return _POSITION
+    meaning = line.meanings[name]
+    # A wrapper keeps SymPy from merging the powers of a root, which would hide the step.
+    return sp.UnevaluatedExpr(meaning) if meaning.is_Pow or meaning.is_Mul else meaning
+
+
+def _shown(line: Line, top: str, bottom: str | None = None) -> sp.Expr | str:
+    names, poly = line.polys[top]
+    below = line.polys[bottom][1] if bottom else poly**0
+    if (length := len(poly) + len(below)) > MOST_SHOWN_TERMS:
+        return f"an expression of {length - (bottom is None)} terms"
+    return Field([_meaning(line, name) for name in names]).factored(Ratio.of(poly, below))
+
+
+def _sentence(line: Line) -> Prose | None:
+    details = line.details
+    symbol = _meaning(line, details["symbol"]) if "symbol" in details else None
+    match line.rule:
+        case "goal" if not line.polys["top"][1].is_zero():
+            return Prose("Over a common denominator it is ", _shown(line, "top", "bottom"), ".")
+        case "read" if line.polys["goal"][1].is_constant() and details["sign"] != signs.ZERO:
+            return None
+        case "read" if not details["sign"]:
+            return Prose("This case contradicts what is known.")
+        case "read" if line.polys["goal"][1].is_zero():
+            return Prose("All terms cancel.")
+        case "read":
+            why = "term by term" if details["plain"] else "by what is known"
+            return Prose(
+                "Up to a positive factor this leaves ",
+                _shown(line, "goal"),
+                f", which is {_WORDS[details['sign']]} {why}.",
+            )
+        case "solve" | "between" if details["slack"]:
+            slack = signs.as_relation(_meaning(line, details["slack_name"]), details["slack"])
+            return Prose(
+                "Write ", symbol, " as ", _shown(line, "top", "bottom"), " with ", slack, "."
+            )
+        case "solve" | "root":
+            return Prose("The equations give ", symbol, " as ", _shown(line, "top", "bottom"), ".")
+        case "factor":
+            return Prose(
+                "Take out the factor ",
+                _shown(line, "factor"),
+                "." if details["power"] == 1 else f", {details['power']} times.",
+            )
+        case "aside":
+            return Prose("On the side, find the sign of ", _shown(line, "goal"), ".")
+        case "reduce":
+            return Prose(
+                "Lower the powers of ", symbol, ", since ", _shown(line, "equation"), " is zero."
+            )
+        case "cancel":
+            return Prose(
+                "An equation has the factor ",
+                _shown(line, "factor"),
+                ", which is not zero; cancel it.",
+            )
+        case "case":
+            return Prose(
+                "Take the case that ", _shown(line, "subject"), f" is {_WORDS[details['sign']]}."
+            )
+        case "absurd":
+            return Prose(
+                "Here ", _shown(line, "fact"), " would be zero, which the next steps rule out."
+            )
+        case "square":
+            return Prose("Complete the square in ", symbol, ", and go on with what is left over.")
+        case "product":
+            return Prose(
+                "Split off ",
+                _shown(line, "product"),
+                f", a {_WORDS[details['sign']]} multiple of known facts.",
+            )
+        case "outweigh":
+            return Prose("Compare the square of ", _shown(line, "part"), " with that of the rest.")
+    return None

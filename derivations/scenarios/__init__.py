@@ -1,0 +1,1 @@
+"""Reading, solving and writing tables of parameters."""
