@@ -3,11 +3,16 @@
 This module holds what a model file needs. `derivations.api` holds the commands as functions.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from derivations.errors import DerivationsError, InputError, ModelError
-from derivations.model import claims
-from derivations.model.distributions import Moments, Uniform
-from derivations.model.functions import normal_density, normal_loss, normal_tail
-from derivations.model.model import Model
+
+if TYPE_CHECKING:
+    from derivations.model import claims
+    from derivations.model.distributions import Moments, Uniform
+    from derivations.model.functions import normal_density, normal_loss, normal_tail
+    from derivations.model.model import Model
 
 __all__ = [
     "DerivationsError",
@@ -21,3 +26,16 @@ __all__ = [
     "normal_loss",
     "normal_tail",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """SymPy is slow to import, so it waits until a model needs it."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name == "claims":
+        return import_module("derivations.model.claims")
+    homes = (
+        import_module(f"derivations.model.{each}")
+        for each in ("model", "distributions", "functions")
+    )
+    return next(getattr(home, name) for home in homes if hasattr(home, name))

@@ -1,8 +1,9 @@
 """The stages of a build, each run in a worker that the clock can stop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import count
 from types import ModuleType
 from typing import Any
 
@@ -17,6 +18,8 @@ from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.report.document import report_source
 
+Progress = Callable[[int, int], None] | None  # tasks done, and tasks in all
+
 
 @dataclass(frozen=True)
 class Products:
@@ -28,26 +31,34 @@ def file_names(model: Model) -> list[str]:
     return [f"solvers/{model.name}.py", f"audits/{model.name}.json", f"reports/{model.name}.tex"]
 
 
-def products(model: Model, time_limit: float) -> Products:
-    """One worker does it all, so that what the prover learns for the solver serves the audit."""
-    judging.check_examples(model)
-    tasks = [partial(_source, model, ()), partial(_steps, model), *_judgements(model)]
-    outcomes = workers.run(tasks, time_limit)
-    source, plan_steps = (
-        workers.finished(next(outcomes), f"The solver of {model.name}") for _ in range(2)
+def products(
+    models: Sequence[Model], time_limit: float, progress: Progress = None
+) -> list[Products]:
+    outcomes = _run(
+        models, [partial(_solver_and_plan, model) for model in models], time_limit, progress
     )
-    found = _findings(model, list(outcomes))
-    report = workers.run_one(
-        partial(report_source, model, found, plan_steps), f"The report on {model.name}", time_limit
-    )
-    return Products(
-        found, dict(zip(file_names(model), (source, to_json(found), report), strict=True))
-    )
+    solvers = [
+        workers.finished(each, f"The solver of {m.name}")
+        for m, (each, _) in zip(models, outcomes, strict=True)
+    ]
+    tasks = [
+        partial(report_source, model, found, plan_steps)
+        for model, (_, found), (_, plan_steps) in zip(models, outcomes, solvers, strict=True)
+    ]
+    made = []
+    for model, (_, found), (source, _), report in zip(
+        models, outcomes, solvers, workers.run(tasks, time_limit), strict=True
+    ):
+        texts = source, to_json(found), workers.finished(report, f"The report on {model.name}")
+        made.append(Products(found, dict(zip(file_names(model), texts, strict=True))))
+    return made
 
 
-def findings(model: Model, time_limit: float) -> list[Finding]:
-    judging.check_examples(model)
-    return _findings(model, list(workers.run(_judgements(model), time_limit)))
+def findings(
+    models: Sequence[Model], time_limit: float, progress: Progress = None
+) -> list[Finding]:
+    outcomes = _run(models, [tuple] * len(models), time_limit, progress)
+    return [finding for _, found in outcomes for finding in found]
 
 
 def solver(model: Model, held: tuple[str, ...], time_limit: float) -> ModuleType:
@@ -57,16 +68,37 @@ def solver(model: Model, held: tuple[str, ...], time_limit: float) -> ModuleType
     return load_solver(model.name, source)
 
 
-def _judgements(model: Model) -> list[Callable[[], Finding]]:
-    return [partial(judging.finding, model, entry, _loaded) for entry in model.entries]
+def _run(
+    models: Sequence[Model],
+    openers: Sequence[Callable[[], Any]],
+    time_limit: float,
+    progress: Progress,
+) -> list[tuple[Any, list[Finding]]]:
+    """For each model, the result of its opening task and its findings."""
+    tasks: dict[tuple[int, int], Callable[[], Any]] = {}
+    for number, (model, opener) in enumerate(zip(models, openers, strict=True)):
+        judging.check_examples(model)
+        tasks[number, -1] = opener
+        # Claims that need the solver stay together, so that one worker makes it for all of them.
+        for place, entry in sorted(
+            enumerate(model.entries), key=lambda pair: not judging.needs_solver(pair[1])
+        ):
+            tasks[number, place] = partial(judging.finding, model, entry, _loaded)
+    done = count(1)
+    announce = (lambda _: progress(next(done), len(tasks))) if progress else None
+    outcomes = dict(
+        zip(tasks, workers.run(list(tasks.values()), time_limit, announce), strict=True)
+    )
 
+    def found(number: int, place: int) -> Finding:
+        outcome, model = outcomes[number, place], models[number]
+        if isinstance(outcome, workers.Stopped):
+            return judging.left_open(model, model.entries[place], f"The work on it {outcome}.")
+        return outcome
 
-def _findings(model: Model, outcomes: list[Any]) -> list[Finding]:
     return [
-        judging.left_open(model, entry, f"The work on it {each}.")
-        if isinstance(each, workers.Stopped)
-        else each
-        for entry, each in zip(model.entries, outcomes, strict=True)
+        (outcomes[number, -1], [found(number, place) for place in range(len(model.entries))])
+        for number, model in enumerate(models)
     ]
 
 
@@ -84,8 +116,8 @@ def _source(model: Model, held: tuple[str, ...]) -> str:
     return solver_source(*_planned(model, held))
 
 
-def _steps(model: Model) -> list[Prose]:
-    return steps(*_planned(model, ()))
+def _solver_and_plan(model: Model) -> tuple[str, list[Prose]]:
+    return _source(model, ()), steps(*_planned(model, ()))
 
 
 @cache

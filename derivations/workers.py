@@ -1,13 +1,18 @@
-"""Symbolic work runs in a worker process, so that a wall clock can stop whatever would hang."""
+"""Symbolic work runs in worker processes, so that a wall clock can stop whatever would hang."""
 
+import gc
+import math
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
 import threading
+import time
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
@@ -16,34 +21,92 @@ import sympy as sp
 from derivations.errors import DerivationsError
 
 TIME_LIMIT = 120.0  # seconds for one task; work budgets end almost everything long before
+MOST_WORKERS = 8
 
 
 class Stopped(DerivationsError):
     """A task was cut short. That depends on the machine, so its outcome is not to be kept."""
 
 
-def run(tasks: Sequence[Callable[[], Any]], time_limit: float = TIME_LIMIT) -> Iterator[Any]:
-    """Each task's result, in order; `Stopped` takes the place of one that did not end."""
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    done = 0
-    while done < len(tasks):
-        receiver, sender = context.Pipe(duplex=False)
-        worker = context.Process(target=_work, args=(tasks[done:], sender), daemon=True)
-        worker.start()
-        sender.close()
-        try:
-            receiver.recv_bytes()  # start-up does not count against the first task
-            stopped = False
-            while done < len(tasks) and not stopped:
-                outcome = _receive(receiver, time_limit)
-                stopped, done = isinstance(outcome, Stopped), done + 1
-                if isinstance(outcome, Exception) and not stopped:
+@dataclass
+class _Worker:
+    process: Any
+    pipe: Connection
+    queue: deque[int]  # neighbouring tasks share work, so each worker keeps a run of them
+    task: int | None = None
+    deadline: float = math.inf
+
+
+def run(
+    tasks: Sequence[Callable[[], Any]],
+    time_limit: float = TIME_LIMIT,
+    progress: Callable[[int], None] | None = None,
+) -> list[Any]:
+    """Each task's result, in order; `Stopped` takes the place of one that did not end.
+
+    `progress` hears the place of each task as it ends.
+    """
+    results: dict[int, Any] = {}
+    workers = [
+        _started(tasks, deque(() if k else range(len(tasks))))
+        for k in range(min(_cores(), len(tasks)))
+    ]
+    try:
+        while len(results) < len(tasks):
+            soonest = min(worker.deadline for worker in workers)
+            ready = wait([w.pipe for w in workers], min(max(soonest - time.monotonic(), 0), 60))
+            for place, worker in enumerate(workers):
+                if worker.pipe not in ready and worker.deadline > time.monotonic():
+                    continue
+                outcome = _outcome(worker, time_limit)
+                if isinstance(outcome, Exception) and not (
+                    isinstance(outcome, Stopped) and worker.task is not None
+                ):
                     raise outcome
-                yield outcome
-        finally:
-            worker.kill()
-            worker.join()
-            receiver.close()
+                if worker.task is not None:
+                    results[worker.task] = outcome
+                    if progress:
+                        progress(worker.task)
+                if isinstance(outcome, Stopped):
+                    _stop(worker)
+                    workers[place] = _started(tasks, worker.queue)
+                else:
+                    _assign(worker, workers, time_limit)
+    finally:
+        for worker in workers:
+            _stop(worker)
+    return [results[place] for place in range(len(tasks))]
+
+
+def _cores() -> int:
+    available = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    return min(available or 1, MOST_WORKERS)
+
+
+def _started(tasks: Sequence[Callable[[], Any]], queue: deque[int]) -> _Worker:
+    """A new worker says when it is ready, so that its start-up is not held against a task."""
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_work, args=(tasks, theirs), daemon=True)
+    process.start()
+    theirs.close()
+    return _Worker(process, ours, queue)
+
+
+def _assign(worker: _Worker, workers: list[_Worker], time_limit: float) -> None:
+    if not worker.queue:
+        longest = max((each.queue for each in workers), key=len)
+        worker.queue.extendleft([longest.pop() for _ in range((len(longest) + 1) // 2)])
+    worker.task, worker.deadline = None, math.inf
+    if worker.queue:
+        worker.task, worker.deadline = worker.queue.popleft(), time.monotonic() + time_limit
+        worker.pipe.send(worker.task)
+
+
+def _stop(worker: _Worker) -> None:
+    worker.process.kill()
+    worker.process.join()
+    worker.pipe.close()
 
 
 def run_one(task: Callable[[], Any], what: str, time_limit: float = TIME_LIMIT) -> Any:
@@ -57,29 +120,36 @@ def finished(outcome: Any, what: str) -> Any:
     return outcome
 
 
-def _receive(receiver: Connection, time_limit: float) -> Any:
-    if not receiver.poll(time_limit):
+def _outcome(worker: _Worker, time_limit: float) -> Any:
+    if not worker.pipe.poll():
         return Stopped(f"was cut short by the clock after {time_limit:g} s")
     try:
-        message = receiver.recv_bytes()
-    except EOFError:
+        message = worker.pipe.recv_bytes()
+    except (EOFError, ConnectionError):
+        if worker.task is None:
+            return DerivationsError(
+                "A worker process could not start. On macOS and Windows, a script must call "
+                'derivations under `if __name__ == "__main__":`.'
+            )
         return Stopped("was cut short because its worker process died")
     with sp.evaluate(False):  # or SymPy would rearrange the formulas as it rebuilds them
         return pickle.loads(message)
 
 
-def _work(tasks: Sequence[Callable[[], Any]], sender: Connection) -> None:
+def _work(tasks: Sequence[Callable[[], Any]], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
-    sender.send_bytes(b"")
-    for task in tasks:
+    gc.freeze()  # or each collection would walk, and so copy, all that the parent had loaded
+    outcome = None
+    while True:
+        pipe.send_bytes(pickle.dumps(outcome))
+        task = tasks[pipe.recv()]
         try:
             outcome = task()
         except DerivationsError as error:
             outcome = error
         except Exception:
             outcome = RuntimeError(f"A worker failed:\n{traceback.format_exc()}")
-        sender.send_bytes(pickle.dumps(outcome))
 
 
 def _follow_parent() -> None:

@@ -7,12 +7,12 @@ import numpy as np
 import sympy as sp
 
 from derivations.calculus.derivation import multiplied_out
-from derivations.calculus.derivatives import derivative, gradient
+from derivations.calculus.derivatives import derivative, gradient, hessian, minor
 from derivations.calculus.joint import stationary_point
-from derivations.calculus.rational import TooLarge, factored, is_zero
+from derivations.calculus.rational import TooLarge, is_zero
 from derivations.calculus.roots import roots
 from derivations.calculus.stationary import at_stationary_points
-from derivations.calculus.terms import collect, shortest, size, tidy
+from derivations.calculus.terms import collect, short_form, shortest, size, tidy, tidy_inside
 from derivations.model import claims
 from derivations.model.expressions import Named, unfold
 from derivations.model.model import Model
@@ -20,45 +20,65 @@ from derivations.model.prose import Prose, listed
 from derivations.proof import signs
 from derivations.proof.domain import Domain
 from derivations.proof.floats import Array, Floats
-from derivations.proof.prover import shows
+from derivations.proof.prover import QUICK, shows
 from derivations.proof.sampling import clouds
 from derivations.proof.theorems import Theorem
 
 MOST_TERMS_TRIED = 120
+LONGEST_COMPARED = 300
 LONGEST_QUOTE = 30  # symbols and numbers
 
 
-def correct_formula(model: Model, claim: claims.Claim, theorem: Theorem) -> sp.Basic | None:
+def correct_formula(
+    model: Model, claim: claims.Claim, printed: sp.Expr, theorem: Theorem
+) -> sp.Basic | None:
     """An expression, or the equation that defines it where there is no closed form."""
-    function = model.objective if claim.of is None and claim.stationary else claim.of
+    function = sp.Add(*model.terms.values()) if claim.of is None else claim.of
     domain, actual = theorem.domain, theorem.actual
     variables = domain.symbols("variable")
     if isinstance(claim, claims.ClosedForm | claims.Stationary):
         return _root(claim, function, domain)
     if actual is None:
         return None
+    general = (
+        min([tidy(actual, variables), actual], key=size)
+        if not isinstance(claim, claims.Minor)
+        else _minor(function, claim, variables)
+    )
     if claim.stationary:
-        slopes = gradient(function, claim.stationary)
-        if (short := at_stationary_points(actual, slopes, domain.symbols("parameter"))) is not None:
+        slopes, familiar = gradient(function, claim.stationary), printed.free_symbols
+        short = at_stationary_points(actual, slopes, domain.symbols("parameter"), familiar)
+        if (
+            short is not None
+            and size(short) < size(general)
+            and shows(actual - short, signs.ZERO, domain, 4 * QUICK)
+        ):
             return short
-    if isinstance(claim, claims.Minor):
-        return min([actual, multiplied_out(actual) or actual], key=size)
-    return min([tidy(actual, variables), actual], key=size)
+    return general
+
+
+def _minor(function: sp.Expr, claim: claims.Minor, variables: list[sp.Symbol]) -> sp.Expr:
+    entries = [
+        [min([tidy(x, variables), x], key=size) for x in row]
+        for row in hessian(function, claim.variables)
+    ]
+    determinant = minor(entries, range(len(entries)))
+    return min([determinant, multiplied_out(determinant) or determinant], key=size)
 
 
 def _root(
     claim: claims.ClosedForm | claims.Stationary, function: sp.Expr, domain: Domain
 ) -> sp.Basic:
-    (x,) = claim.variables
+    (x,), variables = claim.variables, domain.symbols("variable")
     positive = [each.symbol for each in domain.quantities if each.positive]
     slopes = {y: derivative(function, y) for y in claim.stationary}
     if len(slopes) > 1 and x in (joint := stationary_point(slopes, positive) or {}):
-        return joint[x]
+        return tidy_inside(joint[x], variables)
     slope = derivative(function, x)
     found = roots(slope, x, x in positive)
     if found is None or len(found.values) != 1:
-        return sp.Eq(tidy(slope, domain.symbols("variable")), 0, evaluate=False)
-    (root,) = found.values
+        return sp.Eq(tidy(slope, variables), 0, evaluate=False)
+    root = tidy_inside(found.values[0], variables)
     for bound, clamp, wanted in (
         (domain[x].lower, sp.Max, signs.NONNEGATIVE),
         (domain[x].upper, sp.Min, signs.NONPOSITIVE),
@@ -73,6 +93,8 @@ def difference_in_words(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> P
     """One edit that makes the printed formula right, confirmed exactly; or where the two part."""
     domain = domain.whole()
     order = 2 if _is_root(printed) and _is_root(correct) else 1
+    if size(printed) > LONGEST_COMPARED:
+        return None
     try:
         return (
             _one_factor(printed, correct, order, domain)
@@ -104,9 +126,13 @@ def _one_factor(printed: sp.Expr, correct: sp.Expr, order: int, domain: Domain) 
     places = [(printed, lambda term: term), *_terms_of(printed)]
     for term, replaced in places[:MOST_TERMS_TRIED]:
         trial = _raised(replaced(unknown * term), order)
-        factor = _monomial(_solved(trial - target, unknown, points), symbols, points)
-        if factor is not None and is_zero(unfold(_raised(replaced(factor * term), order) - target)):
-            return _lacking(None if term is printed else term, factor)
+        for values in _solved(trial - target, unknown, points):
+            with np.errstate(all="ignore"):
+                factor = _monomial(values, symbols, points)
+            if factor is not None and is_zero(
+                unfold(_raised(replaced(factor * term), order) - target)
+            ):
+                return _lacking(None if term is printed else term, factor)
     return None
 
 
@@ -122,16 +148,23 @@ def _terms_of(node: sp.Expr) -> Iterator[tuple[sp.Expr, Callable[[sp.Expr], sp.E
         yield from ((term, around(place)) for place, term in enumerate(node.args))
     for place, argument in enumerate(node.args):
         for term, inner in _terms_of(argument):
-            yield term, lambda new, outer=around(place), inner=inner: outer(inner(new))  # type: ignore[misc]
+            yield term, _composed(around(place), inner)
 
 
-def _solved(residual: sp.Expr, unknown: sp.Symbol, points: dict[sp.Symbol, Array]) -> Array:
+def _composed(outer: Callable, inner: Callable) -> Callable[[sp.Expr], sp.Expr]:
+    return lambda new: outer(inner(new))
+
+
+def _solved(residual: sp.Expr, unknown: sp.Symbol, points: dict[sp.Symbol, Array]) -> list[Array]:
     count = len(next(iter(points.values())))
     trials = np.array([[1.0], [2.0], [3.0]])
     a, b, c = np.broadcast_to(Floats({**points, unknown: trials})(residual), (3, count))
     with np.errstate(all="ignore"):
-        # The zero of the ratio of linear functions through the three values.
-        return (3 * a * b - 4 * a * c + b * c) / (a * b - 2 * a * c + b * c)
+        # The zeros of the ratio of linear functions through the three values, and of the parabola.
+        bend, slope = (a - 2 * b + c) / 2, (c - a) / 2
+        spread = np.sqrt(slope**2 - 4 * bend * b)
+        parabola = [2 + (sign * spread - slope) / (2 * bend) for sign in (1, -1)]
+        return [(3 * a * b - 4 * a * c + b * c) / (a * b - 2 * a * c + b * c), *parabola]
 
 
 def _monomial(
@@ -140,8 +173,7 @@ def _monomial(
     """A simple product of powers that takes these values."""
     if np.nanmedian(np.abs(np.nan_to_num(values, nan=1))) < 1e-9:
         return sp.S.Zero
-    with np.errstate(all="ignore"):
-        logs = np.log([np.abs(values), np.full_like(values, np.e), *(points[x] for x in symbols)])
+    logs = np.log([np.abs(values), np.full_like(values, np.e), *(points[x] for x in symbols)])
     logs = logs[:, np.isfinite(logs).all(axis=0)]
     if logs.shape[1] <= len(symbols) + 4:
         return None
@@ -170,16 +202,32 @@ def _lacking(term: sp.Expr | None, factor: sp.Expr) -> Prose:
 
 
 def _one_term(printed: sp.Expr, correct: sp.Expr, order: int, domain: Domain) -> Prose | None:
+    if order > 1:
+        for term, replaced in _terms_of(printed):
+            if (missing := _addition(term, replaced, correct)) is not None:
+                return Prose("The sum that holds ", term, " lacks the term ", missing, ".")
     for open_names in (lambda each: each, unfold):
         right, wrong = (open_names(_raised(each, order)) for each in (correct, printed))
-        if order == 1 and size(missing := factored(right - wrong)) <= min(
-            LONGEST_QUOTE, size(right) - 1
-        ):
+        missing = (
+            short_form(right - wrong, min(LONGEST_QUOTE, size(right) - 1)) if order == 1 else None
+        )
+        if missing is not None:
             return Prose("A term is missing: adding ", missing, " makes it right.")
-        top, bottom = sp.fraction(factored(right / wrong)) if wrong != 0 else (right, wrong)
+        ratio = short_form(right / wrong, 3 * LONGEST_QUOTE) if wrong != 0 else None
+        top, bottom = sp.fraction(sp.S.One if ratio is None else ratio)
         if top.is_Add and bottom.is_Add and size(missing := shortest(top - bottom)) < size(top):
             return Prose("The factor ", bottom, " lacks the term ", missing, ".")
     return None
+
+
+def _addition(
+    term: sp.Expr, replaced: Callable[[sp.Expr], sp.Expr], correct: sp.Expr
+) -> sp.Expr | None:
+    """A short expression that, added to a term under the root, makes the formula right."""
+    unknown = sp.Dummy(real=True)
+    found = roots(_raised(replaced(term + unknown), 2) - _raised(correct, 2), unknown, False)
+    short = found and found.form == "linear" and size(found.values[0]) <= LONGEST_QUOTE // 3
+    return found.values[0] if found and short else None
 
 
 def _by_shape(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> Prose | None:

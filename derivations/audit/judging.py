@@ -14,6 +14,10 @@ from derivations.proof.domain import Domain
 from derivations.proof.points import sign_at
 
 
+def needs_solver(entry: Entry) -> bool:
+    return isinstance(entry.claim, claims.Table | claims.Procedure | claims.Outperforms)
+
+
 def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
     try:
         match entry.claim:

@@ -46,7 +46,7 @@ def judge_table(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     claim = entry.claim
     assert isinstance(claim, claims.Table)
     given = [each.name for each in model.parameters] + [x.name for x in claim.variables]
-    results = [each.name for each in (*model.variables, *model.outputs)] + ["objective"]
+    results = [each.name for each in model.reported] + ["objective"]
     for column in claim.columns:
         if column not in given + results:
             raise ModelError(
@@ -121,7 +121,7 @@ def _optimum(
     result = policies.solved(solvers(model, held), data)
     if result.status not in policies.SOLVED:
         return f"{result.status}: {result.reason}", {}
-    names = [each.name for each in (*model.variables, *model.outputs) if each.name not in held]
+    names = [each.name for each in model.reported if each.name not in held]
     return result.status, {
         name: Decimal(getattr(result, identifier(name))) for name in [*names, "objective"]
     }
@@ -188,6 +188,9 @@ def _units_off(printed: Decimal, number: Decimal) -> Decimal:
 def _shown(number: Decimal, printed: Decimal | None) -> str:
     """Two digits more than were printed, or seven in all. Rounding keeps machines in step."""
     places = 6 - number.adjusted() if printed is None else 2 - int(printed.as_tuple().exponent)
+    places += 2 * f"{number:.{max(places, 0)}f}".endswith(
+        "50"
+    )  # or it would not show which way it rounds
     text = f"{number:.{max(0, min(places, 9 - number.adjusted(), 30))}f}"
     return text.lstrip("-") if Decimal(text) == 0 else text
 

@@ -50,7 +50,10 @@ def refuted(witness: Witness, note: Prose) -> Outcome:
 
 
 def undecided(reason: str) -> Outcome:
-    note = f"No counterexample was found among the trial points, and no proof. {reason[:1].upper()}{reason[1:]}."
+    note = (
+        "No counterexample was found among the trial points, and no proof. "
+        f"{reason[:1].upper()}{reason[1:]}."
+    )
     return {"verdict": "undecided", "note": note}
 
 
@@ -102,7 +105,7 @@ def _is_negated(model: Model, claim: claims.Claim) -> bool:
 def _with_correction(
     model: Model, entry: Entry, meaning: Theorem, witness: Witness, note: Prose
 ) -> Outcome:
-    correct = correct_formula(model, entry.claim, meaning)
+    correct = correct_formula(model, entry.claim, _printed_formula(entry.claim), meaning)
     if correct is None:
         return refuted(witness, note)
     words = None

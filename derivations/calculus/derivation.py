@@ -10,7 +10,7 @@ from derivations.calculus.joint import stationary_point
 from derivations.calculus.rational import Field, TooLarge
 from derivations.calculus.roots import roots
 from derivations.calculus.stationary import MOST_SHOWN_TERMS, at_stationary_points
-from derivations.calculus.terms import size, tidy
+from derivations.calculus.terms import size, tidy, tidy_inside
 from derivations.model.model import Model
 
 MOST_MINOR_ORDER = 5
@@ -43,7 +43,11 @@ def derive(model: Model) -> Derivation:
     parameters = [each.symbol for each in model.parameters]
     return Derivation(
         gradient=gradient,
-        closed_forms={x: found.values for x, found in solved.items() if found and found.values},
+        closed_forms={
+            x: tuple(tidy_inside(root, variables) for root in found.values)
+            for x, found in solved.items()
+            if found and found.values
+        },
         stationary_point=stationary_point(gradient, positive) or {},
         hessian={
             (x, y): tidy(derivative(objective, x, y), variables)

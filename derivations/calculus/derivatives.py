@@ -6,14 +6,30 @@ from itertools import combinations
 
 import sympy as sp
 
+from derivations.model.expressions import Named, symbols_in
+
 Matrix = list[list[sp.Expr]]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=65536)
 def derivative(function: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
     # One variable at a time: given several, SymPy rearranges the result and loses its terms.
-    *earlier, last = variables
-    return (derivative(function, *earlier) if earlier else function).diff(last)
+    *earlier, x = variables
+    function = derivative(function, *earlier) if earlier else function
+    if x not in symbols_in(function):
+        return sp.S.Zero
+    # Sums and products are taken apart here, so that the work on their parts is remembered.
+    if isinstance(function, Named):
+        return derivative(function.body, x)
+    parts = function.args
+    if function.is_Add:
+        return sp.Add(*(derivative(term, x) for term in parts))
+    if function.is_Mul:
+        moving = [i for i, factor in enumerate(parts) if x in symbols_in(factor)]
+        return sp.Add(
+            *(sp.Mul(*parts[:i], derivative(parts[i], x), *parts[i + 1 :]) for i in moving)
+        )
+    return function.diff(x)
 
 
 def gradient(function: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
@@ -42,7 +58,7 @@ def minor(matrix: Matrix, indices: Sequence[int]) -> sp.Expr:
             return sp.S.One
         return sp.Add(
             *(
-                (-1) ** place * entry * expand(rows[1:], [c for c in columns if c != column])
+                sp.Mul((-1) ** place, entry, expand(rows[1:], [c for c in columns if c != column]))
                 for place, column in enumerate(columns)
                 if (entry := matrix[rows[0]][column]) != 0
             )

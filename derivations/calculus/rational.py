@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import compress, count
 from typing import TypeAlias
 
@@ -48,7 +49,25 @@ def generators_of(poly: Poly) -> list[int]:
 
 def factors(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
     """The constant and the irreducible factors, smallest first, in a reproducible order."""
-    constant, found = poly.factor()
+    return _factors(_Keyed(poly))
+
+
+class _Keyed:
+    """FLINT's polynomials cannot be hashed, and a search factors the same ones again and again."""
+
+    def __init__(self, poly: Poly) -> None:
+        self.poly, self.key = poly, (poly.context().nvars(), str(poly))
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Keyed) and self.key == other.key
+
+
+@lru_cache(maxsize=4096)
+def _factors(keyed: _Keyed) -> tuple[fmpq, list[tuple[Poly, int]]]:
+    constant, found = keyed.poly.factor()
     return constant, sorted(found, key=lambda pair: (len(pair[0]), str(pair[0])))
 
 

@@ -1,11 +1,12 @@
 """An expression as a sum of coefficients times functions of chosen variables."""
 
 from collections.abc import Collection
+from functools import lru_cache
 
 import sympy as sp
 
-from derivations.calculus.rational import TooLarge, factored, product
-from derivations.model.expressions import Named
+from derivations.calculus.rational import Field, TooLarge, factors, product
+from derivations.model.expressions import Named, symbols_in
 
 Terms = dict[sp.Expr, sp.Expr]
 
@@ -23,7 +24,7 @@ def collect(expression: sp.Expr, variables: Collection[sp.Symbol], *, expand: bo
 
 
 def _collect(expression: sp.Expr, variables: frozenset[sp.Symbol], expand: bool) -> Terms:
-    if not expression.free_symbols & variables:
+    if not symbols_in(expression) & variables:
         return {sp.S.One: expression}
     if expression.is_Add:
         total: Terms = {}
@@ -58,11 +59,25 @@ def _product(sums: list[Terms]) -> Terms:
 
 def shortest(expression: sp.Expr) -> sp.Expr:
     """The factored form if it is no longer than the expression as it stands."""
+    candidate = short_form(expression, size(expression))
+    return expression if candidate is None else candidate
+
+
+def short_form(expression: sp.Expr, most: int) -> sp.Expr | None:
+    """The factored form, unless that has more than `most` symbols and numbers."""
     try:
-        candidate = factored(expression)
+        field = Field.around([expression])
+        ratio = field.ratio(expression)
     except TooLarge:
-        return expression
-    return candidate if size(candidate) <= size(expression) else expression
+        return None
+    sides = (ratio.top, ratio.bottom)
+    if (
+        max(map(len, sides)) > MOST_TERMS
+        or sum(len(f) for side in sides for f, _ in factors(side)[1]) > most
+    ):
+        return None
+    candidate = field.factored(ratio)
+    return candidate if size(candidate) <= most else None
 
 
 def tidy(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Expr:
@@ -74,11 +89,23 @@ def tidy(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Expr:
     return sp.Add(*(scaled(shortest(weight), shape) for shape, weight in terms.items()))
 
 
+def tidy_inside(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Expr:
+    """A product or a root with each of its sums tidied, where that shortens the sum."""
+    if expression.is_Add:
+        return min([expression, tidy(expression, variables)], key=size)
+    if expression.is_Mul or expression.is_Pow:
+        return expression.func(
+            *(tidy_inside(x, variables) for x in expression.args), evaluate=False
+        )
+    return expression
+
+
 def scaled(weight: sp.Expr, shape: sp.Expr) -> sp.Expr:
     number, rest = weight.as_coeff_Mul(rational=True)
     return product(number, rest * shape)
 
 
+@lru_cache(maxsize=65536)
 def size(expression: sp.Basic) -> int:
     """How many symbols and numbers a reader meets; a name counts once."""
     if isinstance(expression, Named) or not expression.args:
@@ -99,7 +126,7 @@ def exponents(shape: sp.Expr, variables: Collection[sp.Symbol]) -> list[sp.Expr]
 
 def degree(expression: sp.Expr, symbols: Collection[sp.Symbol]) -> float:
     """A bound on the total degree in `symbols`; infinite if it is not a polynomial in them."""
-    if expression.free_symbols.isdisjoint(symbols):
+    if symbols_in(expression).isdisjoint(symbols):
         return 0
     if expression.is_Symbol:
         return 1

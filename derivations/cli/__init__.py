@@ -1,11 +1,14 @@
 """The `derive` command: it parses, calls `derivations.api`, and prints."""
 
+import os
 import sys
 
 from derivations.errors import DerivationsError
 
 
 def main() -> None:
+    # SymPy reads this as it is imported. Its default cache is too small for a whole audit.
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
     from derivations.cli.commands import app
 
     try:

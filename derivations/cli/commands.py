@@ -94,8 +94,7 @@ def audit(
 ) -> None:
     """Judge every claim: proved, refuted or undecided; reproduced or differs."""
     with display.progress() as announce:
-        announce("auditing")
-        findings = api.audit(*targets or (), time_limit=time_limit)
+        findings = api.audit(*targets or (), time_limit=time_limit, progress=announce)
     if as_json:
         sys.stdout.write(to_json(findings))
     else:
@@ -188,7 +187,10 @@ def verify(
         list[str] | None,
         typer.Argument(
             metavar="[TARGET]... [AUDIT.json]...",
-            help="Models as for build, and audit files. Without a file, each model's own under --out is read.",
+            help=(
+                "Models as for build, and audit files. Without a file, each model's own under "
+                "--out is read."
+            ),
         ),
     ] = None,
     out: Out = Path("generated"),

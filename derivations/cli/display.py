@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rich.console import Console
+from rich.progress import Progress
 from rich.text import Text
 
 from derivations.api import Build, Derivation, Finding, Verification
@@ -50,17 +51,14 @@ def _shown(value: Any) -> str:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """Names the work in hand on a terminal. No thread animates it, since workers are forked."""
-
-    def announce(work: str) -> None:
-        if sys.stderr.isatty():
-            print(f"\r\033[K{work}{' ...' if work else ''}", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield announce
-    finally:
-        announce("")
+def progress() -> Iterator[Callable[[int, int], None] | None]:
+    """A bar on a terminal. No thread animates it, since workers are forked meanwhile."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    with Progress(console=Console(stderr=True), auto_refresh=False, transient=True) as bar:
+        task = bar.add_task("Working", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
 
 
 def build(built: Build, out: Path, check: bool) -> None:
@@ -131,7 +129,7 @@ def solution(model: Model, row: dict[str, Any]) -> None:
     )
     if row["objective"] is None:
         return
-    lines = [[x.name, row[x.name], x.description] for x in (*model.variables, *model.outputs)]
+    lines = [[x.name, row[x.name], x.description] for x in model.reported]
     lines.append(["objective", row["objective"], ""])
     lines += [
         [f"  {name}", value, ""] for name, value in row["terms"].items() if len(row["terms"]) > 1
@@ -141,7 +139,7 @@ def solution(model: Model, row: dict[str, Any]) -> None:
 
 def solutions(model: Model, rows: Sequence[dict[str, Any]], output: Path | None) -> None:
     if output is None:
-        names = [*(x.name for x in (*model.variables, *model.outputs)), "objective", "status"]
+        names = [*(x.name for x in model.reported), "objective", "status"]
         body = [
             [i, *(row[name] for name in names)] for i, row in enumerate(rows[:MOST_ROWS_SHOWN], 1)
         ]
@@ -160,7 +158,7 @@ def solutions(model: Model, rows: Sequence[dict[str, Any]], output: Path | None)
 
 def derivation(model: Model, found: Derivation) -> None:
     _say(f"{model.name}: {model.title}", hanging=2, style="bold")
-    sections = {
+    sections: dict[str, Sequence[str]] = {
         "Symbols": [
             f"{x.name}: "
             + "; ".join(

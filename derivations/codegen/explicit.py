@@ -17,7 +17,7 @@ from derivations.proof.prover import shows
 
 @dataclass(frozen=True)
 class Explicit:
-    """Either one root, to be clamped to the bounds, or all the roots, to compare with the bounds."""
+    """One root, to be clamped to the bounds; or all the roots, to compare with the bounds."""
 
     variable: Quantity
     form: str

@@ -33,7 +33,7 @@ def _lines(start: str, node: ast.expr, end: str, depth: int, enclosed: bool) -> 
         return [line]
     if isinstance(node, ast.Call | ast.List | ast.Tuple):
         items = node.args if isinstance(node, ast.Call) else node.elts
-        opening, closing = {ast.List: "[]", ast.Tuple: "()"}.get(type(node), "()")
+        opening, closing = ("[", "]") if isinstance(node, ast.List) else ("(", ")")
         name = _flat(node.func) if isinstance(node, ast.Call) else ""
         comma = "," if len(items) > 1 or not name else ""
         body = [text for item in items for text in _lines("", item, comma, depth + 1, True)]

@@ -24,8 +24,8 @@ class Printer(NumPyPrinter):
 
     def __init__(self, model: Model) -> None:
         super().__init__({"strict": True})
-        declared = [*model.quantities.values(), *model.definitions]
-        self.numpy = "_np" if "np" in {identifier(each.name) for each in declared} else "np"
+        declared = [*map(str, model.quantities), *(each.name for each in model.definitions)]
+        self.numpy = "_np" if "np" in map(identifier, declared) else "np"
         self.definitions = [each.expression for each in model.definitions]
         self.helpers: set[str] = set()
 

@@ -28,7 +28,10 @@ def steps(model: Model, plan: Plan) -> list[Prose]:
     rounds = any(each.variable.integer for each in plan.formulas)
     found = []
     for each in plan.integers:
-        walk = ", then step outward until the cost with real numbers in place of the other integers rules out the rest"
+        walk = (
+            ", then step outward until the cost with real numbers in place of the other integers "
+            "rules out the rest"
+        )
         found.append(
             Prose(
                 "Search the integer ",
@@ -55,12 +58,12 @@ def steps(model: Model, plan: Plan) -> list[Prose]:
                 ": from several starts, scan each in turn and polish by Newton's method.",
             )
         )
-    for each in plan.formulas:
+    for formula in plan.formulas:
         how = "the root of its first-order condition, clamped to its bounds"
-        if not each.single_valley:
+        if not formula.single_valley:
             how = "the best among its bounds and the roots of its first-order condition"
-        whole = ", rounded down or up, whichever is better" if each.variable.integer else ""
-        found.append(Prose("Set ", own[each.variable.symbol], f" to {how}{whole}."))
+        whole = ", rounded down or up, whichever is better" if formula.variable.integer else ""
+        found.append(Prose("Set ", own[formula.variable.symbol], f" to {how}{whole}."))
     return [*found, _guarantee(plan, own)]
 
 

@@ -7,7 +7,7 @@ the derivatives in all of them vanish.
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import sympy as sp
 
@@ -35,7 +35,7 @@ __all__ = [
 ]
 
 _SIGNS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonpositive": sp.Le}
-_Symbols = Sequence[sp.Symbol] | sp.Symbol
+_Symbols: TypeAlias = Sequence[sp.Symbol] | sp.Symbol
 
 
 class Claim:

@@ -66,7 +66,12 @@ def _integrated(mean: Mean) -> sp.Expr:
             rise += weight * sp.log(sp.cancel(ends[0] / ends[1]))
         else:
             rise += weight * (top - bottom)
-    return sp.factor(rise / (mean.high - mean.low))
+    closed = sp.factor(rise / (mean.high - mean.low))
+    # 1/(1 - b) reads better than -1/(b - 1).
+    return closed.replace(
+        lambda x: x.is_Pow and x.exp.is_Integer and x.base.is_Add and x.base.as_coeff_Add()[0] < 0,
+        lambda x: (-1) ** x.exp * (-x.base) ** x.exp,
+    )
 
 
 class Distribution:

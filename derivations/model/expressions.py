@@ -58,6 +58,26 @@ def unfold(expression: sp.Basic, holding: frozenset[sp.Symbol] | None = None) ->
     return expression.xreplace(names)
 
 
+@lru_cache(maxsize=65536)
+def symbols_in(expression: sp.Basic) -> frozenset[sp.Symbol]:
+    """`free_symbols`, remembered: SymPy walks the whole tree each time."""
+    if isinstance(expression, sp.Add | sp.Mul | sp.Pow | Named):
+        return frozenset().union(*map(symbols_in, expression.args))
+    return frozenset(expression.free_symbols)
+
+
+def with_one_root(node: sp.Expr) -> sp.Expr:
+    """sqrt(2) * sqrt(x) as sqrt(2 * x), which SymPy took apart; still a product."""
+    roots = [x for x in node.args if x.is_Pow and x.exp == sp.S.Half] if node.is_Mul else []
+    number = next((x for x in roots if x.base.is_Rational), None)
+    other = next((x for x in roots if not x.base.is_Rational), None)
+    if number is None or other is None:
+        return node
+    radicand = sp.Mul(number.base, *sp.Mul.make_args(other.base), evaluate=False)
+    rest = [x for x in node.args if x not in (number, other)] or [sp.S.One]
+    return sp.Mul(*rest, sp.Pow(radicand, sp.S.Half, evaluate=False), evaluate=False)
+
+
 def exact(value: object, what: str) -> sp.Expr:
     """`value` as an expression in which each short decimal is the rational that it spells."""
     try:

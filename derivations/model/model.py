@@ -36,6 +36,7 @@ class Entry:
     given: tuple[Relational, ...] = ()
     ignoring: tuple[sp.Basic, ...] = ()
     note: str = ""
+    alongside: tuple["Model", ...] = ()
 
 
 class Model:
@@ -72,6 +73,11 @@ class Model:
     @property
     def variables(self) -> list[Quantity]:
         return [each for each in self.quantities.values() if each.role == "variable"]
+
+    @property
+    def reported(self) -> list[Quantity | Definition]:
+        """What a solution gives a value for, besides the objective."""
+        return [*self.variables, *self.outputs]
 
     @property
     def objective(self) -> sp.Expr:
@@ -206,13 +212,15 @@ class Model:
         *,
         given: Sequence[object] | object = (),
         ignoring: Sequence[object] | object = (),
+        alongside: "Sequence[Model] | Model" = (),
         note: str = "",
     ) -> None:
         """Record what a paper asserts under its own label, such as "eq 3.39".
 
         `given` narrows the domain for this claim by further relations. `ignoring` widens it: it
-        lists symbols whose bounds, and assumptions, that the claim does without. `note` goes into
-        the finding: say there how a doubtful passage was read.
+        lists symbols whose bounds, and assumptions, that the claim does without. With `alongside`,
+        it may use the parameters of other models too, under their bounds and assumptions. `note`
+        goes into the finding: say there how a doubtful passage was read.
         """
         if not isinstance(ref, str) or not ref.strip():
             raise ModelError(f"A claim's ref must be a label such as 'eq 7', not {ref!r}.")
@@ -235,14 +243,15 @@ class Model:
         for each in (*claim.variables, *claim.stationary):
             if not isinstance(each, sp.Symbol):
                 raise ModelError(f"The claim {ref!r} takes {each!r} for a variable.")
-        rival = claim.other if isinstance(claim, claims.Outperforms) else self
-        if not isinstance(rival, Model):
-            raise ModelError(f"The claim {ref!r} compares with {rival!r}, which is not a Model.")
-        conditions = [each for each in narrower if each.free_symbols - set(rival.quantities)]
-        strangers = {x: 1 for x in rival.quantities if x not in self.quantities}
-        own_parts = [side.xreplace(strangers) for each in conditions for side in each.args]
-        self._check([*claim.expressions(), *own_parts], f"The claim {ref!r}")
-        self.entries.append(Entry(" ".join(ref.lower().split()), claim, narrower, wider, str(note)))
+        others = claims._listed(alongside)
+        rivals = (*others, claim.other) if isinstance(claim, claims.Outperforms) else others
+        if not all(isinstance(each, Model) for each in rivals):
+            raise ModelError(f"The claim {ref!r} takes something for a model that is not a Model.")
+        borrowed = {x.symbol for each in rivals for x in each.parameters} - set(self.quantities)
+        used = {x for each in (*claim.expressions(), *narrower) for x in each.free_symbols}
+        self._check(used - borrowed, f"The claim {ref!r}")
+        label = " ".join(ref.lower().split())
+        self.entries.append(Entry(label, claim, narrower, wider, str(note), others))
 
     def holding(self, *names: str) -> "Model":
         """A copy, without claims, in which these variables are parameters with the same bounds."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.printing.str import StrPrinter
 
 
 class Prose(str):
@@ -28,7 +29,22 @@ def _restored(text: str, parts: tuple[str | sp.Basic, ...]) -> Prose:
 
 
 def _text(part: str | sp.Basic) -> str:
-    return f"{part.lhs} = {part.rhs}" if isinstance(part, sp.Eq) else str(part)
+    return part if isinstance(part, str) else _Printer().doprint(part)
+
+
+def positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
+    """P - D, not -D + P."""
+    lead = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+    return [lead, *(term for term in terms if term is not lead)]
+
+
+class _Printer(StrPrinter):
+    def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        return positive_first(super()._as_ordered_terms(expression, order))
+
+    def _print_Relational(self, relation: sp.Rel) -> str:
+        operator = "=" if isinstance(relation, sp.Eq) else relation.rel_op
+        return f"{self._print(relation.lhs)} {operator} {self._print(relation.rhs)}"
 
 
 def joined(items: Sequence[str | sp.Basic], separator: str) -> Prose:

@@ -4,6 +4,7 @@ The symbol keeps only true facts about the term, so a sign proved for it holds f
 converse fails, which is why witnesses are checked on the original expression.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -12,7 +13,7 @@ import sympy as sp
 
 from derivations.calculus.rational import Field, Poly, Ratio, factored
 from derivations.model.distributions import Mean
-from derivations.model.expressions import Named, fingerprint, unfold
+from derivations.model.expressions import Named, fingerprint, unfold, with_one_root
 from derivations.model.functions import normal_density, normal_loss, normal_tail
 from derivations.model.quantities import identifier
 from derivations.proof import signs
@@ -56,28 +57,44 @@ def translate(
     goal: sp.Expr, domain: Domain, level: Level, lemmas: tuple[Statement, ...] = ()
 ) -> Translation:
     """`goal` must be open to `level` already. Closed forms of means never enter a hypothesis."""
-    atoms = _Atoms(domain)
+    stated, earlier = _hypotheses(domain, level)
+    atoms = earlier.copy()
+    known = [*stated, *atoms.rewritten(lemmas, level)]
     rational_goal = atoms.rewrite(goal)
-    known: list[Statement] = []
-    for statement, sign in [*map(signs.of_relation, domain.relations), *lemmas]:
-        earlier = len(atoms.facts), dict(atoms.meanings)
-        try:
-            whole = statement if level == "names" else unfold(statement)
-            known.append((atoms.rewrite(whole), sign))
-        except Unsupported:  # doing without a hypothesis is always sound
-            atoms.facts, atoms.meanings = atoms.facts[: earlier[0]], earlier[1]
-    known += atoms.facts
-    symbols = [each.symbol for each in domain.quantities]
-    field = Field([*symbols, *atoms.meanings])
-    names = tuple(s.name if s.name[0] == "_" else identifier(s.name) for s in field.generators)
-    ranges = [signs.POSITIVE if each.positive else signs.ANY for each in domain.quantities]
-    context = Context(names, (*ranges, *[signs.ANY] * len(atoms.meanings)))
-    ratios = [(field.ratio(statement), sign) for statement, sign in known]
-    # Plain signs go first, so that they can settle the denominators of the rest.
+    generators = (*(each.symbol for each in domain.quantities), *atoms.meanings)
+    positive = frozenset(each.symbol for each in domain.quantities if each.positive)
+    field, context = _context(generators, positive, (*known, *atoms.facts))
+    meanings = [atoms.meanings.get(symbol, symbol) for symbol in generators]
+    return Translation(
+        field.ratio(rational_goal), context, dict(zip(context.names, meanings, strict=True))
+    )
+
+
+@lru_cache(maxsize=512)
+def _hypotheses(domain: Domain, level: Level) -> tuple[list[Statement], "_Atoms"]:
+    atoms = _Atoms(domain)
+    return atoms.rewritten(map(signs.of_relation, domain.relations), level), atoms
+
+
+@lru_cache(maxsize=512)
+def _context(
+    generators: tuple[sp.Symbol, ...], positive: frozenset[sp.Symbol], known: tuple[Statement, ...]
+) -> tuple[Field, Context]:
+    field = Field(generators)
+    context = Context(
+        names=tuple(x.name if x.name[0] == "_" else identifier(x.name) for x in generators),
+        ranges=tuple(signs.POSITIVE if x in positive else signs.ANY for x in generators),
+    )
+    plain = {(x, signs.POSITIVE) for x in positive}
+    ratios = [
+        (field.ratio(statement), sign)
+        for statement, sign in known
+        if (statement, sign) not in plain
+    ]
+    # Short facts go first, so that they can settle the denominators of the rest.
     for ratio, sign in sorted(ratios, key=lambda pair: len(pair[0].top) + len(pair[0].bottom)):
         context = _assume_ratio(context, ratio, sign)
-    meanings = [atoms.meanings.get(symbol, symbol) for symbol in field.generators]
-    return Translation(field.ratio(rational_goal), context, dict(zip(names, meanings, strict=True)))
+    return field, context
 
 
 def _assume_ratio(context: Context, ratio: Ratio, sign: Signs) -> Context:
@@ -90,21 +107,52 @@ def _assume_ratio(context: Context, ratio: Ratio, sign: Signs) -> Context:
     return context.assume(ratio.top * ratio.bottom, sign)
 
 
+@lru_cache(maxsize=1024)
+def _check_known(inside: sp.Expr) -> None:
+    """A term kept whole must still be made of functions whose domains are known."""
+    _Atoms(Domain(())).rewrite(inside)
+
+
 class _Atoms:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.meanings: dict[sp.Symbol, sp.Expr] = {}
         self.facts: list[Statement] = []
+        self.done: dict[sp.Expr, sp.Expr] = {}
+
+    def copy(self) -> "_Atoms":
+        twin = _Atoms(self.domain)
+        twin.meanings, twin.facts, twin.done = (
+            dict(self.meanings),
+            list(self.facts),
+            dict(self.done),
+        )
+        return twin
+
+    def rewritten(self, statements: Iterable[Statement], level: Level) -> list[Statement]:
+        found = []
+        for statement, sign in statements:
+            before = self.copy()
+            try:
+                found.append(
+                    (self.rewrite(statement if level == "names" else unfold(statement)), sign)
+                )
+            except Unsupported:  # doing without a hypothesis is always sound
+                vars(self).update(vars(before))
+        return found
 
     def rewrite(self, node: sp.Expr) -> sp.Expr:
+        if node not in self.done:
+            self.done[node] = self._rewrite(node)
+        return self.done[node]
+
+    def _rewrite(self, node: sp.Expr) -> sp.Expr:
         if node.is_Rational or node.is_Symbol:
             return node
         if node.is_Add or node.is_Mul:
-            return node.func(*map(self.rewrite, node.args))
+            return node.func(*map(self.rewrite, with_one_root(node).args))
         if isinstance(node, Named | Mean):
-            if node.has(sp.Float):
-                raise Unsupported(node)
-            _Atoms(self.domain).rewrite(node.body if isinstance(node, Named) else node.integrand)
+            _check_known(node.body if isinstance(node, Named) else node.integrand)
             return self._symbol("name" if isinstance(node, Named) else "mean", node)[0]
         if node.is_Pow:
             return self._power(node.base, node.exp)

@@ -32,6 +32,7 @@ def claim_fingerprint(entry: Entry) -> str:
     options = [getattr(claim, "strictly", None), getattr(claim, "comparison", sp.Eq).rel_op]
     parts = [claim.variables, claim.stationary, claim.of]
     parts += [getattr(claim, name, None) for name in ("actual", "printed", "relation")]
+    parts += map(model_fingerprint, entry.alongside)
     if isinstance(claim, claims.Outperforms):
         parts.append(model_fingerprint(claim.other))
     return fingerprint([entry.ref, claim.kind, options, parts, entry.given, entry.ignoring])

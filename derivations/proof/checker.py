@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from flint import fmpq_mpoly
 
 from derivations.calculus.rational import Poly, TooLarge, coefficients, power, times
 from derivations.model.expressions import fingerprint
@@ -108,7 +109,7 @@ class _Replay:
         self.lines, self.meanings = lines, meanings
 
     def note(self, rule: str, depth: int, context: Context, **items: Any) -> Line:
-        polys = {k: (context.names, v) for k, v in items.items() if isinstance(v, Poly)}
+        polys = {k: (context.names, v) for k, v in items.items() if isinstance(v, fmpq_mpoly)}
         details = {k: v for k, v in items.items() if k not in polys}
         self.lines.append(line := Line(rule, depth, self.meanings, polys, details))
         return line
@@ -123,9 +124,9 @@ class _Replay:
                 plain = context.term_sign(goal) == found
                 self.note("read", depth, context, goal=goal, sign=found, plain=plain)
             return found
-        if quiet:
-            self.note("aside", depth, context, goal=goal)
-        return getattr(self, f"rule_{step['rule']}")(goal, context, step, depth + quiet)
+        # The sign of a divisor or the like is checked in full, but a reader is spared it.
+        replay = _Replay([], self.meanings) if quiet else self
+        return getattr(replay, f"rule_{step['rule']}")(goal, context, step, depth)
 
     def _strict(self, poly: Poly, context: Context, step: Step, depth: int) -> Signs:
         found = self.sign(poly, context, step, depth, quiet=True)
@@ -222,16 +223,15 @@ class _Replay:
         return found
 
     def rule_cancel(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
-        """A product vanishes and one factor does not, so the other does."""
-        equation, factor = self._equation(goal, context, step), context.read(step["factor"], goal)
-        rest, remainder = divmod(equation, factor)
-        _require(remainder.is_zero(), "a factor does not divide its equation")
+        """A fact is a product, and one factor is not zero: what is known passes to the other."""
+        fact, factor = context.read(step["fact"], goal), context.read(step["factor"], goal)
+        rest, remainder = divmod(fact, factor)
+        _require(remainder.is_zero(), "a factor does not divide its fact")
         found = self.sign(factor, context, step.get("sign"), depth, quiet=True)
         _require(found <= signs.NONZERO, "it cancels a factor that may be zero")
-        self.note("cancel", depth, context, factor=factor, rest=rest)
-        return self.sign(
-            goal, context.without(equation).assume(rest, signs.ZERO), step.get("then"), depth
-        )
+        self.note("cancel", depth, context, factor=factor)
+        after = context.without(fact).assume(rest, signs.multiply(context.sign_of(fact), found))
+        return self.sign(goal, after, step.get("then"), depth)
 
     def rule_absurd(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
         """A fact is shown to have another sign, so this case has no points."""

@@ -108,8 +108,8 @@ def _nonnegative_solution(
     """Weights w >= 0 with sum(w * column) = target: phase one of the simplex method, by Bland."""
     zero = fmpq(0)
     table = []
-    for row in rows:
-        entries = [column.get(row, zero) for column in (*columns, target)]
+    for powers in rows:
+        entries = [column.get(powers, zero) for column in (*columns, target)]
         table.append([-entry for entry in entries] if entries[-1] < 0 else entries)
     basis = [len(columns) + place for place in range(len(rows))]
     excess = [sum(entries, zero) for entries in zip(*table, strict=True)]

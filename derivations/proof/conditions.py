@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.calculus.rational import Field, TooLarge, factors, is_zero
-from derivations.calculus.terms import collect, size
+from derivations.calculus.terms import collect, degree, size
 from derivations.model.expressions import unfold
 from derivations.model.model import Entry, Model
 from derivations.proof import balls, convexity, signs
@@ -16,11 +16,13 @@ from derivations.proof.decide import Proved, attempt, refute
 from derivations.proof.domain import Obligation
 from derivations.proof.points import sign_at
 from derivations.proof.prover import QUICK, shows
+from derivations.proof.sampling import apparent_signs
 from derivations.proof.theorems import theorem
 from derivations.proof.witness import NEAR, Witness, some_point
 
 MOST_CANDIDATES = 24
 MOST_PROOF_ATTEMPTS = 6
+LONGEST_EXPRESSION = 4000  # symbols and numbers
 LONGEST_FACTOR = 6  # terms
 LONGEST_CONDITION = 40  # symbols and numbers
 
@@ -31,13 +33,15 @@ def sufficient_condition(
     model: Model, entry: Entry, broken: Obligation, witness: Witness | None
 ) -> Condition | None:
     """Relations that some point meets and that, added to the domain, give a checked proof."""
+    if size(broken.expression) > LONGEST_EXPRESSION:
+        return None
     attempts = 0
     fresh = (each for each in _candidates(broken) if _worth_trying(each, broken, witness))
     for condition in islice(fresh, MOST_CANDIDATES):
         narrowed = theorem(model, replace(entry, given=(*entry.given, *condition)))
         if (
             not narrowed.routes
-            or not some_point(narrowed.domain, NEAR + 1)
+            or not some_point(narrowed.domain.where(*map(convexity.strictly, condition)), NEAR + 1)
             or refute(narrowed, NEAR + 1)
         ):
             continue
@@ -90,10 +94,13 @@ def _candidates(broken: Obligation) -> Iterator[Condition]:
 
 def _by_weights(expression: sp.Expr, broken: Obligation) -> Iterator[Condition]:
     """Ask each weight of a function of the variables to be nonnegative."""
-    domain = broken.domain
+    domain = broken.domain.whole()
     weights = collect(expression, domain.symbols("variable")).values()
-    doubtful = [each for each in weights if not shows(each, signs.NONNEGATIVE, domain)]
-    if len(doubtful) > 3 or any(shows(each, signs.NEGATIVE, domain) for each in doubtful):
+    seen = {each: apparent_signs(each, domain) for each in weights}
+    doubtful = [each for each in weights if -1 in seen[each]]
+    if len(doubtful) > 3 or sum(map(size, doubtful)) > 3 * LONGEST_CONDITION:
+        return
+    if any(shows(each, signs.NEGATIVE, domain) for each in doubtful):
         return
     cores = [_doubtful_core(each, broken) for each in doubtful]
     for make in (sp.Ge, sp.Gt):
@@ -108,9 +115,9 @@ def _doubtful_core(weight: sp.Expr, broken: Obligation) -> sp.Expr:
     field = Field.around([weight])
     core = sp.S.One
     for factor in sp.Mul.make_args(field.factored(field.ratio(weight))):
-        if shows(factor, signs.NEGATIVE, broken.domain):
+        if shows(factor, signs.NEGATIVE, broken.domain.whole()):
             core = -core
-        elif not shows(factor, signs.POSITIVE, broken.domain):
+        elif not shows(factor, signs.POSITIVE, broken.domain.whole()):
             core *= factor
     return core
 
@@ -127,8 +134,19 @@ def _by_factors(broken: Obligation) -> Iterator[Condition]:
                 )
 
 
+def _grouped(expression: sp.Expr) -> sp.Expr:
+    """Terms with a common factor such as 1 - mu, gathered where that is shorter."""
+    options = [expression]
+    for symbol in sorted(expression.free_symbols, key=str):
+        if degree(expression, [symbol]) == 1:
+            slope = expression.diff(symbol)
+            options.append(sp.Mul(1 - symbol, -slope) + sp.expand(expression.xreplace({symbol: 1})))
+    return min(options, key=size)
+
+
 def _balanced(expression: sp.Expr, make: type[Relational]) -> Relational:
     """`expression` against zero, with its negative terms moved to the other side."""
-    terms = sp.Add.make_args(expression)
+    terms = sp.Add.make_args(_grouped(expression))
+    expression = sp.Add(*terms)
     right = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
     return make(expression + right, right, evaluate=False)

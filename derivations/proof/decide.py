@@ -27,10 +27,9 @@ def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
     """Cheap attempts come first on both sides; the order never changes which verdict is true."""
     if refuted := refute(theorem, 1):
         return refuted
-    outcome = attempt(theorem, THOROUGH // 10)
-    if isinstance(outcome, Stuck):
-        outcome = refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
-    return outcome
+    if isinstance(proved := attempt(theorem, THOROUGH // 10), Proved):
+        return proved
+    return refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
 
 
 def refute(theorem: Theorem, stages: int) -> Refuted | None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-
 from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.calculus.derivatives import derivative
+from derivations.errors import ModelError
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named
 from derivations.model.model import Model
@@ -43,6 +43,10 @@ class Domain:
     @cached_property
     def _hash(self) -> int:
         return hash((self.quantities, self.conditions, self.local))
+
+    @cached_property
+    def _positive(self) -> frozenset[sp.Symbol]:
+        return frozenset(each.symbol for each in self.quantities if each.positive)
 
     def __getitem__(self, symbol: sp.Symbol) -> Quantity:
         return next(each for each in self.quantities if each.symbol == symbol)
@@ -82,6 +86,22 @@ class Domain:
         merged = {each.symbol: each for each in (*self.quantities, *changed)}
         return replace(self, quantities=tuple(merged.values()))
 
+    def sharing(self, other: "Domain") -> "Domain":
+        """With the parameters of another model too. Those of the same name are the same."""
+        data = [each for each in other.quantities if each.role == "parameter"]
+        known = {each.symbol: each.role for each in self.quantities}
+        for each in other.quantities:
+            if known.get(each.symbol, each.role) != each.role:
+                raise ModelError(f"{each.name} is a {each.role} in one model and not in the other.")
+        example = {
+            x: v for each in (*other.examples[:1], *self.examples[:1]) for x, v in each.items()
+        }
+        wider = self.with_quantities(*(each for each in data if each.symbol not in known))
+        on_data = [c for c in other.relations if c.free_symbols <= {each.symbol for each in data}]
+        return replace(wider, examples=(example,)).where(
+            *(c for c in on_data if c not in wider.relations)
+        )
+
     def relaxed(self) -> "Domain":
         """Integers as the reals between their bounds."""
         return self.with_quantities(*(replace(x, integer=False) for x in self.quantities))
@@ -101,7 +121,7 @@ class Domain:
         if expression.is_Rational:
             return frozenset({int(sp.sign(expression))})
         if expression.is_Symbol:
-            return signs.POSITIVE if self[expression].positive else signs.ANY
+            return signs.POSITIVE if expression in self._positive else signs.ANY
         if expression.is_Add or expression.is_Mul:
             parts = {self._plain_sign(argument) for argument in expression.args}
             return signs.POSITIVE if parts == {signs.POSITIVE} else signs.ANY

@@ -21,6 +21,7 @@ class Floats:
 
     def __init__(self, points: Mapping[sp.Symbol, Array]) -> None:
         self.known: dict[sp.Expr, Array] = dict(points)
+        self.scales: dict[sp.Expr, Array] = {}
 
     def __call__(self, node: sp.Expr) -> Array:
         if node not in self.known:
@@ -32,10 +33,12 @@ class Floats:
         """The size of the terms that were added up: rounding errors are small next to it."""
         if isinstance(node, Named):
             return self.scale(node.body)
-        if node.is_Add or node.is_Mul:
+        if not (node.is_Add or node.is_Mul):
+            return np.abs(self(node))
+        if node not in self.scales:
             with np.errstate(all="ignore"):
-                return _FUNCTIONS[node.func](*map(self.scale, node.args))
-        return np.abs(self(node))
+                self.scales[node] = _FUNCTIONS[node.func](*map(self.scale, node.args))
+        return self.scales[node]
 
     def _compute(self, node: sp.Expr) -> Array:
         if node.is_Number or node.is_NumberSymbol:

@@ -16,8 +16,9 @@ from derivations.proof.atoms import Level, Statement, Translation, Unsupported, 
 from derivations.proof.checker import Proof, Rejected, check, key_of
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.kernel import Context
+from derivations.proof.moves import Need, is_nonzero, is_zero
 from derivations.proof.sampling import apparent_signs
-from derivations.proof.search import Need, Search, is_nonzero, is_zero
+from derivations.proof.search import Search
 from derivations.proof.signs import Signs
 
 # Budgets count polynomial terms handled, so a verdict does not depend on the machine's speed.
@@ -138,7 +139,7 @@ def _knowledge(
         yield {}, {}
     facts = {
         bare.context.text(weight): found
-        for weight in _weights(bare, domain)
+        for weight in (_weights(bare, domain) if need is not is_zero or domain.equations else ())
         if (found := _best_sign(bare.meaning(weight), domain.whole()))
     }
     known = {

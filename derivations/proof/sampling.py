@@ -51,11 +51,9 @@ class Cloud:
     size: int
 
     def evaluate(self, expression: sp.Expr) -> tuple[Array, Array]:
-        """The values, and where they are too large for rounding to have changed their sign."""
+        """The values, and the size of the terms that were added up to get them."""
         at = Floats(self.columns)
-        values = np.broadcast_to(at(expression), self.size)
-        with np.errstate(all="ignore"):
-            return values, np.abs(values) > CLEAR_MARGIN * at.scale(expression)
+        return np.broadcast_to(at(expression), self.size), at.scale(expression)
 
     def recipe(self, row: int) -> Recipe:
         values = {
@@ -89,7 +87,8 @@ def apparent_signs(expression: sp.Expr, domain: Domain) -> signs.Signs:
     """The signs that floats show clearly at trial points. They only save the prover's time."""
     seen = signs.IMPOSSIBLE
     for cloud in () if domain.equations else clouds(domain, 2):
-        values, clear = cloud.evaluate(expression)
+        values, scale = cloud.evaluate(expression)
+        clear = np.abs(values) > CLEAR_MARGIN * scale
         seen |= {int(each) for each in np.unique(np.sign(values[clear]))}
     return seen
 

@@ -1,7 +1,7 @@
 """What a claim means: the obligations that prove it, and those whose failure refutes it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import sympy as sp
 
@@ -28,6 +28,8 @@ def theorem(model: Model, entry: Entry) -> Theorem:
     claim = entry.claim
     mentioned = {x for each in (*claim.expressions(), *entry.given) for x in each.free_symbols}
     domain = Domain.of(model, entry.ignoring, random=mentioned)
+    for other in entry.alongside:
+        domain = domain.sharing(Domain.of(other))
     if isinstance(claim, claims.Outperforms):
         return _comparison(model, claim, domain, entry)
     domain = domain.where(*entry.given)
@@ -194,18 +196,8 @@ def _comparison(model: Model, claim: claims.Outperforms, own: Domain, entry: Ent
     if rival.sense != model.sense:
         raise ModelError(f"{entry.ref} compares a cost with a profit.")
     theirs = Domain.of(rival)
-    for symbol in model.quantities.keys() & rival.quantities.keys():
-        if own[symbol].role != theirs[symbol].role:
-            raise ModelError(f"{symbol} plays different roles in {model.name} and {rival.name}.")
-    data = [each for each in own.quantities if each.role == "parameter"]
     decisions = set(own.symbols("variable"))
-    on_data = [each for each in own.relations if each.free_symbols <= set(own.symbols("parameter"))]
-    example = {
-        x: v for domain in (theirs, own) for each in domain.examples[:1] for x, v in each.items()
-    }
-    extra = [each for each in data if each.symbol not in rival.quantities]
-    merged = replace(theirs.with_quantities(*extra), examples=(example,))
-    merged = merged.where(*(each for each in on_data if each not in merged.relations), *entry.given)
+    merged = theirs.sharing(own).where(*entry.given)
 
     def same_policy() -> list[Obligation] | None:
         policy: dict[sp.Symbol, sp.Expr] = {}

@@ -10,8 +10,9 @@ from flint import fmpq
 from derivations.proof import balls
 from derivations.proof.balls import NotReal, Point, Unknown
 from derivations.proof.domain import Domain, Obligation
+from derivations.proof.floats import Array, Floats
 from derivations.proof.points import Recipe, confirm, sign_at
-from derivations.proof.sampling import STAGES, Cloud, clouds, has_sign
+from derivations.proof.sampling import CLEAR_MARGIN, STAGES, Cloud, clouds, has_sign
 
 NEAR, EVERYWHERE = 2, len(STAGES)
 TRIES = 4
@@ -48,55 +49,73 @@ def some_point(domain: Domain, stages: int = EVERYWHERE) -> Witness | None:
 def counterexample(obligation: Obligation, stages: int = EVERYWHERE) -> Witness | None:
     """A point at which the expression is defined and surely has none of the wanted signs."""
 
-    def breaks(point: Point) -> bool:
-        return (
-            not sign_at(obligation.expression, point, 0 not in obligation.wanted)
-            & obligation.wanted
-        )
+    def margin(point: Point) -> float | None:
+        if sign_at(obligation.expression, point, 0 not in obligation.wanted) & obligation.wanted:
+            return None
+        at = Floats({x: np.float64(float(number)) for x, number in point.items()})
+        return float(_margins(at(obligation.expression), at.scale(obligation.expression)))
 
     def suspects(cloud: Cloud) -> list[int]:
-        value, clear = cloud.evaluate(obligation.expression)
-        wrong = clear & ~has_sign(value, obligation.wanted)
+        value, scale = cloud.evaluate(obligation.expression)
+        margins = _margins(value, scale)
+        wrong = np.flatnonzero((margins > 0) & ~has_sign(value, obligation.wanted))
+        plainest = wrong[np.argsort(-margins[wrong], kind="stable")]
         # Floats cannot tell these from zero: an equality, or an error of 1e-20, hides here.
-        close = np.isfinite(value) & ~clear
-        hidden = np.flatnonzero(close & (value == 0))[:TRIES] if 0 not in obligation.wanted else []
-        return [*np.flatnonzero(wrong)[:TRIES], *hidden, *np.flatnonzero(close)[:1]]
+        close = np.isfinite(value) & (margins == 0)
+        hidden = np.flatnonzero(close)[: TRIES if 0 not in obligation.wanted else 1]
+        return [*plainest[:TRIES], *hidden]
 
-    return _find(obligation.domain, stages, suspects, breaks)
+    return _find(obligation.domain, stages, suspects, margin)
+
+
+def _margins(value: Array, scale: Array) -> Array:
+    """How plainly a value differs from zero, in whole digits: 0 is lost in rounding, 5 is plain."""
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.floor(np.log10(np.abs(value) / scale / CLEAR_MARGIN) + 0.77)).clip(
+            0, 5
+        )
 
 
 def unreal_point(expression: sp.Expr, domain: Domain, stages: int = EVERYWHERE) -> Witness | None:
     """A point at which the expression takes the root or logarithm of a negative number."""
 
-    def breaks(point: Point) -> bool:
+    def margin(point: Point) -> float | None:
         try:
             balls.value(expression, point)
         except NotReal:
-            return True
-        return False
+            return 0
+        return None
 
     def suspects(cloud: Cloud) -> list[int]:
         value, _ = cloud.evaluate(expression)
         return list(np.flatnonzero(np.isnan(value))[:TRIES])
 
-    return _find(domain, stages, suspects, breaks)
+    return _find(domain, stages, suspects, margin)
 
 
 def _find(
     domain: Domain,
     stages: int,
     suspects: Callable[[Cloud], list[int]],
-    breaks: Callable[[Point], bool],
+    margin: Callable[[Point], float | None],
 ) -> Witness | None:
+    """`margin` says how plainly a point breaks the statement; None if it surely does not."""
+    plainest = 0.0
+
     def tested(recipe: Recipe) -> Witness | None:
+        nonlocal plainest
         point = confirm(recipe, domain)
         try:
-            return Witness(recipe, point) if point is not None and breaks(point) else None
+            found = None if point is None else margin(point)
         except Unknown:
             return None
+        if point is None or found is None or found < plainest:
+            return None
+        plainest = found
+        return Witness(recipe, point)
 
     for cloud in clouds(domain, stages):
-        for row in dict.fromkeys(suspects(cloud)):
+        for row in suspects(cloud):
             if witness := tested(cloud.recipe(row)):
                 chosen = [x for x in cloud.columns if x not in cloud.unknowns]
                 return simplified(witness, domain, tested, chosen)
@@ -121,8 +140,17 @@ def simplified(
 
 def _plainer(symbol: sp.Symbol, current: fmpq, domain: Domain) -> Iterator[fmpq]:
     given = [balls.exactly(each[symbol]) for each in domain.examples[:1] if symbol in each]
+    if given and given[0] * current > 0:
+        steps = [k for k in (2, 3, 10, 100) if k < max(current / given[0], given[0] / current)]
+        given += [
+            balls.exactly(
+                balls.decimal(given[0] * k if abs(current) > abs(given[0]) else given[0] / k, 2)
+            )
+            for k in steps
+        ]
+    small = [fmpq(k) for k in (1, 2, 5, 10, 100) if not given and domain[symbol].role == "variable"]
     whole = [] if abs(current) > 20 else [fmpq(max(1, int(current.round())))]
-    for number in dict.fromkeys([*given, *whole, balls.exactly(balls.decimal(current, 1))]):
+    for number in dict.fromkeys([*given, *small, *whole, balls.exactly(balls.decimal(current, 1))]):
         if number == current:
             return
         yield number

@@ -9,15 +9,16 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from derivations.calculus.terms import size
-from derivations.model.expressions import Named
-from derivations.model.prose import Prose
+from derivations.model.expressions import Named, with_one_root
+from derivations.model.prose import Prose, positive_first
 
 LONGEST_UNBROKEN = 26  # symbols and numbers; TeX cannot break inside a fraction or a root
 
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-).split()
+_GREEK = re.findall(
+    r"\w+",
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho varrho sigma "
+    "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega",
+)
 _SPECIAL = {
     **{c: "\\" + c for c in "%$&#_{}"},
     "\\": r"\textbackslash{}",
@@ -146,17 +147,51 @@ class _Printer(LatexPrinter):
             return f"({self._print(base)})^{{{exponent}}}"
         return super()._print_Pow(power)
 
+    def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        return positive_first(super()._as_ordered_terms(expression, order))
+
     def _print_Mul(self, product: sp.Mul) -> str:
-        factors = product.as_ordered_factors()
+        factors = [x for x in with_one_root(product).args if x != 1]
         long = [x for x in factors if size(x) > LONGEST_UNBROKEN // 3]
         if size(product) <= LONGEST_UNBROKEN or not long:
-            return super()._print_Mul(product)
-        short = sp.Mul(*(x for x in factors if x not in long))
-        front = {1: "", -1: "- "}.get(short) if short in (1, -1) else self._factor(short) + r" \, "
-        return front + r" \allowbreak ".join(map(self._factor, long))
+            if len(factors) == 1:
+                return self._print(factors[0])
+            rooted = [x for x in factors if x not in product.args]
+            return (
+                self._spread(factors, rooted) if rooted else super()._print_Mul(_evaluated(product))
+            )
+        return self._spread(factors, sorted(long, key=_is_divisor))
+
+    def _spread(self, factors: list[sp.Expr], apart: list[sp.Expr]) -> str:
+        """The short factors as one fraction, followed by the others."""
+        short = sp.Mul(*(x for x in factors if x not in apart))
+        bare = short in (1, -1) and not _is_divisor(apart[0])
+        pieces = [("- " if short == -1 else "") if bare else self._factor(short)]
+        for x in apart:
+            divisor = x.base if _is_divisor(x) and x.exp == -1 else None
+            pieces.append(
+                self._factor(x)
+                if divisor is None
+                else r"\big/ \allowbreak " + self._factor(divisor)
+            )
+        return r" \allowbreak ".join(filter(None, pieces))
 
     def _factor(self, factor: sp.Expr) -> str:
         return rf"\bigl({self._print(factor)}\bigr)" if factor.is_Add else self._print(factor)
+
+
+def _is_divisor(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp == -1)
+
+
+def _evaluated(product: sp.Mul) -> sp.Mul:
+    """SymPy prints a product that was left unevaluated factor by factor, with no fraction."""
+    numbers = [x for x in product.args if x.is_Rational]
+    others = [x for x in product.args if not x.is_Rational]
+    number = sp.Mul(*numbers)
+    return (
+        sp.Mul(*[number] * (number != 1), *others, evaluate=False) if len(others) > 1 else product
+    )
 
 
 @lru_cache(maxsize=4096)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from derivations.calculus.rational import Field, Ratio
+from derivations.calculus.rational import Field, Ratio, generators_of
 from derivations.model.model import Entry, Model
 from derivations.model.prose import Prose
 from derivations.proof import certificates, signs
@@ -13,7 +13,7 @@ from derivations.proof.checker import Line, check
 from derivations.proof.domain import Obligation
 from derivations.proof.theorems import theorem
 
-MOST_SHOWN_TERMS = 14
+MOST_SHOWN_TERMS = 10
 MOST_STEPS = 30
 
 _WORDS = {
@@ -26,16 +26,31 @@ _WORDS = {
     signs.ANY: "of either sign",
 }
 _ROUTES = {
-    "interior": "A function of one variable whose stationary points are all strict local optima has at most one, and that is its optimum. No bound can bind.",
-    "clamped": "A function of one variable whose stationary points are all strict local optima has its optimum at one of them or at a bound that binds.",
+    "interior": (
+        "A function of one variable whose stationary points are all strict local optima has at "
+        "most one, and that is its optimum. No bound can bind."
+    ),
+    "clamped": (
+        "A function of one variable whose stationary points are all strict local optima has its "
+        "optimum at one of them or at a bound that binds."
+    ),
     "minors": "The domain is convex, and the Hessian has the required minors throughout it.",
     "leading minors": "By Sylvester's criterion, the leading minors decide.",
     "terms": "The domain is convex, and each term has the required curvature.",
-    "terms in logarithms": "In the logarithms of the positive variables each term is convex, so a stationary point is a global optimum.",
-    "minors in logarithms": "In the logarithms of the positive variables the Hessian is semidefinite, so a stationary point is a global optimum.",
+    "terms in logarithms": (
+        "In the logarithms of the positive variables each term is convex, so a stationary point "
+        "is a global optimum."
+    ),
+    "minors in logarithms": (
+        "In the logarithms of the positive variables the Hessian is semidefinite, so a "
+        "stationary point is a global optimum."
+    ),
     "chords": "A continuous function that lies below each chord at its midpoint is convex.",
     "same policy": "Whatever policy the other model follows, this one does better with the same.",
-    "reduction": "All variables but one are optimised in closed form; every stationary point of what remains is a strict local optimum, so it is the global one.",
+    "reduction": (
+        "All variables but one are optimised in closed form; every stationary point of what "
+        "remains is a strict local optimum, so it is the global one."
+    ),
 }
 
 
@@ -76,6 +91,7 @@ class Narrator:
             if used
             else []
         )
+        steps += _abbreviations(lines)
         steps += [step for line in lines if line.rule != "lemma" and (step := _sentence(line))]
         if len(steps) > MOST_STEPS:
             steps[MOST_STEPS:] = [
@@ -111,9 +127,28 @@ def _meaning(line: Line, name: str) -> sp.Expr:
         return sp.Symbol(f"zeta_{slack[1]}", real=True)
     if name.startswith("_along"):
         return _POSITION
-    meaning = line.meanings[name]
-    # A wrapper keeps SymPy from merging the powers of a root, which would hide the step.
-    return sp.UnevaluatedExpr(meaning) if meaning.is_Pow or meaning.is_Mul else meaning
+    roots = _roots(line)
+    return (
+        sp.Symbol(f"varrho_{roots.index(name) + 1}", real=True)
+        if name in roots
+        else line.meanings[name]
+    )
+
+
+def _roots(line: Line) -> list[str]:
+    """Radicals and powers get short names; written out, their powers would merge."""
+    return [name for name in line.meanings if name.startswith(("_root", "_power"))]
+
+
+def _abbreviations(lines: list[Line]) -> list[Prose]:
+    goal = next(line for line in lines if line.rule == "goal")
+    shown = [(names, poly) for line in lines for names, poly in line.polys.values()]
+    used = {names[i] for names, poly in shown for i in generators_of(poly)}
+    return [
+        Prose("Let ", _meaning(goal, name), " stand for ", goal.meanings[name], ".")
+        for name in _roots(goal)
+        if name in used
+    ]
 
 
 def _shown(line: Line, top: str, bottom: str | None = None) -> sp.Expr | str:
@@ -156,15 +191,13 @@ def _sentence(line: Line) -> Prose | None:
                 _shown(line, "factor"),
                 "." if details["power"] == 1 else f", {details['power']} times.",
             )
-        case "aside":
-            return Prose("On the side, find the sign of ", _shown(line, "goal"), ".")
         case "reduce":
             return Prose(
                 "Lower the powers of ", symbol, ", since ", _shown(line, "equation"), " is zero."
             )
         case "cancel":
             return Prose(
-                "An equation has the factor ",
+                "A known fact has the factor ",
                 _shown(line, "factor"),
                 ", which is not zero; cancel it.",
             )

@@ -38,7 +38,8 @@ def defaults(model: Model, example: str | None, settings: Mapping[str, Any]) -> 
     for key, value in settings.items():
         if key not in names:
             raise InputError(
-                f"{model.name} has no parameter {key!r}. {suggestion(key, dict.fromkeys(names.values()))}"
+                f"{model.name} has no parameter {key!r}. "
+                f"{suggestion(key, dict.fromkeys(names.values()))}"
             )
         try:
             values[names[key]] = _number(value)
@@ -61,7 +62,8 @@ def columns(model: Model, rows: Sequence[Row], common: Row) -> dict[str, str]:
     ):
         if meant := _resembles(header, absent):
             raise InputError(
-                f"The column {header!r} is not a parameter. Did you mean {meant!r}? If not, rename it."
+                f"The column {header!r} is not a parameter. Did you mean {meant!r}? If not, "
+                "rename it."
             )
     if missing := [name for name in absent if name not in common]:
         examples = (
@@ -70,7 +72,8 @@ def columns(model: Model, rows: Sequence[Row], common: Row) -> dict[str, str]:
             else ""
         )
         raise InputError(
-            f"{model.name} needs a value for {', '.join(missing)}. Set {'it' if len(missing) == 1 else 'them'}{examples}."
+            f"{model.name} needs a value for {', '.join(missing)}. Set "
+            f"{'it' if len(missing) == 1 else 'them'}{examples}."
         )
     return found
 
@@ -85,7 +88,7 @@ def _resembles(header: str, names: Sequence[str]) -> str | None:
 
 
 def _result_names(model: Model) -> list[str]:
-    named = [each.name for each in (*model.variables, *model.outputs)]
+    named = [each.name for each in model.reported]
     return [*named, "objective", "status", "reason", "terms"]
 
 

@@ -85,7 +85,8 @@ def _delimited_rows(text: str, path: Path) -> list[Row]:
         padded = cells + [""] * (len(names) - len(cells))
         if any(cell.strip() and not name for name, cell in zip(names, padded, strict=True)):
             raise InputError(
-                f"{path}, line {number}: a value stands in a column that the header on line {lines[0][0]} does not name."
+                f"{path}, line {number}: a value stands in a column that the header on line "
+                f"{lines[0][0]} does not name."
             )
         rows.append({name: cell for name, cell in zip(names, padded, strict=True) if name})
     return rows

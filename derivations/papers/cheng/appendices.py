@@ -4,7 +4,14 @@ from sympy import sqrt
 
 from derivations import claims
 from derivations.papers.cheng.formulas import (
-    WITH_DISPOSALS, buyer_term, eq_16, eq_17, eq_18, eq_25, eq_26, squared,
+    WITH_DISPOSALS,
+    buyer_term,
+    eq_16,
+    eq_17,
+    eq_18,
+    eq_25,
+    eq_26,
+    squared,
 )  # fmt: skip
 from derivations.papers.cheng.model import D, E_a, E_b, P, Q, g, h_V, model, n, n_M, s_B, s_V, u
 

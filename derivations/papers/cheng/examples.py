@@ -5,13 +5,25 @@ from sympy import Expr
 from derivations import claims
 from derivations.papers.cheng.formulas import eq_18, eq_25, eq_26, reduced
 from derivations.papers.cheng.model import (
-    E_a, E_b, Q, beta_max, g, h_B, h_V, model, n, n_M, s_B, s_V, u,
+    E_a,
+    E_b,
+    Q,
+    beta_max,
+    g,
+    h_B,
+    h_V,
+    model,
+    n,
+    n_M,
+    s_B,
+    s_V,
+    u,
 )  # fmt: skip
 
 RESULTS = [n, n_M, Q, "objective"]
 DEFECT_FREE = {beta_max: 0, u: 0}
 
-TABLES = {
+TABLES: dict[str, tuple[Expr, list[tuple]]] = {
     "table 2": (s_V, [
         (300, 4, 1, "277.13", "10283.9"),
         (400, 4, 1, "304.91", "11314.8"),
@@ -56,6 +68,9 @@ TABLES = {
     ]),
 }  # fmt: skip
 
+ROUNDED_Q = "The paper multiplies the rounded Q."
+
+best_Q = model.define("Q^*", eq_18, "best Q, eq 18")
 n_sharp = model.define("n^#", eq_26, "best real n, eq 26")
 n_M_sharp = model.define("n_M^#", eq_25, "best real n_M, eq 25")
 
@@ -68,7 +83,7 @@ def add_claims() -> None:
 
 
 def _value(ref: str, expression: Expr, printed: str, at: dict, note: str = "") -> None:
-    example = ref[: len("example 1")]
+    example = "example 2" if "example 2" in ref else "example 1"
     model.claim(ref, claims.Value(expression, printed=printed, example=example, at=at), note=note)
 
 
@@ -78,16 +93,13 @@ def _optimum(ref: str, row: tuple, changes: dict, note: str = "") -> None:
 
 
 def _example_1() -> None:
+    twice = "Rounding twice, by way of 1.02055, gives the printed digits."
+    _value("example 1 e_a", E_a, "1.0206", {}, twice)
+    _value("example 1 e_b", E_b, "1.0417", {})
     _value(
-        "example 1",
-        E_a,
-        "1.0206",
-        {},
-        "Rounding twice, by way of 1.02055, gives the printed digits.",
+        "example 1 n#", n_sharp, "4.48", {}, "The rounded E_a = 1.0206 gives the printed digits."
     )
-    _value("example 1", E_b, "1.0417", {})
-    _value("example 1", n_sharp, "4.48", {}, "The rounded E_a = 1.0206 gives the printed digits.")
-    _value("example 1", n_M_sharp, "0.27", {})
+    _value("example 1 n_m#", n_M_sharp, "0.27", {})
     _value("example 1", reduced, "12259.2", {n: 4, n_M: 1})
     _value("example 1", reduced, "12242.9", {n: 5, n_M: 1})
     _optimum("example 1", (5, 1, "274.44", "12242.9"), {})
@@ -97,14 +109,13 @@ def _example_1() -> None:
     _value(ref, reduced, "11779.2", {**DEFECT_FREE, n: 4, n_M: 1})
     _value(ref, reduced, "11783.0", {**DEFECT_FREE, n: 5, n_M: 1})
     _optimum(ref, (4, 1, "318.36", "11779.2"), DEFECT_FREE)
-    note = "The paper multiplies the rounded Q."
-    _value(ref, n * eq_18, "1273.44", {**DEFECT_FREE, n: 4, n_M: 1}, note)
+    _value("example 1 order size", n * best_Q, "1273.44", {**DEFECT_FREE, n: 4, n_M: 1}, ROUNDED_Q)
 
 
 def _example_2() -> None:
     doubt = "The stated u = 14 may be a scanning error: with u = 1 these figures come out."
     inferred = "The value u = 1 is inferred, not printed: the scan has u = 14."
-    _value("example 2", n_sharp, "4.57", {})
+    _value("example 2 n#", n_sharp, "4.57", {})
     for ref, changes, note in (
         ("example 2", {}, doubt),
         ("example 2 with u = 1", {u: 1}, inferred),
@@ -121,5 +132,4 @@ def _example_2() -> None:
     _value(ref, reduced, "1903.94", {**DEFECT_FREE, n: 4, n_M: 1})
     _value(ref, reduced, "1903.29", {**DEFECT_FREE, n: 5, n_M: 1})
     _optimum(ref, (5, 1, "110.34", "1903.29"), DEFECT_FREE)
-    note = "The paper multiplies the rounded Q."
-    _value(ref, n * eq_18, "551.70", {**DEFECT_FREE, n: 5, n_M: 1}, note)
+    _value("example 2 order size", n * best_Q, "551.70", {**DEFECT_FREE, n: 5, n_M: 1}, ROUNDED_Q)

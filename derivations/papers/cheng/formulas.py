@@ -4,7 +4,23 @@ from sympy import Max, Sum, Symbol, ceiling, floor, sqrt
 
 from derivations import claims
 from derivations.papers.cheng.model import (
-    D, E_a, E_b, P, Q, beta, beta_max, cost, g, h_B, h_V, model, n, n_M, s_B, s_V, u,
+    D,
+    E_a,
+    E_b,
+    P,
+    Q,
+    beta,
+    beta_max,
+    cost,
+    g,
+    h_B,
+    h_V,
+    model,
+    n,
+    n_M,
+    s_B,
+    s_V,
+    u,
 )  # fmt: skip
 
 # With no defects or free disposals, the formulas for n_M are 0/0 or divide by zero.
@@ -41,7 +57,10 @@ def add_claims() -> None:
     model.claim(
         "section 3",
         claims.Convex(Q, n, n_M),
-        note="The abstract and section 5 say the same. Appendix A looks at the stationary point only.",
+        note=(
+            "The abstract and section 5 say the same. Appendix A looks at the stationary point "
+            "only."
+        ),
     )
     model.claim("eq 16", claims.Derivative(Q, printed=eq_16))
     model.claim("eq 17", claims.Derivative(Q, Q, printed=eq_17))
