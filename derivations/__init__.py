@@ -11,7 +11,13 @@ from derivations.errors import DerivationsError, InputError, ModelError
 if TYPE_CHECKING:
     from derivations.model import claims
     from derivations.model.distributions import Moments, Uniform
-    from derivations.model.functions import normal_density, normal_loss, normal_tail
+    from derivations.model.functions import (
+        minimax_loss,
+        normal_density,
+        normal_loss,
+        normal_tail,
+        normal_tail_inverse,
+    )
     from derivations.model.model import Model
 
 __all__ = [
@@ -22,9 +28,11 @@ __all__ = [
     "Moments",
     "Uniform",
     "claims",
+    "minimax_loss",
     "normal_density",
     "normal_loss",
     "normal_tail",
+    "normal_tail_inverse",
 ]
 
 

@@ -23,7 +23,7 @@ from derivations.files import write_all
 from derivations.model.model import Model
 from derivations.rendering import GENERATED_MARK
 from derivations.report.pdf import compiled
-from derivations.scenarios import solving, tables
+from derivations.scenarios import evaluation, solving, tables
 from derivations.targets import Target, paper_models, paper_names, resolve, resolve_one
 from derivations.workers import TIME_LIMIT
 
@@ -86,6 +86,7 @@ def solve(
     *,
     example: str | None = None,
     settings: Mapping[str, Any] | None = None,
+    evaluate_in: Target | None = None,
     output: _Path | None = None,
     time_limit: float = TIME_LIMIT,
 ) -> list[dict[str, Any]]:
@@ -93,8 +94,12 @@ def solve(
 
     What a row lacks comes from `settings`, and then from `example`. A variable in `settings` is
     held at that value. A bad row gets a status and a reason; a bad lone scenario is an error.
+    With `evaluate_in`, each policy is also priced by that model, against that model's optimum.
     """
     model = resolve_one(target)
+    truth = None if evaluate_in is None else resolve_one(evaluate_in)
+    if truth:
+        evaluation.check_comparable(model, truth)
     common = solving.defaults(model, example, settings or {})
     held = tuple(each.name for each in model.variables if each.name in common)
     if output is not None:
@@ -110,10 +115,17 @@ def solve(
         raise InputError(
             f"{clash[0]} is both set and a column of the table; remove one of the two."
         )
+    solvers = partial(pipeline.solver, time_limit=time_limit)
     rows = [row | {name: common[name] for name in held} for row in rows]
-    solved = solving.solve_rows(
-        model.holding(*held), pipeline.solver(model, held, time_limit), rows, common
-    )
+    solved = solving.solve_rows(model.holding(*held), solvers(model, held), rows, common)
+    if truth:
+        judged = evaluation.evaluated(truth, solvers, rows, common, solved)
+        solved = [
+            solving.beside(
+                row, extra | {"reason": row["reason"] or extra["reason"]}, replacing="reason"
+            )
+            for row, extra in zip(solved, judged, strict=True)
+        ]
     if scenarios is None and solved[0]["status"] == "invalid":
         raise InputError(f"{solved[0]['reason']}.")
     if output is not None:

@@ -81,7 +81,7 @@ def _run(
         tasks[number, -1] = opener
         # Claims that need the solver stay together, so that one worker makes it for all of them.
         for place, entry in sorted(
-            enumerate(model.entries), key=lambda pair: not judging.needs_solver(pair[1])
+            enumerate(model.entries), key=lambda pair: not pair[1].claim.needs_solver
         ):
             tasks[number, place] = partial(judging.finding, model, entry, _loaded)
     done = count(1)

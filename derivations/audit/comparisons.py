@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from derivations.audit import policies, symbolic
+from derivations.audit import symbolic
 from derivations.audit.findings import Solvers
+from derivations.audit.scenario import Scenario, direction, policy_of
 from derivations.audit.symbolic import Outcome
 from derivations.model import claims
 from derivations.model.model import Entry, Model
@@ -28,10 +29,12 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     decision = attempt(meaning, THOROUGH // 4)
     if isinstance(decision, Proved):
         return symbolic.proved(model, entry, meaning, decision)
-    witness = _counterexample(model, rival, meaning.domain, solvers)
+    # A bound on one segment of a lead time would say nothing about the others.
+    lead = model.crashing or rival.crashing
+    witness = None if lead else _counterexample(model, rival, meaning.domain, solvers)
     if witness is None:
         return symbolic.undecided(decision.reason)
-    own = policies.solved(solvers(model, ()), witness.point).objective
+    own = Scenario(model, witness.point).solved(solvers(model, ())).objective
     theirs = balls.decimal(balls.value(rival.objective, witness.point), 8)
     note = Prose(
         f"At the witness, {rival.name} gives {theirs}. A proved bound shows that no policy of "
@@ -44,35 +47,31 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
 
 def _counterexample(model: Model, rival: Model, domain: Domain, solvers: Solvers) -> Witness | None:
     """Parameters, and a policy of the rival that is surely better than any of the model's own."""
-    ours, theirs = solvers(model, ()), solvers(rival, ())
-    direction = 1 if model.sense == "minimize" else -1
-    own_domain = Domain.of(model).relaxed()
-    parameters = domain.symbols("parameter")
+    ours, theirs, sign = solvers(model, ()), solvers(rival, ()), direction(model)
+    own_domain, parameters = Domain.of(model).relaxed(), domain.symbols("parameter")
 
     def beaten(recipe: Recipe) -> Witness | None:
-        data = {x: recipe.values[x] for x in parameters}
-        own, other = policies.solved(ours, data), policies.solved(theirs, data)
-        if not direction * (own.objective - other.objective) > 1e-7 * abs(own.objective):
+        scenario = Scenario(rival, {x: recipe.values[x] for x in parameters})
+        own, other = scenario.solved(ours), scenario.solved(theirs)
+        if not sign * (own.objective - other.objective) > 1e-7 * abs(own.objective):
             return None
-        own_data = {each.symbol: data[each.symbol] for each in model.parameters}
-
-        def unbeatable(point: balls.Point) -> bool:
-            level = balls.value(policies.cost_of(rival), point)
-            near = policies.policy_of(model, own)
-            return always_above(policies.cost_of(model), level, own_domain, own_data, near)
-
-        witness = policies.shortest_policy(
-            data, policies.policy_of(rival, other), domain, lambda _: True
-        )
+        if not (witness := scenario.witness(policy_of(rival, other), domain, lambda _: True)):
+            return None
+        data = {each.symbol: witness.point[each.symbol] for each in model.parameters}
         try:
-            return witness if witness and unbeatable(witness.point) else None
+            with balls.precision():
+                level = sign * balls.value(rival.objective, witness.point)
         except balls.Unknown:
             return None
+        surely = always_above(
+            sign * model.objective, level, own_domain, data, policy_of(model, own)
+        )
+        return witness if surely else None
 
     for cloud in clouds(domain, 4):
-        data = {x: cloud.columns[x][:SCENARIOS_PER_STAGE] for x in parameters}
-        own, other = policies.solved(ours, data), policies.solved(theirs, data)
-        worse = direction * (own.objective - other.objective) > 1e-4 * np.abs(own.objective)
+        many = Scenario(rival, {x: cloud.columns[x][:SCENARIOS_PER_STAGE] for x in parameters})
+        own, other = many.solved(ours), many.solved(theirs)
+        worse = sign * (own.objective - other.objective) > 1e-4 * np.abs(own.objective)
         for row in np.flatnonzero(worse)[:TRIES_PER_STAGE]:
             if witness := beaten(cloud.recipe(row)):
                 return simplified(witness, domain, beaten, parameters)

@@ -1,6 +1,6 @@
 """Sends each claim to the judge for its kind."""
 
-from derivations.audit import comparisons, numbers, procedures, symbolic
+from derivations.audit import comparisons, numbers, procedures, symbolic, tables
 from derivations.audit.findings import Finding, Solvers
 from derivations.audit.statements import statement
 from derivations.audit.symbolic import Outcome
@@ -14,17 +14,17 @@ from derivations.proof.domain import Domain
 from derivations.proof.points import sign_at
 
 
-def needs_solver(entry: Entry) -> bool:
-    return isinstance(entry.claim, claims.Table | claims.Procedure | claims.Outperforms)
-
-
 def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
     try:
         match entry.claim:
             case claims.Value():
                 outcome = numbers.judge_value(model, entry)
             case claims.Table():
-                outcome = numbers.judge_table(model, entry, solvers)
+                outcome = tables.judge_table(model, entry, solvers)
+            case claims.Sensitivity():
+                outcome = tables.judge_sensitivity(model, entry, solvers)
+            case claims.Regret():
+                outcome = numbers.judge_regret(model, entry, solvers)
             case claims.Procedure():
                 outcome = procedures.judge(model, entry, solvers)
             case claims.Outperforms():

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from types import ModuleType
 
+import numpy as np
 import sympy as sp
 from flint import arb, fmpq
 
-from derivations.audit import policies
 from derivations.audit.findings import Solvers
+from derivations.audit.scenario import SOLVED, Scenario, described, direction, policy_of
 from derivations.audit.symbolic import Outcome, refuted
 from derivations.model import claims
 from derivations.model.model import Entry, Model
@@ -15,27 +17,29 @@ from derivations.model.prose import Prose
 from derivations.proof import balls
 from derivations.proof.balls import Number, Point, Unknown
 from derivations.proof.domain import Domain
+from derivations.proof.floats import Floats
 from derivations.proof.points import Recipe
 from derivations.proof.sampling import clouds
 from derivations.proof.witness import Witness, simplified
 
 MOST_REPEATS = 200
-MOST_COUNTS = 400
-SETTLED = fmpq(1, 10**12)
+MOST_COUNTS = 60
+SETTLED = fmpq(1, 10**10)
 SCENARIOS_PER_STAGE = 60
+MOST_ITERATED_SCENARIOS = 10  # for each stage; such a run takes thousands of steps
 
 
-def run(model: Model, procedure: claims.Procedure, data: Point) -> Point:
+def run(procedure: claims.Procedure, scenario: Scenario) -> Point:
     """The point at which the procedure stops. Raises `Unknown` where it breaks down."""
-    cost = policies.cost_of(model)
+    count = procedure.count_up
     with balls.precision():
-        if procedure.count_up is None:
-            return _best_outcome(procedure, data, cost)[1]
-        lower = model.quantities[procedure.count_up].lower
-        first = balls.value(lower.value, data) if lower else fmpq(1)
-        best = _best_outcome(procedure, {**data, procedure.count_up: first}, cost)
+        if count is None or count in scenario.values:
+            return _best_outcome(procedure, scenario)[1]
+        lower = scenario.model.quantities[count].lower
+        first = balls.value(lower.value, scenario.values) if lower else fmpq(1)
+        best = _best_outcome(procedure, scenario.adding({count: first}))
         for step in range(1, MOST_COUNTS):
-            following = _best_outcome(procedure, {**data, procedure.count_up: first + step}, cost)
+            following = _best_outcome(procedure, scenario.adding({count: first + step}))
             if following[0] > best[0]:
                 return best[1]
             if not following[0] <= best[0]:
@@ -44,24 +48,31 @@ def run(model: Model, procedure: claims.Procedure, data: Point) -> Point:
     raise Unknown
 
 
-def _best_outcome(procedure: claims.Procedure, data: Point, cost: sp.Expr) -> tuple[Number, Point]:
-    points = [dict(data)]
+def _best_outcome(procedure: claims.Procedure, scenario: Scenario) -> tuple[Number, Point]:
+    model, points = scenario.model, [scenario.point]
+    if (lead := model.crashing) and lead.time not in scenario.values:
+        times = [balls.exactly(each[lead.time]) for each in lead.breakpoints(scenario.tables)]
+        points = [scenario.adding({lead.time: t}).point for t in times[not procedure.uncrashed :]]
+    held = set(scenario.values)
     for variable, choices in procedure.steps.items():
-        points = [{**p, variable: v} for p in points for v in balls.values(choices, p)]
+        if variable not in held:
+            points = [{**p, variable: v} for p in points for v in balls.values(choices, p)]
+    repeat = {x: step for x, step in procedure.repeat.items() if x not in held}
     best: tuple[Number, Point] | None = None
     for point in points:
-        value = balls.value(cost, _repeated(procedure, point))
+        value = direction(model) * balls.value(model.objective, _repeated(repeat, point))
         if best is None or value < best[0]:
             best = value, point
     assert best is not None
     return best
 
 
-def _repeated(procedure: claims.Procedure, point: dict[sp.Symbol, Number]) -> Point:
+def _repeated(steps: dict[sp.Symbol, sp.Expr], point: dict[sp.Symbol, Number]) -> Point:
     for _ in range(MOST_REPEATS):
         moved = False
-        for variable, step in procedure.repeat.items():
-            new = arb(balls.value(step, point))
+        for variable, step in steps.items():
+            new = balls.value(step, point)
+            new = arb(new) if isinstance(new, fmpq) and new.height_bits() > 200 else new
             moved |= variable not in point or not abs(new - point[variable]) <= abs(new) * SETTLED
             point[variable] = new
         if not moved:
@@ -72,34 +83,37 @@ def _repeated(procedure: claims.Procedure, point: dict[sp.Symbol, Number]) -> Po
 def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     procedure = entry.claim
     assert isinstance(procedure, claims.Procedure)
-    domain = Domain.of(model, entry.ignoring).where(*entry.given)
-    solver, cost = solvers(model, ()), policies.cost_of(model)
+    domain, solver = Domain.of(model, entry.ignoring).where(*entry.given), solvers(model, ())
+    parameters = [each.symbol for each in model.parameters]
 
-    def beaten(recipe: Recipe) -> Witness | None:
-        data = {x: recipe.values[x] for x in domain.symbols("parameter")}
-        optimum = policies.solved(solver, data)
-        if optimum.status not in policies.SOLVED:
-            return None
+    def beaten(scenario: Scenario) -> Witness | None:
+        optimum, sign = scenario.solved(solver), direction(model)
         try:
-            level = balls.value(cost, run(model, procedure, data))
-            if not float(level) > (
-                1 if model.sense == "minimize" else -1
-            ) * optimum.objective + 1e-9 * abs(optimum.objective):
+            if optimum.status not in SOLVED:
                 return None
-            return policies.shortest_policy(
-                data,
-                policies.policy_of(model, optimum),
-                domain,
-                lambda p: balls.value(cost, p) < level,
+            level = sign * balls.value(model.objective, run(procedure, scenario))
+            if not float(level) > sign * optimum.objective + 1e-8 * abs(optimum.objective):
+                return None
+            policy = policy_of(model, optimum)
+            return scenario.witness(
+                policy, domain, lambda p: sign * balls.value(model.objective, p) < level
             )
         except Unknown:
             return None
 
     tried = 0
-    for tried, recipe in enumerate(_scenarios(domain), 1):  # noqa: B007
-        if witness := beaten(recipe):
+    most = MOST_ITERATED_SCENARIOS if procedure.repeat else SCENARIOS_PER_STAGE
+    for scenario in _scenarios(model, entry, domain, solver, most):
+        tried += 1
+        if witness := beaten(scenario):
+            if not procedure.repeat:
+
+                def nearer(recipe: Recipe, near: Scenario = scenario) -> Witness | None:
+                    return beaten(near.adding({x: recipe.values[x] for x in parameters}))
+
+                witness = simplified(witness, domain, nearer, parameters)
             return _refutation(
-                model, procedure, simplified(witness, domain, beaten, domain.symbols("parameter"))
+                procedure, scenario.adding({x: witness.point[x] for x in parameters}), witness
             )
     note = (
         f"It was not beaten on any of {tried} trial scenarios, which proves nothing about the rest."
@@ -107,23 +121,46 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     return {"verdict": "undecided", "note": note}
 
 
-def _scenarios(domain: Domain) -> Iterator[Recipe]:
-    for example in domain.examples:
-        if set(domain.symbols("parameter")) <= set(example):
-            yield Recipe({x: balls.exactly(value) for x, value in example.items()})
-    for cloud in islice(clouds(domain, 4), bool(domain.examples), None):
-        yield from map(cloud.recipe, range(min(cloud.size, SCENARIOS_PER_STAGE)))
+def _scenarios(
+    model: Model, entry: Entry, domain: Domain, solver: ModuleType, most: int
+) -> Iterator[Scenario]:
+    """The examples, then trial points; those with an optimum of a new kind come first."""
+    parameters = [each.symbol for each in model.parameters]
+    tables = next((each for each in model.example_tables.values() if each), {})
+    for name, example in model.examples.items():
+        if set(parameters) <= set(example) and (model.example_tables[name] or not model.tables):
+            yield Scenario.of(model, entry.ref, name, {})
+    for cloud in (
+        islice(clouds(domain, 4), bool(model.examples), None) if tables or not model.tables else ()
+    ):
+        data = {x: cloud.columns[x][:SCENARIOS_PER_STAGE] for x in parameters}
+        policy = policy_of(model, Scenario(model, data, tables).solved(solver))
+        at, marks = Floats(data | policy), [np.zeros(min(cloud.size, SCENARIOS_PER_STAGE))]
+        for each in model.variables:
+            if model.crashing and each.symbol == model.crashing.time:
+                marks.append(policy[each.symbol].round(6))
+            else:
+                marks += [
+                    policy[each.symbol] == at(bound.value) for bound in each.bounds if bound.closed
+                ]
+        kinds = np.unique(np.nan_to_num(np.array(marks, dtype=float)), axis=1, return_index=True)[1]
+        for row in list(dict.fromkeys([*sorted(kinds), *range(len(marks[0]))]))[:most]:
+            yield Scenario(model, {x: cloud.recipe(row).values[x] for x in parameters}, tables)
 
 
-def _refutation(model: Model, procedure: claims.Procedure, witness: Witness) -> Outcome:
-    data = {each.symbol: witness.point[each.symbol] for each in model.parameters}
-    stop = run(model, procedure, data)
+def _refutation(procedure: claims.Procedure, scenario: Scenario, witness: Witness) -> Outcome:
+    model, stop = scenario.model, run(procedure, scenario)
     theirs, best = (
         balls.decimal(balls.value(model.objective, p), 9) for p in (stop, witness.point)
     )
-    policy = policies.described({each.symbol: stop[each.symbol] for each in model.variables})
+    policy = described({each.symbol: stop[each.symbol] for each in model.variables})
     note = Prose(
-        "With the witness's parameters the procedure stops at ", policy,
+        "With the witness's parameters the procedure stops at ",
+        policy,
         f", where the objective is {theirs}. The witness's own policy gives {best}.",
-    )  # fmt: skip
-    return refuted(witness, note)
+    )
+    outcome = refuted(witness, note)
+    for name, table in scenario.tables.items():
+        entries = {f"{name}[{i}]": balls.decimal(balls.exactly(x), 15) for i, x in enumerate(table)}
+        outcome["witness"] |= entries
+    return outcome

@@ -91,6 +91,19 @@ def _assertion(model: Model, claim: claims.Claim) -> Prose:
                 else claim.expression
             )
             return Prose("in ", claim.example, at, ", ", what, f" is {claim.printed}")
+        case claims.Sensitivity():
+            return Prose(
+                "for ",
+                claim.example,
+                f", the optimum changes as in the {len(claim.rows)} printed rows",
+            )
+        case claims.Regret():
+            return Prose(
+                "in ",
+                claim.example,
+                f", following this model's optimum where {claim.other.name} holds loses "
+                f"{claim.printed}",
+            )
         case claims.Table():
             at = Prose(" with ", settings(claim.changes)) if claim.changes else ""
             held = Prose(", ", variables, " held fixed") if claim.variables else ""

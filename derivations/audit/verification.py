@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from derivations.audit.statements import statement
-from derivations.model import claims
 from derivations.model.model import Model
 from derivations.proof import certificates
 from derivations.proof.checker import Rejected
@@ -35,8 +34,7 @@ def _check(model: Model, ref: str, stored: Mapping[str, Any]) -> None:
     certificate = stored.get("certificate")
     certificates.check_envelope(certificate, model)
     assert certificate is not None
-    numeric = claims.Value | claims.Table | claims.Procedure
-    candidates = [x for x in model.entries if x.ref == ref and not isinstance(x.claim, numeric)]
+    candidates = [each for each in model.entries if each.ref == ref and each.claim.provable]
     entry = next(
         (x for x in candidates if certificates.claim_fingerprint(x) == certificate.get("claim")),
         None,

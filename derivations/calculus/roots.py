@@ -16,7 +16,14 @@ from derivations.calculus.rational import (
     radical,
 )
 from derivations.model.expressions import unfold
-from derivations.model.functions import normal_tail, normal_tail_inverse
+from derivations.model.functions import (
+    minimax_tail,
+    minimax_tail_inverse,
+    normal_tail,
+    normal_tail_inverse,
+)
+
+_TAIL_INVERSES = {normal_tail: normal_tail_inverse, minimax_tail: minimax_tail_inverse}
 
 
 @dataclass(frozen=True)
@@ -112,9 +119,9 @@ def _solve(field: Field, factor: Poly, index: int, x: sp.Symbol, positive: bool)
     elif leaf == x and step == 2:
         root = radical(shown(level, rate), 2)
         return Roots("quadratic", (root, -root))
-    elif step == 1 and leaf == normal_tail(x):
-        rate = -rate
-        form, inverse, span = "normal tail", lambda y: normal_tail_inverse(-y), (-sp.S.One, zero)
+    elif step == 1 and leaf.func in _TAIL_INVERSES and leaf.args == (x,):
+        rate, undo = -rate, _TAIL_INVERSES[leaf.func]
+        form, inverse, span = "tail", lambda y: undo(-y), (-sp.S.One, zero)
     elif step == 1 and leaf == sp.log(x):
         form, inverse, span = "logarithm", sp.exp, (None, None)
     elif isinstance(leaf, sp.exp) and x not in (pace := leaf.args[0] / x).free_symbols:

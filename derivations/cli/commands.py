@@ -115,6 +115,12 @@ def solve(
             "--set", metavar="NAME=VALUE", help="Set a parameter, or hold a variable fixed."
         ),
     ] = None,
+    evaluate_in: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TARGET", help="Also price each policy in this model, and give the regret."
+        ),
+    ] = None,
     table: Annotated[
         Path | None,
         typer.Option("--input", metavar="FILE", help="Scenarios in .csv, .tsv or .json."),
@@ -132,6 +138,7 @@ def solve(
         table,
         example=example,
         settings=_pairs(settings or []),
+        evaluate_in=evaluate_in,
         output=output,
         time_limit=time_limit,
     )
@@ -141,7 +148,7 @@ def solve(
         display.solution(model, rows[0])
     else:
         display.solutions(model, rows, output)
-    if any(row["status"] not in ("optimal", "local") for row in rows):
+    if any(row["reason"] for row in rows):
         raise typer.Exit(1)
 
 

@@ -18,6 +18,7 @@ from derivations.audit.findings import VERDICTS, counts
 from derivations.model.distributions import Mean
 from derivations.model.model import Model
 from derivations.model.prose import Prose
+from derivations.scenarios.evaluation import KEYS as EVALUATION_KEYS
 
 MOST_ROWS_SHOWN = 50
 _COLOURS = {"refuted": "bold red", "differs": "bold yellow", "undecided": "bold magenta"}
@@ -134,12 +135,18 @@ def solution(model: Model, row: dict[str, Any]) -> None:
     lines += [
         [f"  {name}", value, ""] for name, value in row["terms"].items() if len(row["terms"]) > 1
     ]
+    lines += [[key, row[key], ""] for key in EVALUATION_KEYS if key in row]
     _table(lines, left=(0, 2), indent=2)
 
 
 def solutions(model: Model, rows: Sequence[dict[str, Any]], output: Path | None) -> None:
     if output is None:
-        names = [*(x.name for x in model.reported), "objective", "status"]
+        names = [
+            *(x.name for x in model.reported),
+            "objective",
+            *["regret"] * ("regret" in rows[0]),
+            "status",
+        ]
         body = [
             [i, *(row[name] for name in names)] for i, row in enumerate(rows[:MOST_ROWS_SHOWN], 1)
         ]

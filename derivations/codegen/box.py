@@ -7,14 +7,14 @@ import sympy as sp
 from derivations.errors import Unsolvable
 from derivations.model.distributions import Mean
 from derivations.model.expressions import unfold
-from derivations.model.functions import NormalFunction
+from derivations.model.functions import InventoryFunction
 from derivations.model.model import Model
 from derivations.model.quantities import Bound, Quantity, identifier
 from derivations.proof import signs
 from derivations.proof.domain import Domain
 from derivations.proof.prover import shows
 
-CONTINUOUS_FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.erf, sp.erfc, sp.Abs, NormalFunction)
+CONTINUOUS_FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.erf, sp.erfc, sp.Abs, InventoryFunction)
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,22 @@ class Box:
     coordinates: tuple[Quantity, ...]  # their bounds hold parameters only
     policy: dict[sp.Symbol, sp.Expr]  # each of the model's variables, from the coordinates
     domain: Domain  # integers are relaxed, but keep their bounds
+    origin: dict[sp.Symbol, Quantity]  # the model's variable behind each coordinate
+
+    def with_value(self, coordinate: sp.Symbol, values: dict[sp.Symbol, sp.Expr]) -> "Box":
+        """Without one coordinate, which takes its value from `values` like the other symbols."""
+
+        def placed(expression: sp.Expr) -> sp.Expr:
+            return unfold(expression, frozenset(values)).xreplace(values)
+
+        quantities = tuple(each for each in self.domain.quantities if each.symbol != coordinate)
+        return replace(
+            self,
+            cost=placed(self.cost),
+            coordinates=tuple(each for each in self.coordinates if each.symbol != coordinate),
+            policy={x: placed(value) for x, value in self.policy.items()},
+            domain=replace(self.domain, quantities=quantities),
+        )
 
     @property
     def symbols(self) -> list[sp.Symbol]:
@@ -47,9 +63,15 @@ def boxed(model: Model) -> Box:
     objective = objective.xreplace(
         {m: m.closed_form() for m in objective.atoms(Mean) if m.free_symbols & variables}
     )
-    domain = replace(original, quantities=(*model.parameters, *coordinates)).relaxed()
+    data = [each for each in original.quantities if each.role == "parameter"]
+    origin = {new.symbol: old for new, old in zip(coordinates, model.variables, strict=True)}
+    domain = replace(original, quantities=(*data, *coordinates)).relaxed()
     return Box(
-        objective if model.sense == "minimize" else -objective, tuple(coordinates), policy, domain
+        objective if model.sense == "minimize" else -objective,
+        tuple(coordinates),
+        policy,
+        domain,
+        origin,
     )
 
 
@@ -79,8 +101,11 @@ def _measured_from_bounds(variable: Quantity, domain: Domain) -> tuple[Quantity,
 def _check_solvable(model: Model) -> None:
     """Refuse what a solver would otherwise have to ignore."""
     objective, variables = unfold(model.objective), {each.symbol for each in model.variables}
-    if not variables:
-        raise Unsolvable(f"{model.name} has no variable to solve for.")
+    for each in model.parameters:
+        if any(bound.value.free_symbols & variables for bound in each.bounds):
+            raise Unsolvable(
+                f"{each.name} cannot be held fixed alone: its bounds hold other variables."
+            )
     for assumption in model.assumptions:
         if assumption.free_symbols & variables:
             raise Unsolvable(
@@ -98,5 +123,5 @@ def _check_solvable(model: Model) -> None:
             raise Unsolvable(
                 f"The solver of {model.name} cannot honour {call}: it needs an objective that is "
                 "continuous in the variables, made of powers, exp, log, Abs, Min, Max and the "
-                "normal functions."
+                "loss functions."
             )

@@ -9,6 +9,7 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.rational import TooLarge
 from derivations.calculus.roots import Crossing, roots
 from derivations.calculus.terms import Terms, collect, exponents, shortest
+from derivations.model.functions import InventoryFunction
 from derivations.model.quantities import Quantity
 from derivations.proof import convexity, signs
 from derivations.proof.domain import Domain
@@ -59,16 +60,8 @@ def explicit(cost: sp.Expr, variable: Quantity, domain: Domain) -> Explicit | No
         if inner is terms and flat_if_zero is None and not variable.integer:
             least = _least_value(terms, root, variable, found.form, domain)
             remainder = None if least is None else rest + least
-        open_ended = len([bound for bound in variable.bounds if bound.closed]) < 2
-        return Explicit(
-            variable,
-            found.form,
-            (root,),
-            True,
-            inner,
-            flat_if_zero if open_ended else None,
-            remainder,
-        )
+        guard = flat_if_zero if _may_reach_open_end(root, variable) else None
+        return Explicit(variable, found.form, (root,), True, inner, guard, remainder)
     # An open end is judged by a stand-in far out, which a slow divergence such as log x would fool.
     powers = [exponents(shape, [x]) for shape in inner]
     steep = all(
@@ -77,6 +70,14 @@ def explicit(cost: sp.Expr, variable: Quantity, domain: Domain) -> Explicit | No
     if steep or len([bound for bound in variable.bounds if bound.closed]) == 2:
         return Explicit(variable, found.form, found.values, False, inner)
     return None
+
+
+def _may_reach_open_end(root: sp.Expr, variable: Quantity) -> bool:
+    if len([bound for bound in variable.bounds if bound.closed]) == 2:
+        return False
+    # A chance that is proved above 0 gives a finite k, or one that is too low.
+    chance = isinstance(root, InventoryFunction) and not root.has(sp.Min, sp.Abs)
+    return not (chance and variable.lower and variable.lower.closed and variable.upper is None)
 
 
 def is_regular(function: sp.Expr, variables: list[sp.Symbol], domain: Domain) -> bool:

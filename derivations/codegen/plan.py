@@ -8,10 +8,12 @@ import sympy as sp
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.joint import stationary_point
 from derivations.codegen.box import Box, boxed
-from derivations.codegen.explicit import Explicit, explicit
+from derivations.codegen.explicit import Explicit, explicit, is_regular
 from derivations.codegen.guarantee import convex_when
 from derivations.model.model import Model
 from derivations.model.quantities import Quantity
+from derivations.proof import convexity, signs
+from derivations.proof.prover import QUICK, shows
 
 
 @dataclass(frozen=True)
@@ -23,15 +25,22 @@ class Plan:
     # The optimum is proved global where all of these are nonnegative; None if nowhere.
     guarantee: list[sp.Expr] | None
     logarithmic: list[sp.Symbol]  # the proof's coordinates
+    at_breakpoints: bool  # the cost is proved concave in the lead time, between breakpoints
     guess: sp.Expr  # where the outermost integer's search starts
 
 
 def plan(model: Model) -> Plan:
     box = boxed(model)
+    lead = model.crashing
+    at_breakpoints = bool(lead and lead.time in box.symbols and _is_concave(box, lead.time))
+    if lead and at_breakpoints:
+        box = box.with_value(lead.time, {lead.time: lead.short, lead.long: lead.short})
     reals = [each for each in box.coordinates if not each.integer]
     integers = [each for each in box.coordinates if each.integer]
     best = _Elimination(box).through(reals)
-    for kept in reals if len(best.formulas) < len(reals) else ():
+    for kept in reals:
+        if len(best.formulas) >= len(reals) - 1:
+            break
         # A formula in a variable that is searched anyway costs nothing, and may free the others.
         trial = _Elimination(box, kept).through(reals)
         best = trial if len(trial.formulas) > len(best.formulas) else best
@@ -50,9 +59,20 @@ def plan(model: Model) -> Plan:
         reals=[each for each in searched if not each.integer],
         guarantee=proof[1] if proof else None,
         logarithmic=proof[0] if proof else [],
+        at_breakpoints=at_breakpoints,
         guess=_relaxed_optimum(box).get(integers[0].symbol, sp.S.One)
         if integers and proof
         else sp.S.One,
+    )
+
+
+def _is_concave(box: Box, x: sp.Symbol) -> bool:
+    inside = convexity.interior(box.domain, [x])
+    curvature = derivative(box.cost, x, x)
+    return bool(
+        inside
+        and is_regular(box.cost, [x], box.domain)
+        and shows(curvature, signs.NONPOSITIVE, inside, 5 * QUICK)
     )
 
 

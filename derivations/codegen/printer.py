@@ -135,6 +135,7 @@ class Printer(NumPyPrinter):
         return self._call(f"_{name}", *call.args)
 
     _print_normal_density = _print_normal_tail = _print_normal_loss = _helper
+    _print_minimax_loss = _print_minimax_tail = _print_minimax_tail_inverse = _helper
     _print_normal_tail_inverse = _print_erf = _print_erfc = _helper
 
 

@@ -53,9 +53,9 @@ class _Writer:
         self.model, self.plan = model, plan
         self.printer = Printer(model)
         self.constants = Constants(plan.box.symbols)
+        box = plan.box
         self.coordinates = {
-            each.symbol: self._coordinate(each, own)
-            for each, own in zip(plan.box.coordinates, model.variables, strict=True)
+            x.symbol: self._coordinate(x, box.origin[x.symbol]) for x in box.coordinates
         }
 
     def source(self) -> str:
@@ -94,6 +94,10 @@ class _Writer:
             model=model,
             steps=steps(model, plan),
             parameters=[identifier(each.name) for each in model.parameters],
+            segment=[identifier(x.name) for x in model.quantities.values() if x.derived],
+            lead=model.crashing,
+            lead_is_given=bool(model.crashing and model.crashing.time not in variables),
+            at_breakpoints=plan.at_breakpoints,
             variables=[identifier(each.name) for each in model.variables],
             coordinates=list(self.coordinates.values()),
             integers=[self.coordinates[each.symbol] for each in plan.integers],
@@ -193,12 +197,21 @@ class _Writer:
         for each in self.model.parameters:
             finite = f"{self.printer.numpy}.isfinite({identifier(each.name)})"
             found.append((finite, "_INVALID", f"{each.name} must be a finite number"))
+        found += [
+            (f"{identifier(x.name)} % 1 == 0", "_INVALID", f"{x.name} must be a whole number")
+            for x in self.model.parameters
+            if x.integer
+        ]
+        lead = self.model.crashing
         relations = [
             (c, "_INVALID", requirement(c)) for x in self.model.parameters for c in x.conditions
         ]
         relations += [
             (c, "_INVALID", f"the assumption {c} does not hold") for c in self.model.assumptions
         ]
+        if lead:
+            outside = f"{lead.time} must lie between the fully crashed and the normal lead time"
+            relations = [(c, s, outside if c.lhs == lead.time else why) for c, s, why in relations]
         for each in self.plan.box.coordinates:
             if each.lower and each.upper:
                 low, high = each.lower.value, each.upper.value
@@ -219,7 +232,7 @@ _FORMS = {
     "two powers": "the first-order condition balances two powers",
     "quadratic": "the first-order condition is quadratic",
     "product": "the first-order condition is a product of simple factors",
-    "normal tail": "the first-order condition fixes the normal tail",
+    "tail": "the first-order condition fixes the chance of a shortage",
     "logarithm": "the first-order condition fixes its logarithm",
     "exponential": "the first-order condition fixes an exponential",
 }

@@ -24,9 +24,20 @@ def docstring_text(text: str, indent: str = "", hanging: str = "") -> str:
 
 def steps(model: Model, plan: Plan) -> list[Prose]:
     """The plan, outermost step first, and then what it guarantees."""
-    own = {c.symbol: v.symbol for c, v in zip(plan.box.coordinates, model.variables, strict=True)}
+    own = {x: quantity.symbol for x, quantity in plan.box.origin.items()}
     rounds = any(each.variable.integer for each in plan.formulas)
     found = []
+    if (lead := model.crashing) and plan.at_breakpoints:
+        found.append(
+            Prose(
+                "The cost is proved concave in ",
+                lead.time,
+                " between breakpoints, so do the rest at each breakpoint, the uncrashed one "
+                "included, and keep the best.",
+            )
+        )
+    elif lead and lead.time in own:
+        found.append(Prose("Do the rest for each segment of ", lead.time, ", and keep the best."))
     for each in plan.integers:
         walk = (
             ", then step outward until the cost with real numbers in place of the other integers "

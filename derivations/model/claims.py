@@ -29,6 +29,8 @@ __all__ = [
     "Minor",
     "Outperforms",
     "Procedure",
+    "Regret",
+    "Sensitivity",
     "Stationary",
     "Table",
     "Value",
@@ -40,6 +42,8 @@ _Symbols: TypeAlias = Sequence[sp.Symbol] | sp.Symbol
 
 class Claim:
     kind: str
+    provable = True  # a proof, with a certificate, can settle it
+    needs_solver = False
     variables: tuple[sp.Symbol, ...] = ()
     stationary: tuple[sp.Symbol, ...] = ()
     of: sp.Expr | None = None
@@ -181,6 +185,7 @@ class Outperforms(Claim):
     """
 
     kind = "comparison"
+    needs_solver = True
 
     def __init__(self, other: "Model", *, strictly: bool = True) -> None:
         self.other, self.strictly = other, strictly
@@ -191,10 +196,12 @@ class Procedure(Claim):
 
     `steps` assigns variables in order; a list gives alternatives, of which the best outcome is
     kept. `repeat` is then applied over and over until nothing changes. With `count_up`, all this
-    is done for each value of that integer in turn, up to the first that is worse.
+    is done for each value of that integer in turn, up to the first that is worse. A lead time
+    is tried at each breakpoint; `uncrashed=False` leaves the longest out.
     """
 
     kind = "procedure"
+    provable, needs_solver = False, True
 
     def __init__(
         self,
@@ -202,13 +209,14 @@ class Procedure(Claim):
         *,
         repeat: Mapping[sp.Symbol, object] | None = None,
         count_up: sp.Symbol | None = None,
+        uncrashed: bool = True,
     ) -> None:
         self.steps = {
             variable: [exact(choice, f"The step for {variable}") for choice in _listed(choices)]
             for variable, choices in steps.items()
         }
         self.repeat = {x: exact(step, f"The step for {x}") for x, step in (repeat or {}).items()}
-        self.count_up = count_up
+        self.count_up, self.uncrashed = count_up, uncrashed
         self.variables = tuple(dict.fromkeys([*_listed(count_up or ()), *steps, *self.repeat]))
 
 
@@ -216,6 +224,7 @@ class Value(Claim):
     """`expression` comes to the `printed` number in an example, with the values in `at`."""
 
     kind = "value"
+    provable = False
 
     def __init__(
         self,
@@ -240,6 +249,7 @@ class Table(Claim):
     """
 
     kind = "table"
+    provable, needs_solver = False, True
 
     def __init__(
         self,
@@ -264,6 +274,38 @@ class Table(Claim):
         self.rows = [
             [None if cell is None else _printed_number(cell) for cell in row] for row in rows
         ]
+
+
+class Sensitivity(Claim):
+    """Printed per cent changes in the optimal objective, as one parameter at a time is changed.
+
+    A row is the parameter, its change in per cent, and the printed change in the objective.
+    """
+
+    kind = "sensitivity"
+    provable, needs_solver = False, True
+
+    def __init__(self, example: str, *, rows: Sequence[tuple[sp.Symbol, object, object]]) -> None:
+        if not rows or any(len(row) != 3 for row in rows):
+            raise ModelError("Each row must be a parameter, its change and the printed change.")
+        self.example = example
+        self.rows = [
+            (x, _printed_number(change), _printed_number(cell)) for x, change, cell in rows
+        ]
+
+
+class Regret(Claim):
+    """Following this model's optimal policy where `truth` holds loses the `printed` amount.
+
+    Between a distribution-free model and a normal one, that is the value of knowing the
+    distribution (EVAI).
+    """
+
+    kind = "regret"
+    provable, needs_solver = False, True
+
+    def __init__(self, truth: "Model", *, printed: str | int, example: str) -> None:
+        self.other, self.printed, self.example = truth, _printed_number(printed), example
 
 
 def _printed_number(value: object) -> Decimal:

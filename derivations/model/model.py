@@ -14,6 +14,7 @@ from derivations.errors import InputError, ModelError, suggestion
 from derivations.model import claims
 from derivations.model.distributions import Distribution, Uniform, expected
 from derivations.model.expressions import Named, exact, relation
+from derivations.model.lead_time import LeadTime, Tables
 from derivations.model.quantities import Bound, Quantity, Role, check_name, identifier, one_bound
 
 
@@ -61,6 +62,8 @@ class Model:
         self.terms: dict[str, sp.Expr] = {}
         self.outputs: list[Definition] = []
         self.examples: dict[str, dict[sp.Symbol, sp.Rational]] = {}
+        self.example_tables: dict[str, Tables] = {}
+        self.crashing: LeadTime | None = None
         self.entries: list[Entry] = []
 
     def __repr__(self) -> str:
@@ -68,7 +71,16 @@ class Model:
 
     @property
     def parameters(self) -> list[Quantity]:
-        return [each for each in self.quantities.values() if each.role == "parameter"]
+        return [
+            each
+            for each in self.quantities.values()
+            if each.role == "parameter" and not each.derived
+        ]
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The parameters whose value is a list."""
+        return self.crashing.tables if self.crashing else ()
 
     @property
     def variables(self) -> list[Quantity]:
@@ -130,6 +142,41 @@ class Model:
         lower = Bound(exact(at_least, f"A bound of {name}"), closed=True)
         upper = one_bound(name, at_most, None, "")
         return self._declare(name, "variable", description, unit, (lower, upper), integer=True)
+
+    def lead_time(
+        self,
+        name: str = "L",
+        description: str = "lead time",
+        *,
+        unit: str = "weeks",
+        cost: str = "C",
+        table: str = "lead",
+        per_unit: object = 7,
+    ) -> LeadTime:
+        """Declare a lead time as a decision, with the cost of crashing it.
+
+        The model gains three lists with an entry for each component: `lead_normal` and `lead_min`
+        are its durations, and `lead_cost` the price of each day saved. `per_unit` is the number
+        of those days in one `unit`. Use `.time`, `.cost` and `.rate` of the result in formulas.
+        """
+        if self.crashing:
+            raise ModelError(f"{self.name} already has a lead time.")
+        days = exact(per_unit, "per_unit")
+        if not (days.is_Rational and days > 0):
+            raise ModelError(f"per_unit must be a positive number, not {days}.")
+        tables = f"{table}_normal", f"{table}_min", f"{table}_cost"
+        for each in tables:
+            self._check_unused(each, [*self.definitions, *self.outputs])
+        short = self.parameter(f"{name}_short", "short end of a segment", unit=unit, at_least=0)
+        long = self.parameter(f"{name}_long", "long end of that segment", unit=unit, at_least=short)
+        rate = self.parameter(f"{cost}_rate", "cost of each unit of time saved on it", at_least=0)
+        base = self.parameter(f"{cost}_long", "crashing cost at its long end", at_least=0)
+        for symbol in (short, long, rate, base):
+            self.quantities[symbol] = replace(self.quantities[symbol], derived=True)
+        time = self.variable(name, description, unit=unit, at_least=short, at_most=long)
+        crashing_cost = self.define(cost, base + rate * (long - time), "crashing cost")
+        self.crashing = LeadTime(time, crashing_cost, rate, short, long, base, tables, days)
+        return self.crashing
 
     def random(self, name: str, description: str, distribution: Distribution) -> sp.Symbol:
         """Declare a random parameter, independent of the others. It enters through `expected`."""
@@ -193,17 +240,29 @@ class Model:
         if name in self.examples:
             raise ModelError(f"The example {name!r} is declared twice.")
         symbols = {identifier(each.name): each.symbol for each in self.parameters}
-        example = {}
+        example, tables = {}, {}
         for key, value in values.items():
-            if identifier(key) not in symbols:
-                hint = suggestion(key, symbols)
+            what = f"{key} in the example {name!r}"
+            if key in self.tables:
+                tables[key] = [_number(each, what) for each in claims._listed(value)]
+            elif identifier(key) in symbols:
+                example[symbols[identifier(key)]] = _number(value, what)
+            else:
+                hint = suggestion(key, [*symbols, *self.tables])
                 raise ModelError(f"The example {name!r} sets {key}, not a parameter. {hint}")
-            number = exact(value, f"{key} in the example {name!r}")
-            if not number.is_number:
-                raise ModelError(f"{key} in the example {name!r} must be a number, not {number}.")
-            rounded = number if number.is_Rational else sp.Rational(repr(float(number)))
-            example[symbols[identifier(key)]] = rounded
-        self.examples[str(name)] = example
+        if (
+            tables
+            and self.crashing
+            and (fault := self.crashing.fault(dict.fromkeys(self.tables, ()) | tables))
+        ):
+            raise ModelError(f"In the example {name!r}, {fault}.")
+        self.examples[str(name)], self.example_tables[str(name)] = example, tables
+
+    def typical_point(self, example: str) -> dict[sp.Symbol, sp.Rational]:
+        """An example's values, with a middle segment standing for its lead-time table."""
+        tables = self.example_tables[example]
+        segments = self.crashing.segments(tables) if self.crashing and tables else [{}]
+        return self.examples[example] | segments[len(segments) // 2]
 
     def claim(
         self,
@@ -244,7 +303,11 @@ class Model:
             if not isinstance(each, sp.Symbol):
                 raise ModelError(f"The claim {ref!r} takes {each!r} for a variable.")
         others = claims._listed(alongside)
-        rivals = (*others, claim.other) if isinstance(claim, claims.Outperforms) else others
+        rivals = (
+            (*others, claim.other)
+            if isinstance(claim, claims.Outperforms | claims.Regret)
+            else others
+        )
         if not all(isinstance(each, Model) for each in rivals):
             raise ModelError(f"The claim {ref!r} takes something for a model that is not a Model.")
         borrowed = {x.symbol for each in rivals for x in each.parameters} - set(self.quantities)
@@ -306,7 +369,7 @@ class Model:
 
     def _check_unused(self, name: str, others: Iterable[Definition]) -> None:
         spelling = identifier(check_name(name))
-        for taken in [x.name for x in self.quantities.values()] + [x.name for x in others]:
+        for taken in [*map(str, self.quantities), *self.tables, *(x.name for x in others)]:
             if taken == name:
                 raise ModelError(f"{name} is declared twice.")
             if identifier(taken) == spelling:
@@ -326,6 +389,13 @@ class Model:
                 raise ModelError(f"{what} uses the random {symbol}; wrap it in model.expected.")
             if role not in roles:
                 raise ModelError(f"{what} may not depend on the {role} {symbol}.")
+
+
+def _number(value: object, what: str) -> sp.Rational:
+    number = exact(value, what)
+    if not number.is_number:
+        raise ModelError(f"{what} must be a number, not {number}.")
+    return number if number.is_Rational else sp.Rational(repr(float(number)))
 
 
 def _interval(

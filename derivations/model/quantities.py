@@ -33,6 +33,7 @@ class Quantity:
     lower: Bound | None = None
     upper: Bound | None = None
     integer: bool = False
+    derived: bool = False  # a parameter that follows from a table, and is not given itself
 
     @property
     def name(self) -> str:

@@ -14,9 +14,15 @@ import sympy as sp
 from derivations.calculus.rational import Field, Poly, Ratio, factored
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named, fingerprint, unfold, with_one_root
-from derivations.model.functions import normal_density, normal_loss, normal_tail
+from derivations.model.functions import (
+    minimax_loss,
+    minimax_tail,
+    normal_density,
+    normal_loss,
+    normal_tail,
+)
 from derivations.model.quantities import identifier
-from derivations.proof import signs
+from derivations.proof import signs, tails
 from derivations.proof.domain import Domain
 from derivations.proof.kernel import Context
 from derivations.proof.signs import Signs
@@ -163,6 +169,8 @@ class _Atoms:
             return sp.Add(*(k * self._log(base) for base, k in self._split(node.args[0])))
         if isinstance(node, normal_density | normal_tail | normal_loss):
             return self._normal(node)
+        if isinstance(node, minimax_loss | minimax_tail):
+            return self._minimax(node)
         if isinstance(node, sp.Abs):
             return self._root(node.args[0] ** 2, 2, node)
         if isinstance(node, sp.Max | sp.Min):
@@ -262,6 +270,13 @@ class _Atoms:
         argument = factored(node.args[0])
         tail, new = self._symbol("tail", normal_tail(argument))
         loss, _ = self._symbol("loss", normal_loss(argument))
-        density = loss + k * tail
-        self._state(new, positive=[tail, loss, 1 - tail, density, loss + k])
-        return {normal_tail: tail, normal_loss: loss, normal_density: density}[node.func]
+        nonnegative = self.domain.shows(argument, signs.NONNEGATIVE)
+        self._state(new, positive=tails.positive_at(k, tail, loss, nonnegative) if new else [])
+        return {normal_tail: tail, normal_loss: loss, normal_density: loss + k * tail}[node.func]
+
+    def _minimax(self, node: sp.Function) -> sp.Expr:
+        """2 * loss + k is the root of 1 + k**2, which exceeds |k|; squaring gives the equation."""
+        k = self.rewrite(node.args[0])
+        loss, new = self._symbol("minimax", minimax_loss(factored(node.args[0])))
+        self._state(new, positive=[loss, 2 * loss + k], zero=[4 * loss * (loss + k) - 1])
+        return loss if isinstance(node, minimax_loss) else 4 * loss**2 / (1 + 4 * loss**2)

@@ -140,6 +140,16 @@ def _tail(k: Number) -> Number:
     return fmpq(1, 2) if k == 0 else (arb(k) / arb(2).sqrt()).erfc() / 2
 
 
+def _hypotenuse(k: Number) -> Number:
+    return _power(1 + k * k, fmpq(1, 2))
+
+
+def _tail_inverse(chance: Number) -> Number:
+    if chance <= 0 or chance >= 1:
+        raise NotReal
+    return arb(2).sqrt() * arb(2 * chance).erfcinv()
+
+
 def _larger(a: Number, b: Number) -> Number:
     return a if a >= b else b if b >= a else arb(a).max(arb(b))
 
@@ -179,8 +189,11 @@ _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.sign: _away_from_zero(1, -1),
     sp.Heaviside: _away_from_zero(1, 0),
     sp.DiracDelta: _away_from_zero(0, 0),
+    functions.minimax_loss: lambda k: (_hypotenuse(k) - k) / 2,
+    functions.minimax_tail: lambda k: (1 - k / _hypotenuse(k)) / 2,
+    functions.minimax_tail_inverse: lambda p: (1 - 2 * p) * _power(4 * p * (1 - p), fmpq(-1, 2)),
     functions.normal_density: _density,
     functions.normal_tail: _tail,
     functions.normal_loss: lambda k: _density(k) - k * _tail(k),
-    functions.normal_tail_inverse: lambda p: arb(2).sqrt() * arb(2 * p).erfcinv(),
+    functions.normal_tail_inverse: _tail_inverse,
 }

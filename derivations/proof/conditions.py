@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, permutations
+from itertools import chain, islice, permutations
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -14,6 +14,7 @@ from derivations.model.model import Entry, Model
 from derivations.proof import balls, convexity, signs
 from derivations.proof.decide import Proved, attempt, refute
 from derivations.proof.domain import Obligation
+from derivations.proof.dominance import hub_conditions
 from derivations.proof.points import sign_at
 from derivations.proof.prover import QUICK, shows
 from derivations.proof.sampling import apparent_signs
@@ -36,7 +37,11 @@ def sufficient_condition(
     if size(broken.expression) > LONGEST_EXPRESSION:
         return None
     attempts = 0
-    fresh = (each for each in _candidates(broken) if _worth_trying(each, broken, witness))
+    fresh = (
+        each
+        for each in chain(_hubs(model, entry), _candidates(broken))
+        if _worth_trying(each, broken, witness)
+    )
     for condition in islice(fresh, MOST_CANDIDATES):
         narrowed = theorem(model, replace(entry, given=(*entry.given, *condition)))
         if (
@@ -45,11 +50,18 @@ def sufficient_condition(
             or refute(narrowed, NEAR + 1)
         ):
             continue
-        if isinstance(attempt(narrowed, 3 * QUICK), Proved):
+        if isinstance(attempt(narrowed, 6 * QUICK), Proved):
             return condition
         if (attempts := attempts + 1) == MOST_PROOF_ATTEMPTS:
             break
     return None
+
+
+def _hubs(model: Model, entry: Entry) -> Iterator[Condition]:
+    meaning = theorem(model, entry)
+    if meaning.hessian_of is not None:
+        found = hub_conditions(meaning.hessian_of, entry.claim.variables, meaning.domain)
+        yield from ((each,) for each in found)
 
 
 def _worth_trying(condition: Condition, broken: Obligation, witness: Witness | None) -> bool:

@@ -91,15 +91,15 @@ def termwise(
 
 
 def reduction(
-    function: sp.Expr, variables: Variables, last: sp.Symbol, domain: Domain
+    function: sp.Expr, variables: Variables, gone: Variables, domain: Domain
 ) -> list[Obligation] | None:
-    """Minimise over all variables but `last` in closed form, leaving a function of one variable.
+    """Minimise over the variables in `gone` in closed form, and look at the function that is left.
 
-    If every stationary point of that function is a strict local minimum, it has only one, and
-    that is the global minimum.
+    It is enough that this is convex; or, in one variable, that all its stationary points are
+    strict local minima, for then there is only one.
     """
     found = [smooth(function, variables, domain)]
-    for x in (each for each in variables if each != last):
+    for x in gone:
         slope = derivative(function, x)
         solved = roots(slope, x, domain[x].positive)
         if solved is None or len(solved.values) != 1:
@@ -116,6 +116,9 @@ def reduction(
             Obligation(slope.xreplace(at_root), signs.ZERO, domain, f"the slope at the best {x}"),
             smooth(function, variables, domain),
         ]
+    *others, last = left = [x for x in variables if x not in gone]
+    if others:
+        return [*found, *minors(function, left, domain, strict=False)]
     label = f"the curvature in {last} where the reduced function is stationary"
     flat = domain.stationary(function, [last])
     return [*found, Obligation(derivative(function, last, last), signs.POSITIVE, flat, label)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -35,7 +35,7 @@ class Domain:
             if each.role != "random" or each.symbol in random
         )
         kept = tuple(each for each in model.assumptions if each not in ignoring)
-        return Domain(quantities, kept, tuple(model.examples.values()))
+        return Domain(quantities, kept, tuple(map(model.typical_point, model.examples)))
 
     def __hash__(self) -> int:
         return self._hash
@@ -45,8 +45,19 @@ class Domain:
         return hash((self.quantities, self.conditions, self.local))
 
     @cached_property
-    def _positive(self) -> frozenset[sp.Symbol]:
-        return frozenset(each.symbol for each in self.quantities if each.positive)
+    def _symbol_signs(self) -> dict[sp.Symbol, Signs]:
+        """From lower bounds that are numbers."""
+        found: dict[sp.Symbol, Signs] = {}
+        for each in (*(c for x in self.quantities for c in x.conditions), *self.conditions):
+            if (
+                isinstance(each, sp.Ge | sp.Gt)
+                and each.lhs.is_Symbol
+                and each.rhs.is_Rational
+                and each.rhs >= 0
+            ):
+                sign = signs.POSITIVE if each.rhs > 0 else signs.BY_OPERATOR[each.rel_op]
+                found[each.lhs] = found.get(each.lhs, signs.ANY) & sign
+        return found
 
     def __getitem__(self, symbol: sp.Symbol) -> Quantity:
         return next(each for each in self.quantities if each.symbol == symbol)
@@ -114,17 +125,17 @@ class Domain:
         return self.with_quantities(*(replace(x, lower=positive) for x in counts)).relaxed()
 
     def shows(self, expression: sp.Expr, wanted: Signs) -> bool:
-        """Whether the sign is plain from positive symbols alone."""
+        """Whether the sign is plain from the signs of symbols alone."""
         return self._plain_sign(expression) <= wanted
 
     def _plain_sign(self, expression: sp.Expr) -> Signs:
         if expression.is_Rational:
             return frozenset({int(sp.sign(expression))})
         if expression.is_Symbol:
-            return signs.POSITIVE if expression in self._positive else signs.ANY
+            return self._symbol_signs.get(expression, signs.ANY)
         if expression.is_Add or expression.is_Mul:
-            parts = {self._plain_sign(argument) for argument in expression.args}
-            return signs.POSITIVE if parts == {signs.POSITIVE} else signs.ANY
+            combine = signs.add if expression.is_Add else signs.multiply
+            return reduce(combine, map(self._plain_sign, expression.args))
         if expression.is_Pow and self._plain_sign(expression.base) == signs.POSITIVE:
             return signs.POSITIVE
         return signs.ANY

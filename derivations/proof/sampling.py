@@ -93,6 +93,15 @@ def apparent_signs(expression: sp.Expr, domain: Domain) -> signs.Signs:
     return seen
 
 
+def signs_on_equations(expression: sp.Expr, domain: Domain) -> signs.Signs:
+    """The same at points that solve the domain's equations; zero if none is clear."""
+    seen = signs.IMPOSSIBLE
+    for cloud in clouds(domain, 3):
+        values, scale = cloud.evaluate(expression)
+        seen |= {int(each) for each in np.unique(np.sign(values[np.abs(values) > 1e-5 * scale]))}
+    return seen or signs.ZERO
+
+
 def has_sign(values: Array, wanted: signs.Signs) -> Array:
     return (
         (values > 0) & (1 in wanted) | (values < 0) & (-1 in wanted) | (values == 0) & (0 in wanted)

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import combinations
 
 import sympy as sp
 
@@ -11,6 +13,8 @@ from derivations.model import claims
 from derivations.model.model import Entry, Model
 from derivations.proof import convexity, signs
 from derivations.proof.domain import Domain, Obligation
+
+MOST_REDUCED = 4  # variables
 
 Route = Callable[[], list[Obligation] | None]  # None: the route does not apply
 
@@ -22,6 +26,7 @@ class Theorem:
     necessary: list[Obligation] = field(default_factory=list)
     actual: sp.Expr | None = None  # what a printed formula stands for
     obstacle: str = ""  # why there is no route
+    hessian_of: sp.Expr | None = None  # the function that is said to be definite
 
 
 def theorem(model: Model, entry: Entry) -> Theorem:
@@ -48,7 +53,14 @@ def theorem(model: Model, entry: Entry) -> Theorem:
         return _global_optimum(claim.variables, cost, domain, flat)
     if isinstance(claim, claims.Definite):
         leading = convexity.minors(cost, claim.variables, flat, strict=True)
-        return Theorem(flat, {"leading minors": lambda: leading}, leading)
+        routes: dict[str, Route] = {"leading minors": lambda: leading}
+        # Any order will do, and a variable that is coupled to all the others is best left to last.
+        for x in claim.variables[:-1] if len(claim.variables) > 2 else ():
+            order = [*(y for y in claim.variables if y != x), x]
+            routes[f"leading minors with {x} last"] = partial(
+                convexity.minors, cost, order, flat, strict=True
+            )
+        return Theorem(flat, routes, leading, hessian_of=cost)
     return _pointwise(claim, function, flat)
 
 
@@ -183,10 +195,10 @@ def _global_optimum(
         routes["minors in logarithms"] = lambda: (
             regular + convexity.minors(cost, variables, domain, strict=False, logarithmic=positive)
         )
-        for last in variables:
-            routes[f"reduction to {last}"] = lambda last=last: convexity.reduction(
-                cost, variables, last, domain
-            )  # type: ignore[misc]
+        for count in range(1, len(variables)) if len(variables) <= MOST_REDUCED else ():
+            for gone in combinations(variables, count):
+                name = f"reduction by {', '.join(map(str, gone))}"
+                routes[name] = partial(convexity.reduction, cost, variables, gone, domain)
     return Theorem(flat, routes, [rival])
 
 

@@ -47,6 +47,8 @@ def _range(quantity: Quantity, distribution: Distribution | None) -> Prose:
         return Prose(
             "mean ", distribution.expressions[0], ", deviation ", distribution.expressions[1]
         )
+    if quantity.derived:
+        return Prose("from the table")
     return joined([*quantity.conditions, *["integer"] * quantity.integer] or ["real"], ", ")
 
 

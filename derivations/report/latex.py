@@ -122,11 +122,15 @@ class _Printer(LatexPrinter):
             "normal_density": r"\varphi",
             "normal_tail": r"\bar{\Phi}",
             "normal_loss": r"\psi",
+            "minimax_loss": r"\psi_{\max}",
+            "minimax_tail": r"\bar{\Phi}_{\max}",
+            "minimax_tail_inverse": r"\bar{\Phi}_{\max}^{-1}",
             "normal_tail_inverse": r"\bar{\Phi}^{-1}",
         }[call.func.__name__]
         return rf"{symbol}\left({self._print(call.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
 
     _print_normal_density = _print_normal_tail = _print_normal_loss = _normal
+    _print_minimax_loss = _print_minimax_tail = _print_minimax_tail_inverse = _normal
     _print_normal_tail_inverse = _normal
 
     def _print_Pow(self, power: sp.Pow) -> str:

@@ -48,8 +48,8 @@ _ROUTES = {
     "chords": "A continuous function that lies below each chord at its midpoint is convex.",
     "same policy": "Whatever policy the other model follows, this one does better with the same.",
     "reduction": (
-        "All variables but one are optimised in closed form; every stationary point of what "
-        "remains is a strict local optimum, so it is the global one."
+        "Some variables are optimised in closed form. What remains is convex, or has one variable "
+        "and no stationary point but strict local optima."
     ),
 }
 
@@ -82,7 +82,7 @@ class Narrator:
             for each, lines in replayed
             if each.wanted != signs.ANY
         ]
-        return _ROUTES.get("reduction" if route.startswith("reduction") else route, ""), arguments
+        return _ROUTES.get(re.sub(" (by|with) .*", "", route), ""), arguments
 
     def _steps(self, lines: list[Line]) -> list[Prose]:
         used = list(dict.fromkeys(self._lemma(line) for line in lines if line.rule == "lemma"))

@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 def spelled(model: Model) -> dict[str, str]:
     """Each way to write a parameter's or variable's name, and the name that it means."""
-    names = [each.name for each in (*model.parameters, *model.variables)]
+    names = [*(each.name for each in (*model.parameters, *model.variables)), *model.tables]
     return {spelling: name for name in names for spelling in (identifier(name), name)}
 
 
@@ -29,11 +29,15 @@ def defaults(model: Model, example: str | None, settings: Mapping[str, Any]) -> 
         raise InputError(
             f"{model.name} has no example {example!r}. {suggestion(example, model.examples)}"
         )
-    values = (
+    values: Row = (
         {x.name: float(v) for x, v in model.examples[example].items()}
         if example is not None
         else {}
     )
+    if example is not None:
+        values |= {
+            name: list(map(float, each)) for name, each in model.example_tables[example].items()
+        }
     names = spelled(model)
     for key, value in settings.items():
         if key not in names:
@@ -42,7 +46,7 @@ def defaults(model: Model, example: str | None, settings: Mapping[str, Any]) -> 
                 f"{suggestion(key, dict.fromkeys(names.values()))}"
             )
         try:
-            values[names[key]] = _number(value)
+            values[names[key]] = (_numbers if key in model.tables else _number)(value)
         except ValueError as error:
             raise InputError(f"{key} {error}.") from None
     return values
@@ -50,7 +54,7 @@ def defaults(model: Model, example: str | None, settings: Mapping[str, Any]) -> 
 
 def columns(model: Model, rows: Sequence[Row], common: Row) -> dict[str, str]:
     """The parameter that each column gives. Refuses a table that leaves one without a value."""
-    parameters = [each.name for each in model.parameters]
+    parameters = [*(each.name for each in model.parameters), *model.tables]
     names = {key: name for key, name in spelled(model).items() if name in parameters}
     headers = list(dict.fromkeys(key for row in rows for key in row))
     found = {header: names[header.strip()] for header in headers if header.strip() in names}
@@ -108,6 +112,7 @@ def solve_rows(model: Model, solver: ModuleType, rows: Sequence[Row], common: Ro
             except ValueError as error:
                 column[place] = np.nan
                 faults.setdefault(place, f"{each.name} {error}")
+    arguments |= _tables(model, rows, sources, common, faults)
     result = solver.solve(**arguments)
 
     def listed(values: Any) -> list[Any]:
@@ -126,13 +131,49 @@ def solve_rows(model: Model, solver: ModuleType, rows: Sequence[Row], common: Ro
         own = {name: values[place] for name, values in results.items()}
         own["reason"] = faults.get(place, own["reason"])
         own["terms"] = {name: values[place] for name, values in terms.items()}
-        solved.append(_beside(row, own))
+        solved.append(beside(row, own))
     return solved
 
 
-def _beside(row: Row, results: Row) -> Row:
+def _tables(
+    model: Model, rows: Sequence[Row], sources: dict[str, str], common: Row, faults: dict[int, str]
+) -> dict[str, np.ndarray]:
+    """A shorter table is padded with components of no length; a faulty one is NaN."""
+    found = []
+    for place, row in enumerate(rows if model.tables else ()):
+        lists = []
+        for name in model.tables:
+            try:
+                lists.append(_numbers(row.get(sources.get(name, name), common.get(name))))
+            except ValueError as error:
+                faults.setdefault(place, f"{name} {error}")
+        if len({len(each) for each in lists}) > 1:
+            faults.setdefault(place, f"{', '.join(model.tables)} must list the same components")
+        found.append([[math.nan]] * len(model.tables) if place in faults else lists)
+    width = max((len(lists[0]) for lists in found), default=0)
+    return {
+        name: np.array([lists[k] + [0.0] * (width - len(lists[k])) for lists in found])
+        for k, name in enumerate(model.tables)
+    }
+
+
+def _numbers(cell: Any) -> list[float]:
+    """A list, or text such as "[20, 20, 16]" or "20 20 16"."""
+    if isinstance(cell, str):
+        bracketed = cell.strip().startswith("[") and cell.strip().endswith("]")
+        if not bracketed and re.search(r"\d,\d", cell) and re.search(r"[;\s]", cell.strip()):
+            raise ValueError(f"is ambiguous as {cell!r}: write decimals with a point")
+        cell = re.split(r"\s*[,;]\s*|\s+", (cell.strip()[1:-1] if bracketed else cell).strip())
+    items = list(cell) if isinstance(cell, list | tuple | np.ndarray) else [cell]
+    return [_number(each) for each in items or [None]]
+
+
+def beside(row: Row, results: Row, replacing: str = "") -> Row:
+    """The row and then its results; a cell in a result's way gets the suffix _input."""
     kept = {}
     for header, cell in row.items():
+        if header == replacing != "":
+            continue
         name = header
         while name in results or (name != header and name in row):
             name += "_input"

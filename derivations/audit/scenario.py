@@ -1,0 +1,105 @@
+"""Exact values for a model's parameters, and the bridge from them to a generated solver."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from types import ModuleType
+from typing import Any
+
+import sympy as sp
+
+from derivations.calculus.rational import rational
+from derivations.errors import ModelError, suggestion
+from derivations.model.lead_time import Tables
+from derivations.model.model import Model
+from derivations.model.prose import Prose, listed
+from derivations.model.quantities import identifier
+from derivations.proof import balls
+from derivations.proof.balls import Number, Point
+from derivations.proof.domain import Domain
+from derivations.proof.points import Recipe, confirm
+from derivations.proof.witness import Witness
+
+SOLVED = ("optimal", "local")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    model: Model
+    values: Mapping[sp.Symbol, Any]  # exact numbers; or arrays of floats, to solve many at once
+    tables: Tables = field(default_factory=dict)
+
+    @staticmethod
+    def of(
+        model: Model, ref: str, example: str, changes: Mapping[sp.Symbol, sp.Expr]
+    ) -> "Scenario":
+        if example not in model.examples:
+            raise ModelError(
+                f"{ref} uses the example {example!r}. {suggestion(example, model.examples)}"
+            )
+        if model.tables and not model.example_tables[example]:
+            raise ModelError(f"{ref} needs {', '.join(model.tables)} in the example {example!r}.")
+        values = {x: balls.exactly(value) for x, value in model.examples[example].items()}
+        for symbol, value in changes.items():
+            try:
+                values[symbol] = balls.value(value, values)
+            except balls.Unknown:
+                raise ModelError(
+                    f"{ref} sets {symbol} to {value}, which has no exact value there."
+                ) from None
+        return Scenario(model, values, model.example_tables[example])
+
+    def adding(self, values: Mapping[sp.Symbol, Any]) -> "Scenario":
+        return replace(self, values={**self.values, **values})
+
+    @property
+    def point(self) -> dict[sp.Symbol, Number]:
+        """The values, with the segment that holds the lead time if that is among them."""
+        lead = self.model.crashing
+        if not lead or lead.time not in self.values:
+            return dict(self.values)
+        segment = lead.locate(self.tables, rational(self.values[lead.time]))
+        return {**self.values, **{x: balls.exactly(value) for x, value in segment.items()}}
+
+    def require(self, ref: str, symbols: set[sp.Symbol]) -> None:
+        if missing := sorted(map(str, symbols - set(self.point))):
+            raise ModelError(f"{ref} needs a value for {', '.join(missing)}.")
+
+    def solved(self, solver: ModuleType) -> Any:
+        given = {
+            identifier(x.name): v if hasattr(v, "shape") else float(v)
+            for x, v in self.values.items()
+        }
+        given |= {name: list(map(float, table)) for name, table in self.tables.items()}
+        return solver.solve(**{name: given[name] for name in solver.PARAMETERS})
+
+    def witness(
+        self, policy: Mapping[sp.Symbol, float], domain: Domain, serves: Callable[[Point], bool]
+    ) -> Witness | None:
+        """The scenario with a policy, in as few digits as leave that feasible and good enough."""
+        for digits in (5, 7, 10, 15):
+            rounded = {
+                x: balls.exactly(f"{v:.0f}" if domain[x].integer else f"{v:.{digits}g}")
+                for x, v in policy.items()
+            }
+            if (lead := self.model.crashing) and lead.time in policy:
+                times = [each[lead.time] for each in lead.breakpoints(self.tables)]
+                exact = [each for each in times if abs(each - policy[lead.time]) < 1e-9]
+                rounded |= {lead.time: balls.exactly(each) for each in exact}
+            values = self.adding(rounded).point
+            recipe = Recipe({each.symbol: values[each.symbol] for each in domain.quantities})
+            if (point := confirm(recipe, domain)) is not None and serves(point):
+                return Witness(recipe, point)
+        return None
+
+
+def policy_of(model: Model, result: Any) -> dict[sp.Symbol, float]:
+    return {each.symbol: getattr(result, identifier(each.name)) for each in model.variables}
+
+
+def direction(model: Model) -> int:
+    """The factor that makes the objective a cost."""
+    return 1 if model.sense == "minimize" else -1
+
+
+def described(policy: Mapping[sp.Symbol, Number]) -> Prose:
+    return listed([Prose(x, f" = {balls.decimal(number, 6)}") for x, number in policy.items()])

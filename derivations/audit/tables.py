@@ -1,0 +1,184 @@
+"""Printed tables of optima, and of per cent changes in the optimum."""
+
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from derivations.audit import procedures
+from derivations.audit.findings import Solvers
+from derivations.audit.numbers import HALF_A_DIGIT, shown, units_off
+from derivations.audit.scenario import SOLVED, Scenario, direction
+from derivations.audit.symbolic import Outcome
+from derivations.errors import ModelError, suggestion
+from derivations.model import claims
+from derivations.model.model import Entry, Model
+from derivations.model.quantities import identifier
+from derivations.proof import balls
+from derivations.proof.domain import Domain
+from derivations.proof.points import Recipe, confirm
+
+Row = dict[str, Any]
+Computed = tuple[str, dict[str, Decimal]]  # a status, and the numbers if there are any
+
+
+def judge_table(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
+    claim = entry.claim
+    assert isinstance(claim, claims.Table)
+    given = {x.name: x for x in (*(each.symbol for each in model.parameters), *claim.variables)}
+    known = [*given, *(each.name for each in model.reported), "objective"]
+    for column in claim.columns:
+        if column not in known:
+            raise ModelError(f"{entry.ref} has a column {column}. {suggestion(column, known)}")
+    settings, results, scenarios = [], [], []
+    for cells in claim.rows:
+        filled = {name: x for name, x in zip(claim.columns, cells, strict=True) if x is not None}
+        settings.append({name: x for name, x in filled.items() if name in given})
+        results.append({name: x for name, x in filled.items() if name not in given})
+        if not results[-1]:
+            raise ModelError(f"A row of {entry.ref} has no result to compare.")
+        changes = {given[name]: sp.Rational(str(x)) for name, x in settings[-1].items()}
+        scenarios.append(
+            Scenario.of(model, entry.ref, claim.example, changes | claim.changes | changes)
+        )
+        scenarios[-1].require(entry.ref, set(given.values()))
+    if claim.by:
+        computed = [_by_procedure(claim.by, each) for each in scenarios]
+    else:
+        computed = _optima(scenarios, tuple(x.name for x in claim.variables), solvers)
+    rows = []
+    for setting, printed, scenario, outcome in zip(
+        settings, results, scenarios, computed, strict=True
+    ):
+        rows.append(row := _row(model, _texts(setting), printed, outcome))
+        if row["verdict"] == "differs" and outcome[1] and not claim.by:
+            policy = {
+                x.symbol: balls.exactly(printed[x.name])
+                for x in model.variables
+                if x.name in printed
+            }
+            row |= _printed_policy(scenario.adding(policy), outcome[1]["objective"])
+    return _summary(rows)
+
+
+def judge_sensitivity(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
+    claim = entry.claim
+    assert isinstance(claim, claims.Sensitivity)
+    changes = [{x: x * (1 + sp.Rational(str(change)) / 100)} for x, change, _ in claim.rows]
+    scenarios = [Scenario.of(model, entry.ref, claim.example, each) for each in ({}, *changes)]
+    scenarios[0].require(entry.ref, {each.symbol for each in model.parameters})
+    (status, base), *changed = _optima(scenarios, (), solvers)
+    if not base.get("objective"):
+        return {
+            "verdict": "undecided",
+            "note": f"The example has no optimum to compare with ({status}).",
+        }
+    rows = []
+    for (x, change, printed), (status, numbers) in zip(claim.rows, changed, strict=True):
+        moved = (
+            {
+                "objective %": 100
+                * (numbers["objective"] - base["objective"])
+                / abs(base["objective"])
+            }
+            if numbers
+            else {}
+        )
+        rows.append(
+            _row(
+                model,
+                {"parameter": x.name, "change %": f"{change:f}"},
+                {"objective %": printed},
+                (status, moved),
+            )
+        )
+    return _summary(rows)
+
+
+def _summary(rows: list[Row]) -> Outcome:
+    verdicts = [row["verdict"] for row in rows]
+    verdict = next((each for each in ("differs", "undecided") if each in verdicts), "reproduced")
+    notes = [f"{verdicts.count('reproduced')} of {len(rows)} rows agree to the printed digits."] * (
+        len(rows) > 1
+    )
+    if losses := [Decimal(row["loss"]) for row in rows if "loss" in row]:
+        worst = "at most " * (len(losses) > 1) + f"{max(losses):f}"
+        notes.append(f"Following the printed policy instead of the optimum loses {worst}.")
+    return {"verdict": verdict, "rows": rows, "note": " ".join(notes)}
+
+
+def _row(
+    model: Model, given: dict[str, str], printed: dict[str, Decimal], outcome: Computed
+) -> Row:
+    status, numbers = outcome
+    row: Row = {"given": given, "printed": _texts(printed)}
+    if not numbers:
+        unknown = status.startswith(("failed", "invalid"))
+        return row | {"status": status, "verdict": "undecided" if unknown else "differs"}
+    whole = [each.name for each in model.variables if each.integer]
+    row["computed"] = {
+        name: f"{numbers[name]:.0f}" if name in whole else shown(numbers[name], printed.get(name))
+        for name in dict.fromkeys([*printed, "objective"])
+        if name in numbers
+    }
+    agrees = all(units_off(cell, numbers[name]) <= HALF_A_DIGIT for name, cell in printed.items())
+    return row | {"status": status, "verdict": "reproduced" if agrees else "differs"}
+
+
+def _optima(scenarios: list[Scenario], held: tuple[str, ...], solvers: Solvers) -> list[Computed]:
+    first = scenarios[0]
+    shared = [x for x in first.values if all(x in each.values for each in scenarios)]
+    columns = {x: np.array([float(each.values[x]) for each in scenarios]) for x in shared}
+    result = Scenario(first.model, columns, first.tables).solved(solvers(first.model, held))
+    names = [each.name for each in first.model.reported if each.name not in held] + ["objective"]
+    fields = {
+        name: np.broadcast_to(getattr(result, identifier(name)), len(scenarios))
+        for name in [*names, "status", "reason"]
+    }
+    return [
+        (str(status), {name: Decimal(fields[name][row]) for name in names})
+        if status in SOLVED
+        else (f"{status}: {fields['reason'][row]}", {})
+        for row, status in enumerate(fields["status"])
+    ]
+
+
+def _by_procedure(procedure: claims.Procedure, scenario: Scenario) -> Computed:
+    model = scenario.model
+    expressions = {each.name: each.symbol for each in model.variables}
+    expressions |= {each.name: each.expression for each in model.outputs} | {
+        "objective": model.objective
+    }
+    try:
+        values = balls.values(list(expressions.values()), procedures.run(procedure, scenario))
+    except balls.Undefined:
+        return "the procedure meets a formula with no real value", {}
+    except balls.Unknown:
+        return "failed: the procedure does not settle", {}
+    return "procedure", {
+        name: Decimal(balls.decimal(v, 40)) for name, v in zip(expressions, values, strict=True)
+    }
+
+
+def _printed_policy(scenario: Scenario, optimum: Decimal) -> Row:
+    """What the printed decisions really cost, and what they leave on the table."""
+    model, point = scenario.model, scenario.point
+    domain = Domain.of(model)
+    if any(each.symbol not in point for each in domain.quantities):
+        return {}
+    try:
+        value = Decimal(balls.decimal(balls.value(model.objective, point), 40))
+    except balls.Unknown:
+        return {"feasible": False}
+    found: Row = {"objective_at_printed": shown(value)}
+    if confirm(Recipe(point), domain) is None:
+        return found | {"feasible": False}
+    loss = direction(model) * (value - optimum)
+    if loss < -abs(optimum) * Decimal("1e-9"):  # the solver missed the optimum, not the paper
+        return found | {"verdict": "undecided"}
+    return found | {"loss": f"{abs(loss).quantize(Decimal(found['objective_at_printed'])):f}"}
+
+
+def _texts(cells: dict[str, Decimal]) -> dict[str, str]:
+    return {name: f"{cell:f}" for name, cell in cells.items()}

@@ -1,0 +1,5 @@
+"""Majumder's thesis: lead time, setup cost and quality in vendor-buyer supply chains."""
+
+from derivations.papers.majumder import chapter_3, chapter_4, chapter_5
+
+MODELS = [*chapter_3.MODELS, *chapter_4.MODELS, *chapter_5.MODELS]

@@ -1,0 +1,5 @@
+"""Chapter 5: deteriorating items."""
+
+from derivations.papers.majumder.deterioration import model
+
+MODELS = [model]

@@ -1,0 +1,1 @@
+SOURCE = "Majumder. The formulas were model-transcribed from scanned text."
