@@ -138,7 +138,7 @@ def _scenarios(
         at, marks = Floats(data | policy), [np.zeros(min(cloud.size, SCENARIOS_PER_STAGE))]
         for each in model.variables:
             if model.crashing and each.symbol == model.crashing.time:
-                marks.append(policy[each.symbol].round(6))
+                marks.append(np.round(policy[each.symbol], 6))
             else:
                 marks += [
                     policy[each.symbol] == at(bound.value) for bound in each.bounds if bound.closed

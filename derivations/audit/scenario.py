@@ -83,8 +83,8 @@ class Scenario:
             }
             if (lead := self.model.crashing) and lead.time in policy:
                 times = [each[lead.time] for each in lead.breakpoints(self.tables)]
-                exact = [each for each in times if abs(each - policy[lead.time]) < 1e-9]
-                rounded |= {lead.time: balls.exactly(each) for each in exact}
+                for time in (each for each in times if abs(each - policy[lead.time]) < 1e-9):
+                    rounded[lead.time] = balls.exactly(time)
             values = self.adding(rounded).point
             recipe = Recipe({each.symbol: values[each.symbol] for each in domain.quantities})
             if (point := confirm(recipe, domain)) is not None and serves(point):

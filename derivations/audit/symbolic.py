@@ -1,5 +1,6 @@
 """Claims about formulas, signs and curvature."""
 
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -12,8 +13,9 @@ from derivations.proof import balls, certificates, signs
 from derivations.proof.conditions import sufficient_condition
 from derivations.proof.decide import Proved, Refuted, decide
 from derivations.proof.domain import Obligation
+from derivations.proof.points import confirm
 from derivations.proof.theorems import Theorem, theorem
-from derivations.proof.witness import Witness, unreal_point
+from derivations.proof.witness import Witness, counterexample, unreal_point
 
 Outcome = dict[str, Any]  # the fields of a finding that judging supplies
 
@@ -24,7 +26,7 @@ def judge(model: Model, entry: Entry) -> Outcome:
     if isinstance(decision, Proved):
         return proved(model, entry, meaning, decision)
     if isinstance(decision, Refuted):
-        return _refuted(model, entry, meaning, decision)
+        return _refuted(model, entry, meaning, _fairest(model, decision))
     printed = _printed_formula(entry.claim)
     if printed is not None and (witness := unreal_point(printed, meaning.domain)):
         note = Prose("At the witness the printed formula has no real value.")
@@ -60,6 +62,19 @@ def undecided(reason: str) -> Outcome:
 def holds_if(model: Model, entry: Entry, broken: Obligation, witness: Witness | None) -> Outcome:
     condition = sufficient_condition(model, entry, broken, witness)
     return {"holds_if": listed(condition)} if condition else {}
+
+
+def _fairest(model: Model, decision: Refuted) -> Refuted:
+    """A witness that keeps the model's own bounds and whole numbers, where there is one."""
+    broken = decision.broken
+    own = [model.quantities[x.symbol] for x in broken.domain.quantities if x.symbol in model.quantities]
+    domain = broken.domain.with_quantities(*own)
+    if lead := model.crashing:  # only the first segment of a table can be free of charge
+        domain = domain.where(sp.Gt(lead.rate, 0, evaluate=False))
+    if confirm(decision.witness.recipe, domain) is not None:
+        return decision
+    witness = counterexample(replace(broken, domain=domain))
+    return Refuted(broken, witness) if witness else decision
 
 
 def _printed_formula(claim: claims.Claim) -> sp.Expr | None:
@@ -98,7 +113,7 @@ def _refuted(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) ->
 
 def _is_negated(model: Model, claim: claims.Claim) -> bool:
     return isinstance(claim, claims.Concave) or (
-        isinstance(claim, claims.Definite) and model.sense == "maximize"
+        isinstance(claim, claims.Definite | claims.GlobalOptimum) and model.sense == "maximize"
     )
 
 

@@ -277,7 +277,7 @@ class Model:
         """Record what a paper asserts under its own label, such as "eq 3.39".
 
         `given` narrows the domain for this claim by further relations. `ignoring` widens it: it
-        lists symbols whose bounds, and assumptions, that the claim does without. With `alongside`,
+        lists bounds and assumptions to do without, or symbols to lose both bounds. With `alongside`,
         it may use the parameters of other models too, under their bounds and assumptions. `note`
         goes into the finding: say there how a doubtful passage was read.
         """
@@ -294,10 +294,11 @@ class Model:
             each if isinstance(each, sp.Symbol) else relation(each, f"`ignoring` of {ref!r}")
             for each in claims._listed(ignoring)
         )
+        bounds = [bound for each in self.quantities.values() for bound in each.conditions]
         for each in wider:
-            if each not in self.quantities and each not in self.assumptions:
+            if each not in (*self.quantities, *self.assumptions, *bounds):
                 raise ModelError(
-                    f"{ref!r} ignores {each}, not a symbol or assumption of the model."
+                    f"{ref!r} ignores {each}, not a symbol, bound or assumption of the model."
                 )
         for each in (*claim.variables, *claim.stationary):
             if not isinstance(each, sp.Symbol):

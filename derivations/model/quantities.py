@@ -3,7 +3,8 @@
 import keyword
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import sympy as sp
@@ -33,6 +34,7 @@ class Quantity:
     lower: Bound | None = None
     upper: Bound | None = None
     integer: bool = False
+    relaxed: bool = False  # an integer that one claim treats as real
     derived: bool = False  # a parameter that follows from a table, and is not given itself
 
     @property
@@ -52,6 +54,15 @@ class Quantity:
             for bound, weak, strict in sides
             if bound
         ]
+
+    def without(self, ignored: Collection[sp.Basic]) -> "Quantity":
+        """Without the bounds that are listed; listing the symbol drops both."""
+        conditions = dict(zip(map(id, self.bounds), self.conditions, strict=True))
+
+        def kept(bound: Bound | None) -> Bound | None:
+            return None if self.symbol in ignored or conditions.get(id(bound)) in ignored else bound
+
+        return replace(self, lower=kept(self.lower), upper=kept(self.upper))
 
     @property
     def positive(self) -> bool:

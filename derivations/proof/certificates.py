@@ -16,7 +16,7 @@ from derivations.proof.points import Recipe, confirm
 from derivations.proof.theorems import Theorem
 
 FORMAT = 1
-SIDE_KINDS = ("defined", "lemmas", "facts")
+SIDE_KINDS = ("defined", "lemmas", "facts", "parts")
 
 Certificate = dict[str, Any]
 

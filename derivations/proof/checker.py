@@ -6,7 +6,7 @@ that reads the sign off the coefficients or the known facts.
 
 import json
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -70,6 +70,8 @@ def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Si
         both, signs.ANY, obligation.domain, "", obligation.smooth_in
     ).prerequisites():
         _check_once(needed, json.dumps(proof.get("defined", {}).get(key_of(needed), {})))
+    if "parts" in proof:
+        return _by_parts(obligation, proof["parts"], lines)
     offered = lemmas.available(goal, obligation.domain, level)
     known: list[Statement] = []
     lines = [] if lines is None else lines
@@ -97,6 +99,31 @@ def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Si
     found = signs.multiply(top, below - signs.ZERO)  # defined, so the denominator is not zero
     _require(found <= obligation.wanted, "its steps do not give the sign that is claimed")
     return found
+
+
+def parts_of(expression: sp.Expr) -> list[sp.Expr]:
+    """The pieces whose signs give the sign of a sum, a product or a whole power."""
+    if expression.is_Pow:
+        return [expression.base] if expression.exp.is_Integer else []
+    return list(expression.args) if expression.is_Add or expression.is_Mul else []
+
+
+def joined_sign(expression: sp.Expr, found: list[Signs]) -> Signs:
+    if expression.is_Pow:  # it is defined, so the base of a negative power is not zero
+        base = found[0] - signs.ZERO if expression.exp < 0 else found[0]
+        return signs.raised(base, abs(expression.exp))
+    return reduce(signs.add if expression.is_Add else signs.multiply, found)
+
+
+def _by_parts(obligation: Obligation, proofs: dict[str, Proof], lines: list[Line] | None) -> Signs:
+    parts = [Obligation(each, signs.ANY, obligation.domain) for each in parts_of(obligation.expression)]
+    reasons = [proofs.get(key_of(each), {}) for each in parts]
+    found = [_check_once(each, json.dumps(why)) for each, why in zip(parts, reasons, strict=True)]
+    if lines is not None:
+        lines.append(Line("parts", 0, details={"whole": obligation.expression, "parts": list(zip(parts, reasons, found, strict=True))}))
+    total = joined_sign(obligation.expression, found)
+    _require(total <= obligation.wanted, "the signs of its parts do not give the sign claimed")
+    return total
 
 
 def _require(condition: object, complaint: str) -> None:

@@ -25,7 +25,7 @@ MOST_CANDIDATES = 24
 MOST_PROOF_ATTEMPTS = 6
 LONGEST_EXPRESSION = 4000  # symbols and numbers
 LONGEST_FACTOR = 6  # terms
-LONGEST_CONDITION = 40  # symbols and numbers
+LONGEST_CONDITION = 50  # symbols and numbers
 
 Condition = tuple[Relational, ...]
 
@@ -47,7 +47,7 @@ def sufficient_condition(
         if (
             not narrowed.routes
             or not some_point(narrowed.domain.where(*map(convexity.strictly, condition)), NEAR + 1)
-            or refute(narrowed, NEAR + 1)
+            or refute(narrowed, NEAR)
         ):
             continue
         if isinstance(attempt(narrowed, 6 * QUICK), Proved):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -62,6 +63,7 @@ def minors(
             signs.POSITIVE if strict else signs.NONNEGATIVE,
             domain,
             f"the minor in ({', '.join(names[i] for i in indices)})",
+            yardstick=sp.Mul(*(sp.Abs(matrix[i][i], evaluate=False) for i in indices)) if len(indices) > 1 else None,
         )
         for indices in (leading_indices if strict else principal_indices)(len(variables))
     ]
@@ -90,6 +92,55 @@ def termwise(
     return found
 
 
+def spoke_loss(function: sp.Expr, hub: sp.Symbol, spoke: sp.Symbol) -> sp.Expr:
+    """What eliminating a variable from the Hessian takes off the curvature in the hub."""
+    return derivative(function, hub, spoke) ** 2 / derivative(function, spoke, spoke)
+
+
+def shares(
+    function: sp.Expr, hub: sp.Symbol, spokes: Variables, absorbed: Variables
+) -> tuple[dict[sp.Symbol, sp.Expr], sp.Expr]:
+    """The curvature in the hub, split into the terms that hold each absorbed variable and the rest."""
+    terms = [
+        w * shape
+        for shape, w in collect(derivative(function, hub, hub), spokes, expand=False).items()
+    ]
+    own = {}
+    for x in absorbed:
+        own[x] = sp.Add(*(term for term in terms if x in term.free_symbols))
+        terms = [term for term in terms if x not in term.free_symbols]
+    return own, sp.Add(*terms)
+
+
+def around_hub(
+    function: sp.Expr, hub: sp.Symbol, spokes: Variables, absorbed: Variables, domain: Domain
+) -> list[Obligation] | None:
+    """A Hessian whose only mixed entries are the hub's is definite if its Schur complement is."""
+    own, rest = shares(function, hub, spokes, absorbed)
+    if any(share == 0 for share in own.values()) or any(
+        derivative(function, x, x) == 0 for x in spokes
+    ):
+        return None
+    rest -= sp.Add(*(spoke_loss(function, hub, x) for x in spokes if x not in absorbed))
+    wanted = [
+        *(
+            (derivative(function, x, y), signs.ZERO, f"the mixed derivative in {x} and {y}")
+            for x, y in combinations(spokes, 2)
+        ),
+        *((derivative(function, x, x), signs.POSITIVE, f"the curvature in {x}") for x in spokes),
+        *(
+            (
+                share - spoke_loss(function, hub, x),
+                signs.NONNEGATIVE,
+                f"what eliminating {x} leaves of its terms in the curvature in {hub}",
+            )
+            for x, share in own.items()
+        ),
+        (rest, signs.POSITIVE, f"what is left of the curvature in {hub}"),
+    ]
+    return [Obligation(expression, sign, domain, label) for expression, sign, label in wanted]
+
+
 def reduction(
     function: sp.Expr, variables: Variables, gone: Variables, domain: Domain
 ) -> list[Obligation] | None:
@@ -101,7 +152,7 @@ def reduction(
     found = [smooth(function, variables, domain)]
     for x in gone:
         slope = derivative(function, x)
-        solved = roots(slope, x, domain[x].positive)
+        solved = roots(slope, x, domain.shows(x, signs.POSITIVE))
         if solved is None or len(solved.values) != 1:
             return None
         at_root = {x: solved.values[0]}

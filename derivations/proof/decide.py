@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 
 from derivations.calculus.rational import TooLarge
+from derivations.calculus.terms import size
+from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Obligation
 from derivations.proof.prover import THOROUGH, Stuck, prove
+from derivations.proof.sampling import apparent_signs
 from derivations.proof.theorems import Theorem
-from derivations.proof.witness import EVERYWHERE, Witness, counterexample, some_point
+from derivations.proof.witness import EVERYWHERE, NEAR, Witness, counterexample, some_point
+
+FEW_ROUTES = 24
+MOST_SEARCHED_ROUTES = 4
 
 
 @dataclass(frozen=True)
@@ -27,35 +33,59 @@ def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
     """Cheap attempts come first on both sides; the order never changes which verdict is true."""
     if refuted := refute(theorem, 1):
         return refuted
+    # With many routes even a short search is long, and the counterexample is the cheaper guess.
+    if len(theorem.routes) > FEW_ROUTES and (refuted := refute(theorem, NEAR + 1)):
+        return refuted
     if isinstance(proved := attempt(theorem, THOROUGH // 10), Proved):
         return proved
     return refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
 
 
 def refute(theorem: Theorem, stages: int) -> Refuted | None:
-    for obligation in theorem.necessary:
-        if witness := counterexample(obligation, stages):
+    # Breeding is slow, so it is kept for the obligation that has the most in it: the determinant.
+    richest = max(theorem.necessary, key=lambda each: size(each.expression), default=None)
+    for obligation in sorted(theorem.necessary, key=lambda each: stages > NEAR and each is not richest):
+        if witness := counterexample(obligation, stages, breed=obligation is richest):
             return Refuted(obligation, witness)
     return None
 
 
 def attempt(theorem: Theorem, budget: int) -> Proved | Stuck:
-    reasons = [theorem.obstacle] if theorem.obstacle else []
+    reasons, searched = {}, 0
     for name, route in theorem.routes.items():
         try:
             obligations = route()
         except TooLarge:
             obligations = None
-        outcome = Stuck("it does not apply") if obligations is None else _all(obligations, budget)
+        if obligations is None:
+            continue
+        outcome = _implausible(obligations)
+        if outcome is None:
+            outcome, searched = _all(obligations, budget), searched + 1
         if isinstance(outcome, Stuck):
-            named = f"By the route '{name}': " if len(theorem.routes) > 1 else ""
-            reasons.append(named + outcome.reason)
+            reasons[name] = outcome.reason
         elif point := some_point(theorem.domain):
             return Proved(name, outcome, point)
         else:
             kind = "stationary point" if theorem.domain.equations else "point of the domain"
             return Stuck(f"no {kind} was found, so the claim may hold only because there is none")
-    return Stuck(". ".join(reasons))
+        if searched == MOST_SEARCHED_ROUTES:
+            break
+    # The longest reasons come from the routes that got furthest.
+    told = sorted(reasons, key=lambda name: -len(reasons[name]))[:2]
+    parts = [
+        f"by the route '{name}': " * (len(theorem.routes) > 1) + reasons[name] for name in told
+    ]
+    parts += [f"{len(reasons) - 2} other routes failed too"] * (len(reasons) > 2)
+    return Stuck("; ".join(parts) or theorem.obstacle or "no route to a proof applies")
+
+
+def _implausible(obligations: list[Obligation]) -> Stuck | None:
+    """A route may fail where the claim is true. Trial points say so sooner than a search."""
+    for each in (each for each in obligations if each.wanted != signs.ANY):
+        if apparent_signs(each.expression, each.domain) - each.wanted:
+            return Stuck(f"trial points suggest that {each.label} lacks the sign that this needs")
+    return None
 
 
 def _all(obligations: list[Obligation], budget: int) -> list[Proof] | Stuck:

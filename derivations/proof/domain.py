@@ -30,7 +30,7 @@ class Domain:
     ) -> "Domain":
         """Random parameters belong to it only where they are listed, ranging over their support."""
         quantities = tuple(
-            replace(each, lower=None, upper=None) if each.symbol in ignoring else each
+            each.without(ignoring)
             for each in model.quantities.values()
             if each.role != "random" or each.symbol in random
         )
@@ -115,7 +115,7 @@ class Domain:
 
     def relaxed(self) -> "Domain":
         """Integers as the reals between their bounds."""
-        return self.with_quantities(*(replace(x, integer=False) for x in self.quantities))
+        return self.with_quantities(*(replace(x, integer=False, relaxed=True) for x in self.quantities if x.integer))
 
     def continuous(self) -> "Domain":
         """As papers differentiate: an integer 1, 2, 3, ... becomes any positive real."""
@@ -150,6 +150,7 @@ class Obligation:
     domain: Domain
     label: str = field(default="", compare=False)
     smooth_in: tuple[sp.Symbol, ...] = ()  # where it must also be differentiable
+    yardstick: sp.Expr | None = field(default=None, compare=False)  # its natural size, if known
 
     def prerequisites(self) -> list["Obligation"]:
         """What makes the expression defined, innermost first, leaving out the plain cases."""

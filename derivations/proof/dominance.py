@@ -11,48 +11,32 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.stationary import at_stationary_points
-from derivations.calculus.terms import collect, shortest
+from derivations.calculus.terms import shortest, size
 from derivations.proof import signs
+from derivations.proof.convexity import shares, spoke_loss
 from derivations.proof.domain import Domain
-from derivations.proof.prover import QUICK, shows
-from derivations.proof.sampling import signs_on_equations
+from derivations.proof.sampling import apparent_signs
 
 
 def hub_conditions(cost: sp.Expr, variables: Sequence[sp.Symbol], flat: Domain) -> Iterator[sp.Rel]:
-    for hub in variables if len(variables) > 1 else ():
+    """Guesses, from trial points. They count for nothing until a proof is found under them."""
+    for hub in variables if len(variables) > 2 else ():
         spokes = [x for x in variables if x != hub]
-        if all(
-            signs_on_equations(derivative(cost, x, y), flat) <= signs.ZERO
-            for x, y in combinations(spokes, 2)
-        ):
-            yield from _condition(cost, hub, spokes, flat)
-
-
-def _condition(
-    cost: sp.Expr, hub: sp.Symbol, spokes: list[sp.Symbol], flat: Domain
-) -> Iterator[sp.Rel]:
-    curvature = collect(derivative(cost, hub, hub), spokes, expand=False)
-    steady = curvature.pop(sp.S.One, sp.S.Zero)
-    gains = [weight * shape for shape, weight in curvature.items()]
-    losses = []
-    for x in spokes:
-        loss = derivative(cost, hub, x) ** 2 / derivative(cost, x, x)
-        own = [gain for gain in gains if gain.has(x)]
-        if own and _outweighs(sp.Add(*own) - loss, flat):
-            gains = [gain for gain in gains if gain not in own]
+        if any(apparent_signs(derivative(cost, x, y), flat) for x, y in combinations(spokes, 2)):
             continue
-        short = at_stationary_points(
-            loss, [derivative(cost, x)], flat.symbols("parameter"), lean_on=[x]
-        )
-        losses.append(loss if short is None else short)
-    if losses and steady != 0:
-        scale = 1 / sp.Mul(
-            *(x for x in sp.Mul.make_args(shortest(steady)) if x.as_base_exp()[0] == hub)
-        )
-        sides = [shortest(steady * scale), sp.Add(*(shortest(loss * scale) for loss in losses))]
-        yield sp.Gt(*sides, evaluate=False)
+        absorbed: list[sp.Symbol] = []
+        for x in spokes:
+            own = shares(cost, hub, spokes, [*absorbed, x])[0][x]
+            if own != 0 and apparent_signs(own - spoke_loss(cost, hub, x), flat) <= signs.POSITIVE:
+                absorbed.append(x)
+        rest = shortest(shares(cost, hub, spokes, absorbed)[1])
+        losses = [_short_loss(cost, hub, x, flat) for x in spokes if x not in absorbed]
+        if losses and rest != 0:
+            scale = 1 / sp.Mul(*(x for x in sp.Mul.make_args(rest) if x.as_base_exp()[0] == hub))
+            yield sp.Gt(rest * scale, sp.Add(*(loss * scale for loss in losses)), evaluate=False)
 
 
-def _outweighs(difference: sp.Expr, flat: Domain) -> bool:
-    plausible = signs_on_equations(difference, flat) <= signs.NONNEGATIVE
-    return plausible and shows(difference, signs.NONNEGATIVE, flat, 5 * QUICK)
+def _short_loss(cost: sp.Expr, hub: sp.Symbol, x: sp.Symbol, flat: Domain) -> sp.Expr:
+    loss = spoke_loss(cost, hub, x)
+    short = at_stationary_points(loss, [derivative(cost, x)], [*flat.symbols("parameter"), x])
+    return min([each for each in (short, shortest(loss)) if each is not None], key=size)

@@ -51,13 +51,17 @@ class Context:
     def term_sign(self, poly: Poly) -> Signs:
         if poly.is_zero():
             return signs.ZERO
-        degrees = poly.degrees()
-        doubtful = [i for i, own in enumerate(self.ranges) if own != signs.POSITIVE and degrees[i]]
-        if not doubtful:
-            directions = frozenset(1 if weight > 0 else -1 for weight in poly.coeffs())
-            return directions if len(directions) == 1 else signs.ANY
+        doubtful = [i for i in generators_of(poly) if self.ranges[i] != signs.POSITIVE]
+        if all(self.ranges[i] == signs.NONNEGATIVE for i in doubtful):
+            weights = poly.coeffs()
+            if min(weights) < 0 < max(weights):
+                return signs.ANY
+            found = signs.POSITIVE if weights[0] > 0 else signs.NEGATIVE
+            # The sign is strict if some term cannot vanish.
+            return found | signs.ZERO if poly.subs(dict.fromkeys(doubtful, 0)).is_zero() else found
         total = signs.ZERO
-        for powers, weight in poly.terms():
+        for place in range(len(poly)):
+            powers, weight = poly.monomial(place), poly.coefficient(place)
             term = signs.POSITIVE if weight > 0 else signs.NEGATIVE
             for index in doubtful:
                 if powers[index]:

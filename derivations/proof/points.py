@@ -20,7 +20,8 @@ from derivations.proof.domain import Domain
 from derivations.proof.signs import Signs
 
 NEWTON_STEPS = 12
-BOX_RADIUS = fmpq(1, 10**60)
+BOX_RADIUS = fmpq(1, 10**45)
+SETTLED = fmpq(1, 10**26)  # the next step would square it, which is well inside the box
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,11 @@ def _solve(
     if all(number == 0 for number in balls.values(equations, point)):
         return point
     for _ in range(NEWTON_STEPS):
-        point |= {x: arb(new).mid() for x, new in zip(unknowns, newton_step(), strict=True)}
+        new = {x: arb(each).mid() for x, each in zip(unknowns, newton_step(), strict=True)}
+        settled = all(abs(new[x] - point[x]) <= abs(new[x]) * SETTLED for x in unknowns)
+        point |= new
+        if settled:
+            break
     return _enclosed(point, unknowns, equations, slopes)
 
 

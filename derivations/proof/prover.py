@@ -13,7 +13,7 @@ from derivations.model.distributions import Mean
 from derivations.model.expressions import Named
 from derivations.proof import lemmas, signs
 from derivations.proof.atoms import Level, Statement, Translation, Unsupported, opened, translate
-from derivations.proof.checker import Proof, Rejected, check, key_of
+from derivations.proof.checker import Proof, Rejected, check, joined_sign, key_of, parts_of
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.kernel import Context
 from derivations.proof.moves import Need, is_nonzero, is_zero
@@ -63,6 +63,8 @@ def _prove(obligation: Obligation, need: Need | None, budget: int) -> tuple[Sign
         outcome = _prove(wider, need, min(budget, 2 * QUICK))
         if not isinstance(outcome, Stuck):
             return outcome[0], {"everywhere": True, **outcome[1]} if outcome[1] else {}
+    if need and need is not is_zero and (whole := _by_parts(obligation, need, budget)):
+        return whole
     attempts: list[tuple[Level, int]] = [("means", budget)]
     if obligation.expression.has(Named):
         attempts.insert(0, ("names", budget // 6))
@@ -86,20 +88,48 @@ def _prove(obligation: Obligation, need: Need | None, budget: int) -> tuple[Sign
     return reasons["means"]
 
 
-def _at_level(
-    obligation: Obligation, need: Need | None, level: Level, budget: int
-) -> tuple[Signs, Proof] | Stuck:
-    domain, goal = obligation.domain, opened(obligation.expression, level)
-    bare = translate(goal, domain, level)
-    proof: Proof = {} if level == "means" else {"keep": level}
-    both = sp.Tuple(obligation.expression, goal)
-    for needed in Obligation(both, signs.ANY, domain, "", obligation.smooth_in).prerequisites():
+def _by_parts(obligation: Obligation, need: Need, budget: int) -> tuple[Signs, Proof] | None:
+    """Signs of the terms and factors as written. Multiplying them out would mix them up."""
+    expression, domain = obligation.expression, obligation.domain
+    parts = parts_of(expression)
+    nested = any(x.is_Add and x is not expression for x in sp.preorder_traversal(expression))
+    seen = [apparent_signs(each, domain) for each in parts] if nested else []
+    if not seen or not all(map(signs.is_one_sided, seen)) or not need(joined_sign(expression, seen)):
+        return None
+    proof = _definedness(obligation, expression, budget)
+    found = [_best_sign(each, domain) for each in parts]
+    if isinstance(proof, Stuck) or not all(found):
+        return None
+    keys = [key_of(Obligation(each, signs.ANY, domain)) for each in parts]
+    proof["parts"] = {key: own[1] for key, own in zip(keys, found, strict=True) if own and own[1]}
+    try:
+        sign = check(obligation, proof)
+    except Rejected:
+        return None
+    return (sign, proof) if need(sign) else None
+
+
+def _definedness(obligation: Obligation, goal: sp.Expr, budget: int) -> Proof | Stuck:
+    both = replace(obligation, expression=sp.Tuple(obligation.expression, goal))
+    proof: Proof = {}
+    for needed in both.prerequisites():
         outcome = _prove(needed, _need(needed.wanted), max(budget, QUICK))
         if isinstance(outcome, Stuck):
             condition = signs.as_relation(needed.expression, needed.wanted)
             return Stuck(f"it is defined and smooth only where {condition}, which was not shown")
         if outcome[1]:
             proof.setdefault("defined", {})[key_of(needed)] = outcome[1]
+    return proof
+
+
+def _at_level(
+    obligation: Obligation, need: Need | None, level: Level, budget: int
+) -> tuple[Signs, Proof] | Stuck:
+    domain, goal = obligation.domain, opened(obligation.expression, level)
+    bare = translate(goal, domain, level)
+    if isinstance(proof := _definedness(obligation, goal, budget), Stuck):
+        return proof
+    proof |= {} if level == "means" else {"keep": level}
     if need is None:
         return signs.ANY, proof
 
@@ -188,7 +218,8 @@ def _best_sign(expression: sp.Expr, domain: Domain) -> tuple[Signs, Proof] | Non
     weak = _prove(obligation, signs.is_one_sided, QUICK)
     if isinstance(weak, Stuck):
         return None
-    strict = weak if signs.is_strict(weak[0]) else _prove(obligation, signs.is_strict, QUICK // 3)
+    settled = signs.is_strict(weak[0]) or (expression.is_Symbol and not domain.equations)
+    strict = weak if settled else _prove(obligation, signs.is_strict, QUICK // 3)
     return weak if isinstance(strict, Stuck) else strict
 
 

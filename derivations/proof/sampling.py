@@ -1,6 +1,6 @@
 """Seeded clouds of short-numbered candidate points, near a model's examples first."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, islice
@@ -10,6 +10,7 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.terms import degree
+from derivations.model.expressions import symbols_in
 from derivations.model.quantities import Quantity
 from derivations.proof import balls, signs
 from derivations.proof.domain import Domain
@@ -18,8 +19,9 @@ from derivations.proof.points import Recipe
 
 CLEAR_MARGIN = 1e-7  # relative to the terms that were added up
 MOST_UNKNOWN_SETS = 4
-NEWTON_STEPS = 30
+NEWTON_STEPS = 16
 MOST_NEWTON_STARTS = 600
+GENERATIONS, PATIENCE, PARENTS, OFFSPRING = 14, 4, 40, 600
 
 Example = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
@@ -66,7 +68,7 @@ class Cloud:
 def clouds(domain: Domain, stages: int = len(STAGES)) -> Iterator[Cloud]:
     example = tuple(domain.examples[0].items()) if domain.examples else ()
     equations = tuple(domain.equations)
-    linked = [c.free_symbols for c in domain.whole().relations if not isinstance(c, sp.Eq)]
+    linked = [symbols_in(c) for c in domain.whole().relations if not isinstance(c, sp.Eq)]
     entangled = frozenset().union(*(symbols for symbols in linked if len(symbols) > 1))
     ways = _ways(domain.quantities, equations, entangled)
     for number, stage in enumerate(STAGES[:stages]):
@@ -74,32 +76,71 @@ def clouds(domain: Domain, stages: int = len(STAGES)) -> Iterator[Cloud]:
         for unknowns, places in usable if stage.edges else usable[: number + 1]:
             solved = tuple(equations[place] for place in places)
             columns = _settled(domain.quantities, example, number, unknowns, solved)
-            at, inside = Floats(columns), np.ones(len(next(iter(columns.values()))), dtype=bool)
-            for expression, wanted in map(signs.of_relation, domain.relations):
-                if not (wanted == signs.ZERO and expression in solved):
-                    inside &= has_sign(at(expression), wanted)
-            if inside.any():
-                kept = {x: column[inside] for x, column in columns.items()}
-                yield Cloud(kept, unknowns, places, int(inside.sum()))
+            if (cloud := _inside(domain, columns, unknowns, places)).size:
+                yield cloud
+
+
+def _inside(
+    domain: Domain,
+    columns: dict[sp.Symbol, Array],
+    unknowns: tuple[sp.Symbol, ...],
+    places: tuple[int, ...],
+) -> Cloud:
+    solved = [domain.equations[place] for place in places]
+    at, inside = Floats(columns), np.ones(len(next(iter(columns.values()))), dtype=bool)
+    for expression, wanted in map(signs.of_relation, domain.relations):
+        if not (wanted == signs.ZERO and expression in solved):
+            inside &= has_sign(at(expression), wanted)
+    kept = {x: column[inside] for x, column in columns.items()}
+    return Cloud(kept, unknowns, places, int(inside.sum()))
+
+
+def descendants(cloud: Cloud, domain: Domain, score: Callable[[Cloud], Array]) -> Iterator[Cloud]:
+    """Generations of points bred from those with the lowest score, for what chance alone misses."""
+    random = np.random.default_rng(0)
+    equations = tuple(domain.equations[place] for place in cloud.equations)
+    record: list[float] = []
+    for generation in range(GENERATIONS):
+        # Rounded, so that the last bits of a float cannot change who is chosen.
+        scores = np.nan_to_num(score(cloud), nan=1e9).round(5)
+        ranking = np.argsort(scores, kind="stable")
+        record.append(scores.min())
+        if len(record) > PATIENCE and record[-1] > 0.9 * record[-1 - PATIENCE] - 1e-4:
+            return
+        parents = np.resize(ranking[:PARENTS], OFFSPRING)
+        columns: dict[sp.Symbol, Array] = {}
+        with np.errstate(all="ignore"):
+            for each in domain.quantities:
+                chance, stray = random.random((2, OFFSPRING))
+                old = cloud.columns[each.symbol][parents]
+                low, high = _limits(each, Floats(columns))
+                new = _shortened(old * 10 ** ((2 * stray - 1) * 0.9**generation), low, high)
+                new = np.round(new) if each.integer or each.relaxed else new
+                moves = (
+                    (chance < 0.3) & (np.arange(OFFSPRING) >= PARENTS) & (low < new) & (new < high)
+                )
+                columns[each.symbol] = np.where(moves, new, old)
+        cloud = _inside(
+            domain, _solved(columns, cloud.unknowns, equations), cloud.unknowns, cloud.equations
+        )
+        if not cloud.size:
+            return
+        yield cloud
+
+
+def _limits(quantity: Quantity, earlier: Floats) -> tuple[Array, Array]:
+    low = earlier(quantity.lower.value) if quantity.lower else -np.inf
+    return low, earlier(quantity.upper.value) if quantity.upper else np.inf
 
 
 def apparent_signs(expression: sp.Expr, domain: Domain) -> signs.Signs:
     """The signs that floats show clearly at trial points. They only save the prover's time."""
     seen = signs.IMPOSSIBLE
-    for cloud in () if domain.equations else clouds(domain, 2):
+    for cloud in clouds(domain, 2):
         values, scale = cloud.evaluate(expression)
-        clear = np.abs(values) > CLEAR_MARGIN * scale
+        clear = np.abs(values) > 100 * CLEAR_MARGIN * scale
         seen |= {int(each) for each in np.unique(np.sign(values[clear]))}
     return seen
-
-
-def signs_on_equations(expression: sp.Expr, domain: Domain) -> signs.Signs:
-    """The same at points that solve the domain's equations; zero if none is clear."""
-    seen = signs.IMPOSSIBLE
-    for cloud in clouds(domain, 3):
-        values, scale = cloud.evaluate(expression)
-        seen |= {int(each) for each in np.unique(np.sign(values[np.abs(values) > 1e-5 * scale]))}
-    return seen or signs.ZERO
 
 
 def has_sign(values: Array, wanted: signs.Signs) -> Array:
@@ -130,12 +171,17 @@ def _settled(
     unknowns: tuple[sp.Symbol, ...],
     equations: tuple[sp.Expr, ...],
 ) -> dict[sp.Symbol, Array]:
-    """The drawn points with their unknowns moved onto the equations, where Newton's method can."""
-    columns = _drawn(quantities, example, number)
+    return _solved(_drawn(quantities, example, number), unknowns, equations)
+
+
+def _solved(
+    columns: dict[sp.Symbol, Array], unknowns: tuple[sp.Symbol, ...], equations: tuple[sp.Expr, ...]
+) -> dict[sp.Symbol, Array]:
+    """The points with their unknowns moved onto the equations, where Newton's method can."""
     if not unknowns:
         return columns
     linear = all(degree(equation, unknowns) <= 1 for equation in equations)
-    count = min(STAGES[number].count, STAGES[-1].count if linear else MOST_NEWTON_STARTS)
+    count = len(columns[unknowns[0]][: None if linear else MOST_NEWTON_STARTS])
     columns = {x: column[:count] for x, column in columns.items()}
 
     def stacked(at: Floats, expressions: Iterable[sp.Expr]) -> Array:
@@ -153,6 +199,8 @@ def _settled(
                 # Half the starts are kept from crossing zero, where many costs have a pole.
                 held = (not linear) & (step / columns[x] >= 1) & (np.arange(count) % 2 == 0)
                 columns[x] = np.where(held, columns[x] / 4, columns[x] - step)
+            if np.mean(np.abs(steps.T) > 1e-13 * np.abs([columns[x] for x in unknowns])) < 0.02:
+                break
         at = Floats(columns)
         for each in equations:
             solvable &= np.abs(at(each)) <= 1e-9 * at.scale(each)
@@ -167,10 +215,9 @@ def _draw(
     random: np.random.Generator,
 ) -> Array:
     size, place, side, kind, edge, stray = random.random((6, stage.count))
-    low = earlier(quantity.lower.value) if quantity.lower else -np.inf
-    high = earlier(quantity.upper.value) if quantity.upper else np.inf
+    low, high = _limits(quantity, earlier)
     first, last = stage.decades
-    if quantity.role == "variable" and (quantity.integer or not quantity.positive):
+    if quantity.role == "variable" and (quantity.integer or quantity.relaxed or not quantity.positive):
         first, last = min(first, -0.5), last / 2
     distance = 10 ** (first + (last - first) * size)
     if quantity.lower and quantity.upper:
@@ -192,7 +239,9 @@ def _draw(
     special = np.where(closed, on_bound, np.where((low < plain) & (plain < high), plain, drawn))
     drawn = np.where(edge < stage.edges, special, drawn)
     # Papers treat counts as reals, but a witness in whole numbers convinces more.
-    return np.clip(np.round(drawn), np.ceil(low), np.floor(high)) if quantity.integer else drawn
+    if quantity.integer or (quantity.relaxed and not stage.edges):
+        return np.clip(np.ceil(drawn), np.ceil(low), np.floor(high))
+    return drawn
 
 
 def _shortened(values: Array, low: Array, high: Array) -> Array:
@@ -243,4 +292,14 @@ def _unknowns(
             found.append(chosen)
             yield chosen
     variables = [each.symbol for each in free if each.role == "variable"]
+    if not found:
+        # A parameter that only one equation holds takes that one; variables take the others.
+        uses = {x.symbol: [e for e in equations if x.symbol in symbols_in(e)] for x in free}
+        private = {uses[x.symbol][0]: x.symbol for x in reversed(linear) if len(uses[x.symbol]) == 1}
+        rest = [each for each in equations if each not in private]
+        inside = [x for x in variables if set(uses[x]) & set(rest)]
+        inside.sort(key=lambda x: len(uses[x]))
+        for others in islice(combinations(inside, len(rest)), 2 if private else 0):
+            found.append((*private.values(), *others))
+        yield from found
     yield from islice(combinations(variables, len(equations)), 1 if found else 3)

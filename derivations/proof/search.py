@@ -6,6 +6,7 @@ the same on every machine.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -57,13 +58,23 @@ class Search(Moves):
         self._seen: dict[tuple[Any, ...], tuple[int, Found | None]] = {}
 
     def sign(self, goal: Poly, context: Context, need: Need) -> Found | None:
-        try:
-            for detours in range(MOST_DETOURS + 1):
-                self.digging = detours > 0
-                if found := self._find(goal, context, need, detours, 0):
+        """Facts about the goal's own symbols are tried first; the others mostly distract."""
+        held = frozenset(generators_of(goal))
+        own = tuple(f for f in context.facts if f.generators <= held and f.signs != signs.ZERO)
+        rounds = [(context, detours) for detours in range(MOST_DETOURS + 1)]
+        if need is not is_zero and len(own) < len(context.facts):
+            rounds.insert(0, (replace(context, facts=own), 0))
+        for known, detours in rounds:
+            self.digging = detours > 0
+            try:
+                if found := self._find(goal, known, need, detours, 0):
                     return found
-        except (OutOfWork, _Hopeless):
-            pass
+            except _Hopeless:
+                if known is context:
+                    break
+                self.stuck_on = None
+            except OutOfWork:
+                break
         return None
 
     def aside(
@@ -124,6 +135,12 @@ class Search(Moves):
                 if count % 2 and not signs.is_one_sided(context.sign_of(factor)):
                     yield self._cases(goal, factor, context, need, detours - 1, depth)
             detours -= 1
+        if need is not is_zero and signs.is_one_sided(context.term_sign(goal)):
+            # Only strictness is open: it turns on which nonnegative symbols can vanish together.
+            tied = frozenset().union(*(fact.generators for fact in context.facts))
+            weak = [i for i in generators_of(goal) if context.ranges[i] == signs.NONNEGATIVE and i in tied]
+            if weak and len(goal) > 1:
+                yield self._cases(goal, goal.context().gen(weak[0]), context, need, detours, depth)
         if cancelled := next(self.cancellations(goal, context, need, depth), None):
             yield self._follow(cancelled, goal, context, need, detours, depth)
             return

@@ -53,15 +53,27 @@ def theorem(model: Model, entry: Entry) -> Theorem:
         return _global_optimum(claim.variables, cost, domain, flat)
     if isinstance(claim, claims.Definite):
         leading = convexity.minors(cost, claim.variables, flat, strict=True)
-        routes: dict[str, Route] = {"leading minors": lambda: leading}
-        # Any order will do, and a variable that is coupled to all the others is best left to last.
-        for x in claim.variables[:-1] if len(claim.variables) > 2 else ():
-            order = [*(y for y in claim.variables if y != x), x]
-            routes[f"leading minors with {x} last"] = partial(
-                convexity.minors, cost, order, flat, strict=True
-            )
-        return Theorem(flat, routes, leading, hessian_of=cost)
+        return Theorem(
+            flat, _definite(claim.variables, cost, flat, leading), leading, hessian_of=cost
+        )
     return _pointwise(claim, function, flat)
+
+
+def _definite(
+    variables: Sequence[sp.Symbol], cost: sp.Expr, flat: Domain, leading: list[Obligation]
+) -> dict[str, Route]:
+    routes: dict[str, Route] = {"leading minors": lambda: leading}
+    hubs: dict[str, Route] = {}
+    for hub in variables if 2 < len(variables) <= MOST_REDUCED + 1 else ():
+        spokes = [x for x in variables if x != hub]
+        for count in range(len(spokes), -1, -1):
+            for absorbed in combinations(spokes, count):
+                name = f"hub with {hub}" + f" absorbing {', '.join(map(str, absorbed))}" * bool(
+                    count
+                )
+                hubs[name] = partial(convexity.around_hub, cost, hub, spokes, absorbed, flat)
+    # Beyond three variables a determinant is seldom small enough.
+    return routes | hubs if len(variables) <= 3 else hubs | routes
 
 
 def where_defined(function: sp.Expr, smooth_in: Sequence[sp.Symbol], domain: Domain) -> Domain:
@@ -180,11 +192,14 @@ def _global_optimum(
         both.at(*flat.local),
         "the margin by which the stationary point beats the primed point",
     )
+    necessary = [rival]
+    if inside := convexity.interior(flat.whole(), variables):  # a saddle is not even a local optimum
+        necessary += convexity.minors(cost, variables, inside.at(*flat.local), strict=False)[-1:]
     if not convexity.is_convex_set(domain, variables):
-        return Theorem(flat, {}, [rival], obstacle="the domain is not known to be convex")
+        return Theorem(flat, {}, necessary, obstacle="the domain is not known to be convex")
     regular = [convexity.smooth(cost, variables, domain)]
     routes: dict[str, Route] = {}
-    positive = [x for x in variables if domain[x].positive]
+    positive = [x for x in variables if domain.shows(x, signs.POSITIVE)]
     if box := convexity.is_box(domain, variables):
         routes["terms in logarithms"] = lambda: (
             regular + convexity.termwise(cost, variables, domain, positive, flat)
@@ -199,7 +214,7 @@ def _global_optimum(
             for gone in combinations(variables, count):
                 name = f"reduction by {', '.join(map(str, gone))}"
                 routes[name] = partial(convexity.reduction, cost, variables, gone, domain)
-    return Theorem(flat, routes, [rival])
+    return Theorem(flat, routes, necessary)
 
 
 def _comparison(model: Model, claim: claims.Outperforms, own: Domain, entry: Entry) -> Theorem:

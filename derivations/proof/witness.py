@@ -1,18 +1,19 @@
 """The search for a point that breaks a statement. Floats propose; balls and rationals decide."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 import sympy as sp
 from flint import fmpq
 
-from derivations.proof import balls
+from derivations.proof import balls, signs
 from derivations.proof.balls import NotReal, Point, Unknown
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.floats import Array, Floats
 from derivations.proof.points import Recipe, confirm, sign_at
-from derivations.proof.sampling import CLEAR_MARGIN, STAGES, Cloud, clouds, has_sign
+from derivations.proof.sampling import CLEAR_MARGIN, STAGES, Cloud, clouds, descendants, has_sign
 
 NEAR, EVERYWHERE = 2, len(STAGES)
 TRIES = 4
@@ -46,7 +47,7 @@ def some_point(domain: Domain, stages: int = EVERYWHERE) -> Witness | None:
     return None
 
 
-def counterexample(obligation: Obligation, stages: int = EVERYWHERE) -> Witness | None:
+def counterexample(obligation: Obligation, stages: int = EVERYWHERE, breed: bool = True) -> Witness | None:
     """A point at which the expression is defined and surely has none of the wanted signs."""
 
     def margin(point: Point) -> float | None:
@@ -65,7 +66,27 @@ def counterexample(obligation: Obligation, stages: int = EVERYWHERE) -> Witness 
         hidden = np.flatnonzero(close)[: TRIES if 0 not in obligation.wanted else 1]
         return [*plainest[:TRIES], *hidden]
 
-    return _find(obligation.domain, stages, suspects, margin)
+    def comfort(cloud: Cloud) -> Array:
+        value, scale = cloud.evaluate(obligation.expression)
+        if obligation.yardstick is not None:
+            scale, _ = cloud.evaluate(obligation.yardstick)
+        with np.errstate(all="ignore"):
+            return value / scale * (-1 if obligation.wanted <= signs.NONPOSITIVE else 1)
+
+    domain, one_sided = obligation.domain, signs.is_one_sided(obligation.wanted)
+    breeding = breed and stages > NEAR and one_sided and obligation.wanted != signs.ZERO
+    return _find(domain, _trials(domain, stages, comfort if breeding else None), suspects, margin)
+
+
+def _trials(
+    domain: Domain, stages: int, comfort: Callable[[Cloud], Array] | None
+) -> Iterator[Cloud]:
+    """Near the examples; then towards where the statement holds least comfortably; then far off."""
+    near = list(clouds(domain, min(stages, NEAR)))
+    yield from near
+    for cloud in near[::-1][:2] if comfort else ():
+        yield from descendants(cloud, domain, comfort)  # type: ignore[arg-type]
+    yield from islice(clouds(domain, stages), len(near), None)
 
 
 def _margins(value: Array, scale: Array) -> Array:
@@ -90,12 +111,12 @@ def unreal_point(expression: sp.Expr, domain: Domain, stages: int = EVERYWHERE) 
         value, _ = cloud.evaluate(expression)
         return list(np.flatnonzero(np.isnan(value))[:TRIES])
 
-    return _find(domain, stages, suspects, margin)
+    return _find(domain, clouds(domain, stages), suspects, margin)
 
 
 def _find(
     domain: Domain,
-    stages: int,
+    trials: Iterable[Cloud],
     suspects: Callable[[Cloud], list[int]],
     margin: Callable[[Point], float | None],
 ) -> Witness | None:
@@ -114,7 +135,7 @@ def _find(
         plainest = found
         return Witness(recipe, point)
 
-    for cloud in clouds(domain, stages):
+    for cloud in trials:
         for row in suspects(cloud):
             if witness := tested(cloud.recipe(row)):
                 chosen = [x for x in cloud.columns if x not in cloud.unknowns]
@@ -129,8 +150,9 @@ def simplified(
     symbols: Sequence[sp.Symbol],
 ) -> Witness:
     """Move each value to the example's, or to fewer digits, while the point still serves."""
+    tries = 2 if len(witness.recipe.unknowns) > 3 else None  # each try solves the equations anew
     for symbol in symbols:
-        for number in _plainer(symbol, witness.recipe.values[symbol], domain):
+        for number in islice(_plainer(symbol, witness.recipe.values[symbol], domain), tries):
             values = {**witness.recipe.values, symbol: number}
             if better := tested(replace(witness.recipe, values=values)):
                 witness = better

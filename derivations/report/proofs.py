@@ -11,6 +11,7 @@ from derivations.model.prose import Prose
 from derivations.proof import certificates, signs
 from derivations.proof.checker import Line, check
 from derivations.proof.domain import Obligation
+from derivations.proof.lemmas import Lemma
 from derivations.proof.theorems import theorem
 
 MOST_SHOWN_TERMS = 10
@@ -36,6 +37,7 @@ _ROUTES = {
     ),
     "minors": "The domain is convex, and the Hessian has the required minors throughout it.",
     "leading minors": "By Sylvester's criterion, the leading minors decide.",
+    "hub": "All mixed derivatives involve one variable, so a Schur complement decides.",
     "terms": "The domain is convex, and each term has the required curvature.",
     "terms in logarithms": (
         "In the logarithms of the positive variables each term is convex, so a stationary point "
@@ -85,6 +87,11 @@ class Narrator:
         return _ROUTES.get(re.sub(" (by|with) .*", "", route), ""), arguments
 
     def _steps(self, lines: list[Line]) -> list[Prose]:
+        if lines[0].rule == "parts":
+            kind = "term by term" if lines[0].details["whole"].is_Add else "factor by factor"
+            numbers = sorted(set(self._parts(lines[0])))
+            cited = f", with lemma{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+            return [Prose(f"The sign can be read off {kind}{cited * bool(numbers)}.")]
         used = list(dict.fromkeys(self._lemma(line) for line in lines if line.rule == "lemma"))
         steps = (
             [Prose(f"Use lemma{'s' * (len(used) > 1)} {', '.join(map(str, sorted(used)))}.")]
@@ -99,9 +106,22 @@ class Narrator:
             ]
         return steps
 
+    def _parts(self, line: Line) -> list[int]:
+        """The lemmas for those terms and factors whose sign is not plain."""
+        numbers = []
+        for part, proof, sign in line.details["parts"]:
+            if "parts" in proof:
+                inner: list[Line] = []
+                check(part, proof, inner)
+                numbers += self._parts(inner[0])
+            elif set(proof) - {"defined", "everywhere", "keep"}:
+                lemma = Lemma(part.expression, part.expression, part.domain.whole() if proof.get("everywhere") else part.domain)
+                numbers.append(self._lemma(Line("lemma", 0, details={"lemma": lemma, "sign": sign, "proof": proof})))
+        return numbers
+
     def _lemma(self, line: Line) -> int:
         lemma, sign = line.details["lemma"], line.details["sign"]
-        given = tuple(c for c in lemma.domain.conditions if c not in self.model.assumptions)
+        given = tuple(c for c in lemma.domain.further if c not in self.model.assumptions)
         for conditions in ((), given):
             if (lemma.statement, sign, conditions) in self.lemmas:
                 return self.lemmas[lemma.statement, sign, conditions][0]
