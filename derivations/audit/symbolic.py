@@ -67,7 +67,9 @@ def holds_if(model: Model, entry: Entry, broken: Obligation, witness: Witness | 
 def _fairest(model: Model, decision: Refuted) -> Refuted:
     """A witness that keeps the model's own bounds and whole numbers, where there is one."""
     broken = decision.broken
-    own = [model.quantities[x.symbol] for x in broken.domain.quantities if x.symbol in model.quantities]
+    own = [
+        model.quantities[x.symbol] for x in broken.domain.quantities if x.symbol in model.quantities
+    ]
     domain = broken.domain.with_quantities(*own)
     if lead := model.crashing:  # only the first segment of a table can be free of charge
         domain = domain.where(sp.Gt(lead.rate, 0, evaluate=False))

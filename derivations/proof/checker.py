@@ -116,11 +116,22 @@ def joined_sign(expression: sp.Expr, found: list[Signs]) -> Signs:
 
 
 def _by_parts(obligation: Obligation, proofs: dict[str, Proof], lines: list[Line] | None) -> Signs:
-    parts = [Obligation(each, signs.ANY, obligation.domain) for each in parts_of(obligation.expression)]
+    parts = [
+        Obligation(each, signs.ANY, obligation.domain) for each in parts_of(obligation.expression)
+    ]
     reasons = [proofs.get(key_of(each), {}) for each in parts]
     found = [_check_once(each, json.dumps(why)) for each, why in zip(parts, reasons, strict=True)]
     if lines is not None:
-        lines.append(Line("parts", 0, details={"whole": obligation.expression, "parts": list(zip(parts, reasons, found, strict=True))}))
+        lines.append(
+            Line(
+                "parts",
+                0,
+                details={
+                    "whole": obligation.expression,
+                    "parts": list(zip(parts, reasons, found, strict=True)),
+                },
+            )
+        )
     total = joined_sign(obligation.expression, found)
     _require(total <= obligation.wanted, "the signs of its parts do not give the sign claimed")
     return total

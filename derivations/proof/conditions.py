@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 
 from derivations.calculus.rational import Field, TooLarge, factors, is_zero
 from derivations.calculus.terms import collect, degree, size
+from derivations.model import claims
 from derivations.model.expressions import unfold
 from derivations.model.model import Entry, Model
 from derivations.proof import balls, convexity, signs
@@ -34,7 +35,9 @@ def sufficient_condition(
     model: Model, entry: Entry, broken: Obligation, witness: Witness | None
 ) -> Condition | None:
     """Relations that some point meets and that, added to the domain, give a checked proof."""
-    if size(broken.expression) > LONGEST_EXPRESSION:
+    if size(broken.expression) > LONGEST_EXPRESSION or isinstance(
+        entry.claim, claims.GlobalOptimum
+    ):
         return None
     attempts = 0
     fresh = (

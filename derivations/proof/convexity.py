@@ -63,7 +63,9 @@ def minors(
             signs.POSITIVE if strict else signs.NONNEGATIVE,
             domain,
             f"the minor in ({', '.join(names[i] for i in indices)})",
-            yardstick=sp.Mul(*(sp.Abs(matrix[i][i], evaluate=False) for i in indices)) if len(indices) > 1 else None,
+            yardstick=sp.Mul(*(sp.Abs(matrix[i][i], evaluate=False) for i in indices))
+            if len(indices) > 1
+            else None,
         )
         for indices in (leading_indices if strict else principal_indices)(len(variables))
     ]

@@ -44,7 +44,9 @@ def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
 def refute(theorem: Theorem, stages: int) -> Refuted | None:
     # Breeding is slow, so it is kept for the obligation that has the most in it: the determinant.
     richest = max(theorem.necessary, key=lambda each: size(each.expression), default=None)
-    for obligation in sorted(theorem.necessary, key=lambda each: stages > NEAR and each is not richest):
+    for obligation in sorted(
+        theorem.necessary, key=lambda each: stages > NEAR and each is not richest
+    ):
         if witness := counterexample(obligation, stages, breed=obligation is richest):
             return Refuted(obligation, witness)
     return None

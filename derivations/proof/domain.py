@@ -115,7 +115,9 @@ class Domain:
 
     def relaxed(self) -> "Domain":
         """Integers as the reals between their bounds."""
-        return self.with_quantities(*(replace(x, integer=False, relaxed=True) for x in self.quantities if x.integer))
+        return self.with_quantities(
+            *(replace(x, integer=False, relaxed=True) for x in self.quantities if x.integer)
+        )
 
     def continuous(self) -> "Domain":
         """As papers differentiate: an integer 1, 2, 3, ... becomes any positive real."""

@@ -94,7 +94,11 @@ def _by_parts(obligation: Obligation, need: Need, budget: int) -> tuple[Signs, P
     parts = parts_of(expression)
     nested = any(x.is_Add and x is not expression for x in sp.preorder_traversal(expression))
     seen = [apparent_signs(each, domain) for each in parts] if nested else []
-    if not seen or not all(map(signs.is_one_sided, seen)) or not need(joined_sign(expression, seen)):
+    if (
+        not seen
+        or not all(map(signs.is_one_sided, seen))
+        or not need(joined_sign(expression, seen))
+    ):
         return None
     proof = _definedness(obligation, expression, budget)
     found = [_best_sign(each, domain) for each in parts]

@@ -67,17 +67,28 @@ class Cloud:
 
 def clouds(domain: Domain, stages: int = len(STAGES)) -> Iterator[Cloud]:
     example = tuple(domain.examples[0].items()) if domain.examples else ()
-    equations = tuple(domain.equations)
     linked = [symbols_in(c) for c in domain.whole().relations if not isinstance(c, sp.Eq)]
     entangled = frozenset().union(*(symbols for symbols in linked if len(symbols) > 1))
-    ways = _ways(domain.quantities, equations, entangled)
+    equations = tuple(domain.equations)
     for number, stage in enumerate(STAGES[:stages]):
-        usable = [way for way in ways if stage.edges or len(way[1]) == len(equations)]
-        for unknowns, places in usable if stage.edges else usable[: number + 1]:
-            solved = tuple(equations[place] for place in places)
-            columns = _settled(domain.quantities, example, number, unknowns, solved)
-            if (cloud := _inside(domain, columns, unknowns, places)).size:
+        ways = _ways(domain.quantities, equations, entangled, bool(stage.edges))
+        for unknowns, places in ways if stage.edges else ways[: number + 1]:
+            if (cloud := _cloud(domain, example, number, unknowns, places)).size:
                 yield cloud
+
+
+@lru_cache(maxsize=128)
+def _cloud(
+    domain: Domain,
+    example: Example,
+    number: int,
+    unknowns: tuple[sp.Symbol, ...],
+    places: tuple[int, ...],
+) -> Cloud:
+    solved = tuple(domain.equations[place] for place in places)
+    return _inside(
+        domain, _settled(domain.quantities, example, number, unknowns, solved), unknowns, places
+    )
 
 
 def _inside(
@@ -217,7 +228,9 @@ def _draw(
     size, place, side, kind, edge, stray = random.random((6, stage.count))
     low, high = _limits(quantity, earlier)
     first, last = stage.decades
-    if quantity.role == "variable" and (quantity.integer or quantity.relaxed or not quantity.positive):
+    if quantity.role == "variable" and (
+        quantity.integer or quantity.relaxed or not quantity.positive
+    ):
         first, last = min(first, -0.5), last / 2
     distance = 10 ** (first + (last - first) * size)
     if quantity.lower and quantity.upper:
@@ -257,12 +270,17 @@ def _ways(
     quantities: tuple[Quantity, ...],
     equations: tuple[sp.Expr, ...],
     entangled: frozenset[sp.Symbol],
+    on_edges: bool,
 ) -> list[tuple[tuple[sp.Symbol, ...], tuple[int, ...]]]:
     """Which symbols to solve which equations for."""
-    everything = tuple(range(len(equations)))
-    ways = [(chosen, everything) for chosen in _unknowns(quantities, equations, entangled)]
+    if not equations:
+        return [((), ())]
+    if not on_edges:
+        everything = tuple(range(len(equations)))
+        return [(chosen, everything) for chosen in _unknowns(quantities, equations, entangled)]
+    ways = list(_ways(quantities, equations, entangled, False))
     # On an edge of the domain, one equation may hold of itself.
-    for places in combinations(everything, len(equations) - 1) if equations else ():
+    for places in combinations(range(len(equations)), len(equations) - 1):
         choices = _unknowns(quantities, [equations[place] for place in places], entangled)
         ways += [(chosen, places) for chosen in islice(choices, 1)]
     return list(dict.fromkeys([*ways, ((), ())]))
@@ -285,7 +303,9 @@ def _unknowns(
         if len(found) == MOST_UNKNOWN_SETS:
             break
         slopes = [[derivative(equation, x) for x in chosen] for equation in equations]
-        if set(chosen) <= set().union(*found) or any(s.has(*chosen) for row in slopes for s in row):
+        if set(chosen) <= set().union(*found) or any(
+            not symbols_in(s).isdisjoint(chosen) for row in slopes for s in row
+        ):
             continue
         numbers = np.array([[at(slope) for slope in row] for row in slopes], dtype=float)
         if not np.isfinite(numbers).all() or np.linalg.matrix_rank(numbers) == len(chosen):
@@ -295,7 +315,9 @@ def _unknowns(
     if not found:
         # A parameter that only one equation holds takes that one; variables take the others.
         uses = {x.symbol: [e for e in equations if x.symbol in symbols_in(e)] for x in free}
-        private = {uses[x.symbol][0]: x.symbol for x in reversed(linear) if len(uses[x.symbol]) == 1}
+        private = {
+            uses[x.symbol][0]: x.symbol for x in reversed(linear) if len(uses[x.symbol]) == 1
+        }
         rest = [each for each in equations if each not in private]
         inside = [x for x in variables if set(uses[x]) & set(rest)]
         inside.sort(key=lambda x: len(uses[x]))

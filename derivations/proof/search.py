@@ -138,7 +138,11 @@ class Search(Moves):
         if need is not is_zero and signs.is_one_sided(context.term_sign(goal)):
             # Only strictness is open: it turns on which nonnegative symbols can vanish together.
             tied = frozenset().union(*(fact.generators for fact in context.facts))
-            weak = [i for i in generators_of(goal) if context.ranges[i] == signs.NONNEGATIVE and i in tied]
+            weak = [
+                i
+                for i in generators_of(goal)
+                if context.ranges[i] == signs.NONNEGATIVE and i in tied
+            ]
             if weak and len(goal) > 1:
                 yield self._cases(goal, goal.context().gen(weak[0]), context, need, detours, depth)
         if cancelled := next(self.cancellations(goal, context, need, depth), None):

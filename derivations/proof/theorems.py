@@ -193,7 +193,9 @@ def _global_optimum(
         "the margin by which the stationary point beats the primed point",
     )
     necessary = [rival]
-    if inside := convexity.interior(flat.whole(), variables):  # a saddle is not even a local optimum
+    if inside := convexity.interior(
+        flat.whole(), variables
+    ):  # a saddle is not even a local optimum
         necessary += convexity.minors(cost, variables, inside.at(*flat.local), strict=False)[-1:]
     if not convexity.is_convex_set(domain, variables):
         return Theorem(flat, {}, necessary, obstacle="the domain is not known to be convex")

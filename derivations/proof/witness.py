@@ -47,7 +47,9 @@ def some_point(domain: Domain, stages: int = EVERYWHERE) -> Witness | None:
     return None
 
 
-def counterexample(obligation: Obligation, stages: int = EVERYWHERE, breed: bool = True) -> Witness | None:
+def counterexample(
+    obligation: Obligation, stages: int = EVERYWHERE, breed: bool = True
+) -> Witness | None:
     """A point at which the expression is defined and surely has none of the wanted signs."""
 
     def margin(point: Point) -> float | None:

@@ -115,8 +115,16 @@ class Narrator:
                 check(part, proof, inner)
                 numbers += self._parts(inner[0])
             elif set(proof) - {"defined", "everywhere", "keep"}:
-                lemma = Lemma(part.expression, part.expression, part.domain.whole() if proof.get("everywhere") else part.domain)
-                numbers.append(self._lemma(Line("lemma", 0, details={"lemma": lemma, "sign": sign, "proof": proof})))
+                lemma = Lemma(
+                    part.expression,
+                    part.expression,
+                    part.domain.whole() if proof.get("everywhere") else part.domain,
+                )
+                numbers.append(
+                    self._lemma(
+                        Line("lemma", 0, details={"lemma": lemma, "sign": sign, "proof": proof})
+                    )
+                )
         return numbers
 
     def _lemma(self, line: Line) -> int:
