@@ -1,0 +1,14 @@
+import os
+
+import mpmath
+import pytest
+
+# As the command does, before SymPy is imported.
+os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
+pytest.register_assert_rewrite("helpers")
+
+
+@pytest.fixture(autouse=True)
+def _fifty_digits():
+    with mpmath.workdps(50):
+        yield
