@@ -1,0 +1,79 @@
+"""Data flows one way, and no paper gets special treatment."""
+
+import ast
+import re
+import sys
+import tomllib
+from importlib.util import resolve_name
+
+import pytest
+from helpers import BUNDLED, GENERATED, ROOT
+
+import derivations
+from derivations import api
+
+PACKAGE = ROOT / "derivations"
+STAGE = {"model": 0, "calculus": 1, "proof": 2, "audit": 3, "codegen": 3, "report": 4, "cli": 5}
+UTILITIES = {"errors", "files", "rendering", "workers"}
+
+
+def imports(path):
+    """Full dotted names, wherever in the file they are imported."""
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def parts_used(paths):
+    names = (name.split(".") for path in paths for name in imports(path))
+    return {name[1] for name in names if name[0] == "derivations" and len(name) > 1}
+
+
+@pytest.mark.parametrize("layer", [each for each in STAGE if each != "cli"])
+def test_imports_point_back_along_the_line(layer):
+    earlier = {each for each in STAGE if STAGE[each] < STAGE[layer]}
+    used = parts_used((PACKAGE / layer).rglob("*.py"))
+    assert layer in used
+    assert used <= {layer, *earlier, *UTILITIES}
+
+
+def test_utilities_are_no_way_round_the_line():
+    assert parts_used(PACKAGE / f"{name}.py" for name in UTILITIES) <= UTILITIES
+
+
+def test_only_the_entry_point_imports_the_command_line():
+    outside = [p for p in PACKAGE.rglob("*.py") if not p.is_relative_to(PACKAGE / "cli")]
+    assert [p.name for p in outside if "cli" in parts_used([p])] == ["__main__.py"]
+
+
+@pytest.mark.parametrize("paper", api.list_models())
+def test_a_paper_uses_only_what_a_user_has(paper):
+    used = parts_used((PACKAGE / "papers" / paper).rglob("*.py"))
+    assert "Model" in used
+    assert used <= {"papers", *derivations.__all__}
+
+
+def test_nothing_outside_the_papers_names_one():
+    pattern = re.compile("|".join(api.list_models()), re.IGNORECASE)
+    paths = [p for p in PACKAGE.rglob("*.py") if not p.is_relative_to(PACKAGE / "papers")]
+    paths += (ROOT / "templates").rglob("*.jinja")
+    assert [p for p in paths if pattern.search(p.read_text(encoding="utf-8"))] == []
+
+
+@pytest.mark.parametrize("name", BUNDLED)
+def test_a_solver_imports_numpy_and_at_most_scipy(name):
+    used = {each.split(".")[0] for each in imports(GENERATED / "solvers" / f"{name}.py")}
+    assert used - sys.stdlib_module_names in ({"numpy"}, {"numpy", "scipy"})
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [group for key, group in project["optional-dependencies"].items() if key != "dev"]
+    listed = [each for group in (project["dependencies"], *extras) for each in group]
+    declared = {re.match(r"[\w-]+", each)[0].removeprefix("python-") for each in listed}
+    used = {name.split(".")[0] for path in PACKAGE.rglob("*.py") for name in imports(path)}
+    assert used - sys.stdlib_module_names <= {"derivations", *declared}
