@@ -78,7 +78,7 @@ def test_random_rational_relations(seed):
     rng, tally = random.Random(seed), Counter()
     for _ in range(30):
         symbols = rng.sample([a, x, w, z, t, n], 3)
-        one, other, below, side = (polynomial(rng, symbols) for _ in range(1, 4))
+        one, other, below, side = (polynomial(rng, symbols) for _ in range(4))
         top = rng.choice([one, sp.expand(one**2), sp.expand(one**2 + other), one * side])
         if below == 0 or not (top / below).free_symbols:
             continue
