@@ -229,7 +229,7 @@ def test_definiteness_follows_the_sense(function, variables, sense, wanted):
         ("terms", (x - a) ** 2 + (y - b) ** 2, {"x": {}, "y": {"above": x}}),
         ("minors", x**2 + x * y + y**2 - a * x, {"x": REAL, "y": REAL}),
         ("minors in logarithms", log(x) ** 2 + log(y) ** 2 + log(x) * log(y), {"x": {}, "y": {}}),
-        ("reduction to", (y - x) ** 2 + x**3 - a * x - x**2, {"x": {}, "y": REAL}),
+        ("reduction by", (y - x) ** 2 + x**3 - a * x - x**2, {"x": {}, "y": REAL}),
     ],
 )
 def test_each_route_to_a_global_optimum(route, function, variables):

@@ -62,7 +62,7 @@ def _assertion(model: Model, claim: claims.Claim) -> Prose:
                 goal,
                 " of ",
                 subject,
-                ", the rest held fixed, is ",
+                ", the rest held fixed and where there is one, is ",
                 claim.printed,
             )
         case claims.Stationary():

@@ -58,9 +58,15 @@ def roots(slope: sp.Expr, x: sp.Symbol, positive: bool) -> Roots | None:
         found = _roots(field, field.ratio(slope), unit, positive)
     except TooLarge:
         return None
-    if found is None or order == 1:
-        return found
-    return Roots(found.form, tuple(value**order for value in found.values))
+    if found is None:
+        return None
+    real = tuple(value**order for value in found.values if not _never_real(value))
+    return Roots(found.form, real, found.crossing if order == 1 and real else None)
+
+
+def _never_real(root: sp.Expr) -> bool:
+    radicands = [each.base for each in root.atoms(sp.Pow) if not each.exp.is_Integer]
+    return root.has(sp.I) or any(each.is_negative for each in radicands)
 
 
 def _roots(field: Field, slope: Ratio, x: sp.Symbol, positive: bool) -> Roots | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from derivations.calculus.terms import degree
 from derivations.errors import Unsolvable
 from derivations.model.distributions import Mean
 from derivations.model.expressions import unfold
@@ -11,8 +12,9 @@ from derivations.model.functions import InventoryFunction
 from derivations.model.model import Model
 from derivations.model.quantities import Bound, Quantity, identifier
 from derivations.proof import signs
-from derivations.proof.domain import Domain
+from derivations.proof.domain import Domain, Obligation
 from derivations.proof.prover import shows
+from derivations.proof.sampling import apparent_signs
 
 CONTINUOUS_FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.erf, sp.erfc, sp.Abs, InventoryFunction)
 
@@ -50,6 +52,7 @@ def boxed(model: Model) -> Box:
     _check_solvable(model)
     variables = {each.symbol for each in model.variables}
     original = Domain.of(model).relaxed()
+    _check_poles(model.objective, variables, original)
     policy: dict[sp.Symbol, sp.Expr] = {}
     coordinates = []
     for each in model.variables:
@@ -125,3 +128,40 @@ def _check_solvable(model: Model) -> None:
                 "continuous in the variables, made of powers, exp, log, Abs, Min, Max and the "
                 "loss functions."
             )
+
+
+def _check_poles(cost: sp.Expr, variables: set[sp.Symbol], domain: Domain) -> None:
+    for each in Obligation(cost, signs.ANY, domain).prerequisites():
+        moving = (
+            each.wanted == signs.NONZERO
+            and each.domain == domain
+            and each.expression.free_symbols & variables
+        )
+        if moving and apparent_signs(each.expression, domain) == signs.NONZERO:
+            raise Unsolvable(
+                f"The objective has a pole where {each.expression} = 0, inside the range of its "
+                "variables. Bound them so that it keeps one sign."
+            )
+
+
+def conditions_for_means(model: Model) -> list[tuple[Mean, sp.Rel]]:
+    """What a row must meet for each integrand to exist: a closed form would not show a pole."""
+    domain, found = Domain.of(model), []
+    used = sp.Tuple(
+        model.objective, *(each.expression for each in model.outputs), *model.assumptions
+    )
+    for mean in sorted(unfold(used).atoms(Mean), key=sp.default_sort_key):
+        for each in Obligation(mean, signs.ANY, domain).prerequisites():
+            along = each.domain.symbols("random")
+            if not each.expression.has(*along) or shows(each.expression, each.wanted, each.domain):
+                continue
+            if degree(each.expression, along) > 1 or each.expression.has(
+                *domain.symbols("variable")
+            ):
+                raise Unsolvable(f"The integrand of {mean} was not shown to be defined throughout.")
+            ends = [each.expression.xreplace({along[0]: end}) for end in (0, 1)]
+            if each.wanted == signs.NONZERO:
+                found.append((mean, signs.as_relation(ends[0] * ends[1], signs.POSITIVE)))
+            else:
+                found += [(mean, signs.as_relation(end, each.wanted)) for end in ends]
+    return found

@@ -150,8 +150,21 @@ def _numerical(mean: Mean) -> sp.Expr:
     closed = closed.replace(sp.log, lambda ratio: log1p(sp.factor(ratio - 1)))
     if closed.is_rational_function():
         return closed
-    degenerate = sp.Eq(unfold(mean.high), unfold(mean.low))
-    return sp.Piecewise((unfold(mean.at(mean.low)), degenerate), (closed, True))
+    low, high = unfold(mean.low), unfold(mean.high)
+    if not any(x.is_Add and not x.is_rational_function() for x in sp.Mul.make_args(closed)):
+        return sp.Piecewise((unfold(mean.at(low)), sp.Eq(high, low)), (closed, True))
+    # The difference cancels on a narrow interval. There two rules of quadrature agree instead.
+    start, middle, end, left, right = (
+        unfold(mean.at(low + (high - low) * share))
+        for share in (0, sp.S.Half, 1, *((3 + sign * sp.sqrt(3)) / 6 for sign in (-1, 1)))
+    )
+    simpson, gauss = (start + 4 * middle + end) / 6, (left + right) / 2
+    narrow = sp.Le(
+        sp.Abs(simpson - gauss, evaluate=False),
+        sp.Abs(gauss, evaluate=False) / 10**11,
+        evaluate=False,
+    )
+    return sp.Piecewise(((2 * simpson + 3 * gauss) / 5, narrow), (closed, True), evaluate=False)
 
 
 def _shared(

@@ -9,6 +9,7 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative, gradient, hessian
 from derivations.calculus.terms import collect, tidy
+from derivations.codegen.box import conditions_for_means
 from derivations.codegen.constants import Constants
 from derivations.codegen.explicit import Explicit
 from derivations.codegen.layout import statement
@@ -208,6 +209,14 @@ class _Writer:
         ]
         relations += [
             (c, "_INVALID", f"the assumption {c} does not hold") for c in self.model.assumptions
+        ]
+        relations += [
+            (
+                condition,
+                "_INVALID",
+                f"{mean} does not exist: its integrand is not defined throughout",
+            )
+            for mean, condition in conditions_for_means(self.model)
         ]
         if lead:
             outside = f"{lead.time} must lie between the fully crashed and the normal lead time"

@@ -277,9 +277,9 @@ class Model:
         """Record what a paper asserts under its own label, such as "eq 3.39".
 
         `given` narrows the domain for this claim by further relations. `ignoring` widens it: it
-        lists bounds and assumptions to do without, or symbols to lose both bounds. With `alongside`,
-        it may use the parameters of other models too, under their bounds and assumptions. `note`
-        goes into the finding: say there how a doubtful passage was read.
+        lists bounds and assumptions to do without, or symbols that lose both bounds. With
+        `alongside`, it may use the parameters of other models too, under their assumptions.
+        `note` goes into the finding: say there how a doubtful passage was read.
         """
         if not isinstance(ref, str) or not ref.strip():
             raise ModelError(f"A claim's ref must be a label such as 'eq 7', not {ref!r}.")

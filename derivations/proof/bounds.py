@@ -24,8 +24,8 @@ def always_above(
     try:
         with balls.precision():
             bound = _geometric_mean_bound(cost, domain, data, near)
-            if bound is not None:
-                return bool(bound > level)
+            if bound is not None and bound > level:
+                return True
     except (balls.Unknown, TooLarge):
         pass
     numbers = {x: rational(number) for x, number in data.items()}

@@ -26,6 +26,7 @@ MOST_CANDIDATES = 24
 MOST_PROOF_ATTEMPTS = 6
 LONGEST_EXPRESSION = 4000  # symbols and numbers
 LONGEST_FACTOR = 6  # terms
+LONGEST_RESTATEMENT = 12
 LONGEST_CONDITION = 50  # symbols and numbers
 
 Condition = tuple[Relational, ...]
@@ -142,8 +143,9 @@ def _by_factors(broken: Obligation) -> Iterator[Condition]:
         field = Field.around([expression])
         top = field.ratio(expression).top
         for factor, _ in factors(top)[1] if 0 < len(top) <= 2000 else ():
-            if len(factor) <= LONGEST_FACTOR:
-                core = field.expression(factor)
+            core = field.expression(factor) if len(factor) <= LONGEST_FACTOR else None
+            # The one factor in doubt only restates the claim, unless it is short enough to tell.
+            if core is not None and size(core) <= LONGEST_RESTATEMENT:
                 yield from (
                     (_balanced(s * core, make),) for make in (sp.Ge, sp.Gt, sp.Ne) for s in (1, -1)
                 )

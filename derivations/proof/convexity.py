@@ -102,7 +102,7 @@ def spoke_loss(function: sp.Expr, hub: sp.Symbol, spoke: sp.Symbol) -> sp.Expr:
 def shares(
     function: sp.Expr, hub: sp.Symbol, spokes: Variables, absorbed: Variables
 ) -> tuple[dict[sp.Symbol, sp.Expr], sp.Expr]:
-    """The curvature in the hub, split into the terms that hold each absorbed variable and the rest."""
+    """The curvature in the hub: the terms that hold each absorbed variable, and the rest."""
     terms = [
         w * shape
         for shape, w in collect(derivative(function, hub, hub), spokes, expand=False).items()

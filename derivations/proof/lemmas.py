@@ -2,7 +2,7 @@
 
 A term kept whole loses what its inside would have shown. A lemma gives some of that back: the
 sign of a named sub-expression, or an order between expectations, which follows from the order
-between their integrands.
+between their integrands. A power, likewise, exceeds 1 as its base and exponent say.
 """
 
 from dataclasses import dataclass, replace
@@ -13,6 +13,7 @@ import sympy as sp
 
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named, fingerprint, unfold
+from derivations.model.functions import normal_density
 from derivations.proof.atoms import Level
 from derivations.proof.domain import Domain, across
 
@@ -47,7 +48,24 @@ def available(goal: sp.Expr, domain: Domain, level: Level) -> dict[str, Lemma]:
         if first.args[1:] == second.args[1:]:
             point, inside = across(first, meanless, closed=False)
             lemmas.append(Lemma(first - second, first.at(point) - second.at(point), inside))
+    lemmas += [Lemma(*pair, simpler) for pair in _monotone(goal)]
     return {fingerprint(lemma.statement, 8): lemma for lemma in lemmas}
+
+
+def _monotone(node: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Powers, exponentials and logarithms, each beside something simpler of the same sign."""
+    if isinstance(node, Named | Mean):
+        return []
+    found = [pair for argument in node.args for pair in _monotone(argument)]
+    if node.is_Pow and not node.exp.is_Rational:
+        found.append((node - 1, (node.base - 1) * node.exp))
+    elif isinstance(node, sp.exp):
+        found.append((node - 1, node.args[0]))
+    elif isinstance(node, sp.log):
+        found.append((node, node.args[0] - 1))
+    elif isinstance(node, normal_density):  # its peak is 1 / sqrt(2 pi)
+        found.append((sp.Rational(2, 5) - node, sp.S.One))
+    return found
 
 
 def _whole_terms(node: sp.Basic) -> list[sp.Expr]:

@@ -12,6 +12,7 @@ from derivations.proof.kernel import Context
 from derivations.proof.signs import Signs
 
 PROBES = 16
+MOST_CLASHING_FACTS = 3
 
 
 def may_hold(goal: Poly, context: Context, need: Callable[[Signs], bool]) -> bool:
@@ -23,13 +24,13 @@ def may_hold(goal: Poly, context: Context, need: Callable[[Signs], bool]) -> boo
     related = [fact for fact, own in facts if own & held]
     if any(fact.signs == signs.ZERO for fact in related):
         return True
-    if not need(signs.POSITIVE):  # an identity, and no equation is left to make it one
-        return False
     seen = frozenset(
         _sign(goal, point)
         for point in _points(context.ranges)
         if all(_sign(fact.poly, point) in fact.signs for fact in related)
     )
+    if not need(signs.POSITIVE):  # an identity with no equation left holds only in an empty case
+        return not seen and len(related) <= MOST_CLASHING_FACTS
     return need(seen)
 
 

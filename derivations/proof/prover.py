@@ -182,7 +182,7 @@ def _knowledge(
         if (found := _best_sign(lemma.reason, lemma.domain))
     }
     signs_alone = {k: v for k, v in known.items() if isinstance(v[0][0], Named | Mean)}
-    if facts and signs_alone != known:
+    if (facts or not goal.has(Mean)) and signs_alone != known:
         yield signs_alone, facts
     yield known, facts
 

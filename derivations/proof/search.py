@@ -145,6 +145,8 @@ class Search(Moves):
             ]
             if weak and len(goal) > 1:
                 yield self._cases(goal, goal.context().gen(weak[0]), context, need, detours, depth)
+        if (inside := self._under_bars(context, depth)) is not None:
+            yield self._cases(goal, inside, context, need, detours, depth)
         if cancelled := next(self.cancellations(goal, context, need, depth), None):
             yield self._follow(cancelled, goal, context, need, detours, depth)
             return
@@ -161,8 +163,35 @@ class Search(Moves):
             if cost <= detours:
                 yield self._follow(move, goal, context, need, detours - cost, depth)
         self._note_obstacle(goal, context)
+        if not by_equation and (need is is_zero or detours):
+            yield self._clash(goal, context, depth)
         if detours:
             yield from self._last_resorts(goal, context, need, detours - 1, depth)
+
+    def _clash(self, goal: Poly, context: Context, depth: int) -> Found | None:
+        """A case split may leave bounds that no point meets."""
+        held = frozenset(generators_of(goal))
+        for fact in [each for each in context.facts if each.generators <= held][:3]:
+            need = signs.is_one_sided if signs.is_strict(fact.signs) else signs.is_strict
+            found = self.aside(fact.poly, context.without(fact.poly), need, 0, depth)
+            if found and not found[0] & fact.signs:
+                return signs.IMPOSSIBLE, step_of(
+                    "absurd", fact=context.text(fact.poly), then=found[1]
+                )
+        return None
+
+    def _under_bars(self, context: Context, depth: int) -> Poly | None:
+        """What stands inside an absolute value, r**2 = e**2, if its sign is not yet known."""
+        for equation in (fact.poly for fact in context.facts if fact.signs == signs.ZERO):
+            form = binomial(equation, generators_of(equation)[-1])
+            if form and form[2] == 2 and len(form[1]) <= 40:
+                parts = factors(form[1])[1]
+                open_ = [
+                    f for f, _ in parts if not self.pivot(f, context, depth, signs.is_one_sided)
+                ]
+                if open_ and all(count == 2 for _, count in parts):
+                    return open_[0]
+        return None
 
     def _note_obstacle(self, goal: Poly, context: Context) -> None:
         if self.stuck_on is None or context.slacks < self.stuck_on[1].slacks:
@@ -236,16 +265,9 @@ class Search(Moves):
                     signs.IMPOSSIBLE,
                     step_of("absurd", fact=context.text(equation), then=found[1]),
                 )
-            # |x| and x**2 = y**2 come apart once the sign of the other side is known.
-            for factor, _ in factors(equation)[1]:
-                lone = len(factor) == 1 and not signs.is_strict(context.sign_of(factor))
-                if lone and len(equation) > 1:
+            for factor, _ in factors(equation)[1] if len(equation) > 1 else ():
+                if len(factor) == 1 and not signs.is_strict(context.sign_of(factor)):
                     yield self._cases(goal, factor, context, need, detours, depth)
-            index = generators_of(equation)[-1]
-            if form := binomial(equation, index):
-                for factor, count in factors(form[1])[1] if not form[1].is_zero() else ():
-                    if count % 2 == 0 and not signs.is_one_sided(context.sign_of(factor)):
-                        yield self._cases(goal, factor, context, need, detours, depth)
         if need is is_zero:
             return
         self.spend(10 * len(goal) * len(context.facts))

@@ -1,15 +1,17 @@
 """What a claim means: the obligations that prove it, and those whose failure refutes it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
 
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, hessian, minor
+from derivations.calculus.terms import collect
 from derivations.errors import ModelError
 from derivations.model import claims
+from derivations.model.expressions import unfold
 from derivations.model.model import Entry, Model
 from derivations.proof import convexity, signs
 from derivations.proof.domain import Domain, Obligation
@@ -53,10 +55,51 @@ def theorem(model: Model, entry: Entry) -> Theorem:
         return _global_optimum(claim.variables, cost, domain, flat)
     if isinstance(claim, claims.Definite):
         leading = convexity.minors(cost, claim.variables, flat, strict=True)
-        return Theorem(
+        found = Theorem(
             flat, _definite(claim.variables, cost, flat, leading), leading, hessian_of=cost
         )
-    return _pointwise(claim, function, flat)
+    else:
+        found = _pointwise(claim, function, flat)
+    if not claim.stationary and getattr(claim, "comparison", None) is sp.Eq:
+        return found  # a formula for a derivative is meant where the function is smooth
+    # A kink may hide a stationary point, or a slope of the wrong sign, that `flat` leaves out.
+    covered = _no_hidden_points(function, moving, where_defined(function, (), domain))
+    return replace(
+        found,
+        routes={name: partial(_after, covered, route) for name, route in found.routes.items()},
+    )
+
+
+def _after(first: list[Obligation], route: Route) -> list[Obligation] | None:
+    return None if (rest := route()) is None else [*first, *rest]
+
+
+def _no_hidden_points(
+    function: sp.Expr, moving: Sequence[sp.Symbol], domain: Domain
+) -> list[Obligation]:
+    """The function is smooth wherever it is defined, except where its slope is infinite."""
+    steep, inside = [], domain
+    for x in dict.fromkeys(moving):
+        powers = [
+            p.exp
+            for p in unfold(function).atoms(sp.Pow)
+            if p.base == x and p.exp.is_Rational and p.exp.q > 1
+        ]
+        if powers and 0 < min(powers) < 1 and not domain.shows(x, signs.POSITIVE):
+            slope = collect(derivative(function, x), [x])
+            tamed = sp.Add(
+                *(weight * (shape * x ** (1 - min(powers))) for shape, weight in slope.items())
+            )
+            label = f"the weight of the infinite slope at {x} = 0"
+            steep.append(
+                Obligation(tamed, signs.NONZERO, domain.at(sp.Eq(x, 0, evaluate=False)), label)
+            )
+            inside = inside.where(sp.Gt(x, 0, evaluate=False))
+    smooth = convexity.smooth(function, moving, inside)
+    extra = set(smooth.prerequisites()) - set(
+        convexity.smooth(function, (), inside).prerequisites()
+    )
+    return [*steep, *[smooth] * bool(extra)]
 
 
 def _definite(

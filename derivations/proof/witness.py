@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 from flint import fmpq
 
+from derivations.calculus.terms import degree
 from derivations.proof import balls, signs
 from derivations.proof.balls import NotReal, Point, Unknown
 from derivations.proof.domain import Domain, Obligation
@@ -77,7 +78,25 @@ def counterexample(
 
     domain, one_sided = obligation.domain, signs.is_one_sided(obligation.wanted)
     breeding = breed and stages > NEAR and one_sided and obligation.wanted != signs.ZERO
-    return _find(domain, _trials(domain, stages, comfort if breeding else None), suspects, margin)
+    found = _find(domain, _trials(domain, stages, comfort if breeding else None), suspects, margin)
+    return found or (_past_threshold(obligation) if breeding and stages == EVERYWHERE else None)
+
+
+def _past_threshold(obligation: Obligation) -> Witness | None:
+    """Solve for a value that just breaks the statement: x < 10**12 fails where no trial goes."""
+    expression, domain = obligation.expression, obligation.domain
+    start = None if domain.equations else some_point(domain)
+    wrong = -1 if obligation.wanted <= signs.NONNEGATIVE else 1
+    for x in sorted(expression.free_symbols, key=str) if start else ():
+        if start is None or degree(expression, [x]) != 1:
+            continue
+        for target in (0, wrong, sp.Rational(wrong, 10**40))[0 in obligation.wanted :]:
+            there = domain.at(sp.Eq(expression, target, evaluate=False))
+            recipe = Recipe(start.recipe.values, (x,), (0,))
+            point = confirm(recipe, there)
+            if point is not None and isinstance(point[x], fmpq):
+                return Witness(Recipe(point), point)
+    return None
 
 
 def _trials(

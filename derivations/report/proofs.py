@@ -235,7 +235,9 @@ def _sentence(line: Line) -> Prose | None:
             )
         case "absurd":
             return Prose(
-                "Here ", _shown(line, "fact"), " would be zero, which the next steps rule out."
+                "Here ",
+                _shown(line, "fact"),
+                f" would be {_WORDS[details['sign']]}, which the next steps rule out.",
             )
         case "square":
             return Prose("Complete the square in ", symbol, ", and go on with what is left over.")
