@@ -184,7 +184,6 @@ def test_the_status_follows_the_sign_of_a_weight():
         (x**2 + y**2 - 3 * x * y, {"x": REAL, "y": REAL}, "unbounded"),
         ((x - y) ** 2 - x, {"x": REAL, "y": REAL}, "unbounded"),
         (x / y + y / x - log(x), {"x": {}, "y": {}}, "unbounded"),
-        (z**2 + 1 / (z - 1), {"z": REAL}, "unbounded"),
     ],
     ids=str,
 )
@@ -192,6 +191,11 @@ def test_no_number_is_given_where_there_is_no_optimum(cost, options, status):
     result = solver_of(small(cost, **options)).solve()
     assert result.status in (status, "failed"), result
     assert np.isnan(result.objective)
+
+
+def test_a_pole_inside_the_range_is_refused():
+    with pytest.raises(ModelError, match="pole where z - 1 = 0"):
+        solver_of(small(z**2 + 1 / (z - 1), z=REAL))
 
 
 @pytest.mark.parametrize("scale", [1e-30, 1e-9, 1e9, 1e30])

@@ -39,7 +39,7 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Roots:
-    """Every zero of a slope is among `values`; some may be complex or outside the domain."""
+    """Each sign change of a slope is at one of `values`; some may be complex or outside the domain."""
 
     form: str
     values: tuple[sp.Expr, ...]
@@ -65,8 +65,9 @@ def roots(slope: sp.Expr, x: sp.Symbol, positive: bool) -> Roots | None:
 
 
 def _never_real(root: sp.Expr) -> bool:
+    """Where such a radicand vanishes the slope only touches zero, and does not change sign."""
     radicands = [each.base for each in root.atoms(sp.Pow) if not each.exp.is_Integer]
-    return root.has(sp.I) or any(each.is_negative for each in radicands)
+    return root.has(sp.I) or any(each.is_nonpositive and not each.is_zero for each in radicands)
 
 
 def _roots(field: Field, slope: Ratio, x: sp.Symbol, positive: bool) -> Roots | None:

@@ -128,7 +128,8 @@ class Moves:
 
     def equation_moves(self, goal: Poly, context: Context, depth: int) -> Iterator[Move]:
         equations = [fact.poly for fact in context.facts if fact.signs == signs.ZERO]
-        used = set(generators_of(goal))
+        # A constant goal can only hold because the facts clash, so then they all matter.
+        used = set(generators_of(goal) or range(len(context.names)))
         for _ in equations:
             used.update(*(own for e in equations if used & (own := set(generators_of(e)))))
         for equation in equations:

@@ -17,7 +17,7 @@ MOST_CLASHING_FACTS = 3
 
 def may_hold(goal: Poly, context: Context, need: Callable[[Signs], bool]) -> bool:
     """False if points that meet every fact connected with the goal break the need."""
-    held = set(generators_of(goal))
+    held = set(generators_of(goal) or range(len(context.names)))
     facts = [(fact, fact.generators) for fact in context.facts]
     for _ in facts:
         held.update(*(own for _, own in facts if own & held))

@@ -97,7 +97,7 @@ class Search(Moves):
         goal = context.stripped(goal)
         if need(plain := context.sign_of(goal)):
             return plain, None
-        if depth > MOST_DEPTH or len(goal) > MOST_TERMS:
+        if depth > MOST_DEPTH or not 0 < len(goal) <= MOST_TERMS:
             return None
         self.spend(STEP_COST + len(goal))
         facts = tuple((str(fact.poly), fact.signs) for fact in context.facts)
@@ -108,8 +108,6 @@ class Search(Moves):
         if tried < 0 and not may_hold(goal, context, need):
             self._note_obstacle(goal, context)
             raise _Hopeless
-        if goal.is_constant():
-            return None
         self._seen[key] = detours, None
         try:
             found = next(
@@ -126,7 +124,7 @@ class Search(Moves):
     def _attempts(
         self, goal: Poly, context: Context, need: Need, detours: int, depth: int
     ) -> Iterator[Found | None]:
-        parts = factors(goal)[1] if len(goal) <= MOST_FACTORED_TERMS else [(goal, 1)]
+        parts = (factors(goal)[1] if len(goal) <= MOST_FACTORED_TERMS else []) or [(goal, 1)]
         if need is not is_zero and (len(parts) > 1 or parts[0][1] > 1):
             yield self._factorwise(goal, parts, context, need, detours, depth)
             if not detours:
@@ -170,7 +168,7 @@ class Search(Moves):
 
     def _clash(self, goal: Poly, context: Context, depth: int) -> Found | None:
         """A case split may leave bounds that no point meets."""
-        held = frozenset(generators_of(goal))
+        held = frozenset(generators_of(goal) or range(len(context.names)))
         for fact in [each for each in context.facts if each.generators <= held][:3]:
             need = signs.is_one_sided if signs.is_strict(fact.signs) else signs.is_strict
             found = self.aside(fact.poly, context.without(fact.poly), need, 0, depth)
