@@ -4,7 +4,11 @@ from sympy import Rational, log, sqrt
 
 from derivations import Model, Moments, normal_loss
 
-SOURCE = "Jindal and Solanki. The formulas were model-transcribed from scanned text."
+SOURCE = (
+    "P. Jindal and A. Solanki, Integrated supply chain inventory model with quality improvement "
+    "involving controllable lead time and backorder price discount, Growing Science, 2016. The "
+    "formulas were model-transcribed from scanned text."
+)
 
 model = Model(
     "jindal_discount", "Backorder discount, lead time and quality investment", source=SOURCE
@@ -64,9 +68,18 @@ model.output("r", D * L / 52 + k * spread, "reorder point", unit="units")
 model.output("Q", m * (1 - M) * q, "order quantity", unit="units")
 
 # Table 1 gives the third component 20 days; tables 2 and 3 come out only with 16.
+DATA: dict[str, object] = {
+    "D": 600, "P": 2000, "A_b": 200, "A_v": 1500, "F": 30, "s": 1.6, "d": 40, "h_b1": 25,
+    "h_b2": 15, "h_v1": 20, "h_v2": 30, "pi_0": 150, "beta_0": 0.5, "sigma": 7, "M": 0.2,
+    "V": Rational(2, 75), "alpha": 0.1, "b": 400, "theta_0": 0.0002,
+    "lead_normal": [20, 20, 16], "lead_min": [6, 6, 9], "lead_cost": [0.4, 1.2, 5.0],
+}  # fmt: skip
+model.example("example", **DATA)
+model.example("table 1 as printed", **DATA | {"lead_normal": [20, 20, 20]})
+# Not from the paper: the least cost for each m has one dip at m = 3 and a deeper one at m = 9.
 model.example(
-    "example",
-    D=600, P=2000, A_b=200, A_v=1500, F=30, s=1.6, d=40, h_b1=25, h_b2=15, h_v1=20, h_v2=30,
-    pi_0=150, beta_0=0.5, sigma=7, M=0.2, V=Rational(2, 75), alpha=0.1, b=400, theta_0=0.0002,
-    lead_normal=[20, 20, 16], lead_min=[6, 6, 9], lead_cost=[0.4, 1.2, 5.0],
-)  # fmt: skip
+    "two dips in m",
+    **DATA
+    | {"P": 1000, "A_b": 10, "F": 5, "sigma": 45}
+    | {"lead_normal": [56], "lead_min": [7], "lead_cost": [20]},
+)
