@@ -139,6 +139,7 @@ def _outcome(worker: _Worker, time_limit: float) -> Any:
 def _work(tasks: Sequence[Callable[[], Any]], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
+    gc.set_threshold(50_000, 20, 100)  # expressions are many, long-lived and free of cycles
     gc.freeze()  # or each collection would walk, and so copy, all that the parent had loaded
     outcome = None
     while True:

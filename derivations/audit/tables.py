@@ -103,8 +103,8 @@ def _summary(rows: list[Row]) -> Outcome:
         len(rows) > 1
     )
     if losses := [Decimal(row["loss"]) for row in rows if "loss" in row]:
-        worst = "at most " * (len(losses) > 1) + f"{max(losses):f}"
-        notes.append(f"Following the printed policy instead of the optimum loses {worst}.")
+        among = f", the most among the {len(losses)} rows that could be priced" * (len(rows) > 1)
+        notes.append(f"Against the optimum, the printed policy loses {max(losses):f}{among}.")
     return {"verdict": verdict, "rows": rows, "note": " ".join(notes)}
 
 

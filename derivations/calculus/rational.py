@@ -82,10 +82,14 @@ class Ratio:
     def of(top: Poly, bottom: Poly) -> "Ratio":
         if bottom.is_zero():
             raise ZeroDivisionError
+        if bottom.is_one():
+            return Ratio(top, bottom)
         common = top.gcd(bottom) * bottom.leading_coefficient()
         return Ratio(top / common, bottom / common)
 
     def __add__(self, other: "Ratio") -> "Ratio":
+        if self.bottom == other.bottom:
+            return Ratio.of(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
         mine, theirs = other.bottom / common, self.bottom / common
         return Ratio.of(times(self.top, mine) + times(other.top, theirs), times(self.bottom, mine))

@@ -119,6 +119,14 @@ def _check_known(inside: sp.Expr) -> None:
     _Atoms(Domain(())).rewrite(inside)
 
 
+def is_supported(expression: sp.Expr) -> bool:
+    try:
+        _check_known(expression)
+    except Unsupported:
+        return False
+    return True
+
+
 class _Atoms:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain

@@ -15,9 +15,9 @@ from flint import fmpq_mpoly
 from derivations.calculus.rational import Poly, TooLarge, coefficients, power, times
 from derivations.model.expressions import fingerprint
 from derivations.proof import lemmas, signs
-from derivations.proof.atoms import Statement, Unsupported, opened, translate
+from derivations.proof.atoms import Statement, Unsupported, is_supported, opened, translate
 from derivations.proof.domain import Obligation
-from derivations.proof.kernel import Context, Substitution, binomial, quadratic, reduced
+from derivations.proof.kernel import Context, Substitution, binomial, grouped, quadratic, reduced
 from derivations.proof.signs import Signs
 
 Step = dict[str, Any] | None
@@ -70,6 +70,12 @@ def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Si
         both, signs.ANY, obligation.domain, "", obligation.smooth_in
     ).prerequisites():
         _check_once(needed, json.dumps(proof.get("defined", {}).get(key_of(needed), {})))
+    if proof.get("plain"):
+        found = obligation.domain.plain_sign(obligation.expression)
+        _require(is_supported(obligation.expression), "it holds a term of unknown kind")
+        _require(found <= obligation.wanted, "its sign cannot be read off as claimed")
+        (lines if lines is not None else []).append(Line("plain", 0))
+        return found
     if "parts" in proof:
         return _by_parts(obligation, proof["parts"], lines)
     offered = lemmas.available(goal, obligation.domain, level)
@@ -102,16 +108,17 @@ def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Si
 
 
 def parts_of(expression: sp.Expr) -> list[sp.Expr]:
-    """The pieces whose signs give the sign of a sum, a product or a whole power."""
+    """The pieces whose signs give the sign of a sum, a product or a power."""
     if expression.is_Pow:
-        return [expression.base] if expression.exp.is_Integer else []
+        return [expression.base] if expression.exp.is_Rational else []
     return list(expression.args) if expression.is_Add or expression.is_Mul else []
 
 
 def joined_sign(expression: sp.Expr, found: list[Signs]) -> Signs:
     if expression.is_Pow:  # it is defined, so the base of a negative power is not zero
         base = found[0] - signs.ZERO if expression.exp < 0 else found[0]
-        return signs.raised(base, abs(expression.exp))
+        whole = expression.exp.is_Integer
+        return signs.raised(base, abs(expression.exp)) if whole else base & signs.NONNEGATIVE
     return reduce(signs.add if expression.is_Add else signs.multiply, found)
 
 
@@ -259,6 +266,19 @@ class _Replay:
             covered |= case
         _require(context.sign_of(subject) <= covered, "its cases leave a gap")
         return found
+
+    def rule_collect(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
+        """Gather the terms by some symbols, and sign each coefficient on its own."""
+        self.note("collect", depth, context, symbols=step["by"])
+        reasons = [(context.read(text, goal), why) for text, why in step.get("signs", {}).items()]
+        shown = [(poly, self.sign(poly, context, why, depth + 1)) for poly, why in reasons]
+        total = signs.ZERO
+        for monomial, weight in grouped(goal, [context.index(name) for name in step["by"]]):
+            core, orientation = context.monic(weight)
+            found = next((signs.multiply(s, orientation) for p, s in shown if p == core), None)
+            own = context.sign_of(weight) if found is None else found
+            total = signs.add(total, signs.multiply(context.sign_of(monomial), own))
+        return total
 
     def rule_cancel(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
         """A fact is a product, and one factor is not zero: what is known passes to the other."""

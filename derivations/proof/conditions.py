@@ -22,8 +22,8 @@ from derivations.proof.sampling import apparent_signs
 from derivations.proof.theorems import theorem
 from derivations.proof.witness import NEAR, Witness, some_point
 
-MOST_CANDIDATES = 24
-MOST_PROOF_ATTEMPTS = 6
+MOST_CANDIDATES = 16
+MOST_PROOF_ATTEMPTS = 3
 LONGEST_EXPRESSION = 4000  # symbols and numbers
 LONGEST_FACTOR = 6  # terms
 LONGEST_RESTATEMENT = 12
@@ -54,7 +54,7 @@ def sufficient_condition(
             or refute(narrowed, NEAR)
         ):
             continue
-        if isinstance(attempt(narrowed, 6 * QUICK), Proved):
+        if isinstance(attempt(narrowed, 2 * QUICK), Proved):
             return condition
         if (attempts := attempts + 1) == MOST_PROOF_ATTEMPTS:
             break

@@ -36,7 +36,7 @@ def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
     # With many routes even a short search is long, and the counterexample is the cheaper guess.
     if len(theorem.routes) > FEW_ROUTES and (refuted := refute(theorem, NEAR + 1)):
         return refuted
-    if isinstance(proved := attempt(theorem, THOROUGH // 10), Proved):
+    if isinstance(proved := attempt(theorem, THOROUGH // 4), Proved):
         return proved
     return refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
 
@@ -61,7 +61,9 @@ def attempt(theorem: Theorem, budget: int) -> Proved | Stuck:
             obligations = None
         if obligations is None:
             continue
-        outcome = _implausible(obligations)
+        outcome = (
+            _implausible(obligations) if budget < THOROUGH or len(theorem.routes) > 2 else None
+        )
         if outcome is None:
             outcome, searched = _all(obligations, budget), searched + 1
         if isinstance(outcome, Stuck):

@@ -45,18 +45,15 @@ class Domain:
         return hash((self.quantities, self.conditions, self.local))
 
     @cached_property
-    def _symbol_signs(self) -> dict[sp.Symbol, Signs]:
-        """From lower bounds that are numbers."""
-        found: dict[sp.Symbol, Signs] = {}
-        for each in (*(c for x in self.quantities for c in x.conditions), *self.conditions):
-            if (
-                isinstance(each, sp.Ge | sp.Gt)
-                and each.lhs.is_Symbol
-                and each.rhs.is_Rational
-                and each.rhs >= 0
-            ):
-                sign = signs.POSITIVE if each.rhs > 0 else signs.BY_OPERATOR[each.rel_op]
-                found[each.lhs] = found.get(each.lhs, signs.ANY) & sign
+    def _stated(self) -> dict[sp.Expr, Signs]:
+        found: dict[sp.Expr, Signs] = {}
+        for each in (each for each in self.relations if not isinstance(each, sp.Eq)):
+            difference, sign = signs.of_relation(each)
+            pairs = [(difference, sign), (-difference, signs.negate(sign))]
+            if sign <= signs.NONNEGATIVE and each.rhs.is_Rational and each.rhs > 0:
+                pairs.append((each.lhs, signs.POSITIVE))
+            for expression, known in pairs:
+                found[expression] = found.get(expression, signs.ANY) & known
         return found
 
     def __getitem__(self, symbol: sp.Symbol) -> Quantity:
@@ -127,20 +124,24 @@ class Domain:
         return self.with_quantities(*(replace(x, lower=positive) for x in counts)).relaxed()
 
     def shows(self, expression: sp.Expr, wanted: Signs) -> bool:
-        """Whether the sign is plain from the signs of symbols alone."""
-        return self._plain_sign(expression) <= wanted
+        return self.plain_sign(expression) <= wanted
 
-    def _plain_sign(self, expression: sp.Expr) -> Signs:
+    def plain_sign(self, expression: sp.Expr) -> Signs:
+        """The sign as far as it can be read off, from bounds and conditions as they are stated."""
+        stated = self._stated.get(expression, signs.ANY)
         if expression.is_Rational:
             return frozenset({int(sp.sign(expression))})
-        if expression.is_Symbol:
-            return self._symbol_signs.get(expression, signs.ANY)
+        if isinstance(expression, Named):
+            return stated & self.plain_sign(expression.body)
+        if expression.is_Mul and expression.args[0].is_Rational:
+            return stated & signs.multiply(*map(self.plain_sign, expression.as_coeff_Mul()))
         if expression.is_Add or expression.is_Mul:
             combine = signs.add if expression.is_Add else signs.multiply
-            return reduce(combine, map(self._plain_sign, expression.args))
-        if expression.is_Pow and self._plain_sign(expression.base) == signs.POSITIVE:
-            return signs.POSITIVE
-        return signs.ANY
+            return stated & reduce(combine, map(self.plain_sign, expression.args))
+        if expression.is_Pow and (base := self.plain_sign(expression.base)) <= signs.NONNEGATIVE:
+            rising = expression.exp.is_Rational and expression.exp > 0
+            return base if rising or base == signs.POSITIVE else stated
+        return stated
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ file, `checker.py` and the facts in `atoms.py`; the search only proposes steps.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -42,7 +42,7 @@ class Context:
         found = self.term_sign(poly)
         if signs.is_strict(found) or poly.is_zero() or not self.facts:
             return found
-        core, orientation = self._monic(poly)
+        core, orientation = self.monic(poly)
         for fact in self.facts:
             if fact.poly == core:
                 return found & signs.multiply(fact.signs, orientation)
@@ -53,10 +53,9 @@ class Context:
             return signs.ZERO
         doubtful = [i for i in generators_of(poly) if self.ranges[i] != signs.POSITIVE]
         if all(self.ranges[i] == signs.NONNEGATIVE for i in doubtful):
-            weights = poly.coeffs()
-            if min(weights) < 0 < max(weights):
+            if 0 < (negative := negative_terms(poly)) < len(poly):
                 return signs.ANY
-            found = signs.POSITIVE if weights[0] > 0 else signs.NEGATIVE
+            found = signs.NEGATIVE if negative else signs.POSITIVE
             # The sign is strict if some term cannot vanish.
             return found | signs.ZERO if poly.subs(dict.fromkeys(doubtful, 0)).is_zero() else found
         total = signs.ZERO
@@ -76,7 +75,7 @@ class Context:
             return self
         if not plain & known:
             return replace(self, impossible=True)
-        core, orientation = self._monic(poly)
+        core, orientation = self.monic(poly)
         known = signs.multiply(plain & known, orientation)
         if len(core) == 1 and core.total_degree() == 1 and known != signs.ZERO:
             (index,) = generators_of(core)
@@ -85,7 +84,7 @@ class Context:
         return replace(self, facts=(*others, Fact(core, known)))
 
     def without(self, poly: Poly) -> "Context":
-        core, _ = self._monic(poly)
+        core, _ = self.monic(poly)
         return replace(self, facts=tuple(fact for fact in self.facts if fact.poly != core))
 
     def stripped(self, poly: Poly) -> Poly:
@@ -97,7 +96,8 @@ class Context:
         doubtful = {i: 1 for i in generators_of(shared) if self.ranges[i] != signs.POSITIVE}
         return poly / shared.subs(doubtful)
 
-    def _monic(self, poly: Poly) -> tuple[Poly, Signs]:
+    def monic(self, poly: Poly) -> tuple[Poly, Signs]:
+        """The standard multiple of the polynomial, and the sign of the factor between them."""
         core = self.stripped(poly)
         lead = core.leading_coefficient()
         return core / lead, signs.POSITIVE if lead > 0 else signs.NEGATIVE
@@ -195,6 +195,24 @@ class Substitution:
         return after.assume(self.bottom, signs.POSITIVE).assume(
             self.top, context.ranges[self.index]
         )
+
+
+def negative_terms(poly: Poly) -> int:
+    return sum(map(fmpq(0).__gt__, poly.coeffs()))
+
+
+def grouped(poly: Poly, indices: Collection[int]) -> list[tuple[Poly, Poly]]:
+    """The polynomial as monomials in some generators, each with its coefficient."""
+    groups = [(poly**0, poly)]
+    for index in indices:
+        generator = poly.context().gen(index)
+        groups = [
+            (monomial * generator**k, weight)
+            for monomial, part in groups
+            for k, weight in enumerate(coefficients(part, index))
+            if not weight.is_zero()
+        ]
+    return groups
 
 
 def binomial(equation: Poly, index: int) -> tuple[Poly, Poly, int] | None:

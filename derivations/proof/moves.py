@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Any
 
@@ -17,12 +17,12 @@ from derivations.calculus.rational import (
 )
 from derivations.proof import signs
 from derivations.proof.checker import Step
-from derivations.proof.kernel import Context, Substitution, binomial, reduced
+from derivations.proof.kernel import Context, Substitution, binomial, negative_terms, reduced
 from derivations.proof.signs import Signs
 
 MOST_DEPTH = 24
 MOST_TERMS = 30_000
-MOST_FACTORED_TERMS = 6_000
+MOST_FACTORED_TERMS = 1_000
 MOST_PIVOT_TERMS = 200
 
 Need = Callable[[Signs], bool]
@@ -45,6 +45,10 @@ class Move:
     free: bool  # it uses a fact up and leaves no side condition, so it is not a detour
     edge: Poly | None = None  # a closed bound that the substitution misses
 
+    @cached_property
+    def minority(self) -> int:
+        return minority(self.goal)
+
 
 class Moves:
     """Proposes moves. A subclass supplies the search that their side conditions need."""
@@ -61,15 +65,16 @@ class Moves:
 
     def ranked(self, moves: Iterator[Move], before: Poly, context: Context) -> list[Move]:
         def merit(move: Move) -> tuple[Any, ...]:
-            goal = context.stripped(move.goal)
-            exact = move.step["rule"] == "root"
+            unchanged = len(move.goal) == len(before) and context.stripped(move.goal) == before
+            share = move.minority / max(len(move.goal), 1)
+            root = move.step["rule"] == "root"
             return (
-                goal == before,
-                not unmixed(goal),
-                not exact,
+                unchanged,
+                share > 0,
+                not root,
                 not move.free,
-                _mixture(goal),
-                len(goal),
+                share,
+                len(move.goal),
                 len(str(move.step)),
             )
 
@@ -306,16 +311,12 @@ def _same(context: Context) -> Context:
 
 def minority(poly: Poly) -> int:
     """The number of terms whose sign is the rarer one."""
-    positive = sum(weight > 0 for weight in poly.coeffs())
-    return min(positive, len(poly) - positive)
-
-
-def _mixture(poly: Poly) -> float:
-    return minority(poly) / max(len(poly), 1)
+    negative = negative_terms(poly)
+    return min(negative, len(poly) - negative)
 
 
 def unmixed(poly: Poly) -> bool:
-    return _mixture(poly) == 0
+    return minority(poly) == 0
 
 
 def step_of(rule: str, **fields: Any) -> dict[str, Any]:

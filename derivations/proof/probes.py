@@ -11,7 +11,7 @@ from derivations.proof import signs
 from derivations.proof.kernel import Context
 from derivations.proof.signs import Signs
 
-PROBES = 16
+PROBES = 12
 MOST_CLASHING_FACTS = 3
 
 

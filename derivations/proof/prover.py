@@ -12,7 +12,15 @@ from derivations.errors import ModelError
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named
 from derivations.proof import lemmas, signs
-from derivations.proof.atoms import Level, Statement, Translation, Unsupported, opened, translate
+from derivations.proof.atoms import (
+    Level,
+    Statement,
+    Translation,
+    Unsupported,
+    is_supported,
+    opened,
+    translate,
+)
 from derivations.proof.checker import Proof, Rejected, check, joined_sign, key_of, parts_of
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.kernel import Context
@@ -22,7 +30,7 @@ from derivations.proof.search import Search
 from derivations.proof.signs import Signs
 
 # Budgets count polynomial terms handled, so a verdict does not depend on the machine's speed.
-THOROUGH = 150_000
+THOROUGH = 50_000
 QUICK = 6_000
 MOST_QUOTED_TERMS = 12
 MOST_SCANNED_TERMS = 1000
@@ -56,7 +64,15 @@ def _need(wanted: Signs) -> Need | None:
 
 @lru_cache(maxsize=8192)
 def _prove(obligation: Obligation, need: Need | None, budget: int) -> tuple[Signs, Proof] | Stuck:
-    if need and not need(apparent_signs(obligation.expression, obligation.domain)):
+    plain = obligation.domain.plain_sign(obligation.expression)
+    readable = need and plain != signs.ANY and plain <= obligation.wanted and need(plain)
+    if readable and not obligation.prerequisites() and is_supported(obligation.expression):
+        return plain, {"plain": True}
+    if (
+        need
+        and budget < THOROUGH
+        and not need(apparent_signs(obligation.expression, obligation.domain))
+    ):
         return Stuck("trial points suggest that it lacks the sign that is needed")
     if obligation.domain.local:
         wider = replace(obligation, domain=obligation.domain.whole())
@@ -67,7 +83,7 @@ def _prove(obligation: Obligation, need: Need | None, budget: int) -> tuple[Sign
         return whole
     attempts: list[tuple[Level, int]] = [("means", budget)]
     if obligation.expression.has(Named):
-        attempts.insert(0, ("names", budget // 6))
+        attempts = [("names", budget // 2), ("means", budget // 2)]
     if obligation.expression.has(Mean):
         attempts.append(("nothing", budget // 6))
     reasons = {}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations, islice
 
 import numpy as np
@@ -18,10 +18,20 @@ from derivations.proof.floats import Array, Floats
 from derivations.proof.points import Recipe
 
 CLEAR_MARGIN = 1e-7  # relative to the terms that were added up
+SAMPLE = 150
 MOST_UNKNOWN_SETS = 4
 NEWTON_STEPS = 16
 MOST_NEWTON_STARTS = 600
 GENERATIONS, PATIENCE, PARENTS, OFFSPRING = 14, 4, 40, 600
+
+_COMPARE = {
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
 
 Example = tuple[tuple[sp.Symbol, sp.Expr], ...]
 
@@ -37,9 +47,9 @@ class Stage:
 STAGES = (
     Stage(400, 0.0, (0, 3), 0.0),
     Stage(1500, 0.3, (-1, 3.5), 0.0),
-    Stage(6000, 1.0, (-3, 4), 0.15),
-    Stage(6000, 3.0, (-1, 1), 0.6),
-    Stage(20000, 3.0, (-6, 7), 0.2),
+    Stage(3000, 1.0, (-3, 4), 0.15),
+    Stage(3000, 3.0, (-1, 1), 0.6),
+    Stage(8000, 3.0, (-6, 7), 0.2),
 )
 
 
@@ -51,6 +61,11 @@ class Cloud:
     unknowns: tuple[sp.Symbol, ...]
     equations: tuple[int, ...]
     size: int
+
+    @cached_property
+    def sample(self) -> Floats:
+        """A few of the points, at which sub-expressions are remembered from goal to goal."""
+        return Floats({x: column[:SAMPLE] for x, column in self.columns.items()})
 
     def evaluate(self, expression: sp.Expr) -> tuple[Array, Array]:
         """The values, and the size of the terms that were added up to get them."""
@@ -148,16 +163,16 @@ def apparent_signs(expression: sp.Expr, domain: Domain) -> signs.Signs:
     """The signs that floats show clearly at trial points. They only save the prover's time."""
     seen = signs.IMPOSSIBLE
     for cloud in clouds(domain, 2):
-        values, scale = cloud.evaluate(expression)
+        values, scale = cloud.sample(expression), cloud.sample.scale(expression)
         clear = np.abs(values) > 100 * CLEAR_MARGIN * scale
-        seen |= {int(each) for each in np.unique(np.sign(values[clear]))}
+        seen |= {
+            int(each) for each in np.unique(np.sign(np.atleast_1d(values)[np.atleast_1d(clear)]))
+        }
     return seen
 
 
 def has_sign(values: Array, wanted: signs.Signs) -> Array:
-    return (
-        (values > 0) & (1 in wanted) | (values < 0) & (-1 in wanted) | (values == 0) & (0 in wanted)
-    )
+    return ~np.isnan(values) & _COMPARE[signs.OPERATOR[wanted]](values, 0)
 
 
 @lru_cache(maxsize=32)
@@ -214,7 +229,8 @@ def _solved(
                 break
         at = Floats(columns)
         for each in equations:
-            solvable &= np.abs(at(each)) <= 1e-9 * at.scale(each)
+            scale = at.scale(each)  # what has all but underflowed only seems to vanish
+            solvable &= (np.abs(at(each)) <= 1e-9 * scale) & ((scale > 1e-100) | (scale == 0))
     return {x: column[solvable] for x, column in columns.items()}
 
 

@@ -21,7 +21,7 @@ from derivations.calculus.rational import (
 )
 from derivations.proof import signs
 from derivations.proof.combination import combination
-from derivations.proof.kernel import Context, binomial, quadratic
+from derivations.proof.kernel import Context, Fact, binomial, grouped, quadratic
 from derivations.proof.moves import (
     MOST_DEPTH,
     MOST_FACTORED_TERMS,
@@ -34,11 +34,11 @@ from derivations.proof.moves import (
     is_zero,
     minority,
     step_of,
-    unmixed,
 )
 from derivations.proof.probes import may_hold
 
 MOST_DETOURS = 3
+MOST_COLLECTED_TERMS = 3000
 BRANCHING = 4
 STEP_COST = 25  # in terms handled
 
@@ -60,7 +60,11 @@ class Search(Moves):
     def sign(self, goal: Poly, context: Context, need: Need) -> Found | None:
         """Facts about the goal's own symbols are tried first; the others mostly distract."""
         held = frozenset(generators_of(goal))
-        own = tuple(f for f in context.facts if f.generators <= held and f.signs != signs.ZERO)
+        own = tuple(
+            f
+            for f in context.facts
+            if f.generators <= held and (f.signs != signs.ZERO or _defines_atom(f, context))
+        )
         rounds = [(context, detours) for detours in range(MOST_DETOURS + 1)]
         if need is not is_zero and len(own) < len(context.facts):
             rounds.insert(0, (replace(context, facts=own), 0))
@@ -124,6 +128,8 @@ class Search(Moves):
     def _attempts(
         self, goal: Poly, context: Context, need: Need, detours: int, depth: int
     ) -> Iterator[Found | None]:
+        if need in (signs.is_strict, signs.is_one_sided):
+            yield self._collected(goal, context, need, depth)
         parts = (factors(goal)[1] if len(goal) <= MOST_FACTORED_TERMS else []) or [(goal, 1)]
         if need is not is_zero and (len(parts) > 1 or parts[0][1] > 1):
             yield self._factorwise(goal, parts, context, need, detours, depth)
@@ -153,10 +159,10 @@ class Search(Moves):
         if need is not is_zero:
             by_bound = self.ranked(self.bound_moves(goal, context, depth), goal, context)
         for move in (*by_bound[:2], *by_equation[:2]):
-            if need(context.term_sign(move.goal)) or unmixed(move.goal):
+            if not move.minority or need(context.term_sign(move.goal)):
                 yield self._follow(move, goal, context, need, 0, depth)
         for rank, move in enumerate([*by_equation[:BRANCHING], *by_bound[:BRANCHING]]):
-            free = move.free or minority(move.goal) < minority(goal)
+            free = move.free or move.minority < minority(goal)
             cost = 0 if free and rank in (0, len(by_equation[:BRANCHING])) else 1
             if cost <= detours:
                 yield self._follow(move, goal, context, need, detours - cost, depth)
@@ -165,6 +171,48 @@ class Search(Moves):
             yield self._clash(goal, context, depth)
         if detours:
             yield from self._last_resorts(goal, context, need, detours - 1, depth)
+
+    def _collected(self, goal: Poly, context: Context, need: Need, depth: int) -> Found | None:
+        """Symbols that no fact ties down scale their terms freely, so try each coefficient alone."""
+        tied = frozenset().union(*(fact.generators for fact in context.facts))
+        free = [
+            i
+            for i in generators_of(goal)
+            if i not in tied and context.ranges[i] <= signs.NONNEGATIVE
+        ]
+        groups = grouped(goal, free) if 6 < len(goal) <= MOST_COLLECTED_TERMS else []
+        if len(groups) < 2:
+            return None
+        self.spend(len(goal))
+        cores = [(context.sign_of(monomial), *context.monic(weight)) for monomial, weight in groups]
+        cores.sort(
+            key=lambda each: (not signs.is_one_sided(context.sign_of(each[1])), len(each[1]))
+        )
+        if not all(may_hold(core, context, signs.is_one_sided) for _, core, _ in cores[-3:]):
+            return None
+        shown: dict[str, Found] = {}
+        total = signs.ZERO
+        for wanted in dict.fromkeys([signs.is_one_sided, need]):
+            for scale, core, orientation in cores:
+                text = context.text(core)
+                if wanted is signs.is_one_sided or scale == signs.POSITIVE:
+                    found = self.aside(core, context, wanted, 0, depth)
+                    if found is None and text not in shown:
+                        return None
+                    shown[text] = found or shown[text]
+                total = signs.add(
+                    total, signs.multiply(signs.multiply(scale, orientation), shown[text][0])
+                )
+                if not signs.is_one_sided(total):
+                    return None
+                if wanted is signs.is_strict and need(total):
+                    break
+            if need(total):
+                reasons = {text: found[1] for text, found in shown.items() if found[1]}
+                return total, step_of(
+                    "collect", by=[context.names[i] for i in free], signs=reasons or None
+                )
+        return None
 
     def _clash(self, goal: Poly, context: Context, depth: int) -> Found | None:
         """A case split may leave bounds that no point meets."""
@@ -220,7 +268,7 @@ class Search(Moves):
     def _follow(
         self, move: Move, goal: Poly, context: Context, need: Need, detours: int, depth: int
     ) -> Found | None:
-        self.spend(STEP_COST * len(context.facts))
+        self.spend(3 * STEP_COST)
         found = self._find(move.goal, move.after(), need, detours, depth)
         if found is None:
             return None
@@ -320,3 +368,7 @@ class Search(Moves):
         return found, step_of(
             "outweigh", part=context.text(part), sign=direction[1], then=margin[1]
         )
+
+
+def _defines_atom(fact: Fact, context: Context) -> bool:
+    return len(fact.poly) <= 3 and context.names[max(fact.generators)].startswith("_")

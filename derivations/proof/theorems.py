@@ -219,9 +219,13 @@ def _closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain, flat: 
         Obligation(curvature, signs.POSITIVE, flat, "the curvature at a stationary point"),
     ]
     slack = [Obligation(push, signs.NONPOSITIVE, end, "the slope at a bound") for end, push in ends]
+    clamped = [equal(at, "at a bound that binds") for at in binding]
     routes: dict[str, Route] = {"interior": lambda: common + slack}
+    if len(ends) == 2:
+        routes["clamped with the first bound"] = lambda: [*common, clamped[0], slack[1]]
+        routes["clamped with the second bound"] = lambda: [*common, slack[0], clamped[1]]
     if ends:
-        routes["clamped"] = lambda: common + [equal(at, "at a bound that binds") for at in binding]
+        routes["clamped"] = lambda: common + clamped
     return Theorem(flat, routes, necessary, x)
 
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from derivations.calculus.rational import Field, Ratio, generators_of
 from derivations.model.model import Entry, Model
-from derivations.model.prose import Prose
+from derivations.model.prose import Prose, listed
 from derivations.proof import certificates, signs
 from derivations.proof.checker import Line, check
 from derivations.proof.domain import Obligation
@@ -87,6 +87,8 @@ class Narrator:
         return _ROUTES.get(re.sub(" (by|with) .*", "", route), ""), arguments
 
     def _steps(self, lines: list[Line]) -> list[Prose]:
+        if lines[0].rule == "plain":
+            return [Prose("This can be read off.")]
         if lines[0].rule == "parts":
             kind = "term by term" if lines[0].details["whole"].is_Add else "factor by factor"
             numbers = sorted(set(self._parts(lines[0])))
@@ -114,7 +116,7 @@ class Narrator:
                 inner: list[Line] = []
                 check(part, proof, inner)
                 numbers += self._parts(inner[0])
-            elif set(proof) - {"defined", "everywhere", "keep"}:
+            elif set(proof) - {"defined", "everywhere", "keep", "plain"}:
                 lemma = Lemma(
                     part.expression,
                     part.expression,
@@ -223,6 +225,9 @@ def _sentence(line: Line) -> Prose | None:
             return Prose(
                 "Lower the powers of ", symbol, ", since ", _shown(line, "equation"), " is zero."
             )
+        case "collect":
+            symbols = listed([_meaning(line, name) for name in details["symbols"]])
+            return Prose("Gather the terms by ", symbols, ", and sign each coefficient.")
         case "cancel":
             return Prose(
                 "A known fact has the factor ",
