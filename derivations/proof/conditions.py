@@ -23,8 +23,9 @@ from derivations.proof.theorems import theorem
 from derivations.proof.witness import NEAR, Witness, some_point
 
 MOST_CANDIDATES = 16
-MOST_PROOF_ATTEMPTS = 3
+MOST_PROOF_ATTEMPTS = 2
 LONGEST_EXPRESSION = 4000  # symbols and numbers
+LONGEST_SEARCHED = 100  # for conditions that are not suggested by the Hessian's structure
 LONGEST_FACTOR = 6  # terms
 LONGEST_RESTATEMENT = 12
 LONGEST_CONDITION = 50  # symbols and numbers
@@ -40,10 +41,10 @@ def sufficient_condition(
         entry.claim, claims.GlobalOptimum
     ):
         return None
-    attempts = 0
+    attempts, short = 0, size(broken.expression) <= LONGEST_SEARCHED
     fresh = (
         each
-        for each in chain(_hubs(model, entry), _candidates(broken))
+        for each in chain(_hubs(model, entry), _candidates(broken) if short else ())
         if _worth_trying(each, broken, witness)
     )
     for condition in islice(fresh, MOST_CANDIDATES):

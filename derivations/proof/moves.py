@@ -24,6 +24,7 @@ MOST_DEPTH = 24
 MOST_TERMS = 30_000
 MOST_FACTORED_TERMS = 1_000
 MOST_PIVOT_TERMS = 200
+MOST_PIVOTS = 4  # of each equation, until detours are allowed
 
 Need = Callable[[Signs], bool]
 Found = tuple[Signs, Step]
@@ -84,6 +85,7 @@ class Moves:
         self, poly: Poly, context: Context, depth: int, need: Need = signs.is_strict
     ) -> Found | None:
         """The sign of something to divide by. Until detours are allowed, it has to be plain."""
+        self.spend(len(poly) // 2)
         found = _by_inspection(poly, context, need)
         if found or not self.digging or depth > MOST_DEPTH - 6 or len(poly) > MOST_PIVOT_TERMS:
             return found
@@ -135,6 +137,7 @@ class Moves:
         equations = [fact.poly for fact in context.facts if fact.signs == signs.ZERO]
         # A constant goal can only hold because the facts clash, so then they all matter.
         used = set(generators_of(goal) or range(len(context.names)))
+        own_symbols = set(used)
         for _ in equations:
             used.update(*(own for e in equations if used & (own := set(generators_of(e)))))
         for equation in equations:
@@ -142,7 +145,15 @@ class Moves:
             if not used.intersection(held):
                 continue
             text = context.text(equation)
-            for index in reversed(held):
+            # Solving for a symbol of the goal helps most; others only leave a side condition.
+            linear = [i for i in reversed(held) if equation.degrees()[i] == 1]
+            cheapest = sorted(linear, key=lambda i: len(equation.derivative(i)))
+            chosen = [i for i in cheapest if i in own_symbols][:MOST_PIVOTS] + [
+                i for i in cheapest if i not in own_symbols
+            ][:2]
+            for index in (
+                i for i in reversed(held) if self.digging or i in chosen or i not in linear
+            ):
                 if equation.degrees()[index] > 1:
                     yield from self._root_moves(goal, equation, equations, index, context, depth)
                 elif slope := self.pivot(equation.derivative(index), context, depth):

@@ -10,7 +10,8 @@ import sympy as sp
 from derivations.calculus.rational import Field, Poly, Ratio, TooLarge, factors, generators_of
 from derivations.errors import ModelError
 from derivations.model.distributions import Mean
-from derivations.model.expressions import Named
+from derivations.model.expressions import Named, symbols_in
+from derivations.model.quantities import Bound
 from derivations.proof import lemmas, signs
 from derivations.proof.atoms import (
     Level,
@@ -79,6 +80,8 @@ def _prove(obligation: Obligation, need: Need | None, budget: int) -> tuple[Sign
         outcome = _prove(wider, need, min(budget, 2 * QUICK))
         if not isinstance(outcome, Stuck):
             return outcome[0], {"everywhere": True, **outcome[1]} if outcome[1] else {}
+    if need is signs.is_strict and not obligation.domain.equations and _may_vanish(obligation):
+        return Stuck("it is zero where one of its symbols is")
     if need and need is not is_zero and (whole := _by_parts(obligation, need, budget)):
         return whole
     attempts: list[tuple[Level, int]] = [("means", budget)]
@@ -104,6 +107,16 @@ def _prove(obligation: Obligation, need: Need | None, budget: int) -> tuple[Sign
     return reasons["means"]
 
 
+def _may_vanish(obligation: Obligation) -> bool:
+    """A factor of the expression is a symbol that nothing but its own bound keeps from zero."""
+    domain = obligation.domain
+    tied = frozenset().union(*(symbols_in(each) for each in domain.further))
+    bases = [each.as_base_exp()[0] for each in sp.Mul.make_args(obligation.expression)]
+    return any(
+        x.is_Symbol and x not in tied and domain[x].lower == Bound(sp.S.Zero, True) for x in bases
+    )
+
+
 def _by_parts(obligation: Obligation, need: Need, budget: int) -> tuple[Signs, Proof] | None:
     """Signs of the terms and factors as written. Multiplying them out would mix them up."""
     expression, domain = obligation.expression, obligation.domain
@@ -116,17 +129,36 @@ def _by_parts(obligation: Obligation, need: Need, budget: int) -> tuple[Signs, P
         or not need(joined_sign(expression, seen))
     ):
         return None
-    proof = _definedness(obligation, expression, budget)
-    found = [_best_sign(each, domain) for each in parts]
-    if isinstance(proof, Stuck) or not all(found):
+    found: list[tuple[Signs, Proof]] = []
+    for strict in (False, True):
+        for place, part in enumerate(parts):
+            if strict and need(joined_sign(expression, [sign for sign, _ in found])):
+                break
+            own = _part_sign(part, domain, strict)
+            if own is None and not strict:
+                return None
+            found[place : place + 1] = [own or found[place]]
+    if isinstance(proof := _definedness(obligation, expression, budget), Stuck):
         return None
     keys = [key_of(Obligation(each, signs.ANY, domain)) for each in parts]
-    proof["parts"] = {key: own[1] for key, own in zip(keys, found, strict=True) if own and own[1]}
+    proof["parts"] = {key: own[1] for key, own in zip(keys, found, strict=True) if own[1]}
     try:
         sign = check(obligation, proof)
     except Rejected:
         return None
     return (sign, proof) if need(sign) else None
+
+
+def _part_sign(part: sp.Expr, domain: Domain, strict: bool) -> tuple[Signs, Proof] | None:
+    """A part gets no help from the equations: where it needs them, the whole is searched anyway."""
+    need = signs.is_strict if strict else signs.is_one_sided
+    local = need(domain.plain_sign(part)) or not domain.equations
+    found = _prove(
+        Obligation(part, signs.ANY, domain if local else domain.whole()), need, QUICK // 2
+    )
+    if isinstance(found, Stuck):
+        return None
+    return found if local else (found[0], {"everywhere": True, **found[1]})
 
 
 def _definedness(obligation: Obligation, goal: sp.Expr, budget: int) -> Proof | Stuck:

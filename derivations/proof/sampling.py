@@ -162,7 +162,7 @@ def _limits(quantity: Quantity, earlier: Floats) -> tuple[Array, Array]:
 def apparent_signs(expression: sp.Expr, domain: Domain) -> signs.Signs:
     """The signs that floats show clearly at trial points. They only save the prover's time."""
     seen = signs.IMPOSSIBLE
-    for cloud in clouds(domain, 2):
+    for cloud in clouds(domain, 2 if domain.equations else 3):
         values, scale = cloud.sample(expression), cloud.sample.scale(expression)
         clear = np.abs(values) > 100 * CLEAR_MARGIN * scale
         seen |= {

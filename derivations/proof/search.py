@@ -268,7 +268,7 @@ class Search(Moves):
     def _follow(
         self, move: Move, goal: Poly, context: Context, need: Need, detours: int, depth: int
     ) -> Found | None:
-        self.spend(3 * STEP_COST)
+        self.spend(2 * STEP_COST + sum(len(fact.poly) for fact in context.facts) // 4)
         found = self._find(move.goal, move.after(), need, detours, depth)
         if found is None:
             return None
