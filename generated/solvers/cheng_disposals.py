@@ -403,8 +403,10 @@ def _variables(
 # From arrays of parameters to a result
 
 
-def _columns(names: Sequence[str], values: Sequence[ArrayLike]) -> Sequence[_Array]:
-    """The values as arrays of floats, all of one shape."""
+def _columns(
+    names: Sequence[str], values: Sequence[ArrayLike]
+) -> tuple[list[_Array], tuple[int, ...]]:
+    """The values as arrays of floats, and the shape that they share."""
     arrays = {}
     for name, value in zip(names, values, strict=True):
         try:
@@ -413,23 +415,25 @@ def _columns(names: Sequence[str], values: Sequence[ArrayLike]) -> Sequence[_Arr
             arrays[name] = np.asarray(value, dtype=float)
         except (TypeError, ValueError, OverflowError):
             raise ValueError(f"{name} must be a real number or an array of them") from None
+    shapes = {name: each.shape for name, each in arrays.items()}
     try:
-        return np.broadcast_arrays(*arrays.values())
+        shape = np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
-        shapes = ", ".join(f"{name} {each.shape}" for name, each in arrays.items() if each.ndim)
-        raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+    return [np.broadcast_to(each, shape) for each in arrays.values()], shape
 
 
 def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns = _columns(VARIABLES + PARAMETERS, values)
+    columns, shape = _columns(VARIABLES + PARAMETERS, values)
     with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        return np.stack(np.broadcast_arrays(*formulas(*columns), columns[0])[:-1], axis=-1)
+        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
 
 
 def _solve(values: Sequence[ArrayLike]) -> Result:
-    columns = _columns(PARAMETERS, values)
-    shape = columns[0].shape if columns else ()
-    flat, count = [column.reshape(-1) for column in columns], int(np.prod(shape))
+    columns, shape = _columns(PARAMETERS, values)
+    count = int(np.prod(shape))
+    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
     numbers = np.full((10, count), np.nan)
     codes = np.zeros(count, dtype=np.int8)
     reasons = np.full(count, "", dtype=object)
@@ -438,6 +442,7 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
             rows = slice(start, start + _BLOCK)
             block = [column[rows] for column in flat]
             _solve_block(block, numbers[:, rows], codes[rows], reasons[rows])
+    numbers[:, codes > _LOCAL] = np.nan
     statuses = np.array(_STATUSES, dtype=object)[codes]
     results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
     names = ("vendor_holding", "setup", "disposal", "buyer_holding", "ordering", "shipping")
@@ -447,10 +452,7 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
 
 def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
     """Fill in the numbers, status codes and reasons of one block of rows."""
-    for met, code, reason in reversed(_requirements(*block)):
-        if not np.all(met):
-            broken = ~np.broadcast_to(met, codes.shape)
-            codes[broken], reasons[broken] = code, reason
+    _refuse(_requirements(*block), codes, reasons)
     rows = np.flatnonzero(codes == _OPTIMAL)
     if not rows.size:
         return
@@ -475,7 +477,14 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         trend = np.where(endless, "improves without limit", "only approaches its best value")
         codes[rows[ended[endless]]] = _UNBOUNDED
         reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-    numbers[:, codes > _LOCAL] = np.nan
+
+
+def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
+    """Mark each row that is still in play with the first requirement that it breaks."""
+    for met, code, reason in requirements:
+        if not np.all(met):
+            broken = np.logical_not(met) & (codes == _OPTIMAL)
+            codes[broken], reasons[broken] = code, reason
 
 
 def _is_endless(block: list[_Array], count: int) -> _Array:
@@ -502,7 +511,9 @@ def _round(cost: Callable[[Any], Any], x: Any) -> Any:
     """The better whole neighbour of the bottom of a valley; a tie goes to the smaller."""
     down, up = np.floor(x), np.ceil(x)
     at_down = cost(down)
-    return np.where(cost(up) < at_down - 1e-15 * np.abs(at_down), up, down)
+    cheaper = cost(up) < at_down - 1e-15 * np.abs(at_down)
+    # Far out the two costs drown in rounding, but the valley is as good as symmetric there.
+    return down + (up - down) * np.where(np.abs(x) > 1e6, x - down > 0.5, cheaper)
 
 
 # Searches. Each works on many rows at once, and on every valley of each row.

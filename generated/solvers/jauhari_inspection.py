@@ -952,8 +952,10 @@ def _variables(
 # From arrays of parameters to a result
 
 
-def _columns(names: Sequence[str], values: Sequence[ArrayLike]) -> Sequence[_Array]:
-    """The values as arrays of floats, all of one shape."""
+def _columns(
+    names: Sequence[str], values: Sequence[ArrayLike]
+) -> tuple[list[_Array], tuple[int, ...]]:
+    """The values as arrays of floats, and the shape that they share."""
     arrays = {}
     for name, value in zip(names, values, strict=True):
         try:
@@ -962,23 +964,25 @@ def _columns(names: Sequence[str], values: Sequence[ArrayLike]) -> Sequence[_Arr
             arrays[name] = np.asarray(value, dtype=float)
         except (TypeError, ValueError, OverflowError):
             raise ValueError(f"{name} must be a real number or an array of them") from None
+    shapes = {name: each.shape for name, each in arrays.items()}
     try:
-        return np.broadcast_arrays(*arrays.values())
+        shape = np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
-        shapes = ", ".join(f"{name} {each.shape}" for name, each in arrays.items() if each.ndim)
-        raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+    return [np.broadcast_to(each, shape) for each in arrays.values()], shape
 
 
 def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns = _columns(VARIABLES + PARAMETERS, values)
+    columns, shape = _columns(VARIABLES + PARAMETERS, values)
     with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        return np.stack(np.broadcast_arrays(*formulas(*columns), columns[0])[:-1], axis=-1)
+        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
 
 
 def _solve(values: Sequence[ArrayLike]) -> Result:
-    columns = _columns(PARAMETERS, values)
-    shape = columns[0].shape if columns else ()
-    flat, count = [column.reshape(-1) for column in columns], int(np.prod(shape))
+    columns, shape = _columns(PARAMETERS, values)
+    count = int(np.prod(shape))
+    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
     numbers = np.full((12, count), np.nan)
     codes = np.zeros(count, dtype=np.int8)
     reasons = np.full(count, "", dtype=object)
@@ -987,6 +991,7 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
             rows = slice(start, start + _BLOCK)
             block = [column[rows] for column in flat]
             _solve_block(block, numbers[:, rows], codes[rows], reasons[rows])
+    numbers[:, codes > _LOCAL] = np.nan
     statuses = np.array(_STATUSES, dtype=object)[codes]
     results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
     names = ("revenue", "ordering", "production", "backorders", "buyer_holding", "vendor_holding")
@@ -996,10 +1001,7 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
 
 def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
     """Fill in the numbers, status codes and reasons of one block of rows."""
-    for met, code, reason in reversed(_requirements(*block)):
-        if not np.all(met):
-            broken = ~np.broadcast_to(met, codes.shape)
-            codes[broken], reasons[broken] = code, reason
+    _refuse(_requirements(*block), codes, reasons)
     rows = np.flatnonzero(codes == _OPTIMAL)
     if not rows.size:
         return
@@ -1024,7 +1026,14 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         trend = np.where(endless, "improves without limit", "only approaches its best value")
         codes[rows[ended[endless]]] = _UNBOUNDED
         reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-    numbers[:, codes > _LOCAL] = np.nan
+
+
+def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
+    """Mark each row that is still in play with the first requirement that it breaks."""
+    for met, code, reason in requirements:
+        if not np.all(met):
+            broken = np.logical_not(met) & (codes == _OPTIMAL)
+            codes[broken], reasons[broken] = code, reason
 
 
 def _is_endless(block: list[_Array], count: int) -> _Array:
@@ -1212,6 +1221,7 @@ def _narrow(
     return x, cost
 
 
+_Slopes = Callable[..., list[Any]]
 _Grid = Callable[[_Array, _Array], _Array]
 
 _NEAR_END = 10 ** np.r_[-12:-6:1, -6:-1.4:0.25]
@@ -1223,7 +1233,7 @@ def _between(low: _Array, high: _Array) -> _Array:
 
 
 def _search_line(
-    stage: _Stage, slopes: Callable[..., list[Any]], rows: _Rows, low: Any, high: Any, grid: _Grid
+    stage: _Stage, slopes: _Slopes, rows: _Rows, low: Any, high: Any, grid: _Grid
 ) -> _Array:
     """The best point of each row's interval, among its ends and the valleys that a scan finds."""
     low, high = _spread(rows, low, high)
@@ -1262,7 +1272,7 @@ def _valleys(x: _Array, slope: _Array) -> tuple[_Array, ...]:
 
 
 def _polish(
-    slopes: Callable[..., list[Any]], rows: _Rows, a: _Array, b: _Array, fa: _Array, fb: _Array
+    slopes: _Slopes, rows: _Rows, a: _Array, b: _Array, fa: _Array, fb: _Array
 ) -> _Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
