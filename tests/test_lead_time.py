@@ -39,7 +39,9 @@ def concave():
     return solver_of(crashable(sp.sqrt))
 
 
-@pytest.mark.parametrize(("weight", "weeks", "crashing"), [(1, 8, 0), (20, 6, 5.6), (60, 4, 22.4), (500, 3, 57.4)])
+@pytest.mark.parametrize(
+    ("weight", "weeks", "crashing"), [(1, 8, 0), (20, 6, 5.6), (60, 4, 22.4), (500, 3, 57.4)]
+)
 def test_each_breakpoint_can_win_whatever_the_order_of_components(weight, weeks, crashing):
     for order in permutations(range(3)):
         result = concave().solve(a=weight, **{k: np.take(v, order) for k, v in TABLE.items()})
@@ -93,7 +95,9 @@ def test_the_losses_keep_their_digits_in_the_tail(k):
         (normal_loss, mpmath.npdf(exact) - exact * mpmath.ncdf(-exact)),
         (minimax_loss, (mpmath.sqrt(1 + exact**2) - exact) / 2),
     ):
-        assert loss_solver(loss).objective(z=k, a=1) == pytest.approx(float(wanted), rel=1e-11, abs=0)
+        assert loss_solver(loss).objective(z=k, a=1) == pytest.approx(
+            float(wanted), rel=1e-11, abs=0
+        )
 
 
 @cache
@@ -102,7 +106,9 @@ def loss_solver(loss):
 
 
 def test_the_minimax_loss_does_not_cancel_far_out():
-    assert loss_solver(minimax_loss).objective(z=1e12, a=1) == pytest.approx(2.5e-13, rel=1e-12, abs=0)
+    assert loss_solver(minimax_loss).objective(z=1e12, a=1) == pytest.approx(
+        2.5e-13, rel=1e-12, abs=0
+    )
 
 
 def test_every_tail_lemma_is_derived_and_true():
@@ -138,3 +144,10 @@ def test_the_convexity_lemma_needs_a_nonnegative_safety_factor():
 def test_the_minimax_loss_is_its_formula():
     assert verdict(claims.Formula(minimax_loss(z), printed=(sp.sqrt(1 + z**2) - z) / 2)) == "proved"
     assert verdict(claims.Formula(minimax_loss(z), printed=sp.sqrt(1 + z**2) / 2)) == "refuted"
+
+
+def test_concavity_in_the_lead_time_is_claimed_between_breakpoints_only():
+    model = crashable(sp.sqrt)
+    finding = judged(claims.Concave(model.crashing.time), model)
+    assert finding.verdict == "proved"
+    assert "between any two breakpoints" in finding.statement

@@ -32,7 +32,9 @@ def investment(x, f, free):
     spread, holding = x.sigma * f.sqrt(x.L), x.r_b * x.C_b
     loss = (f.sqrt(1 + x.k**2) - x.k) / 2 if free else f.normal(x.k)
     vendor = x.r_v * x.C_v * (x.m * (1 - x.D / x.P) - 1 + 2 * x.D / x.P)
-    cost = x.alpha * x.B * f.log(x.S_0 / x.S) + x.Q / 2 * (holding + vendor) + holding * x.k * spread
+    cost = (
+        x.alpha * x.B * f.log(x.S_0 / x.S) + x.Q / 2 * (holding + vendor) + holding * x.k * spread
+    )
     cost += x.D / x.Q * (x.A + x.S / x.m + x.pi * spread * loss + x.C)
     if hasattr(x, "theta"):
         cost += x.alpha * x.b * f.log(x.theta_0 / x.theta) + x.s * x.D * x.m * x.Q * x.theta / 2
@@ -78,7 +80,9 @@ TABLES = ("lead_normal", "lead_min", "lead_cost")
 
 def crashing_cost(data, weeks):
     days, cost = sum(data["lead_normal"]) - 7 * weeks, 0
-    for price, normal, least in sorted(zip(*(data[k] for k in ("lead_cost", *TABLES[:2])), strict=True)):
+    for price, normal, least in sorted(
+        zip(*(data[k] for k in ("lead_cost", *TABLES[:2])), strict=True)
+    ):
         saved = max(0, min(days, normal - least))
         days, cost = days - saved, cost + price * saved
     return cost
@@ -106,7 +110,13 @@ def brute_force(name, data, near, rng):
     """Differential evolution over every variable at once, with no use of the model's structure."""
     variables = committed_solver(name).VARIABLES
     lot = "Q" if "Q" in variables else "q"
-    ranges = {lot: (-3, 6), "k": (0, 8), "m": (0, np.log10(4 * near + 50)), "pi_x": (0, 1), "L": (0, 1)}
+    ranges = {
+        lot: (-3, 6),
+        "k": (0, 8),
+        "m": (0, np.log10(4 * near + 50)),
+        "pi_x": (0, 1),
+        "L": (0, 1),
+    }
     ranges |= {"S": (-6, 0), "theta": (-8, 0)}
 
     def cost(u):
@@ -121,7 +131,13 @@ def brute_force(name, data, near, rng):
         return COSTS[name](SimpleNamespace(**data, **point), FLOATS)
 
     bounds = [ranges[key] for key in variables]
-    options = {"vectorized": True, "updating": "deferred", "polish": False, "tol": 1e-8, "maxiter": 250}
+    options = {
+        "vectorized": True,
+        "updating": "deferred",
+        "polish": False,
+        "tol": 1e-8,
+        "maxiter": 250,
+    }
     return optimize.differential_evolution(cost, bounds, seed=rng, **options).fun
 
 

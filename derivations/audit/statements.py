@@ -15,7 +15,10 @@ def statement(model: Model, entry: Entry) -> Prose:
         Prose("the bounds of ", x) if isinstance(x, sp.Symbol) else x for x in entry.ignoring
     ]
     without = Prose(", without ", listed(dropped)) if dropped else ""
-    return Prose(_assertion(model, entry.claim), given, without)
+    claim, lead = entry.claim, model.crashing
+    moves = claim.provable and lead and lead.time in (*claim.variables, *claim.stationary)
+    segment = Prose(", between any two breakpoints of ", lead.time) if lead and moves else ""
+    return Prose(_assertion(model, claim), segment, given, without)
 
 
 def settings(values: dict[sp.Symbol, sp.Expr]) -> Prose:

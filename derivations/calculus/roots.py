@@ -39,7 +39,7 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Roots:
-    """Each sign change of a slope is at one of `values`; some may be complex or outside the domain."""
+    """Each sign change of a slope is at one of `values`; some may be unreal or out of bounds."""
 
     form: str
     values: tuple[sp.Expr, ...]

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections.abc import Sequence
 
 WIDTH = 100
 INDENT = "    "
@@ -14,6 +15,17 @@ def statement(start: str, code: str, end: str = "", depth: int = 1) -> str:
     """`start + code + end`, indented, with the expression `code` broken where it is too long."""
     node = ast.parse(code, mode="eval").body
     return "\n".join(_lines(start, node, end, depth, enclosed=False))
+
+
+def filled(items: Sequence[str], depth: int = 1) -> list[str]:
+    """Short items, each followed by a comma, with as many to a line as fit."""
+    lines: list[str] = []
+    for item in items:
+        if lines and len(lines[-1]) + len(item) + 2 <= WIDTH:
+            lines[-1] += f" {item},"
+        else:
+            lines.append(f"{INDENT * depth}{item},")
+    return lines
 
 
 def _flat(node: ast.expr) -> str:
@@ -37,6 +49,8 @@ def _lines(start: str, node: ast.expr, end: str, depth: int, enclosed: bool) -> 
         name = _flat(node.func) if isinstance(node, ast.Call) else ""
         comma = "," if len(items) > 1 or not name else ""
         body = [text for item in items for text in _lines("", item, comma, depth + 1, True)]
+        if all(isinstance(item, ast.Name | ast.Constant) for item in items):
+            body = filled([_flat(item) for item in items], depth + 1)
         return [margin + start + name + opening, *body, margin + closing + end]
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
         return _grouped(start + "-", node.operand, end, depth)

@@ -10,6 +10,7 @@ from derivations.calculus.joint import stationary_point
 from derivations.codegen.box import Box, boxed
 from derivations.codegen.explicit import Explicit, explicit, is_regular
 from derivations.codegen.guarantee import convex_when
+from derivations.codegen.window import rising_response
 from derivations.model.model import Model
 from derivations.model.quantities import Quantity
 from derivations.proof import convexity, signs
@@ -26,6 +27,7 @@ class Plan:
     guarantee: list[sp.Expr] | None
     logarithmic: list[sp.Symbol]  # the proof's coordinates
     at_breakpoints: bool  # the cost is proved concave in the lead time, between breakpoints
+    response: sp.Expr | None  # of the one searched real, where that narrows its range
     guess: sp.Expr  # where the outermost integer's search starts
 
 
@@ -48,6 +50,7 @@ def plan(model: Model) -> Plan:
         best.through(integers[::-1])
     searched = [each for each in box.coordinates if each.symbol not in best.formulas]
     integers = [each for each in searched if each.integer]
+    reals = [each for each in searched if not each.integer]
     proof = ([], []) if not searched else convex_when(box) if len(integers) < 2 else None
     order = TopologicalSorter(
         {x: [y for y in best.formulas if y in each.needs] for x, each in best.formulas.items()}
@@ -56,7 +59,10 @@ def plan(model: Model) -> Plan:
         box=box,
         formulas=[best.formulas[x] for x in order.static_order()],
         integers=integers,
-        reals=[each for each in searched if not each.integer],
+        reals=reals,
+        response=rising_response(box, reals[0].symbol, list(best.formulas))
+        if len(reals) == 1
+        else None,
         guarantee=proof[1] if proof else None,
         logarithmic=proof[0] if proof else [],
         at_breakpoints=at_breakpoints,

@@ -12,7 +12,7 @@ from derivations.calculus.terms import collect, tidy
 from derivations.codegen.box import conditions_for_means
 from derivations.codegen.constants import Constants
 from derivations.codegen.explicit import Explicit
-from derivations.codegen.layout import statement
+from derivations.codegen.layout import filled, statement
 from derivations.codegen.plan import Plan
 from derivations.codegen.printer import Printer
 from derivations.codegen.wording import docstring_text, requirement, steps
@@ -76,6 +76,7 @@ class _Writer:
             "cost": self._lifted([cost]),
             "slopes": self._lifted([derivative(cost, each.symbol) for each in plan.reals]),
             "guarantee": None if plan.guarantee is None else self._lifted(plan.guarantee).results,
+            "response": None if plan.response is None else self._lifted([plan.response]),
             "guess": self._lifted([plan.guess]).results[0],
             "policy": self._body(list(box.policy.values())),
             "terms": self._body(list(model.terms.values())),
@@ -108,6 +109,7 @@ class _Writer:
             np=self.printer.numpy,
             identifier=identifier,
             statement=statement,
+            filled=filled,
             text=docstring_text,
             literal=repr,
             literals=lambda words: "".join(f"{word!r}, " for word in words),

@@ -57,7 +57,11 @@ def steps(model: Model, plan: Plan) -> list[Prose]:
             Prose(
                 "Scan the slope in ",
                 own[plan.reals[0].symbol],
-                " for valleys, and solve each by safeguarded secant steps.",
+                " for valleys",
+                ""
+                if plan.response is None
+                else ", within a window that is proved to hold them all",
+                ", and solve each by safeguarded secant steps.",
             )
         )
     elif plan.reals:

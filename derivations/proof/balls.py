@@ -59,7 +59,7 @@ def decimal(value: Number, digits: int = 12) -> str:
     ratio = value.mid().fmpq() if isinstance(value, arb) else value
     context = Context(prec=digits, rounding=ROUND_HALF_EVEN)
     number = context.divide(Decimal(int(ratio.p)), Decimal(int(ratio.q))).normalize(context)
-    return f"{number:f}" if -7 < number.adjusted() < 16 else f"{number:e}"
+    return f"{number:f}" if -7 < number.adjusted() < digits + 2 else f"{number:e}"
 
 
 def value(expression: sp.Expr, point: Point) -> Number:

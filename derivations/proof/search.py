@@ -173,7 +173,7 @@ class Search(Moves):
             yield from self._last_resorts(goal, context, need, detours - 1, depth)
 
     def _collected(self, goal: Poly, context: Context, need: Need, depth: int) -> Found | None:
-        """Symbols that no fact ties down scale their terms freely, so try each coefficient alone."""
+        """Symbols that no fact ties down scale their terms freely, so sign each coefficient."""
         tied = frozenset().union(*(fact.generators for fact in context.facts))
         free = [
             i

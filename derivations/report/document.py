@@ -7,9 +7,11 @@ import sympy as sp
 from derivations.audit.findings import Finding, counts
 from derivations.calculus.derivation import derive
 from derivations.model.distributions import Distribution, Mean, Uniform
+from derivations.model.functions import normal_loss, normal_tail
 from derivations.model.model import Model
 from derivations.model.prose import Prose, joined
 from derivations.model.quantities import Quantity
+from derivations.proof import tails
 from derivations.rendering import render
 from derivations.report import latex
 from derivations.report.proofs import Narrator
@@ -31,6 +33,7 @@ def report_source(model: Model, findings: Sequence[Finding], plan: Sequence[Pros
         proofs=proofs,
         lemmas=list(narrator.lemmas.values()),
         plan=plan,
+        tail_lemmas=tails.lemmas() if model.objective.has(normal_loss, normal_tail) else (),
         text=latex.text,
         math=latex.math,
         name=latex.name,

@@ -135,7 +135,7 @@ class _Printer(LatexPrinter):
 
     def _print_Pow(self, power: sp.Pow) -> str:
         base, exponent = power.args
-        if size(base) > LONGEST_UNBROKEN:
+        if size(base) > LONGEST_UNBROKEN - 8 * bool(exponent.is_Integer):
             shown = (
                 f"{exponent.p}/{exponent.q}"
                 if exponent.is_Rational and exponent.q > 1

@@ -1,6 +1,6 @@
 """Section 4: the example and tables 1 to 3."""
 
-from sympy import Lt, Rational
+from sympy import Rational
 
 from derivations import claims
 from derivations.papers.jindal.formulas import eq_15
@@ -130,14 +130,9 @@ def _table_3() -> None:
 
 def _trends() -> None:
     ref = "section 4 trends"
-    model.claim(ref, claims.Derivative(beta_0, sign="negative"), given=[L > 0, pi_x > 0])
-    for name, first, last in (
-        ("Q", TABLE_3[0][0], TABLE_3[-1][0]),
-        ("pi_x", BEST[0][6], BEST[-1][6]),
-    ):
-        model.claim(
-            ref,
-            claims.Holds(Lt(Rational(last), Rational(first), evaluate=False)),
-            note=f"The text has {name} fall as beta_0 rises. Table 3 prints {first} at beta_0 = 0 "
-            f"and {last} at beta_0 = 1.",
-        )
+    model.claim(
+        ref,
+        claims.Derivative(beta_0, sign="negative"),
+        given=[L > 0, pi_x > 0],
+        note="The text also has Q and pi_x fall as beta_0 rises; in its own table 3 both rise.",
+    )
