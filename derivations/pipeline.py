@@ -14,7 +14,8 @@ from derivations.codegen.loading import load_solver
 from derivations.codegen.plan import Plan, plan
 from derivations.codegen.source import solver_source
 from derivations.codegen.wording import steps
-from derivations.model.model import Model
+from derivations.errors import DerivationsError
+from derivations.model.model import Entry, Model
 from derivations.model.prose import Prose
 from derivations.report.document import report_source
 
@@ -83,7 +84,7 @@ def _run(
         for place, entry in sorted(
             enumerate(model.entries), key=lambda pair: not pair[1].claim.needs_solver
         ):
-            tasks[number, place] = partial(judging.finding, model, entry, _loaded)
+            tasks[number, place] = partial(_finding, model, entry)
     done = count(1)
     announce = (lambda _: progress(next(done), len(tasks))) if progress else None
     outcomes = dict(
@@ -103,6 +104,17 @@ def _run(
 
 
 # These are called in workers only, so their caches cannot outlive an edit to a model.
+
+
+def _finding(model: Model, entry: Entry) -> Finding:
+    try:
+        return judging.finding(model, entry, _loaded)
+    except DerivationsError:
+        raise
+    except Exception as error:  # a fault of ours on one claim should not cost the others
+        return judging.left_open(
+            model, entry, f"The toolkit failed on this claim, which is a bug: {error!r}."
+        )
 
 
 @cache

@@ -17,9 +17,9 @@ def blocks(page, language):
 
 
 def test_the_readme_shows_real_output(tmp_path):
-    (model,), (session,) = (blocks(ROOT / "README.md", each) for each in ("python", "console"))
+    (model,), (transcript,) = (blocks(ROOT / "README.md", each) for each in ("python", "console"))
     (tmp_path / "eoq.py").write_text(model)
-    for exchange in session.split("$ derive ")[1:]:
+    for exchange in transcript.split("$ derive ")[1:]:
         command, _, shown = exchange.partition("\n")
         assert derive(*shlex.split(command), cwd=tmp_path, COLUMNS="80").stdout == shown
 

@@ -183,3 +183,10 @@ def test_each_row_of_jauharis_tables_falls_short():
         assert row["printed"]["n"] == row["computed"]["n"]
         assert 36 < float(row["loss"]) < 48
         assert abs(float(row["objective_at_printed"]) - float(row["printed"]["objective"])) <= 0.8
+
+
+@pytest.mark.parametrize("name", BUNDLED)
+def test_no_finding_is_left_open_by_a_fault_or_by_the_clock(name):
+    notes = " ".join(finding.get("note", "") for finding in committed_audit(name))
+    assert "failed on this claim" not in notes
+    assert "cut short" not in notes

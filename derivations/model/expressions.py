@@ -88,7 +88,15 @@ def exact(value: object, what: str) -> sp.Expr:
         raise ModelError(f"{what} must be a number or a SymPy expression, not {value!r}.")
     if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise ModelError(f"{what} must be real and finite, not {expression}.")
-    return expression.xreplace({number: _spelled(number) for number in expression.atoms(sp.Float)})
+    return expression.xreplace({each: _spelled(each) for each in expression.atoms(sp.Float)})
+
+
+def number(value: object, what: str) -> sp.Rational:
+    """`value` as a rational; an irrational one is rounded to a double."""
+    found = exact(value, what)
+    if not found.is_number:
+        raise ModelError(f"{what} must be a number, not {found}.")
+    return found if found.is_Rational else sp.Rational(repr(float(found)))
 
 
 def relation(value: object, what: str) -> Relational:

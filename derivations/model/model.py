@@ -13,9 +13,17 @@ from sympy.core.symbol import Str
 from derivations.errors import InputError, ModelError, suggestion
 from derivations.model import claims
 from derivations.model.distributions import Distribution, Uniform, expected
-from derivations.model.expressions import Named, exact, relation
+from derivations.model.expressions import Named, exact, number, relation
 from derivations.model.lead_time import LeadTime, Tables
-from derivations.model.quantities import Bound, Quantity, Role, check_name, identifier, one_bound
+from derivations.model.quantities import (
+    Bound,
+    Quantity,
+    Role,
+    check_name,
+    identifier,
+    interval,
+    one_bound,
+)
 
 
 @dataclass(frozen=True)
@@ -110,7 +118,7 @@ class Model:
         real: bool = False,
     ) -> sp.Symbol:
         """Declare a datum. It is positive unless it has a lower bound or is `real`."""
-        bounds = _interval(name, at_least, at_most, above, below, real)
+        bounds = interval(name, at_least, at_most, above, below, real)
         return self._declare(name, "parameter", description, unit, bounds)
 
     def variable(
@@ -126,7 +134,7 @@ class Model:
         real: bool = False,
     ) -> sp.Symbol:
         """Declare a continuous decision. A bound may be an expression in earlier symbols."""
-        bounds = _interval(name, at_least, at_most, above, below, real)
+        bounds = interval(name, at_least, at_most, above, below, real)
         return self._declare(name, "variable", description, unit, bounds)
 
     def integer(
@@ -244,9 +252,9 @@ class Model:
         for key, value in values.items():
             what = f"{key} in the example {name!r}"
             if key in self.tables:
-                tables[key] = [_number(each, what) for each in claims._listed(value)]
+                tables[key] = [number(each, what) for each in claims._listed(value)]
             elif identifier(key) in symbols:
-                example[symbols[identifier(key)]] = _number(value, what)
+                example[symbols[identifier(key)]] = number(value, what)
             else:
                 hint = suggestion(key, [*symbols, *self.tables])
                 raise ModelError(f"The example {name!r} sets {key}, not a parameter. {hint}")
@@ -390,19 +398,3 @@ class Model:
                 raise ModelError(f"{what} uses the random {symbol}; wrap it in model.expected.")
             if role not in roles:
                 raise ModelError(f"{what} may not depend on the {role} {symbol}.")
-
-
-def _number(value: object, what: str) -> sp.Rational:
-    number = exact(value, what)
-    if not number.is_number:
-        raise ModelError(f"{what} must be a number, not {number}.")
-    return number if number.is_Rational else sp.Rational(repr(float(number)))
-
-
-def _interval(
-    name: str, at_least: object, at_most: object, above: object, below: object, real: bool
-) -> tuple[Bound | None, Bound | None]:
-    lower = one_bound(name, at_least, above, "at_least and above")
-    if lower is None and not real:
-        lower = Bound(sp.S.Zero, closed=False)
-    return lower, one_bound(name, at_most, below, "at_most and below")

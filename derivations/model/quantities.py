@@ -101,3 +101,12 @@ def check_name(name: object) -> str:
     if identifier(name) in RESERVED_NAMES:
         raise ModelError(f"{name!r} is reserved: solvers use {', '.join(RESERVED_NAMES)}.")
     return name
+
+
+def interval(
+    name: str, at_least: object, at_most: object, above: object, below: object, real: bool
+) -> tuple[Bound | None, Bound | None]:
+    lower = one_bound(name, at_least, above, "at_least and above")
+    if lower is None and not real:
+        lower = Bound(sp.S.Zero, closed=False)
+    return lower, one_bound(name, at_most, below, "at_most and below")

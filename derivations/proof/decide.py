@@ -61,11 +61,10 @@ def attempt(theorem: Theorem, budget: int) -> Proved | Stuck:
             obligations = None
         if obligations is None:
             continue
-        outcome = (
-            _implausible(obligations) if budget < THOROUGH or len(theorem.routes) > 2 else None
-        )
-        if outcome is None:
-            outcome, searched = _all(obligations, budget), searched + 1
+        screened = budget < THOROUGH or len(theorem.routes) > 2
+        doubt = _implausible(obligations) if screened else None
+        outcome = doubt or _all(obligations, budget)
+        searched += doubt is None
         if isinstance(outcome, Stuck):
             reasons[name] = outcome.reason
         elif point := some_point(theorem.domain):

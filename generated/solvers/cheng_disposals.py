@@ -65,73 +65,32 @@ class Result:
 
 
 def solve(
-    *,
-    P: ArrayLike,
-    D: ArrayLike,
-    s_V: ArrayLike,
-    s_B: ArrayLike,
-    h_V: ArrayLike,
-    h_B: ArrayLike,
-    u: ArrayLike,
-    g: ArrayLike,
-    beta_max: ArrayLike,
+    *, P: ArrayLike, D: ArrayLike, s_V: ArrayLike, s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike,
+    u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve([P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
 
 
 def objective(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    n_M: ArrayLike,
-    P: ArrayLike,
-    D: ArrayLike,
-    s_V: ArrayLike,
-    s_B: ArrayLike,
-    h_V: ArrayLike,
-    h_B: ArrayLike,
-    u: ArrayLike,
-    g: ArrayLike,
-    beta_max: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, n_M: ArrayLike, P: ArrayLike, D: ArrayLike, s_V: ArrayLike,
+    s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike, u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
     return _evaluate(_terms, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max]).sum(axis=-1)
 
 
 def gradient(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    n_M: ArrayLike,
-    P: ArrayLike,
-    D: ArrayLike,
-    s_V: ArrayLike,
-    s_B: ArrayLike,
-    h_V: ArrayLike,
-    h_B: ArrayLike,
-    u: ArrayLike,
-    g: ArrayLike,
-    beta_max: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, n_M: ArrayLike, P: ArrayLike, D: ArrayLike, s_V: ArrayLike,
+    s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike, u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
     return _evaluate(_gradient, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
 
 
 def hessian(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    n_M: ArrayLike,
-    P: ArrayLike,
-    D: ArrayLike,
-    s_V: ArrayLike,
-    s_B: ArrayLike,
-    h_V: ArrayLike,
-    h_B: ArrayLike,
-    u: ArrayLike,
-    g: ArrayLike,
-    beta_max: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, n_M: ArrayLike, P: ArrayLike, D: ArrayLike, s_V: ArrayLike,
+    s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike, u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
     _entries = _evaluate(_hessian, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
@@ -142,18 +101,8 @@ def hessian(
 
 
 def _terms(
-    Q: _Array,
-    n: _Array,
-    n_M: _Array,
-    P: _Array,
-    D: _Array,
-    s_V: _Array,
-    s_B: _Array,
-    h_V: _Array,
-    h_B: _Array,
-    u: _Array,
-    g: _Array,
-    beta_max: _Array,
+    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
+    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
 ) -> list[Any]:
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
     E_b = 1 / (1 - beta_max)
@@ -171,18 +120,8 @@ def _terms(
 
 
 def _gradient(
-    Q: _Array,
-    n: _Array,
-    n_M: _Array,
-    P: _Array,
-    D: _Array,
-    s_V: _Array,
-    s_B: _Array,
-    h_V: _Array,
-    h_B: _Array,
-    u: _Array,
-    g: _Array,
-    beta_max: _Array,
+    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
+    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
 ) -> list[Any]:
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
     E_b = 1 / (1 - beta_max)
@@ -206,18 +145,8 @@ def _gradient(
 
 
 def _hessian(
-    Q: _Array,
-    n: _Array,
-    n_M: _Array,
-    P: _Array,
-    D: _Array,
-    s_V: _Array,
-    s_B: _Array,
-    h_V: _Array,
-    h_B: _Array,
-    u: _Array,
-    g: _Array,
-    beta_max: _Array,
+    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
+    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
 ) -> list[Any]:
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
     E_b = 1 / (1 - beta_max)
@@ -246,14 +175,7 @@ def _hessian(
 
 
 def _requirements(
-    P: _Array,
-    D: _Array,
-    s_V: _Array,
-    s_B: _Array,
-    h_V: _Array,
-    h_B: _Array,
-    u: _Array,
-    g: _Array,
+    P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array, h_B: _Array, u: _Array, g: _Array,
     beta_max: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
@@ -283,17 +205,8 @@ def _requirements(
 
 
 def _constants(
-    P: _Array,
-    D: _Array,
-    s_V: _Array,
-    s_B: _Array,
-    h_V: _Array,
-    h_B: _Array,
-    u: _Array,
-    g: _Array,
-    beta_max: _Array,
-    _reach: float,
-    _count: int,
+    P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array, h_B: _Array, u: _Array, g: _Array,
+    beta_max: _Array, _reach: float, _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
@@ -384,18 +297,8 @@ def _open_ends(_c: _Array, Q: _Array, n: _Array, n_M: _Array) -> list[tuple[Any,
 
 
 def _variables(
-    Q: _Array,
-    n: _Array,
-    n_M: _Array,
-    P: _Array,
-    D: _Array,
-    s_V: _Array,
-    s_B: _Array,
-    h_V: _Array,
-    h_B: _Array,
-    u: _Array,
-    g: _Array,
-    beta_max: _Array,
+    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
+    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
 ) -> list[Any]:
     return [Q, n, n_M]
 
@@ -553,7 +456,7 @@ def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
 _LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:16, 16:53:3], [np.inf]])
+_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
 
 
 def _search_integer(

@@ -56,31 +56,8 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
 
 PARAMETERS = (
-    "sigma",
-    "alpha",
-    "beta",
-    "rho",
-    "K",
-    "lam_1",
-    "lam_2",
-    "v",
-    "F",
-    "A",
-    "S_b",
-    "S_v",
-    "x",
-    "C_rw",
-    "L",
-    "C_i",
-    "C_ab",
-    "C_av",
-    "C_r",
-    "pi",
-    "H_v",
-    "H_b",
-    "gamma",
-    "e_1",
-    "e_2",
+    "sigma", "alpha", "beta", "rho", "K", "lam_1", "lam_2", "v", "F", "A", "S_b", "S_v", "x",
+    "C_rw", "L", "C_i", "C_ab", "C_av", "C_r", "pi", "H_v", "H_b", "gamma", "e_1", "e_2",
 )
 VARIABLES = ("n", "Q", "b", "S")
 
@@ -109,268 +86,68 @@ class Result:
 
 
 def solve(
-    *,
-    sigma: ArrayLike,
-    alpha: ArrayLike,
-    beta: ArrayLike,
-    rho: ArrayLike,
-    K: ArrayLike,
-    lam_1: ArrayLike,
-    lam_2: ArrayLike,
-    v: ArrayLike,
-    F: ArrayLike,
-    A: ArrayLike,
-    S_b: ArrayLike,
-    S_v: ArrayLike,
-    x: ArrayLike,
-    C_rw: ArrayLike,
-    L: ArrayLike,
-    C_i: ArrayLike,
-    C_ab: ArrayLike,
-    C_av: ArrayLike,
-    C_r: ArrayLike,
-    pi: ArrayLike,
-    H_v: ArrayLike,
-    H_b: ArrayLike,
-    gamma: ArrayLike,
-    e_1: ArrayLike,
-    e_2: ArrayLike,
+    *, sigma: ArrayLike, alpha: ArrayLike, beta: ArrayLike, rho: ArrayLike, K: ArrayLike,
+    lam_1: ArrayLike, lam_2: ArrayLike, v: ArrayLike, F: ArrayLike, A: ArrayLike, S_b: ArrayLike,
+    S_v: ArrayLike, x: ArrayLike, C_rw: ArrayLike, L: ArrayLike, C_i: ArrayLike, C_ab: ArrayLike,
+    C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike, H_v: ArrayLike, H_b: ArrayLike,
+    gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve(
         [
-            sigma,
-            alpha,
-            beta,
-            rho,
-            K,
-            lam_1,
-            lam_2,
-            v,
-            F,
-            A,
-            S_b,
-            S_v,
-            x,
-            C_rw,
-            L,
-            C_i,
-            C_ab,
-            C_av,
-            C_r,
-            pi,
-            H_v,
-            H_b,
-            gamma,
-            e_1,
-            e_2,
+            sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L, C_i, C_ab,
+            C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
         ]
     )
 
 
 def objective(
-    *,
-    n: ArrayLike,
-    Q: ArrayLike,
-    b: ArrayLike,
-    S: ArrayLike,
-    sigma: ArrayLike,
-    alpha: ArrayLike,
-    beta: ArrayLike,
-    rho: ArrayLike,
-    K: ArrayLike,
-    lam_1: ArrayLike,
-    lam_2: ArrayLike,
-    v: ArrayLike,
-    F: ArrayLike,
-    A: ArrayLike,
-    S_b: ArrayLike,
-    S_v: ArrayLike,
-    x: ArrayLike,
-    C_rw: ArrayLike,
-    L: ArrayLike,
-    C_i: ArrayLike,
-    C_ab: ArrayLike,
-    C_av: ArrayLike,
-    C_r: ArrayLike,
-    pi: ArrayLike,
-    H_v: ArrayLike,
-    H_b: ArrayLike,
-    gamma: ArrayLike,
-    e_1: ArrayLike,
-    e_2: ArrayLike,
+    *, n: ArrayLike, Q: ArrayLike, b: ArrayLike, S: ArrayLike, sigma: ArrayLike, alpha: ArrayLike,
+    beta: ArrayLike, rho: ArrayLike, K: ArrayLike, lam_1: ArrayLike, lam_2: ArrayLike, v: ArrayLike,
+    F: ArrayLike, A: ArrayLike, S_b: ArrayLike, S_v: ArrayLike, x: ArrayLike, C_rw: ArrayLike,
+    L: ArrayLike, C_i: ArrayLike, C_ab: ArrayLike, C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike,
+    H_v: ArrayLike, H_b: ArrayLike, gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
     return _evaluate(
         _terms,
         [
-            n,
-            Q,
-            b,
-            S,
-            sigma,
-            alpha,
-            beta,
-            rho,
-            K,
-            lam_1,
-            lam_2,
-            v,
-            F,
-            A,
-            S_b,
-            S_v,
-            x,
-            C_rw,
-            L,
-            C_i,
-            C_ab,
-            C_av,
-            C_r,
-            pi,
-            H_v,
-            H_b,
-            gamma,
-            e_1,
-            e_2,
+            n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L,
+            C_i, C_ab, C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
         ],
     ).sum(axis=-1)
 
 
 def gradient(
-    *,
-    n: ArrayLike,
-    Q: ArrayLike,
-    b: ArrayLike,
-    S: ArrayLike,
-    sigma: ArrayLike,
-    alpha: ArrayLike,
-    beta: ArrayLike,
-    rho: ArrayLike,
-    K: ArrayLike,
-    lam_1: ArrayLike,
-    lam_2: ArrayLike,
-    v: ArrayLike,
-    F: ArrayLike,
-    A: ArrayLike,
-    S_b: ArrayLike,
-    S_v: ArrayLike,
-    x: ArrayLike,
-    C_rw: ArrayLike,
-    L: ArrayLike,
-    C_i: ArrayLike,
-    C_ab: ArrayLike,
-    C_av: ArrayLike,
-    C_r: ArrayLike,
-    pi: ArrayLike,
-    H_v: ArrayLike,
-    H_b: ArrayLike,
-    gamma: ArrayLike,
-    e_1: ArrayLike,
-    e_2: ArrayLike,
+    *, n: ArrayLike, Q: ArrayLike, b: ArrayLike, S: ArrayLike, sigma: ArrayLike, alpha: ArrayLike,
+    beta: ArrayLike, rho: ArrayLike, K: ArrayLike, lam_1: ArrayLike, lam_2: ArrayLike, v: ArrayLike,
+    F: ArrayLike, A: ArrayLike, S_b: ArrayLike, S_v: ArrayLike, x: ArrayLike, C_rw: ArrayLike,
+    L: ArrayLike, C_i: ArrayLike, C_ab: ArrayLike, C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike,
+    H_v: ArrayLike, H_b: ArrayLike, gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
     return _evaluate(
         _gradient,
         [
-            n,
-            Q,
-            b,
-            S,
-            sigma,
-            alpha,
-            beta,
-            rho,
-            K,
-            lam_1,
-            lam_2,
-            v,
-            F,
-            A,
-            S_b,
-            S_v,
-            x,
-            C_rw,
-            L,
-            C_i,
-            C_ab,
-            C_av,
-            C_r,
-            pi,
-            H_v,
-            H_b,
-            gamma,
-            e_1,
-            e_2,
+            n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L,
+            C_i, C_ab, C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
         ],
     )
 
 
 def hessian(
-    *,
-    n: ArrayLike,
-    Q: ArrayLike,
-    b: ArrayLike,
-    S: ArrayLike,
-    sigma: ArrayLike,
-    alpha: ArrayLike,
-    beta: ArrayLike,
-    rho: ArrayLike,
-    K: ArrayLike,
-    lam_1: ArrayLike,
-    lam_2: ArrayLike,
-    v: ArrayLike,
-    F: ArrayLike,
-    A: ArrayLike,
-    S_b: ArrayLike,
-    S_v: ArrayLike,
-    x: ArrayLike,
-    C_rw: ArrayLike,
-    L: ArrayLike,
-    C_i: ArrayLike,
-    C_ab: ArrayLike,
-    C_av: ArrayLike,
-    C_r: ArrayLike,
-    pi: ArrayLike,
-    H_v: ArrayLike,
-    H_b: ArrayLike,
-    gamma: ArrayLike,
-    e_1: ArrayLike,
-    e_2: ArrayLike,
+    *, n: ArrayLike, Q: ArrayLike, b: ArrayLike, S: ArrayLike, sigma: ArrayLike, alpha: ArrayLike,
+    beta: ArrayLike, rho: ArrayLike, K: ArrayLike, lam_1: ArrayLike, lam_2: ArrayLike, v: ArrayLike,
+    F: ArrayLike, A: ArrayLike, S_b: ArrayLike, S_v: ArrayLike, x: ArrayLike, C_rw: ArrayLike,
+    L: ArrayLike, C_i: ArrayLike, C_ab: ArrayLike, C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike,
+    H_v: ArrayLike, H_b: ArrayLike, gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
     _entries = _evaluate(
         _hessian,
         [
-            n,
-            Q,
-            b,
-            S,
-            sigma,
-            alpha,
-            beta,
-            rho,
-            K,
-            lam_1,
-            lam_2,
-            v,
-            F,
-            A,
-            S_b,
-            S_v,
-            x,
-            C_rw,
-            L,
-            C_i,
-            C_ab,
-            C_av,
-            C_r,
-            pi,
-            H_v,
-            H_b,
-            gamma,
-            e_1,
-            e_2,
+            n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L,
+            C_i, C_ab, C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
         ],
     )
     return _entries.reshape(*_entries.shape[:-1], 4, 4)
@@ -380,34 +157,10 @@ def hessian(
 
 
 def _terms(
-    n: _Array,
-    Q: _Array,
-    b: _Array,
-    S: _Array,
-    sigma: _Array,
-    alpha: _Array,
-    beta: _Array,
-    rho: _Array,
-    K: _Array,
-    lam_1: _Array,
-    lam_2: _Array,
-    v: _Array,
-    F: _Array,
-    A: _Array,
-    S_b: _Array,
-    S_v: _Array,
-    x: _Array,
-    C_rw: _Array,
-    L: _Array,
-    C_i: _Array,
-    C_ab: _Array,
-    C_av: _Array,
-    C_r: _Array,
-    pi: _Array,
-    H_v: _Array,
-    H_b: _Array,
-    gamma: _Array,
-    e_1: _Array,
+    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
+    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
+    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
+    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
     e_2: _Array,
 ) -> list[Any]:
     G = (1 - e_1) * (1 - gamma)
@@ -427,34 +180,10 @@ def _terms(
 
 
 def _outputs(
-    n: _Array,
-    Q: _Array,
-    b: _Array,
-    S: _Array,
-    sigma: _Array,
-    alpha: _Array,
-    beta: _Array,
-    rho: _Array,
-    K: _Array,
-    lam_1: _Array,
-    lam_2: _Array,
-    v: _Array,
-    F: _Array,
-    A: _Array,
-    S_b: _Array,
-    S_v: _Array,
-    x: _Array,
-    C_rw: _Array,
-    L: _Array,
-    C_i: _Array,
-    C_ab: _Array,
-    C_av: _Array,
-    C_r: _Array,
-    pi: _Array,
-    H_v: _Array,
-    H_b: _Array,
-    gamma: _Array,
-    e_1: _Array,
+    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
+    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
+    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
+    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
     e_2: _Array,
 ) -> list[Any]:
     D = A**sigma * (-S * beta + alpha)
@@ -462,34 +191,10 @@ def _outputs(
 
 
 def _gradient(
-    n: _Array,
-    Q: _Array,
-    b: _Array,
-    S: _Array,
-    sigma: _Array,
-    alpha: _Array,
-    beta: _Array,
-    rho: _Array,
-    K: _Array,
-    lam_1: _Array,
-    lam_2: _Array,
-    v: _Array,
-    F: _Array,
-    A: _Array,
-    S_b: _Array,
-    S_v: _Array,
-    x: _Array,
-    C_rw: _Array,
-    L: _Array,
-    C_i: _Array,
-    C_ab: _Array,
-    C_av: _Array,
-    C_r: _Array,
-    pi: _Array,
-    H_v: _Array,
-    H_b: _Array,
-    gamma: _Array,
-    e_1: _Array,
+    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
+    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
+    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
+    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
     e_2: _Array,
 ) -> list[Any]:
     G = (1 - e_1) * (1 - gamma)
@@ -538,34 +243,10 @@ def _gradient(
 
 
 def _hessian(
-    n: _Array,
-    Q: _Array,
-    b: _Array,
-    S: _Array,
-    sigma: _Array,
-    alpha: _Array,
-    beta: _Array,
-    rho: _Array,
-    K: _Array,
-    lam_1: _Array,
-    lam_2: _Array,
-    v: _Array,
-    F: _Array,
-    A: _Array,
-    S_b: _Array,
-    S_v: _Array,
-    x: _Array,
-    C_rw: _Array,
-    L: _Array,
-    C_i: _Array,
-    C_ab: _Array,
-    C_av: _Array,
-    C_r: _Array,
-    pi: _Array,
-    H_v: _Array,
-    H_b: _Array,
-    gamma: _Array,
-    e_1: _Array,
+    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
+    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
+    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
+    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
     e_2: _Array,
 ) -> list[Any]:
     G = (1 - e_1) * (1 - gamma)
@@ -616,31 +297,10 @@ def _hessian(
 
 
 def _requirements(
-    sigma: _Array,
-    alpha: _Array,
-    beta: _Array,
-    rho: _Array,
-    K: _Array,
-    lam_1: _Array,
-    lam_2: _Array,
-    v: _Array,
-    F: _Array,
-    A: _Array,
-    S_b: _Array,
-    S_v: _Array,
-    x: _Array,
-    C_rw: _Array,
-    L: _Array,
-    C_i: _Array,
-    C_ab: _Array,
-    C_av: _Array,
-    C_r: _Array,
-    pi: _Array,
-    H_v: _Array,
-    H_b: _Array,
-    gamma: _Array,
-    e_1: _Array,
-    e_2: _Array,
+    sigma: _Array, alpha: _Array, beta: _Array, rho: _Array, K: _Array, lam_1: _Array,
+    lam_2: _Array, v: _Array, F: _Array, A: _Array, S_b: _Array, S_v: _Array, x: _Array,
+    C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array, C_av: _Array, C_r: _Array, pi: _Array,
+    H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array, e_2: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
     return [
@@ -702,33 +362,10 @@ def _requirements(
 
 
 def _constants(
-    sigma: _Array,
-    alpha: _Array,
-    beta: _Array,
-    rho: _Array,
-    K: _Array,
-    lam_1: _Array,
-    lam_2: _Array,
-    v: _Array,
-    F: _Array,
-    A: _Array,
-    S_b: _Array,
-    S_v: _Array,
-    x: _Array,
-    C_rw: _Array,
-    L: _Array,
-    C_i: _Array,
-    C_ab: _Array,
-    C_av: _Array,
-    C_r: _Array,
-    pi: _Array,
-    H_v: _Array,
-    H_b: _Array,
-    gamma: _Array,
-    e_1: _Array,
-    e_2: _Array,
-    _reach: float,
-    _count: int,
+    sigma: _Array, alpha: _Array, beta: _Array, rho: _Array, K: _Array, lam_1: _Array,
+    lam_2: _Array, v: _Array, F: _Array, A: _Array, S_b: _Array, S_v: _Array, x: _Array,
+    C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array, C_av: _Array, C_r: _Array, pi: _Array,
+    H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array, e_2: _Array, _reach: float, _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     G = (1 - e_1) * (1 - gamma)
@@ -898,11 +535,7 @@ def _optimise(_c: _Array) -> tuple[_Policy, Any]:
 
 
 def _open_ends(
-    _c: _Array,
-    n: _Array,
-    Q: _Array,
-    _share_b: _Array,
-    S: _Array,
+    _c: _Array, n: _Array, Q: _Array, _share_b: _Array, S: _Array,
 ) -> list[tuple[Any, str]]:
     """Where a variable has run to an end that its range does not include."""
     return [
@@ -915,34 +548,10 @@ def _open_ends(
 
 
 def _variables(
-    n: _Array,
-    Q: _Array,
-    _share_b: _Array,
-    S: _Array,
-    sigma: _Array,
-    alpha: _Array,
-    beta: _Array,
-    rho: _Array,
-    K: _Array,
-    lam_1: _Array,
-    lam_2: _Array,
-    v: _Array,
-    F: _Array,
-    A: _Array,
-    S_b: _Array,
-    S_v: _Array,
-    x: _Array,
-    C_rw: _Array,
-    L: _Array,
-    C_i: _Array,
-    C_ab: _Array,
-    C_av: _Array,
-    C_r: _Array,
-    pi: _Array,
-    H_v: _Array,
-    H_b: _Array,
-    gamma: _Array,
-    e_1: _Array,
+    n: _Array, Q: _Array, _share_b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
+    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
+    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
+    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
     e_2: _Array,
 ) -> list[Any]:
     N = -e_1 * (1 - gamma) - gamma * (1 - e_2) + 1
@@ -1110,7 +719,7 @@ def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
 _LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:16, 16:53:3], [np.inf]])
+_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
 
 
 def _search_integer(
@@ -1237,9 +846,9 @@ def _search_line(
 ) -> _Array:
     """The best point of each row's interval, among its ends and the valleys that a scan finds."""
     low, high = _spread(rows, low, high)
-    found = []
-    for start in range(0, low.size, 128):
-        part = np.arange(start, min(start + 128, low.size))
+    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
+    for start in range(0, low.size, width):
+        part = np.arange(start, min(start + width, low.size))
         x = np.vstack(
             [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
         )
@@ -1276,6 +885,7 @@ def _polish(
 ) -> _Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
+    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -1287,5 +897,6 @@ def _polish(
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        active = active[(np.abs(x - a[active]) > 1e-13 * np.abs(x)) & (fx != 0)]
+        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        active = active[wide & ~(np.abs(fx) <= level[active])]
     return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)

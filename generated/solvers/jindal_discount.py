@@ -41,7 +41,8 @@ Plan
     The cost is proved concave in L between breakpoints, so do the rest at each breakpoint,
         the uncrashed one included, and keep the best.
     Search the integer m on a ladder of values, narrow each valley down.
-    Scan the slope in q for valleys, and solve each by safeguarded secant steps.
+    Scan the slope in q for valleys, within a window that is proved to hold them all, and
+        solve each by safeguarded secant steps.
     Set pi_x to the root of its first-order condition, clamped to its bounds.
     Set theta to the root of its first-order condition, clamped to its bounds.
     Set k to the root of its first-order condition, clamped to its bounds.
@@ -59,28 +60,8 @@ from scipy import special
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
 
 PARAMETERS = (
-    "D",
-    "P",
-    "A_b",
-    "A_v",
-    "F",
-    "s",
-    "d",
-    "h_b1",
-    "h_b2",
-    "h_v1",
-    "h_v2",
-    "pi_0",
-    "beta_0",
-    "sigma",
-    "M",
-    "V",
-    "alpha",
-    "b",
-    "theta_0",
-    "lead_normal",
-    "lead_min",
-    "lead_cost",
+    "D", "P", "A_b", "A_v", "F", "s", "d", "h_b1", "h_b2", "h_v1", "h_v2", "pi_0", "beta_0",
+    "sigma", "M", "V", "alpha", "b", "theta_0", "lead_normal", "lead_min", "lead_cost",
 )
 VARIABLES = ("q", "k", "pi_x", "theta", "L", "m")
 
@@ -112,256 +93,71 @@ class Result:
 
 
 def solve(
-    *,
-    D: ArrayLike,
-    P: ArrayLike,
-    A_b: ArrayLike,
-    A_v: ArrayLike,
-    F: ArrayLike,
-    s: ArrayLike,
-    d: ArrayLike,
-    h_b1: ArrayLike,
-    h_b2: ArrayLike,
-    h_v1: ArrayLike,
-    h_v2: ArrayLike,
-    pi_0: ArrayLike,
-    beta_0: ArrayLike,
-    sigma: ArrayLike,
-    M: ArrayLike,
-    V: ArrayLike,
-    alpha: ArrayLike,
-    b: ArrayLike,
-    theta_0: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
+    *, D: ArrayLike, P: ArrayLike, A_b: ArrayLike, A_v: ArrayLike, F: ArrayLike, s: ArrayLike,
+    d: ArrayLike, h_b1: ArrayLike, h_b2: ArrayLike, h_v1: ArrayLike, h_v2: ArrayLike,
+    pi_0: ArrayLike, beta_0: ArrayLike, sigma: ArrayLike, M: ArrayLike, V: ArrayLike,
+    alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve(
         [
-            D,
-            P,
-            A_b,
-            A_v,
-            F,
-            s,
-            d,
-            h_b1,
-            h_b2,
-            h_v1,
-            h_v2,
-            pi_0,
-            beta_0,
-            sigma,
-            M,
-            V,
-            alpha,
-            b,
-            theta_0,
-            lead_normal,
-            lead_min,
-            lead_cost,
+            D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0, sigma, M, V, alpha, b,
+            theta_0, lead_normal, lead_min, lead_cost,
         ]
     )
 
 
 def objective(
-    *,
-    q: ArrayLike,
-    k: ArrayLike,
-    pi_x: ArrayLike,
-    theta: ArrayLike,
-    L: ArrayLike,
-    m: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A_b: ArrayLike,
-    A_v: ArrayLike,
-    F: ArrayLike,
-    s: ArrayLike,
-    d: ArrayLike,
-    h_b1: ArrayLike,
-    h_b2: ArrayLike,
-    h_v1: ArrayLike,
-    h_v2: ArrayLike,
-    pi_0: ArrayLike,
-    beta_0: ArrayLike,
-    sigma: ArrayLike,
-    M: ArrayLike,
-    V: ArrayLike,
-    alpha: ArrayLike,
-    b: ArrayLike,
-    theta_0: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
+    *, q: ArrayLike, k: ArrayLike, pi_x: ArrayLike, theta: ArrayLike, L: ArrayLike, m: ArrayLike,
+    D: ArrayLike, P: ArrayLike, A_b: ArrayLike, A_v: ArrayLike, F: ArrayLike, s: ArrayLike,
+    d: ArrayLike, h_b1: ArrayLike, h_b2: ArrayLike, h_v1: ArrayLike, h_v2: ArrayLike,
+    pi_0: ArrayLike, beta_0: ArrayLike, sigma: ArrayLike, M: ArrayLike, V: ArrayLike,
+    alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
     return _evaluate(
         _terms,
         [
-            q,
-            k,
-            pi_x,
-            theta,
-            L,
-            m,
-            D,
-            P,
-            A_b,
-            A_v,
-            F,
-            s,
-            d,
-            h_b1,
-            h_b2,
-            h_v1,
-            h_v2,
-            pi_0,
-            beta_0,
-            sigma,
-            M,
-            V,
-            alpha,
-            b,
-            theta_0,
-            lead_normal,
-            lead_min,
-            lead_cost,
+            q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0,
+            sigma, M, V, alpha, b, theta_0, lead_normal, lead_min, lead_cost,
         ],
     ).sum(axis=-1)
 
 
 def gradient(
-    *,
-    q: ArrayLike,
-    k: ArrayLike,
-    pi_x: ArrayLike,
-    theta: ArrayLike,
-    L: ArrayLike,
-    m: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A_b: ArrayLike,
-    A_v: ArrayLike,
-    F: ArrayLike,
-    s: ArrayLike,
-    d: ArrayLike,
-    h_b1: ArrayLike,
-    h_b2: ArrayLike,
-    h_v1: ArrayLike,
-    h_v2: ArrayLike,
-    pi_0: ArrayLike,
-    beta_0: ArrayLike,
-    sigma: ArrayLike,
-    M: ArrayLike,
-    V: ArrayLike,
-    alpha: ArrayLike,
-    b: ArrayLike,
-    theta_0: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
+    *, q: ArrayLike, k: ArrayLike, pi_x: ArrayLike, theta: ArrayLike, L: ArrayLike, m: ArrayLike,
+    D: ArrayLike, P: ArrayLike, A_b: ArrayLike, A_v: ArrayLike, F: ArrayLike, s: ArrayLike,
+    d: ArrayLike, h_b1: ArrayLike, h_b2: ArrayLike, h_v1: ArrayLike, h_v2: ArrayLike,
+    pi_0: ArrayLike, beta_0: ArrayLike, sigma: ArrayLike, M: ArrayLike, V: ArrayLike,
+    alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
     return _evaluate(
         _gradient,
         [
-            q,
-            k,
-            pi_x,
-            theta,
-            L,
-            m,
-            D,
-            P,
-            A_b,
-            A_v,
-            F,
-            s,
-            d,
-            h_b1,
-            h_b2,
-            h_v1,
-            h_v2,
-            pi_0,
-            beta_0,
-            sigma,
-            M,
-            V,
-            alpha,
-            b,
-            theta_0,
-            lead_normal,
-            lead_min,
-            lead_cost,
+            q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0,
+            sigma, M, V, alpha, b, theta_0, lead_normal, lead_min, lead_cost,
         ],
     )
 
 
 def hessian(
-    *,
-    q: ArrayLike,
-    k: ArrayLike,
-    pi_x: ArrayLike,
-    theta: ArrayLike,
-    L: ArrayLike,
-    m: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A_b: ArrayLike,
-    A_v: ArrayLike,
-    F: ArrayLike,
-    s: ArrayLike,
-    d: ArrayLike,
-    h_b1: ArrayLike,
-    h_b2: ArrayLike,
-    h_v1: ArrayLike,
-    h_v2: ArrayLike,
-    pi_0: ArrayLike,
-    beta_0: ArrayLike,
-    sigma: ArrayLike,
-    M: ArrayLike,
-    V: ArrayLike,
-    alpha: ArrayLike,
-    b: ArrayLike,
-    theta_0: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
+    *, q: ArrayLike, k: ArrayLike, pi_x: ArrayLike, theta: ArrayLike, L: ArrayLike, m: ArrayLike,
+    D: ArrayLike, P: ArrayLike, A_b: ArrayLike, A_v: ArrayLike, F: ArrayLike, s: ArrayLike,
+    d: ArrayLike, h_b1: ArrayLike, h_b2: ArrayLike, h_v1: ArrayLike, h_v2: ArrayLike,
+    pi_0: ArrayLike, beta_0: ArrayLike, sigma: ArrayLike, M: ArrayLike, V: ArrayLike,
+    alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
     _entries = _evaluate(
         _hessian,
         [
-            q,
-            k,
-            pi_x,
-            theta,
-            L,
-            m,
-            D,
-            P,
-            A_b,
-            A_v,
-            F,
-            s,
-            d,
-            h_b1,
-            h_b2,
-            h_v1,
-            h_v2,
-            pi_0,
-            beta_0,
-            sigma,
-            M,
-            V,
-            alpha,
-            b,
-            theta_0,
-            lead_normal,
-            lead_min,
-            lead_cost,
+            q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0,
+            sigma, M, V, alpha, b, theta_0, lead_normal, lead_min, lead_cost,
         ],
     )
     return _entries.reshape(*_entries.shape[:-1], 6, 6)
@@ -371,34 +167,10 @@ def hessian(
 
 
 def _terms(
-    q: _Array,
-    k: _Array,
-    pi_x: _Array,
-    theta: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A_b: _Array,
-    A_v: _Array,
-    F: _Array,
-    s: _Array,
-    d: _Array,
-    h_b1: _Array,
-    h_b2: _Array,
-    h_v1: _Array,
-    h_v2: _Array,
-    pi_0: _Array,
-    beta_0: _Array,
-    sigma: _Array,
-    M: _Array,
-    V: _Array,
-    alpha: _Array,
-    b: _Array,
-    theta_0: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
+    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
+    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
+    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
+    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
     C_long: _Array,
 ) -> list[Any]:
     C = C_long + C_rate * (-L + L_long)
@@ -421,68 +193,20 @@ def _terms(
 
 
 def _outputs(
-    q: _Array,
-    k: _Array,
-    pi_x: _Array,
-    theta: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A_b: _Array,
-    A_v: _Array,
-    F: _Array,
-    s: _Array,
-    d: _Array,
-    h_b1: _Array,
-    h_b2: _Array,
-    h_v1: _Array,
-    h_v2: _Array,
-    pi_0: _Array,
-    beta_0: _Array,
-    sigma: _Array,
-    M: _Array,
-    V: _Array,
-    alpha: _Array,
-    b: _Array,
-    theta_0: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
+    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
+    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
+    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
+    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
     C_long: _Array,
 ) -> list[Any]:
     return [D * L / 52 + np.sqrt(L) * k * sigma, m * q * (1 - M)]
 
 
 def _gradient(
-    q: _Array,
-    k: _Array,
-    pi_x: _Array,
-    theta: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A_b: _Array,
-    A_v: _Array,
-    F: _Array,
-    s: _Array,
-    d: _Array,
-    h_b1: _Array,
-    h_b2: _Array,
-    h_v1: _Array,
-    h_v2: _Array,
-    pi_0: _Array,
-    beta_0: _Array,
-    sigma: _Array,
-    M: _Array,
-    V: _Array,
-    alpha: _Array,
-    b: _Array,
-    theta_0: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
+    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
+    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
+    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
+    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
     C_long: _Array,
 ) -> list[Any]:
     C = C_long + C_rate * (-L + L_long)
@@ -521,34 +245,10 @@ def _gradient(
 
 
 def _hessian(
-    q: _Array,
-    k: _Array,
-    pi_x: _Array,
-    theta: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A_b: _Array,
-    A_v: _Array,
-    F: _Array,
-    s: _Array,
-    d: _Array,
-    h_b1: _Array,
-    h_b2: _Array,
-    h_v1: _Array,
-    h_v2: _Array,
-    pi_0: _Array,
-    beta_0: _Array,
-    sigma: _Array,
-    M: _Array,
-    V: _Array,
-    alpha: _Array,
-    b: _Array,
-    theta_0: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
+    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
+    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
+    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
+    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
     C_long: _Array,
 ) -> list[Any]:
     C = C_long + C_rate * (-L + L_long)
@@ -626,29 +326,10 @@ def _hessian(
 
 
 def _requirements(
-    D: _Array,
-    P: _Array,
-    A_b: _Array,
-    A_v: _Array,
-    F: _Array,
-    s: _Array,
-    d: _Array,
-    h_b1: _Array,
-    h_b2: _Array,
-    h_v1: _Array,
-    h_v2: _Array,
-    pi_0: _Array,
-    beta_0: _Array,
-    sigma: _Array,
-    M: _Array,
-    V: _Array,
-    alpha: _Array,
-    b: _Array,
-    theta_0: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    D: _Array, P: _Array, A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array,
+    h_b2: _Array, h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array,
+    M: _Array, V: _Array, alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array,
+    L_long: _Array, C_rate: _Array, C_long: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
     return [
@@ -700,31 +381,10 @@ def _requirements(
 
 
 def _constants(
-    D: _Array,
-    P: _Array,
-    A_b: _Array,
-    A_v: _Array,
-    F: _Array,
-    s: _Array,
-    d: _Array,
-    h_b1: _Array,
-    h_b2: _Array,
-    h_v1: _Array,
-    h_v2: _Array,
-    pi_0: _Array,
-    beta_0: _Array,
-    sigma: _Array,
-    M: _Array,
-    V: _Array,
-    alpha: _Array,
-    b: _Array,
-    theta_0: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
-    _reach: float,
-    _count: int,
+    D: _Array, P: _Array, A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array,
+    h_b2: _Array, h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array,
+    M: _Array, V: _Array, alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array,
+    L_long: _Array, C_rate: _Array, C_long: _Array, _reach: float, _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     Y = h_b1 * (M**2 - 2 * M + V + 1) + 2 * h_b2 * (-M**2 + M - V)
@@ -828,9 +488,19 @@ def _slopes(_c: _Array, m: _Array, q: _Array) -> list[Any]:
     ]
 
 
+def _response(_c: _Array, m: _Array, q: _Array) -> Any:
+    """The best q, once the variables with a formula have adapted to the given one."""
+    q, k, pi_x, theta, m = _completed(_c, m, q)
+    _t1 = _normal_loss(k)
+    return np.sqrt(
+        (_c[15] + _c[18] / m + _c[21] * _t1 + _c[23] * _t1 * pi_x + _c[24] * _t1 * pi_x**2)
+        / (_c[17] + _c[19] * m * theta + _c[20] * m)
+    )
+
+
 def _best_q(_c: _Array, m: _Array) -> _Policy:
     _rows = (_c, m)
-    q = _search_line(_priced, _slopes, _rows, _c[0], _c[1], _above)
+    q = _search_window(_rows, _c[0], _c[1], _above)
     return _priced(*_rows, q)
 
 
@@ -843,12 +513,7 @@ def _optimise(_c: _Array) -> tuple[_Policy, Any]:
 
 
 def _open_ends(
-    _c: _Array,
-    q: _Array,
-    k: _Array,
-    pi_x: _Array,
-    theta: _Array,
-    m: _Array,
+    _c: _Array, q: _Array, k: _Array, pi_x: _Array, theta: _Array, m: _Array,
 ) -> list[tuple[Any, str]]:
     """Where a variable has run to an end that its range does not include."""
     return [
@@ -861,34 +526,10 @@ def _open_ends(
 
 
 def _variables(
-    q: _Array,
-    k: _Array,
-    pi_x: _Array,
-    theta: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A_b: _Array,
-    A_v: _Array,
-    F: _Array,
-    s: _Array,
-    d: _Array,
-    h_b1: _Array,
-    h_b2: _Array,
-    h_v1: _Array,
-    h_v2: _Array,
-    pi_0: _Array,
-    beta_0: _Array,
-    sigma: _Array,
-    M: _Array,
-    V: _Array,
-    alpha: _Array,
-    b: _Array,
-    theta_0: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    q: _Array, k: _Array, pi_x: _Array, theta: _Array, m: _Array, D: _Array, P: _Array, A_b: _Array,
+    A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array, h_v1: _Array,
+    h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array, alpha: _Array,
+    b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array, C_long: _Array,
 ) -> list[Any]:
     return [q, k, pi_x, theta, L_short, m]
 
@@ -945,15 +586,8 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
     statuses = np.array(_STATUSES, dtype=object)[codes]
     results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
     names = (
-        "ordering",
-        "crashing",
-        "shortage",
-        "screening",
-        "buyer_holding",
-        "safety_stock",
-        "vendor_holding",
-        "rework",
-        "investment",
+        "ordering", "crashing", "shortage", "screening", "buyer_holding", "safety_stock",
+        "vendor_holding", "rework", "investment",
     )
     terms = dict(zip(names, results[9:-2], strict=True))
     return Result(*results[:9], terms, *results[-2:])  # type: ignore[call-arg]
@@ -1123,7 +757,7 @@ def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
 _LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:16, 16:53:3], [np.inf]])
+_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
 
 
 def _search_integer(
@@ -1245,14 +879,31 @@ def _above(low: _Array, high: _Array) -> _Array:
     return low + _DISTANCES
 
 
+def _within(low: _Array, high: _Array) -> _Array:
+    return low * (high / low) ** (np.arange(1, 4)[:, None] / 4)
+
+
+def _search_window(rows: _Rows, low: Any, high: Any, grid: _Grid) -> _Array:
+    """The response rises with its argument, so those to the two ends enclose every valley."""
+    ends = limits = np.array(_spread(rows, low, high))
+    for _ in range(2):
+        moved = _response(*rows, ends) * np.array([[1 - 1e-12], [1 + 1e-12]])
+        ends = np.where(np.isnan(moved), ends, moved.clip(*limits))
+    best, narrow = np.empty(ends.shape[1]), ends[1] <= 8 * ends[0]
+    for part, points in ((np.flatnonzero(narrow), _within), (np.flatnonzero(~narrow), grid)):
+        if part.size:
+            best[part] = _search_line(_priced, _slopes, _take(rows, part), *ends[:, part], points)
+    return best
+
+
 def _search_line(
     stage: _Stage, slopes: _Slopes, rows: _Rows, low: Any, high: Any, grid: _Grid
 ) -> _Array:
     """The best point of each row's interval, among its ends and the valleys that a scan finds."""
     low, high = _spread(rows, low, high)
-    found = []
-    for start in range(0, low.size, 128):
-        part = np.arange(start, min(start + 128, low.size))
+    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
+    for start in range(0, low.size, width):
+        part = np.arange(start, min(start + width, low.size))
         x = np.vstack(
             [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
         )
@@ -1289,6 +940,7 @@ def _polish(
 ) -> _Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
+    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -1300,7 +952,8 @@ def _polish(
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        active = active[(np.abs(x - a[active]) > 1e-13 * np.abs(x)) & (fx != 0)]
+        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        active = active[wide & ~(np.abs(fx) <= level[active])]
     return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)
 
 

@@ -45,21 +45,7 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
 
 PARAMETERS = (
-    "D",
-    "P",
-    "A",
-    "S_0",
-    "H_b",
-    "H_s",
-    "d",
-    "F",
-    "V",
-    "C_d",
-    "b",
-    "B",
-    "theta_0",
-    "alpha",
-    "s",
+    "D", "P", "A", "S_0", "H_b", "H_s", "d", "F", "V", "C_d", "b", "B", "theta_0", "alpha", "s",
 )
 VARIABLES = ("theta", "m", "q", "S")
 
@@ -87,47 +73,18 @@ class Result:
 
 
 def solve(
-    *,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    S_0: ArrayLike,
-    H_b: ArrayLike,
-    H_s: ArrayLike,
-    d: ArrayLike,
-    F: ArrayLike,
-    V: ArrayLike,
-    C_d: ArrayLike,
-    b: ArrayLike,
-    B: ArrayLike,
-    theta_0: ArrayLike,
-    alpha: ArrayLike,
-    s: ArrayLike,
+    *, D: ArrayLike, P: ArrayLike, A: ArrayLike, S_0: ArrayLike, H_b: ArrayLike, H_s: ArrayLike,
+    d: ArrayLike, F: ArrayLike, V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike,
+    theta_0: ArrayLike, alpha: ArrayLike, s: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve([D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s])
 
 
 def objective(
-    *,
-    theta: ArrayLike,
-    m: ArrayLike,
-    q: ArrayLike,
-    S: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    S_0: ArrayLike,
-    H_b: ArrayLike,
-    H_s: ArrayLike,
-    d: ArrayLike,
-    F: ArrayLike,
-    V: ArrayLike,
-    C_d: ArrayLike,
-    b: ArrayLike,
-    B: ArrayLike,
-    theta_0: ArrayLike,
-    alpha: ArrayLike,
+    *, theta: ArrayLike, m: ArrayLike, q: ArrayLike, S: ArrayLike, D: ArrayLike, P: ArrayLike,
+    A: ArrayLike, S_0: ArrayLike, H_b: ArrayLike, H_s: ArrayLike, d: ArrayLike, F: ArrayLike,
+    V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike, theta_0: ArrayLike, alpha: ArrayLike,
     s: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
@@ -138,25 +95,9 @@ def objective(
 
 
 def gradient(
-    *,
-    theta: ArrayLike,
-    m: ArrayLike,
-    q: ArrayLike,
-    S: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    S_0: ArrayLike,
-    H_b: ArrayLike,
-    H_s: ArrayLike,
-    d: ArrayLike,
-    F: ArrayLike,
-    V: ArrayLike,
-    C_d: ArrayLike,
-    b: ArrayLike,
-    B: ArrayLike,
-    theta_0: ArrayLike,
-    alpha: ArrayLike,
+    *, theta: ArrayLike, m: ArrayLike, q: ArrayLike, S: ArrayLike, D: ArrayLike, P: ArrayLike,
+    A: ArrayLike, S_0: ArrayLike, H_b: ArrayLike, H_s: ArrayLike, d: ArrayLike, F: ArrayLike,
+    V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike, theta_0: ArrayLike, alpha: ArrayLike,
     s: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
@@ -167,25 +108,9 @@ def gradient(
 
 
 def hessian(
-    *,
-    theta: ArrayLike,
-    m: ArrayLike,
-    q: ArrayLike,
-    S: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    S_0: ArrayLike,
-    H_b: ArrayLike,
-    H_s: ArrayLike,
-    d: ArrayLike,
-    F: ArrayLike,
-    V: ArrayLike,
-    C_d: ArrayLike,
-    b: ArrayLike,
-    B: ArrayLike,
-    theta_0: ArrayLike,
-    alpha: ArrayLike,
+    *, theta: ArrayLike, m: ArrayLike, q: ArrayLike, S: ArrayLike, D: ArrayLike, P: ArrayLike,
+    A: ArrayLike, S_0: ArrayLike, H_b: ArrayLike, H_s: ArrayLike, d: ArrayLike, F: ArrayLike,
+    V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike, theta_0: ArrayLike, alpha: ArrayLike,
     s: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
@@ -200,25 +125,9 @@ def hessian(
 
 
 def _terms(
-    theta: _Array,
-    m: _Array,
-    q: _Array,
-    S: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    S_0: _Array,
-    H_b: _Array,
-    H_s: _Array,
-    d: _Array,
-    F: _Array,
-    V: _Array,
-    C_d: _Array,
-    b: _Array,
-    B: _Array,
-    theta_0: _Array,
-    alpha: _Array,
-    s: _Array,
+    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
+    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
+    theta_0: _Array, alpha: _Array, s: _Array,
 ) -> list[Any]:
     G = B * np.log(S_0) + b * np.log(theta_0)
     return [
@@ -234,25 +143,9 @@ def _terms(
 
 
 def _gradient(
-    theta: _Array,
-    m: _Array,
-    q: _Array,
-    S: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    S_0: _Array,
-    H_b: _Array,
-    H_s: _Array,
-    d: _Array,
-    F: _Array,
-    V: _Array,
-    C_d: _Array,
-    b: _Array,
-    B: _Array,
-    theta_0: _Array,
-    alpha: _Array,
-    s: _Array,
+    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
+    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
+    theta_0: _Array, alpha: _Array, s: _Array,
 ) -> list[Any]:
     _t1 = D / P - 1 / 2
     _t2 = 2 * D + d * q
@@ -290,25 +183,9 @@ def _gradient(
 
 
 def _hessian(
-    theta: _Array,
-    m: _Array,
-    q: _Array,
-    S: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    S_0: _Array,
-    H_b: _Array,
-    H_s: _Array,
-    d: _Array,
-    F: _Array,
-    V: _Array,
-    C_d: _Array,
-    b: _Array,
-    B: _Array,
-    theta_0: _Array,
-    alpha: _Array,
-    s: _Array,
+    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
+    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
+    theta_0: _Array, alpha: _Array, s: _Array,
 ) -> list[Any]:
     _t1 = D * q**2 * s
     _t2 = 2 * D + d * q
@@ -368,21 +245,8 @@ def _hessian(
 
 
 def _requirements(
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    S_0: _Array,
-    H_b: _Array,
-    H_s: _Array,
-    d: _Array,
-    F: _Array,
-    V: _Array,
-    C_d: _Array,
-    b: _Array,
-    B: _Array,
-    theta_0: _Array,
-    alpha: _Array,
-    s: _Array,
+    D: _Array, P: _Array, A: _Array, S_0: _Array, H_b: _Array, H_s: _Array, d: _Array, F: _Array,
+    V: _Array, C_d: _Array, b: _Array, B: _Array, theta_0: _Array, alpha: _Array, s: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
     return [
@@ -423,23 +287,9 @@ def _requirements(
 
 
 def _constants(
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    S_0: _Array,
-    H_b: _Array,
-    H_s: _Array,
-    d: _Array,
-    F: _Array,
-    V: _Array,
-    C_d: _Array,
-    b: _Array,
-    B: _Array,
-    theta_0: _Array,
-    alpha: _Array,
-    s: _Array,
-    _reach: float,
-    _count: int,
+    D: _Array, P: _Array, A: _Array, S_0: _Array, H_b: _Array, H_s: _Array, d: _Array, F: _Array,
+    V: _Array, C_d: _Array, b: _Array, B: _Array, theta_0: _Array, alpha: _Array, s: _Array,
+    _reach: float, _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     _t1 = -d * (D - P)
@@ -559,25 +409,9 @@ def _open_ends(_c: _Array, theta: _Array, m: _Array, q: _Array, S: _Array) -> li
 
 
 def _variables(
-    theta: _Array,
-    m: _Array,
-    q: _Array,
-    S: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    S_0: _Array,
-    H_b: _Array,
-    H_s: _Array,
-    d: _Array,
-    F: _Array,
-    V: _Array,
-    C_d: _Array,
-    b: _Array,
-    B: _Array,
-    theta_0: _Array,
-    alpha: _Array,
-    s: _Array,
+    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
+    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
+    theta_0: _Array, alpha: _Array, s: _Array,
 ) -> list[Any]:
     return [theta, m, q, S]
 
@@ -726,7 +560,7 @@ def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
 _LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:16, 16:53:3], [np.inf]])
+_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
 
 
 def _search_integer(
@@ -853,9 +687,9 @@ def _search_line(
 ) -> _Array:
     """The best point of each row's interval, among its ends and the valleys that a scan finds."""
     low, high = _spread(rows, low, high)
-    found = []
-    for start in range(0, low.size, 128):
-        part = np.arange(start, min(start + 128, low.size))
+    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
+    for start in range(0, low.size, width):
+        part = np.arange(start, min(start + width, low.size))
         x = np.vstack(
             [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
         )
@@ -892,6 +726,7 @@ def _polish(
 ) -> _Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
+    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -903,5 +738,6 @@ def _polish(
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        active = active[(np.abs(x - a[active]) > 1e-13 * np.abs(x)) & (fx != 0)]
+        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        active = active[wide & ~(np.abs(fx) <= level[active])]
     return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)

@@ -32,7 +32,8 @@ Plan
     The cost is proved concave in L between breakpoints, so do the rest at each breakpoint,
         the uncrashed one included, and keep the best.
     Search the integer m on a ladder of values, narrow each valley down.
-    Scan the slope in Q for valleys, and solve each by safeguarded secant steps.
+    Scan the slope in Q for valleys, within a window that is proved to hold them all, and
+        solve each by safeguarded secant steps.
     Set k to the root of its first-order condition, clamped to its bounds.
     Set S to the root of its first-order condition, clamped to its bounds.
     The problem is proved convex in the logarithms of Q, S and m where C_b*r_b/2 +
@@ -49,21 +50,8 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
 
 PARAMETERS = (
-    "D",
-    "P",
-    "A",
-    "C_b",
-    "C_v",
-    "r_b",
-    "r_v",
-    "pi",
-    "sigma",
-    "S_0",
-    "alpha",
-    "B",
-    "lead_normal",
-    "lead_min",
-    "lead_cost",
+    "D", "P", "A", "C_b", "C_v", "r_b", "r_v", "pi", "sigma", "S_0", "alpha", "B", "lead_normal",
+    "lead_min", "lead_cost",
 )
 VARIABLES = ("Q", "k", "S", "L", "m")
 
@@ -93,22 +81,9 @@ class Result:
 
 
 def solve(
-    *,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    C_b: ArrayLike,
-    C_v: ArrayLike,
-    r_b: ArrayLike,
-    r_v: ArrayLike,
-    pi: ArrayLike,
-    sigma: ArrayLike,
-    S_0: ArrayLike,
-    alpha: ArrayLike,
-    B: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
-    lead_cost: ArrayLike,
+    *, D: ArrayLike, P: ArrayLike, A: ArrayLike, C_b: ArrayLike, C_v: ArrayLike, r_b: ArrayLike,
+    r_v: ArrayLike, pi: ArrayLike, sigma: ArrayLike, S_0: ArrayLike, alpha: ArrayLike, B: ArrayLike,
+    lead_normal: ArrayLike, lead_min: ArrayLike, lead_cost: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve(
@@ -117,154 +92,49 @@ def solve(
 
 
 def objective(
-    *,
-    Q: ArrayLike,
-    k: ArrayLike,
-    S: ArrayLike,
-    L: ArrayLike,
-    m: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    C_b: ArrayLike,
-    C_v: ArrayLike,
-    r_b: ArrayLike,
-    r_v: ArrayLike,
-    pi: ArrayLike,
-    sigma: ArrayLike,
-    S_0: ArrayLike,
-    alpha: ArrayLike,
-    B: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
-    lead_cost: ArrayLike,
+    *, Q: ArrayLike, k: ArrayLike, S: ArrayLike, L: ArrayLike, m: ArrayLike, D: ArrayLike,
+    P: ArrayLike, A: ArrayLike, C_b: ArrayLike, C_v: ArrayLike, r_b: ArrayLike, r_v: ArrayLike,
+    pi: ArrayLike, sigma: ArrayLike, S_0: ArrayLike, alpha: ArrayLike, B: ArrayLike,
+    lead_normal: ArrayLike, lead_min: ArrayLike, lead_cost: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
     return _evaluate(
         _terms,
         [
-            Q,
-            k,
-            S,
-            L,
-            m,
-            D,
-            P,
-            A,
-            C_b,
-            C_v,
-            r_b,
-            r_v,
-            pi,
-            sigma,
-            S_0,
-            alpha,
-            B,
-            lead_normal,
-            lead_min,
-            lead_cost,
+            Q, k, S, L, m, D, P, A, C_b, C_v, r_b, r_v, pi, sigma, S_0, alpha, B, lead_normal,
+            lead_min, lead_cost,
         ],
     ).sum(axis=-1)
 
 
 def gradient(
-    *,
-    Q: ArrayLike,
-    k: ArrayLike,
-    S: ArrayLike,
-    L: ArrayLike,
-    m: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    C_b: ArrayLike,
-    C_v: ArrayLike,
-    r_b: ArrayLike,
-    r_v: ArrayLike,
-    pi: ArrayLike,
-    sigma: ArrayLike,
-    S_0: ArrayLike,
-    alpha: ArrayLike,
-    B: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
-    lead_cost: ArrayLike,
+    *, Q: ArrayLike, k: ArrayLike, S: ArrayLike, L: ArrayLike, m: ArrayLike, D: ArrayLike,
+    P: ArrayLike, A: ArrayLike, C_b: ArrayLike, C_v: ArrayLike, r_b: ArrayLike, r_v: ArrayLike,
+    pi: ArrayLike, sigma: ArrayLike, S_0: ArrayLike, alpha: ArrayLike, B: ArrayLike,
+    lead_normal: ArrayLike, lead_min: ArrayLike, lead_cost: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
     return _evaluate(
         _gradient,
         [
-            Q,
-            k,
-            S,
-            L,
-            m,
-            D,
-            P,
-            A,
-            C_b,
-            C_v,
-            r_b,
-            r_v,
-            pi,
-            sigma,
-            S_0,
-            alpha,
-            B,
-            lead_normal,
-            lead_min,
-            lead_cost,
+            Q, k, S, L, m, D, P, A, C_b, C_v, r_b, r_v, pi, sigma, S_0, alpha, B, lead_normal,
+            lead_min, lead_cost,
         ],
     )
 
 
 def hessian(
-    *,
-    Q: ArrayLike,
-    k: ArrayLike,
-    S: ArrayLike,
-    L: ArrayLike,
-    m: ArrayLike,
-    D: ArrayLike,
-    P: ArrayLike,
-    A: ArrayLike,
-    C_b: ArrayLike,
-    C_v: ArrayLike,
-    r_b: ArrayLike,
-    r_v: ArrayLike,
-    pi: ArrayLike,
-    sigma: ArrayLike,
-    S_0: ArrayLike,
-    alpha: ArrayLike,
-    B: ArrayLike,
-    lead_normal: ArrayLike,
-    lead_min: ArrayLike,
-    lead_cost: ArrayLike,
+    *, Q: ArrayLike, k: ArrayLike, S: ArrayLike, L: ArrayLike, m: ArrayLike, D: ArrayLike,
+    P: ArrayLike, A: ArrayLike, C_b: ArrayLike, C_v: ArrayLike, r_b: ArrayLike, r_v: ArrayLike,
+    pi: ArrayLike, sigma: ArrayLike, S_0: ArrayLike, alpha: ArrayLike, B: ArrayLike,
+    lead_normal: ArrayLike, lead_min: ArrayLike, lead_cost: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
     _entries = _evaluate(
         _hessian,
         [
-            Q,
-            k,
-            S,
-            L,
-            m,
-            D,
-            P,
-            A,
-            C_b,
-            C_v,
-            r_b,
-            r_v,
-            pi,
-            sigma,
-            S_0,
-            alpha,
-            B,
-            lead_normal,
-            lead_min,
-            lead_cost,
+            Q, k, S, L, m, D, P, A, C_b, C_v, r_b, r_v, pi, sigma, S_0, alpha, B, lead_normal,
+            lead_min, lead_cost,
         ],
     )
     return _entries.reshape(*_entries.shape[:-1], 5, 5)
@@ -274,27 +144,9 @@ def hessian(
 
 
 def _terms(
-    Q: _Array,
-    k: _Array,
-    S: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    C_b: _Array,
-    C_v: _Array,
-    r_b: _Array,
-    r_v: _Array,
-    pi: _Array,
-    sigma: _Array,
-    S_0: _Array,
-    alpha: _Array,
-    B: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    Q: _Array, k: _Array, S: _Array, L: _Array, m: _Array, D: _Array, P: _Array, A: _Array,
+    C_b: _Array, C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array, sigma: _Array, S_0: _Array,
+    alpha: _Array, B: _Array, L_short: _Array, L_long: _Array, C_rate: _Array, C_long: _Array,
 ) -> list[Any]:
     C = C_long + C_rate * (-L + L_long)
     H = C_b * r_b + C_v * r_v * (2 * D / P + m * (-D / P + 1) - 1)
@@ -310,53 +162,17 @@ def _terms(
 
 
 def _outputs(
-    Q: _Array,
-    k: _Array,
-    S: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    C_b: _Array,
-    C_v: _Array,
-    r_b: _Array,
-    r_v: _Array,
-    pi: _Array,
-    sigma: _Array,
-    S_0: _Array,
-    alpha: _Array,
-    B: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    Q: _Array, k: _Array, S: _Array, L: _Array, m: _Array, D: _Array, P: _Array, A: _Array,
+    C_b: _Array, C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array, sigma: _Array, S_0: _Array,
+    alpha: _Array, B: _Array, L_short: _Array, L_long: _Array, C_rate: _Array, C_long: _Array,
 ) -> list[Any]:
     return [D * L / 52 + np.sqrt(L) * k * sigma]
 
 
 def _gradient(
-    Q: _Array,
-    k: _Array,
-    S: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    C_b: _Array,
-    C_v: _Array,
-    r_b: _Array,
-    r_v: _Array,
-    pi: _Array,
-    sigma: _Array,
-    S_0: _Array,
-    alpha: _Array,
-    B: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    Q: _Array, k: _Array, S: _Array, L: _Array, m: _Array, D: _Array, P: _Array, A: _Array,
+    C_b: _Array, C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array, sigma: _Array, S_0: _Array,
+    alpha: _Array, B: _Array, L_short: _Array, L_long: _Array, C_rate: _Array, C_long: _Array,
 ) -> list[Any]:
     C = C_long + C_rate * (-L + L_long)
     H = C_b * r_b + C_v * r_v * (2 * D / P + m * (-D / P + 1) - 1)
@@ -376,27 +192,9 @@ def _gradient(
 
 
 def _hessian(
-    Q: _Array,
-    k: _Array,
-    S: _Array,
-    L: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    C_b: _Array,
-    C_v: _Array,
-    r_b: _Array,
-    r_v: _Array,
-    pi: _Array,
-    sigma: _Array,
-    S_0: _Array,
-    alpha: _Array,
-    B: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    Q: _Array, k: _Array, S: _Array, L: _Array, m: _Array, D: _Array, P: _Array, A: _Array,
+    C_b: _Array, C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array, sigma: _Array, S_0: _Array,
+    alpha: _Array, B: _Array, L_short: _Array, L_long: _Array, C_rate: _Array, C_long: _Array,
 ) -> list[Any]:
     C = C_long + C_rate * (-L + L_long)
     _t1 = 2 * D / Q**3
@@ -441,22 +239,9 @@ def _hessian(
 
 
 def _requirements(
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    C_b: _Array,
-    C_v: _Array,
-    r_b: _Array,
-    r_v: _Array,
-    pi: _Array,
-    sigma: _Array,
-    S_0: _Array,
-    alpha: _Array,
-    B: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    D: _Array, P: _Array, A: _Array, C_b: _Array, C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array,
+    sigma: _Array, S_0: _Array, alpha: _Array, B: _Array, L_short: _Array, L_long: _Array,
+    C_rate: _Array, C_long: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
     return [
@@ -490,24 +275,9 @@ def _requirements(
 
 
 def _constants(
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    C_b: _Array,
-    C_v: _Array,
-    r_b: _Array,
-    r_v: _Array,
-    pi: _Array,
-    sigma: _Array,
-    S_0: _Array,
-    alpha: _Array,
-    B: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
-    _reach: float,
-    _count: int,
+    D: _Array, P: _Array, A: _Array, C_b: _Array, C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array,
+    sigma: _Array, S_0: _Array, alpha: _Array, B: _Array, L_short: _Array, L_long: _Array,
+    C_rate: _Array, C_long: _Array, _reach: float, _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     _t1 = np.sqrt(L_short) * sigma
@@ -565,9 +335,15 @@ def _slopes(_c: _Array, m: _Array, Q: _Array) -> list[Any]:
     ]
 
 
+def _response(_c: _Array, m: _Array, Q: _Array) -> Any:
+    """The best Q, once the variables with a formula have adapted to the given one."""
+    Q, k, S, m = _completed(_c, m, Q)
+    return np.sqrt((S * _c[8] / m + _c[11] * _minimax_loss(k) + _c[7]) / (_c[10] * m + _c[5]))
+
+
 def _best_Q(_c: _Array, m: _Array) -> _Policy:
     _rows = (_c, m)
-    Q = _search_line(_priced, _slopes, _rows, _c[0], _c[1], _above)
+    Q = _search_window(_rows, _c[0], _c[1], _above)
     return _priced(*_rows, Q)
 
 
@@ -591,26 +367,9 @@ def _open_ends(_c: _Array, Q: _Array, k: _Array, S: _Array, m: _Array) -> list[t
 
 
 def _variables(
-    Q: _Array,
-    k: _Array,
-    S: _Array,
-    m: _Array,
-    D: _Array,
-    P: _Array,
-    A: _Array,
-    C_b: _Array,
-    C_v: _Array,
-    r_b: _Array,
-    r_v: _Array,
-    pi: _Array,
-    sigma: _Array,
-    S_0: _Array,
-    alpha: _Array,
-    B: _Array,
-    L_short: _Array,
-    L_long: _Array,
-    C_rate: _Array,
-    C_long: _Array,
+    Q: _Array, k: _Array, S: _Array, m: _Array, D: _Array, P: _Array, A: _Array, C_b: _Array,
+    C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array, sigma: _Array, S_0: _Array, alpha: _Array,
+    B: _Array, L_short: _Array, L_long: _Array, C_rate: _Array, C_long: _Array,
 ) -> list[Any]:
     return [Q, k, S, L_short, m]
 
@@ -835,7 +594,7 @@ def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
 _LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:16, 16:53:3], [np.inf]])
+_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
 
 
 def _search_integer(
@@ -957,14 +716,31 @@ def _above(low: _Array, high: _Array) -> _Array:
     return low + _DISTANCES
 
 
+def _within(low: _Array, high: _Array) -> _Array:
+    return low * (high / low) ** (np.arange(1, 4)[:, None] / 4)
+
+
+def _search_window(rows: _Rows, low: Any, high: Any, grid: _Grid) -> _Array:
+    """The response rises with its argument, so those to the two ends enclose every valley."""
+    ends = limits = np.array(_spread(rows, low, high))
+    for _ in range(2):
+        moved = _response(*rows, ends) * np.array([[1 - 1e-12], [1 + 1e-12]])
+        ends = np.where(np.isnan(moved), ends, moved.clip(*limits))
+    best, narrow = np.empty(ends.shape[1]), ends[1] <= 8 * ends[0]
+    for part, points in ((np.flatnonzero(narrow), _within), (np.flatnonzero(~narrow), grid)):
+        if part.size:
+            best[part] = _search_line(_priced, _slopes, _take(rows, part), *ends[:, part], points)
+    return best
+
+
 def _search_line(
     stage: _Stage, slopes: _Slopes, rows: _Rows, low: Any, high: Any, grid: _Grid
 ) -> _Array:
     """The best point of each row's interval, among its ends and the valleys that a scan finds."""
     low, high = _spread(rows, low, high)
-    found = []
-    for start in range(0, low.size, 128):
-        part = np.arange(start, min(start + 128, low.size))
+    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
+    for start in range(0, low.size, width):
+        part = np.arange(start, min(start + width, low.size))
         x = np.vstack(
             [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
         )
@@ -1001,6 +777,7 @@ def _polish(
 ) -> _Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
+    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -1012,7 +789,8 @@ def _polish(
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        active = active[(np.abs(x - a[active]) > 1e-13 * np.abs(x)) & (fx != 0)]
+        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        active = active[wide & ~(np.abs(fx) <= level[active])]
     return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)
 
 

@@ -41,19 +41,7 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
 
 PARAMETERS = (
-    "D",
-    "R",
-    "s_b",
-    "s_v",
-    "h_bp",
-    "h_v",
-    "h_vi",
-    "mu",
-    "delta",
-    "c_v",
-    "c_bi",
-    "c_b",
-    "c_bl",
+    "D", "R", "s_b", "s_v", "h_bp", "h_v", "h_vi", "mu", "delta", "c_v", "c_bi", "c_b", "c_bl",
 )
 VARIABLES = ("Q", "n")
 
@@ -79,42 +67,18 @@ class Result:
 
 
 def solve(
-    *,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    c_b: ArrayLike,
-    c_bl: ArrayLike,
+    *, D: ArrayLike, R: ArrayLike, s_b: ArrayLike, s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike,
+    h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike,
+    c_b: ArrayLike, c_bl: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve([D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, c_b, c_bl])
 
 
 def objective(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    c_b: ArrayLike,
-    c_bl: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike, s_v: ArrayLike,
+    h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike,
+    c_v: ArrayLike, c_bi: ArrayLike, c_b: ArrayLike, c_bl: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
     return _evaluate(
@@ -124,22 +88,9 @@ def objective(
 
 
 def gradient(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    c_b: ArrayLike,
-    c_bl: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike, s_v: ArrayLike,
+    h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike,
+    c_v: ArrayLike, c_bi: ArrayLike, c_b: ArrayLike, c_bl: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
     return _evaluate(
@@ -149,22 +100,9 @@ def gradient(
 
 
 def hessian(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    c_b: ArrayLike,
-    c_bl: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike, s_v: ArrayLike,
+    h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike,
+    c_v: ArrayLike, c_bi: ArrayLike, c_b: ArrayLike, c_bl: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
     _entries = _evaluate(
@@ -178,21 +116,8 @@ def hessian(
 
 
 def _terms(
-    Q: _Array,
-    n: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    c_b: _Array,
-    c_bl: _Array,
+    Q: _Array, n: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array,
+    h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, c_b: _Array, c_bl: _Array,
 ) -> list[Any]:
     return [
         D * s_v / (Q * mu * n),
@@ -206,21 +131,8 @@ def _terms(
 
 
 def _gradient(
-    Q: _Array,
-    n: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    c_b: _Array,
-    c_bl: _Array,
+    Q: _Array, n: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array,
+    h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, c_b: _Array, c_bl: _Array,
 ) -> list[Any]:
     _t1 = D / (Q**2 * mu)
     _t2 = -D / (2 * R * mu) + 1 / 2
@@ -236,21 +148,8 @@ def _gradient(
 
 
 def _hessian(
-    Q: _Array,
-    n: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    c_b: _Array,
-    c_bl: _Array,
+    Q: _Array, n: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array,
+    h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, c_b: _Array, c_bl: _Array,
 ) -> list[Any]:
     _t1 = 2 * D / (Q**3 * mu)
     _t2 = D * s_v / (Q**2 * mu * n**2) + h_v * (-D / (2 * R * mu) + 1 / 2)
@@ -258,19 +157,8 @@ def _hessian(
 
 
 def _requirements(
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    c_b: _Array,
-    c_bl: _Array,
+    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
+    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, c_b: _Array, c_bl: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
     return [
@@ -306,20 +194,8 @@ def _requirements(
 
 
 def _constants(
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    c_b: _Array,
-    c_bl: _Array,
-    _reach: float,
+    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
+    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, c_b: _Array, c_bl: _Array, _reach: float,
     _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
@@ -389,21 +265,8 @@ def _open_ends(_c: _Array, Q: _Array, n: _Array) -> list[tuple[Any, str]]:
 
 
 def _variables(
-    Q: _Array,
-    n: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    c_b: _Array,
-    c_bl: _Array,
+    Q: _Array, n: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array,
+    h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, c_b: _Array, c_bl: _Array,
 ) -> list[Any]:
     return [Q, n]
 
@@ -454,12 +317,7 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
     statuses = np.array(_STATUSES, dtype=object)[codes]
     results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
     names = (
-        "setup",
-        "ordering",
-        "vendor_holding",
-        "buyer_holding",
-        "net_production",
-        "inspection",
+        "setup", "ordering", "vendor_holding", "buyer_holding", "net_production", "inspection",
         "imperfect_holding",
     )
     terms = dict(zip(names, results[3:-2], strict=True))

@@ -45,19 +45,7 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
 
 PARAMETERS = (
-    "D",
-    "R",
-    "s_b",
-    "s_v",
-    "h_bp",
-    "h_v",
-    "h_vi",
-    "mu",
-    "delta",
-    "c_v",
-    "c_bi",
-    "d_b",
-    "d_bi",
+    "D", "R", "s_b", "s_v", "h_bp", "h_v", "h_vi", "mu", "delta", "c_v", "c_bi", "d_b", "d_bi",
 )
 VARIABLES = ("Q", "n", "N")
 
@@ -84,43 +72,18 @@ class Result:
 
 
 def solve(
-    *,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    d_b: ArrayLike,
-    d_bi: ArrayLike,
+    *, D: ArrayLike, R: ArrayLike, s_b: ArrayLike, s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike,
+    h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike,
+    d_b: ArrayLike, d_bi: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve([D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi])
 
 
 def objective(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    N: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    d_b: ArrayLike,
-    d_bi: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
+    s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
+    delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, d_b: ArrayLike, d_bi: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
     return _evaluate(
@@ -130,23 +93,9 @@ def objective(
 
 
 def gradient(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    N: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    d_b: ArrayLike,
-    d_bi: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
+    s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
+    delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, d_b: ArrayLike, d_bi: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
     return _evaluate(
@@ -156,23 +105,9 @@ def gradient(
 
 
 def hessian(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    N: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    d_b: ArrayLike,
-    d_bi: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
+    s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
+    delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, d_b: ArrayLike, d_bi: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
     _entries = _evaluate(
@@ -186,21 +121,8 @@ def hessian(
 
 
 def _terms(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    d_b: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
     d_bi: _Array,
 ) -> list[Any]:
     return [
@@ -216,21 +138,8 @@ def _terms(
 
 
 def _gradient(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    d_b: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
     d_bi: _Array,
 ) -> list[Any]:
     _t1 = h_vi * (1 - mu) / 2
@@ -251,21 +160,8 @@ def _gradient(
 
 
 def _hessian(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    d_b: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
     d_bi: _Array,
 ) -> list[Any]:
     _t1 = 2 * D / (Q**3 * mu)
@@ -287,19 +183,8 @@ def _hessian(
 
 
 def _requirements(
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    d_b: _Array,
-    d_bi: _Array,
+    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
+    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array, d_bi: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
     return [
@@ -335,20 +220,8 @@ def _requirements(
 
 
 def _constants(
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    d_b: _Array,
-    d_bi: _Array,
-    _reach: float,
+    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
+    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array, d_bi: _Array, _reach: float,
     _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
@@ -433,21 +306,8 @@ def _open_ends(_c: _Array, Q: _Array, n: _Array, N: _Array) -> list[tuple[Any, s
 
 
 def _variables(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    d_b: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
     d_bi: _Array,
 ) -> list[Any]:
     return [Q, n, N]
@@ -499,14 +359,8 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
     statuses = np.array(_STATUSES, dtype=object)[codes]
     results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
     names = (
-        "setup",
-        "ordering",
-        "vendor_holding",
-        "buyer_holding",
-        "production",
-        "inspection",
-        "imperfect_holding",
-        "scrapping",
+        "setup", "ordering", "vendor_holding", "buyer_holding", "production", "inspection",
+        "imperfect_holding", "scrapping",
     )
     terms = dict(zip(names, results[4:-2], strict=True))
     return Result(*results[:4], terms, *results[-2:])  # type: ignore[call-arg]
@@ -615,7 +469,7 @@ def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
 _LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:16, 16:53:3], [np.inf]])
+_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
 
 
 def _search_integer(

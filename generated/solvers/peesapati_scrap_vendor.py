@@ -48,21 +48,8 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
 
 PARAMETERS = (
-    "D",
-    "R",
-    "s_b",
-    "s_v",
-    "h_bp",
-    "h_v",
-    "h_vi",
-    "mu",
-    "delta",
-    "c_v",
-    "c_bi",
-    "t_v",
-    "t_vi",
-    "d_v",
-    "d_vi",
+    "D", "R", "s_b", "s_v", "h_bp", "h_v", "h_vi", "mu", "delta", "c_v", "c_bi", "t_v", "t_vi",
+    "d_v", "d_vi",
 )
 VARIABLES = ("Q", "n", "N")
 
@@ -89,47 +76,19 @@ class Result:
 
 
 def solve(
-    *,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    t_v: ArrayLike,
-    t_vi: ArrayLike,
-    d_v: ArrayLike,
-    d_vi: ArrayLike,
+    *, D: ArrayLike, R: ArrayLike, s_b: ArrayLike, s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike,
+    h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike,
+    t_v: ArrayLike, t_vi: ArrayLike, d_v: ArrayLike, d_vi: ArrayLike,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve([D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, t_v, t_vi, d_v, d_vi])
 
 
 def objective(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    N: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    t_v: ArrayLike,
-    t_vi: ArrayLike,
-    d_v: ArrayLike,
-    d_vi: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
+    s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
+    delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, t_v: ArrayLike, t_vi: ArrayLike,
+    d_v: ArrayLike, d_vi: ArrayLike,
 ) -> Any:
     """The objective at a policy."""
     return _evaluate(
@@ -139,25 +98,10 @@ def objective(
 
 
 def gradient(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    N: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    t_v: ArrayLike,
-    t_vi: ArrayLike,
-    d_v: ArrayLike,
-    d_vi: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
+    s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
+    delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, t_v: ArrayLike, t_vi: ArrayLike,
+    d_v: ArrayLike, d_vi: ArrayLike,
 ) -> _Array:
     """The objective's first derivatives along the last axis, in the order of VARIABLES."""
     return _evaluate(
@@ -167,25 +111,10 @@ def gradient(
 
 
 def hessian(
-    *,
-    Q: ArrayLike,
-    n: ArrayLike,
-    N: ArrayLike,
-    D: ArrayLike,
-    R: ArrayLike,
-    s_b: ArrayLike,
-    s_v: ArrayLike,
-    h_bp: ArrayLike,
-    h_v: ArrayLike,
-    h_vi: ArrayLike,
-    mu: ArrayLike,
-    delta: ArrayLike,
-    c_v: ArrayLike,
-    c_bi: ArrayLike,
-    t_v: ArrayLike,
-    t_vi: ArrayLike,
-    d_v: ArrayLike,
-    d_vi: ArrayLike,
+    *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
+    s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
+    delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, t_v: ArrayLike, t_vi: ArrayLike,
+    d_v: ArrayLike, d_vi: ArrayLike,
 ) -> _Array:
     """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
     _entries = _evaluate(
@@ -199,24 +128,9 @@ def hessian(
 
 
 def _terms(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    t_v: _Array,
-    t_vi: _Array,
-    d_v: _Array,
-    d_vi: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, t_v: _Array,
+    t_vi: _Array, d_v: _Array, d_vi: _Array,
 ) -> list[Any]:
     _t1 = N * Q * (1 - mu)
     _t2 = D / (N * Q * mu)
@@ -234,24 +148,9 @@ def _terms(
 
 
 def _gradient(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    t_v: _Array,
-    t_vi: _Array,
-    d_v: _Array,
-    d_vi: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, t_v: _Array,
+    t_vi: _Array, d_v: _Array, d_vi: _Array,
 ) -> list[Any]:
     _t1 = h_vi * (1 - mu) / 2
     _t2 = D / (Q**2 * mu)
@@ -271,24 +170,9 @@ def _gradient(
 
 
 def _hessian(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    t_v: _Array,
-    t_vi: _Array,
-    d_v: _Array,
-    d_vi: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, t_v: _Array,
+    t_vi: _Array, d_v: _Array, d_vi: _Array,
 ) -> list[Any]:
     _t1 = 2 * D / (Q**3 * mu)
     _t2 = D / (Q**2 * mu)
@@ -309,20 +193,8 @@ def _hessian(
 
 
 def _requirements(
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    t_v: _Array,
-    t_vi: _Array,
-    d_v: _Array,
+    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
+    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, t_v: _Array, t_vi: _Array, d_v: _Array,
     d_vi: _Array,
 ) -> list[tuple[Any, int, str]]:
     """What the parameters must meet, with the status and the reason of a row that does not."""
@@ -363,23 +235,9 @@ def _requirements(
 
 
 def _constants(
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    t_v: _Array,
-    t_vi: _Array,
-    d_v: _Array,
-    d_vi: _Array,
-    _reach: float,
-    _count: int,
+    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
+    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, t_v: _Array, t_vi: _Array, d_v: _Array,
+    d_vi: _Array, _reach: float, _count: int,
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     _t1 = (
@@ -469,24 +327,9 @@ def _open_ends(_c: _Array, Q: _Array, n: _Array, N: _Array) -> list[tuple[Any, s
 
 
 def _variables(
-    Q: _Array,
-    n: _Array,
-    N: _Array,
-    D: _Array,
-    R: _Array,
-    s_b: _Array,
-    s_v: _Array,
-    h_bp: _Array,
-    h_v: _Array,
-    h_vi: _Array,
-    mu: _Array,
-    delta: _Array,
-    c_v: _Array,
-    c_bi: _Array,
-    t_v: _Array,
-    t_vi: _Array,
-    d_v: _Array,
-    d_vi: _Array,
+    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
+    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, t_v: _Array,
+    t_vi: _Array, d_v: _Array, d_vi: _Array,
 ) -> list[Any]:
     return [Q, n, N]
 
@@ -537,15 +380,8 @@ def _solve(values: Sequence[ArrayLike]) -> Result:
     statuses = np.array(_STATUSES, dtype=object)[codes]
     results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
     names = (
-        "setup",
-        "ordering",
-        "vendor_holding",
-        "buyer_holding",
-        "production",
-        "inspection",
-        "imperfect_holding",
-        "transport",
-        "scrapping",
+        "setup", "ordering", "vendor_holding", "buyer_holding", "production", "inspection",
+        "imperfect_holding", "transport", "scrapping",
     )
     terms = dict(zip(names, results[4:-2], strict=True))
     return Result(*results[:4], terms, *results[-2:])  # type: ignore[call-arg]
@@ -654,7 +490,7 @@ def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
 _LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:16, 16:53:3], [np.inf]])
+_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
 
 
 def _search_integer(
