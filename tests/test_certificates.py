@@ -224,6 +224,9 @@ FORGERIES = [
     (x > y, [], step("sum", scale="1", products=[["x - y"]]), WRONG_SIGN),
     (x > y, [], step("outweigh", part="x"), "not shown to outweigh"),
     (w > 0, [], step("outweigh", part="w"), WRONG_SIGN),
+    (a * x - b * y > 0, [], step("collect", by=["a", "b"]), WRONG_SIGN),
+    (z * x + y > 0, [], step("collect", by=["z"]), WRONG_SIGN),
+    (a * (x - y) + b > 0, [], step("collect", by=["a"], signs={"x - y": None}), WRONG_SIGN),
 ]
 
 
@@ -247,6 +250,10 @@ def test_an_honest_step_offered_in_the_same_way_is_accepted():
         (x > y, {"facts": {"x - y": {}}}),
         (x > y, {"lemmas": {"00000000": {}}}),
         (sp.sqrt(z) >= 0, {}),
+        (sp.sqrt(z) >= 0, {"parts": {}}),
+        (x * (x - y) > 0, {"parts": {}}),
+        (x * w > 0, {"plain": True}),
+        (x ** sp.log(z) > 0, {"plain": True}),
         (1 / z**2 > 0, {}),
         (1 / (x - y) > 0, {"bottom": step("cases", on="x - y", cases={">": None})}),
     ],

@@ -8,6 +8,7 @@ import pytest
 from helpers import BUNDLED, GENERATED, committed_audit
 
 from derivations import DerivationsError, Model, api, claims
+from derivations.report import latex
 from derivations.report.pdf import compiled
 
 needs_tex = pytest.mark.skipif(
@@ -38,7 +39,7 @@ def test_a_report_has_every_part_and_every_refuted_claim(name):
     parts = ["notation", "objective", "derivation", "proofs", "findings"]
     assert [each for each in parts if each not in headings] == []
     refs = [each["ref"] for each in committed_audit(name) if each["verdict"] == "refuted"]
-    assert [ref for ref in refs if ref.replace("_", r"\_") not in text] == []
+    assert [ref for ref in refs if latex.text(ref) not in text] == []
 
 
 def awkward_model():

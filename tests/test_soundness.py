@@ -140,6 +140,10 @@ def test_random_global_optima():
             point = witness_of(finding)
             assert min(point.values()) > 0
             assert all(abs(partial(cost, point, name)) < 1e-15 for name in "xy")
+            if "x'" not in point:  # a saddle
+                curvatures = hessian_at(cost, point, "xy")
+                assert curvatures[0, 0] * curvatures[1, 1] < curvatures[0, 1] ** 2, cost
+                continue
             rival = point | {name: point[f"{name}'"] for name in "xy"}
             assert precisely(cost, rival) < precisely(cost, point), cost
     assert min(tally["proved"], tally["refuted"], tally["stationary points"]) >= 2, tally

@@ -104,10 +104,12 @@ def _measured_from_bounds(variable: Quantity, domain: Domain) -> tuple[Quantity,
 def _check_solvable(model: Model) -> None:
     """Refuse what a solver would otherwise have to ignore."""
     objective, variables = unfold(model.objective), {each.symbol for each in model.variables}
+    if not variables and not model.held:
+        raise Unsolvable(f"{model.name} has no variable to solve for.")
     for each in model.parameters:
-        if any(bound.value.free_symbols & variables for bound in each.bounds):
+        if moving := sorted(x.name for b in each.bounds for x in b.value.free_symbols & variables):
             raise Unsolvable(
-                f"{each.name} cannot be held fixed alone: its bounds hold other variables."
+                f"{each.name} has bounds that move with {', '.join(moving)}; hold that fixed too."
             )
     for assumption in model.assumptions:
         if assumption.free_symbols & variables:

@@ -73,6 +73,7 @@ class Model:
         self.example_tables: dict[str, Tables] = {}
         self.crashing: LeadTime | None = None
         self.entries: list[Entry] = []
+        self.held: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {self.title!r})"
@@ -328,7 +329,7 @@ class Model:
     def holding(self, *names: str) -> "Model":
         """A copy, without claims, in which these variables are parameters with the same bounds."""
         held = copy.copy(self)
-        held.entries, held.quantities = [], dict(self.quantities)
+        held.entries, held.quantities, held.held = [], dict(self.quantities), names
         held.assumptions = list(self.assumptions)
         variables = {each.name: each for each in self.variables}
         for name in names:

@@ -164,6 +164,8 @@ def _convex(claim: claims.Convex | claims.Concave, function: sp.Expr, domain: Do
         if len(limits := convexity.limits_on(domain, [x])) == 1 and domain[x].conditions == limits
         if limits[0].free_symbols & set(variables) == {x} and not strict
     ]
+    if len(variables) == 1 and not strict:  # then an interval with no inside is no concern either
+        open_ends = [convexity.strictly(each) for each in convexity.limits_on(domain, variables)]
     inner = domain.where(*open_ends)
     regular = [convexity.smooth(function, variables, inner)]
     if inner != domain:
