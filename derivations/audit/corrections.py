@@ -12,17 +12,26 @@ from derivations.calculus.joint import stationary_point
 from derivations.calculus.rational import TooLarge, is_zero
 from derivations.calculus.roots import roots
 from derivations.calculus.stationary import at_stationary_points
-from derivations.calculus.terms import collect, short_form, shortest, size, tidy, tidy_inside
+from derivations.calculus.terms import (
+    collect,
+    degree,
+    short_form,
+    shortest,
+    size,
+    tidy,
+    tidy_inside,
+)
 from derivations.model import claims
 from derivations.model.expressions import Named, unfold
 from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
 from derivations.proof import signs
+from derivations.proof.convexity import limits_on
 from derivations.proof.domain import Domain
 from derivations.proof.floats import Array, Floats
 from derivations.proof.prover import QUICK, shows
 from derivations.proof.sampling import clouds
-from derivations.proof.theorems import Theorem
+from derivations.proof.theorems import Theorem, is_whole
 
 MOST_TERMS_TRIED = 120
 LONGEST_COMPARED = 300
@@ -36,6 +45,8 @@ def correct_formula(
     function = sp.Add(*model.terms.values()) if claim.of is None else claim.of
     domain, actual = theorem.domain, theorem.actual
     variables = domain.symbols("variable")
+    if is_whole(claim):
+        return None
     if isinstance(claim, claims.ClosedForm | claims.Stationary):
         return _root(claim, function, domain)
     if actual is None:
@@ -79,13 +90,18 @@ def _root(
     if found is None or len(found.values) != 1:
         return sp.Eq(tidy(slope, variables), 0, evaluate=False)
     root = tidy_inside(found.values[0], variables)
-    for bound, clamp, wanted in (
-        (domain[x].lower, sp.Max, signs.NONNEGATIVE),
-        (domain[x].upper, sp.Min, signs.NONPOSITIVE),
-    ):
-        closed = isinstance(claim, claims.ClosedForm) and bound is not None and bound.closed
-        if closed and bound and not shows(found.values[0] - bound.value, wanted, domain.whole()):
-            root = clamp(root, bound.value, evaluate=False)
+    for limit in limits_on(domain.whole(), [x]) if isinstance(claim, claims.ClosedForm) else ():
+        gap, sign = signs.of_relation(limit)
+        rate = derivative(gap, x)
+        if (
+            0 not in sign
+            or degree(gap, [x]) != 1
+            or shows(gap.xreplace({x: found.values[0]}), sign, domain.whole())
+        ):
+            continue
+        for clamp, side in ((sp.Max, sign), (sp.Min, signs.negate(sign))):
+            if shows(rate, side - signs.ZERO, domain.whole()):
+                root = clamp(root, -gap.xreplace({x: 0}) / rate, evaluate=False)
     return root
 
 
@@ -129,7 +145,7 @@ def _one_factor(printed: sp.Expr, correct: sp.Expr, order: int, domain: Domain) 
         for values in _solved(trial - target, unknown, points):
             with np.errstate(all="ignore"):
                 factor = _monomial(values, symbols, points)
-            if factor is not None and is_zero(
+            if factor not in (None, 1) and is_zero(
                 unfold(_raised(replaced(factor * term), order) - target)
             ):
                 return _lacking(None if term is printed else term, factor)

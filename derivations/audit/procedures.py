@@ -11,10 +11,11 @@ from flint import arb, fmpq
 from derivations.audit.findings import Solvers
 from derivations.audit.scenario import SOLVED, Scenario, described, direction, policy_of
 from derivations.audit.symbolic import Outcome, refuted
+from derivations.errors import ModelError
 from derivations.model import claims
 from derivations.model.model import Entry, Model
 from derivations.model.prose import Prose
-from derivations.proof import balls
+from derivations.proof import balls, signs
 from derivations.proof.balls import Number, Point, Unknown
 from derivations.proof.domain import Domain
 from derivations.proof.floats import Floats
@@ -83,6 +84,7 @@ def _repeated(steps: dict[sp.Symbol, sp.Expr], point: dict[sp.Symbol, Number]) -
 def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     procedure = entry.claim
     assert isinstance(procedure, claims.Procedure)
+    _check_complete(model, entry.ref, procedure)
     domain, solver = Domain.of(model, entry.ignoring).where(*entry.given), solvers(model, ())
     parameters = [each.symbol for each in model.parameters]
 
@@ -101,7 +103,7 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         except Unknown:
             return None
 
-    tried = 0
+    tried, unsettled, breakdown = 0, 0, None
     most = MOST_ITERATED_SCENARIOS if procedure.repeat else SCENARIOS_PER_STAGE
     for scenario in _scenarios(model, entry, domain, solver, most):
         tried += 1
@@ -115,10 +117,59 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
             return _refutation(
                 procedure, scenario.adding({x: witness.point[x] for x in parameters}), witness
             )
+        if breakdown is None and tried <= most:
+            try:
+                breakdown = _breakdown(procedure, scenario, solver, domain)
+            except Unknown:
+                unsettled += 1
     note = (
         f"It was not beaten on any of {tried} trial scenarios, which proves nothing about the rest."
     )
-    return {"verdict": "undecided", "note": note}
+    note += f" It did not settle on at least {unsettled} of them." * bool(unsettled)
+    return breakdown or {"verdict": "undecided", "note": note}
+
+
+def _breakdown(
+    procedure: claims.Procedure, scenario: Scenario, solver: ModuleType, domain: Domain
+) -> Outcome | None:
+    optimum = scenario.solved(solver)
+    fault = _fault(procedure, scenario) if optimum.status in SOLVED else None
+    witness = fault and scenario.witness(policy_of(scenario.model, optimum), domain, lambda _: True)
+    if not (fault and witness):
+        return None
+    note = Prose(
+        "With the witness's parameters the procedure ",
+        fault,
+        ". The witness's own policy is feasible.",
+    )
+    return _with_tables(refuted(witness, note), scenario)
+
+
+def _check_complete(model: Model, ref: str, procedure: claims.Procedure) -> None:
+    variables = {each.symbol for each in model.variables}
+    known = {procedure.count_up, model.crashing and model.crashing.time}
+    repeated = [(x, [step]) for x, step in procedure.repeat.items()]
+    for x, choices in (*procedure.steps.items(), *repeated):
+        if early := sorted(map(str, sp.Tuple(*choices).free_symbols & variables - known)):
+            raise ModelError(f"In {ref}, the step for {x} uses {early[0]} before it has a value.")
+        known.add(x)
+    if missing := sorted(map(str, variables - known)):
+        raise ModelError(f"The procedure of {ref} gives no value to {', '.join(missing)}.")
+
+
+def _fault(procedure: claims.Procedure, scenario: Scenario) -> Prose | None:
+    """Why what the procedure gives is surely no policy. Raises `Unknown` if it does not settle."""
+    try:
+        stop = run(procedure, scenario)
+    except balls.Undefined:
+        return Prose("meets a formula with no real value")
+    for each in scenario.model.variables:
+        value = stop[each.symbol]
+        fraction = each.integer and not arb(value).contains_integer()
+        gaps = map(signs.of_relation, each.conditions)
+        if fraction or any(not balls.sign(balls.value(gap, stop)) & wanted for gap, wanted in gaps):
+            return Prose("gives ", described({each.symbol: value}), ", which is not allowed")
+    return None
 
 
 def _scenarios(
@@ -159,7 +210,10 @@ def _refutation(procedure: claims.Procedure, scenario: Scenario, witness: Witnes
         policy,
         f", where the objective is {theirs}. The witness's own policy gives {best}.",
     )
-    outcome = refuted(witness, note)
+    return _with_tables(refuted(witness, note), scenario)
+
+
+def _with_tables(outcome: Outcome, scenario: Scenario) -> Outcome:
     for name, table in scenario.tables.items():
         entries = {f"{name}[{i}]": balls.decimal(balls.exactly(x), 15) for i, x in enumerate(table)}
         outcome["witness"] |= entries

@@ -5,6 +5,7 @@ import sympy as sp
 from derivations.model import claims
 from derivations.model.model import Entry, Model
 from derivations.model.prose import Prose, listed
+from derivations.proof.theorems import is_whole
 
 _SIGNS = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonpositive"}
 
@@ -18,7 +19,10 @@ def statement(model: Model, entry: Entry) -> Prose:
     claim, lead = entry.claim, model.crashing
     moves = claim.provable and lead and lead.time in (*claim.variables, *claim.stationary)
     segment = Prose(", between any two breakpoints of ", lead.time) if lead and moves else ""
-    return Prose(_assertion(model, claim), segment, given, without)
+    moving = dict.fromkeys((*claim.variables, *claim.stationary) if claim.provable else ())
+    counts = [x for x in moving if x in model.quantities and model.quantities[x].integer]
+    real = Prose(", taking ", listed(counts), " as real") if counts and not is_whole(claim) else ""
+    return Prose(_assertion(model, claim), real, segment, given, without)
 
 
 def settings(values: dict[sp.Symbol, sp.Expr]) -> Prose:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from derivations.audit.corrections import correct_formula, difference_in_words
 from derivations.model import claims
@@ -26,7 +27,16 @@ def judge(model: Model, entry: Entry) -> Outcome:
     if isinstance(decision, Proved):
         return proved(model, entry, meaning, decision)
     if isinstance(decision, Refuted):
-        return _refuted(model, entry, meaning, _fairest(model, decision))
+        decision = _fairest(model, decision)
+        outcome = _refuted(model, entry, meaning, decision)
+        point = decision.witness.point
+        if broken := [
+            x.symbol for x in model.variables if x.integer and not _is_whole(point[x.symbol])
+        ]:
+            outcome["note"] = Prose(
+                outcome["note"], " No witness was found with a whole ", listed(broken), "."
+            )
+        return outcome
     printed = _printed_formula(entry.claim)
     if printed is not None and (witness := unreal_point(printed, meaning.domain)):
         note = Prose("At the witness the printed formula has no real value.")
@@ -62,6 +72,10 @@ def undecided(reason: str) -> Outcome:
 def holds_if(model: Model, entry: Entry, broken: Obligation, witness: Witness | None) -> Outcome:
     condition = sufficient_condition(model, entry, broken, witness)
     return {"holds_if": listed(condition)} if condition else {}
+
+
+def _is_whole(number: balls.Number) -> bool:
+    return isinstance(number, fmpq) and number.q == 1
 
 
 def _fairest(model: Model, decision: Refuted) -> Refuted:

@@ -183,26 +183,29 @@ def derivation(model: Model, found: Derivation) -> None:
         ],
         "Assumptions": [Prose(each) for each in model.assumptions],
         "Names": [
-            f"{x.expression} = {body}"
+            f"{x.expression} = {Prose(body)}"
             + (f" = {body.closed_form()}" if isinstance(body, Mean) else "")
             for x in model.definitions
             for body in [x.expression.body]
         ],
-        f"Objective f, to {model.sense}": [f"{name}: {term}" for name, term in model.terms.items()],
-        "Gradient": [f"df/d{x} = {slope}" for x, slope in found.gradient.items()],
+        f"Objective f, to {model.sense}": [
+            f"{name}: {Prose(term)}" for name, term in model.terms.items()
+        ],
+        "Gradient": [f"df/d{x} = {Prose(slope)}" for x, slope in found.gradient.items()],
         "Roots of the first-order conditions, one variable at a time": [
-            f"{x} = {root}" for x, roots in found.closed_forms.items() for root in roots
+            f"{x} = {Prose(root)}" for x, roots in found.closed_forms.items() for root in roots
         ],
         "The joint stationary point": [
-            f"{x} = {value}" for x, value in found.stationary_point.items()
+            f"{x} = {Prose(value)}" for x, value in found.stationary_point.items()
         ],
-        "Hessian": [f"d2f/d{x} d{y} = {entry}" for (x, y), entry in found.hessian.items()],
+        "Hessian": [f"d2f/d{x} d{y} = {Prose(entry)}" for (x, y), entry in found.hessian.items()],
         "Leading minors": [
-            f"{', '.join(map(str, order))}: {'too long to print' if minor is None else minor}"
+            f"{', '.join(map(str, order))}: "
+            f"{'too long to print' if minor is None else Prose(minor)}"
             for order, minor in found.minors.items()
         ],
         "Leading minors at a stationary point": [
-            f"{', '.join(map(str, order))}: {minor}"
+            f"{', '.join(map(str, order))}: {Prose(minor)}"
             for order, minor in found.stationary_minors.items()
         ],
         "Examples": list(model.examples),

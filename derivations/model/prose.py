@@ -29,7 +29,7 @@ def _restored(text: str, parts: tuple[str | sp.Basic, ...]) -> Prose:
 
 
 def _text(part: str | sp.Basic) -> str:
-    return part if isinstance(part, str) else _Printer().doprint(part)
+    return str(part) if isinstance(part, str | sp.Symbol) else _Printer().doprint(part)
 
 
 def positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
@@ -41,6 +41,9 @@ def positive_first(terms: list[sp.Expr]) -> list[sp.Expr]:
 class _Printer(StrPrinter):
     def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         return positive_first(super()._as_ordered_terms(expression, order))
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return f"({symbol.name})" if "*" in symbol.name else symbol.name
 
     def _print_Relational(self, relation: sp.Rel) -> str:
         operator = "=" if isinstance(relation, sp.Eq) else relation.rel_op

@@ -44,6 +44,8 @@ def theorem(model: Model, entry: Entry) -> Theorem:
         return _pointwise(claim, sp.S.Zero, domain)
     function = model.objective if claim.of is None else claim.of
     cost = function if model.sense == "minimize" else -function
+    if isinstance(claim, claims.ClosedForm) and is_whole(claim):
+        return _whole_closed_form(claim, cost, domain)
     domain = domain.continuous()
     if isinstance(claim, claims.Convex | claims.Concave):
         return _convex(claim, function if isinstance(claim, claims.Convex) else -function, domain)
@@ -178,6 +180,20 @@ def _convex(claim: claims.Convex | claims.Concave, function: sp.Expr, domain: Do
     if function.has(sp.Abs, sp.Max, sp.Min):
         routes["chords"] = lambda: [convexity.smooth(function, (), domain), necessary[-1]]
     return Theorem(domain, routes, necessary)
+
+
+def is_whole(claim: claims.Claim) -> bool:
+    """A closed form that rounds is about the whole numbers, not about a derivative."""
+    return isinstance(claim, claims.ClosedForm) and claim.printed.has(sp.floor, sp.ceiling)
+
+
+def _whole_closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theorem:
+    (x,) = claim.variables
+    gain = cost - cost.xreplace({x: claim.printed})
+    better = Obligation(
+        gain, signs.NONNEGATIVE, domain, f"the cost at {x} less that at the formula"
+    )
+    return Theorem(domain, {}, [better], x, "the prover knows no facts about floor and ceiling")
 
 
 def _closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain, flat: Domain) -> Theorem:
