@@ -326,7 +326,7 @@ def _variables(
 def _columns(
     names: Sequence[str], values: Sequence[ArrayLike]
 ) -> tuple[list[_Array], tuple[int, ...]]:
-    """The values as arrays of floats, and the shape that they share."""
+    """The values as arrays of floats, and their common shape."""
     arrays = {}
     for name, value in zip(names, values, strict=True):
         try:
