@@ -10,12 +10,11 @@ from typing import Any
 from derivations import workers
 from derivations.audit import judging
 from derivations.audit.findings import Finding, to_json
+from derivations.codegen.generate import generate
 from derivations.codegen.loading import load_solver
-from derivations.codegen.plan import Plan, plan
-from derivations.codegen.source import solver_source
-from derivations.codegen.wording import steps
 from derivations.errors import DerivationsError
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.report.document import report_source
 
@@ -36,7 +35,7 @@ def products(
     models: Sequence[Model], time_limit: float, progress: Progress = None
 ) -> list[Products]:
     outcomes = _run(
-        models, [partial(_solver_and_plan, model) for model in models], time_limit, progress
+        models, [partial(_generated, model, ()) for model in models], time_limit, progress
     )
     solvers = [
         workers.finished(each, f"The solver of {m.name}")
@@ -118,18 +117,12 @@ def _finding(model: Model, entry: Entry) -> Finding:
 
 
 @cache
-def _planned(model: Model, held: tuple[str, ...]) -> tuple[Model, Plan]:
-    model = model.holding(*held)
-    return model, plan(model)
+def _generated(model: Model, held: tuple[str, ...]) -> tuple[str, list[Prose]]:
+    return generate(model.holding(*held))
 
 
-@cache
 def _source(model: Model, held: tuple[str, ...]) -> str:
-    return solver_source(*_planned(model, held))
-
-
-def _solver_and_plan(model: Model) -> tuple[str, list[Prose]]:
-    return _source(model, ()), steps(*_planned(model, ()))
+    return _generated(model, held)[0]
 
 
 @cache

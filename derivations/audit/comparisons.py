@@ -7,7 +7,8 @@ from derivations.audit.findings import Solvers
 from derivations.audit.scenario import Scenario, direction, policy_of
 from derivations.audit.symbolic import Outcome
 from derivations.model import claims
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.proof import balls
 from derivations.proof.bounds import always_above

@@ -7,7 +7,8 @@ from derivations.audit.symbolic import Outcome
 from derivations.calculus.rational import TooLarge
 from derivations.errors import ModelError, Unsolvable
 from derivations.model import claims
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.model.prose import joined
 from derivations.proof import balls, signs
 from derivations.proof.domain import Domain

@@ -6,7 +6,8 @@ from derivations.audit.findings import Solvers
 from derivations.audit.scenario import SOLVED, Scenario, direction, policy_of
 from derivations.audit.symbolic import Outcome
 from derivations.model import claims
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.proof import balls
 
 # A solver's floats may fall on the wrong side of a half by rounding alone.

@@ -13,7 +13,8 @@ from derivations.audit.scenario import SOLVED, Scenario, described, direction, p
 from derivations.audit.symbolic import Outcome, refuted
 from derivations.errors import ModelError
 from derivations.model import claims
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.proof import balls, signs
 from derivations.proof.balls import Number, Point, Unknown

@@ -1,10 +1,13 @@
 """Each claim as one sentence that says exactly what is judged."""
 
+from typing import Any
+
 import sympy as sp
 
 from derivations.model import claims
-from derivations.model.model import Entry, Model
-from derivations.model.prose import Prose, listed
+from derivations.model.entries import Entry
+from derivations.model.model import Model
+from derivations.model.prose import Prose, joined, listed
 from derivations.proof.theorems import is_whole
 
 _SIGNS = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonpositive"}
@@ -25,13 +28,14 @@ def statement(model: Model, entry: Entry) -> Prose:
     return Prose(_assertion(model, claim), real, segment, given, without)
 
 
-def settings(values: dict[sp.Symbol, sp.Expr]) -> Prose:
-    return listed(
-        [
-            Prose(x, f" = {float(v):.12g}" if v.is_number else Prose(" = ", v))
-            for x, v in values.items()
-        ]
-    )
+def settings(values: dict[sp.Symbol, Any]) -> Prose:
+    return listed([Prose(x, " = ", _setting(value)) for x, value in values.items()])
+
+
+def _setting(value: Any) -> Prose:
+    if isinstance(value, list):
+        return Prose("[", joined(list(map(_setting, value)), ", "), "]")
+    return Prose(f"{float(value):.12g}" if value.is_number else value)
 
 
 def _assertion(model: Model, claim: claims.Claim) -> Prose:

@@ -8,7 +8,8 @@ from flint import fmpq
 
 from derivations.audit.corrections import correct_formula, difference_in_words
 from derivations.model import claims
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.model.prose import Prose, joined, listed
 from derivations.proof import balls, certificates, signs
 from derivations.proof.conditions import sufficient_condition

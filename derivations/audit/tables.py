@@ -13,7 +13,8 @@ from derivations.audit.scenario import SOLVED, Scenario, direction
 from derivations.audit.symbolic import Outcome
 from derivations.errors import ModelError, suggestion
 from derivations.model import claims
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.model.quantities import identifier
 from derivations.proof import balls
 from derivations.proof.domain import Domain

@@ -11,7 +11,7 @@ import typer
 
 from derivations import api
 from derivations.audit.findings import to_json
-from derivations.cli import display
+from derivations.cli import display, results
 from derivations.errors import InputError
 from derivations.scenarios.tables import table_text
 from derivations.workers import TIME_LIMIT
@@ -73,14 +73,14 @@ def build(
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
     """Write each model's solver, audit and report."""
-    with display.progress() as announce:
+    with results.progress() as announce:
         built = api.build(
             *targets or (), out=out, check=check, pdf=pdf, time_limit=time_limit, progress=announce
         )
     if check and built.stale:
         print("Out of date; run derive build:", *built.stale, sep="\n  ", file=sys.stderr)
         raise typer.Exit(1)
-    display.build(built, out, check)
+    results.build(built, out, check)
 
 
 @app.command()
@@ -93,7 +93,7 @@ def audit(
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
     """Judge every claim: proved, refuted or undecided; reproduced or differs."""
-    with display.progress() as announce:
+    with results.progress() as announce:
         findings = api.audit(*targets or (), time_limit=time_limit, progress=announce)
     if as_json:
         sys.stdout.write(to_json(findings))
@@ -145,9 +145,9 @@ def solve(
     if as_json:
         sys.stdout.write(table_text(rows, ".json"))
     elif table is None:
-        display.solution(model, rows[0])
+        results.solution(model, rows[0])
     else:
-        display.solutions(model, rows, output)
+        results.solutions(model, rows, output)
     if any(row["reason"] for row in rows):
         raise typer.Exit(1)
 
@@ -185,7 +185,7 @@ def list_models(as_json: Json = False) -> None:
     if as_json:
         print(json.dumps(rows, indent=1))
     else:
-        display.catalogue(rows)
+        results.catalogue(rows)
 
 
 @app.command()
@@ -211,6 +211,6 @@ def verify(
     if as_json:
         print(json.dumps([asdict(each) for each in checked], indent=1))
     else:
-        display.verifications(checked)
+        results.verifications(checked)
     if not all(each.accepted for each in checked):
         raise typer.Exit(1)

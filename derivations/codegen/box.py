@@ -111,6 +111,11 @@ def _check_solvable(model: Model) -> None:
             raise Unsolvable(
                 f"{each.name} has bounds that move with {', '.join(moving)}; hold that fixed too."
             )
+    for constraint in model.constraints:
+        raise Unsolvable(
+            f"The solver of {model.name} cannot honour the constraint {constraint.name!r}, since "
+            "the model is not linear. State it as a bound of the last variable in it."
+        )
     for assumption in model.assumptions:
         if assumption.free_symbols & variables:
             raise Unsolvable(

@@ -34,7 +34,9 @@ class Plan:
 def plan(model: Model) -> Plan:
     box = boxed(model)
     lead = model.crashing
-    at_breakpoints = bool(lead and lead.time in box.symbols and _is_concave(box, lead.time))
+    at_breakpoints = bool(
+        lead and lead.time in box.symbols and (lead.breakpoints_only or _is_concave(box, lead.time))
+    )
     if lead and at_breakpoints:
         box = box.with_value(lead.time, {lead.time: lead.short, lead.long: lead.short})
     reals = [each for each in box.coordinates if not each.integer]

@@ -27,7 +27,9 @@ def steps(model: Model, plan: Plan) -> list[Prose]:
     own = {x: quantity.symbol for x, quantity in plan.box.origin.items()}
     rounds = any(each.variable.integer for each in plan.formulas)
     found = []
-    if (lead := model.crashing) and plan.at_breakpoints:
+    if (lead := model.crashing) and plan.at_breakpoints and lead.breakpoints_only:
+        found.append(Prose("Do the rest at each breakpoint of ", lead.time, ", and keep the best."))
+    elif lead and plan.at_breakpoints:
         found.append(
             Prose(
                 "The cost is proved concave in ",

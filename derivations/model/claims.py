@@ -236,7 +236,7 @@ class Value(Claim):
     ) -> None:
         self.expression, self.example = exact(expression, "The expression"), example
         self.printed = _printed_number(printed)
-        self.at = {x: exact(value, f"The value of {x}") for x, value in (at or {}).items()}
+        self.at = _settings(at)
 
 
 class Table(Claim):
@@ -263,9 +263,7 @@ class Table(Claim):
     ) -> None:
         self.example, self.variables, self.by = example, _listed(fixed), by
         self.columns = [str(column) for column in columns]
-        self.changes = {
-            x: exact(value, f"The value of {x}") for x, value in (changes or {}).items()
-        }
+        self.changes = _settings(changes)
         if not rows:
             raise ModelError("A table needs at least one row.")
         for row in rows:
@@ -315,6 +313,16 @@ def _printed_number(value: object) -> Decimal:
     except InvalidOperation:
         pass
     raise ModelError(f'{value!r} is not a printed number; write its digits as in "274.40".')
+
+
+def _settings(values: Mapping[sp.Symbol, object] | None) -> dict[sp.Symbol, Any]:
+    """An indexed symbol may take a nested list."""
+
+    def checked(value: object, what: str) -> Any:
+        nested = isinstance(value, list | tuple)
+        return [checked(x, what) for x in _listed(value)] if nested else exact(value, what)
+
+    return {x: checked(value, f"The value of {x}") for x, value in (values or {}).items()}
 
 
 def _listed(items: Any) -> tuple[Any, ...]:

@@ -89,7 +89,10 @@ def exact(value: object, what: str) -> sp.Expr:
     if pending := sorted(
         expression.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Limit), key=str
     ):
-        raise ModelError(f"{what} holds {pending[0]}, which is not worked out; call .doit() on it.")
+        raise ModelError(
+            f"{what} holds {pending[0]}, which is not worked out; call .doit() on it, or use "
+            "model.sum."
+        )
     if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise ModelError(f"{what} must be real and finite, not {expression}.")
     return expression.xreplace({each: _spelled(each) for each in expression.atoms(sp.Float)})

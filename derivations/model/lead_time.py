@@ -8,6 +8,8 @@ import sympy as sp
 Tables = Mapping[str, Sequence[sp.Rational]]
 Segment = dict[sp.Symbol, sp.Rational]
 
+COMPONENT = "component"  # the last axis of a lead time's tables
+
 
 @dataclass(frozen=True)
 class LeadTime:
@@ -25,6 +27,8 @@ class LeadTime:
     base: sp.Symbol
     tables: tuple[str, str, str]  # normal durations, least durations, costs per unit of duration
     per_unit: sp.Rational  # the table's units of duration in one unit of `time`
+    breakpoints_only: bool = False
+    over: tuple[str, ...] = ()
 
     def segments(self, tables: Tables) -> list[Segment]:
         """From the uncrashed end; components that cannot be shortened give none."""

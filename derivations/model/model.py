@@ -1,59 +1,26 @@
-"""The model: symbols, assumptions, an objective, examples and claims."""
+"""The model: symbols, an objective, constraints, stages, examples and claims."""
 
 import copy
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
-from sympy.core.relational import Relational
-from sympy.core.symbol import Str
 
 from derivations.errors import InputError, ModelError, suggestion
 from derivations.model import claims
-from derivations.model.distributions import Distribution, Uniform, expected
-from derivations.model.expressions import Named, exact, number, relation
-from derivations.model.lead_time import LeadTime, Tables
-from derivations.model.quantities import (
-    Bound,
-    Quantity,
-    Role,
-    check_name,
-    identifier,
-    interval,
-    one_bound,
-)
+from derivations.model.entries import Entry, checked_entry
+from derivations.model.examples import Lists, checked_example
+from derivations.model.expressions import exact, relation
+from derivations.model.parts import Constraint, Definition, Equilibrium, Sense, Stage
+from derivations.model.quantities import Quantity
+from derivations.model.symbols import Symbols
+
+_DETERMINED = ("parameter", "variable")
 
 
-@dataclass(frozen=True)
-class Definition:
-    """A named sub-expression or an output."""
-
-    name: str
-    expression: sp.Expr
-    description: str
-    unit: str
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A claim, with its place in the paper and its own changes to the domain."""
-
-    ref: str
-    claim: claims.Claim
-    given: tuple[Relational, ...] = ()
-    ignoring: tuple[sp.Basic, ...] = ()
-    note: str = ""
-    alongside: tuple["Model", ...] = ()
-
-
-class Model:
-    """An objective over decision variables, written once.
-
-    Symbols are handed out as merely real, and their signs live here, so that SymPy cannot
-    settle a claim or drop a branch before the toolkit sees it.
-    """
+class Model(Symbols):
+    """An objective over decision variables, written once."""
 
     def __init__(self, name: str, title: str = "", *, source: str = "") -> None:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
@@ -61,39 +28,19 @@ class Model:
                 f"{name!r} cannot name a model, since it names files too: start with a letter, "
                 "and go on with letters, digits and underscores."
             )
-        self.name, self.title, self.source = name, str(title) or name, str(source)
-        self.quantities: dict[sp.Symbol, Quantity] = {}
-        self.distributions: dict[sp.Symbol, Distribution] = {}
-        self.definitions: list[Definition] = []
-        self.assumptions: list[Relational] = []
-        self.sense: Literal["minimize", "maximize"] = "minimize"
+        super().__init__(name)
+        self.title, self.source = str(title) or name, str(source)
+        self.sense: Sense = "minimize"
         self.terms: dict[str, sp.Expr] = {}
-        self.outputs: list[Definition] = []
+        self.constraints: list[Constraint] = []
+        self.stages: list[Stage | Equilibrium] = []
         self.examples: dict[str, dict[sp.Symbol, sp.Rational]] = {}
-        self.example_tables: dict[str, Tables] = {}
-        self.crashing: LeadTime | None = None
+        self.example_tables: dict[str, Lists] = {}
         self.entries: list[Entry] = []
         self.held: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {self.title!r})"
-
-    @property
-    def parameters(self) -> list[Quantity]:
-        return [
-            each
-            for each in self.quantities.values()
-            if each.role == "parameter" and not each.derived
-        ]
-
-    @property
-    def tables(self) -> tuple[str, ...]:
-        """The parameters whose value is a list."""
-        return self.crashing.tables if self.crashing else ()
-
-    @property
-    def variables(self) -> list[Quantity]:
-        return [each for each in self.quantities.values() if each.role == "variable"]
 
     @property
     def reported(self) -> list[Quantity | Definition]:
@@ -106,126 +53,10 @@ class Model:
             raise ModelError(f"{self.name} has no objective; call minimize or maximize.")
         return sp.Add(*self.terms.values())
 
-    def parameter(
-        self,
-        name: str,
-        description: str = "",
-        *,
-        unit: str = "",
-        at_least: object = None,
-        at_most: object = None,
-        above: object = None,
-        below: object = None,
-        real: bool = False,
-    ) -> sp.Symbol:
-        """Declare a datum. It is positive unless it has a lower bound or is `real`."""
-        bounds = interval(name, at_least, at_most, above, below, real)
-        return self._declare(name, "parameter", description, unit, bounds)
-
-    def variable(
-        self,
-        name: str,
-        description: str = "",
-        *,
-        unit: str = "",
-        at_least: object = None,
-        at_most: object = None,
-        above: object = None,
-        below: object = None,
-        real: bool = False,
-    ) -> sp.Symbol:
-        """Declare a continuous decision. A bound may be an expression in earlier symbols."""
-        bounds = interval(name, at_least, at_most, above, below, real)
-        return self._declare(name, "variable", description, unit, bounds)
-
-    def integer(
-        self,
-        name: str,
-        description: str = "",
-        *,
-        unit: str = "",
-        at_least: object = 1,
-        at_most: object = None,
-    ) -> sp.Symbol:
-        """Declare a whole-numbered decision: 1, 2, 3, ... unless it has other bounds."""
-        lower = Bound(exact(at_least, f"A bound of {name}"), closed=True)
-        upper = one_bound(name, at_most, None, "")
-        return self._declare(name, "variable", description, unit, (lower, upper), integer=True)
-
-    def lead_time(
-        self,
-        name: str = "L",
-        description: str = "lead time",
-        *,
-        unit: str = "weeks",
-        cost: str = "C",
-        table: str = "lead",
-        per_unit: object = 7,
-    ) -> LeadTime:
-        """Declare a lead time as a decision, with the cost of crashing it.
-
-        The model gains three lists with an entry for each component: `lead_normal` and `lead_min`
-        are its durations, and `lead_cost` the price of each day saved. `per_unit` is the number
-        of those days in one `unit`. Use `.time`, `.cost` and `.rate` of the result in formulas.
-        """
-        if self.crashing:
-            raise ModelError(f"{self.name} already has a lead time.")
-        days = exact(per_unit, "per_unit")
-        if not (days.is_Rational and days > 0):
-            raise ModelError(f"per_unit must be a positive number, not {days}.")
-        tables = f"{table}_normal", f"{table}_min", f"{table}_cost"
-        for each in tables:
-            self._check_unused(each, [*self.definitions, *self.outputs])
-        short = self.parameter(f"{name}_short", "short end of a segment", unit=unit, at_least=0)
-        long = self.parameter(f"{name}_long", "long end of that segment", unit=unit, at_least=short)
-        rate = self.parameter(f"{cost}_rate", "cost of each unit of time saved on it", at_least=0)
-        base = self.parameter(f"{cost}_long", "crashing cost at its long end", at_least=0)
-        for symbol in (short, long, rate, base):
-            self.quantities[symbol] = replace(self.quantities[symbol], derived=True)
-        time = self.variable(name, description, unit=unit, at_least=short, at_most=long)
-        crashing_cost = self.define(cost, base + rate * (long - time), "crashing cost")
-        self.crashing = LeadTime(time, crashing_cost, rate, short, long, base, tables, days)
-        return self.crashing
-
-    def random(self, name: str, description: str, distribution: Distribution) -> sp.Symbol:
-        """Declare a random parameter, independent of the others. It enters through `expected`."""
-        if not isinstance(distribution, Distribution):
-            raise ModelError(f"The distribution of {name} must be a Uniform or a Moments.")
-        self._check(distribution.expressions, f"The distribution of {name}", ("parameter",))
-        symbol = self._declare(name, "random", description, "", distribution.support)
-        self.distributions[symbol] = distribution
-        if isinstance(distribution, Uniform):
-            low, high = distribution.low, distribution.high
-            ordered = sp.Ge(high, low)
-            if ordered is sp.false:
-                raise ModelError(f"The distribution of {name} runs from {low} down to {high}.")
-            implied = low == 0 and high in self.quantities and self.quantities[high].lower
-            if ordered is not sp.true and not (implied and implied.value.is_nonnegative):
-                self.assume(ordered)
-        return symbol
-
-    def expected(self, expression: object) -> sp.Expr:
-        """The expectation of `expression` over the random parameters."""
-        return expected(exact(expression, "The argument of expected"), self.distributions)
-
-    def define(
-        self, name: str, expression: object, description: str = "", *, unit: str = ""
-    ) -> sp.Expr:
-        """Name a sub-expression. Derivations, proofs and reports keep it whole where they can."""
-        self._check_unused(name, self.definitions)
-        body = exact(expression, f"The definition of {name}")
-        self._check([body], f"The definition of {name}")
-        variables = [x.symbol for x in self.variables if x.symbol in body.free_symbols]
-        named = Named(Str(name), body, *variables)
-        self.definitions.append(Definition(name, named, str(description), str(unit)))
-        return named
-
-    def assume(self, *conditions: object) -> None:
-        """Narrow the domain by relations between parameters."""
-        for condition in conditions:
-            assumption = relation(condition, "An assumption")
-            self._check([assumption], f"The assumption {assumption}", ("parameter", "variable"))
-            self.assumptions.append(assumption)
+    @property
+    def optimises_objective(self) -> bool:
+        """Whether no feasible policy beats a solution. A stage may serve another party's ends."""
+        return not any(self.objective.has(*stage.variables) for stage in self.stages)
 
     def minimize(self, expression: object = None, /, **terms: object) -> sp.Expr:
         """Set the cost: one expression, or named terms that add up to it. Returns the total."""
@@ -235,43 +66,81 @@ class Model:
         """Set the profit: one expression, or named terms that add up to it. Returns the total."""
         return self._set_objective("maximize", expression, terms)
 
+    def constrain(self, name: str, condition: object, *, when: object = None) -> None:
+        """Require <=, >= or an equation of the variables, for every value of its free indices.
+
+        With `when`, a relation between parameters, it applies only to scenarios that meet that.
+        """
+        if not isinstance(name, str) or not name.strip():
+            raise ModelError(f"A constraint's name must be a label such as 'budget', not {name!r}.")
+        what = f"The constraint {name!r}"
+        if any(each.name == name for each in self.constraints):
+            raise ModelError(f"{what} is declared twice.")
+        stated = relation(condition, what)
+        self._check([stated], what, _DETERMINED)
+        if stated.rel_op not in ("<=", ">=", "=="):
+            raise ModelError(f"{what} must use <=, >= or sympy.Eq, or no optimum need exist.")
+        if not stated.free_symbols & {each.symbol for each in self.variables}:
+            raise ModelError(f"{what} holds no variable; state it with model.assume.")
+        switch = None if when is None else relation(when, f"`when` of {name!r}")
+        if switch is not None:
+            self._check([switch], f"`when` of {name!r}", ("parameter",))
+            self._check_indices(switch, f"`when` of {name!r}")
+        self.constraints.append(Constraint(name, stated, self.over(stated), switch))
+
+    def stage(
+        self, party: str, *variables: sp.Symbol, minimize: object = None, maximize: object = None
+    ) -> None:
+        """Have `party` choose these variables for its own objective.
+
+        Stages move in the order of their declaration, and each foresees the later ones. The
+        variables of no stage are chosen first, for the model's objective.
+        """
+        what = f"The stage of {party}"
+        if (minimize is None) == (maximize is None):
+            raise ModelError(f"{what} takes either `minimize` or `maximize`.")
+        goal = exact(maximize if minimize is None else minimize, what)
+        self._check_move(variables, goal, what)
+        sense: Sense = "maximize" if minimize is None else "minimize"
+        self.stages.append(Stage(str(party), variables, sense, goal))
+
+    def equilibrium(self, variable: sp.Symbol, equation: object) -> None:
+        """Fix `variable` by an equation, which holds once the later stages have responded.
+
+        Of several solutions, the one with the best objective is taken.
+        """
+        what = f"The equilibrium of {variable}"
+        if not isinstance(stated := relation(equation, what), sp.Eq):
+            raise ModelError(f"{what} must be a sympy.Eq, not {stated}.")
+        self._check_move([variable], stated, what)
+        if self.quantities[variable].integer:
+            raise ModelError(f"{what} needs a continuous variable.")
+        self.stages.append(Equilibrium(variable, stated))
+
     def output(
         self, name: str, expression: object, description: str = "", *, unit: str = ""
     ) -> None:
         """Have solvers report `expression` at the optimum."""
         self._check_unused(name, self.outputs)
         value = exact(expression, f"The output {name}")
-        self._check([value], f"The output {name}", ("parameter", "variable"))
-        self.outputs.append(Definition(name, value, str(description), str(unit)))
+        self._check([value], f"The output {name}", _DETERMINED)
+        self.outputs.append(Definition(name, value, str(description), str(unit), self.over(value)))
 
     def example(self, name: str, /, **values: object) -> None:
         """Record a value for every parameter, to solve by name and to search near."""
         if name in self.examples:
             raise ModelError(f"The example {name!r} is declared twice.")
-        symbols = {identifier(each.name): each.symbol for each in self.parameters}
-        example, tables = {}, {}
-        for key, value in values.items():
-            what = f"{key} in the example {name!r}"
-            if key in self.tables:
-                tables[key] = [number(each, what) for each in claims._listed(value)]
-            elif identifier(key) in symbols:
-                example[symbols[identifier(key)]] = number(value, what)
-            else:
-                hint = suggestion(key, [*symbols, *self.tables])
-                raise ModelError(f"The example {name!r} sets {key}, not a parameter. {hint}")
-        if (
-            tables
-            and self.crashing
-            and (fault := self.crashing.fault(dict.fromkeys(self.tables, ()) | tables))
-        ):
-            raise ModelError(f"In the example {name!r}, {fault}.")
-        self.examples[str(name)], self.example_tables[str(name)] = example, tables
+        found = checked_example(self, name, values)
+        self.examples[str(name)], self.example_tables[str(name)] = found
 
     def typical_point(self, example: str) -> dict[sp.Symbol, sp.Rational]:
-        """An example's values, with a middle segment standing for its lead-time table."""
-        tables = self.example_tables[example]
-        segments = self.crashing.segments(tables) if self.crashing and tables else [{}]
-        return self.examples[example] | segments[len(segments) // 2]
+        """An example's values, with a middle segment standing for each lead-time table."""
+        point, tables = dict(self.examples[example]), self.example_tables[example]
+        for lead in self.lead_times:
+            if lead.tables[0] in tables and not lead.over:
+                segments = lead.segments(tables)
+                point |= segments[len(segments) // 2]
+        return point
 
     def claim(
         self,
@@ -290,47 +159,13 @@ class Model:
         `alongside`, it may use the parameters of other models too, under their assumptions.
         `note` goes into the finding: say there how a doubtful passage was read.
         """
-        if not isinstance(ref, str) or not ref.strip():
-            raise ModelError(f"A claim's ref must be a label such as 'eq 7', not {ref!r}.")
-        if isinstance(claim, bool | sp.logic.boolalg.BooleanAtom):
-            relation(claim, f"The claim {ref!r}")
-        if not isinstance(claim, claims.Claim):
-            raise ModelError(
-                f"The claim {ref!r} must come from `claims`, as claims.Holds(...) does."
-            )
-        narrower = tuple(relation(each, f"`given` of {ref!r}") for each in claims._listed(given))
-        wider = tuple(
-            each if isinstance(each, sp.Symbol) else relation(each, f"`ignoring` of {ref!r}")
-            for each in claims._listed(ignoring)
-        )
-        bounds = [bound for each in self.quantities.values() for bound in each.conditions]
-        for each in wider:
-            if each not in (*self.quantities, *self.assumptions, *bounds):
-                raise ModelError(
-                    f"{ref!r} ignores {each}, not a symbol, bound or assumption of the model."
-                )
-        for each in (*claim.variables, *claim.stationary):
-            if not isinstance(each, sp.Symbol):
-                raise ModelError(f"The claim {ref!r} takes {each!r} for a variable.")
-        others = claims._listed(alongside)
-        rivals = (
-            (*others, claim.other)
-            if isinstance(claim, claims.Outperforms | claims.Regret)
-            else others
-        )
-        if not all(isinstance(each, Model) for each in rivals):
-            raise ModelError(f"The claim {ref!r} takes something for a model that is not a Model.")
-        borrowed = {x.symbol for each in rivals for x in each.parameters} - set(self.quantities)
-        used = {x for each in (*claim.expressions(), *narrower) for x in each.free_symbols}
-        self._check(used - borrowed, f"The claim {ref!r}")
-        label = " ".join(ref.lower().split())
-        self.entries.append(Entry(label, claim, narrower, wider, str(note), others))
+        self.entries.append(checked_entry(self, ref, claim, given, ignoring, alongside, note))
 
     def holding(self, *names: str) -> "Model":
         """A copy, without claims, in which these variables are parameters with the same bounds."""
         held = copy.copy(self)
         held.entries, held.quantities, held.held = [], dict(self.quantities), names
-        held.assumptions = list(self.assumptions)
+        held.assumptions, held.stages = list(self.assumptions), []
         variables = {each.name: each for each in self.variables}
         for name in names:
             if name not in variables:
@@ -338,9 +173,13 @@ class Model:
                     f"{self.name} has no variable {name}. {suggestion(name, variables)}"
                 )
             held.quantities[variables[name].symbol] = replace(variables[name], role="parameter")
+        for stage in self.stages:
+            if left := tuple(x for x in stage.variables if x.name not in names):
+                whole = isinstance(stage, Equilibrium)
+                held.stages.append(stage if whole else replace(stage, variables=left))  # type: ignore[arg-type]
         return held
 
-    def _set_objective(self, sense: Any, expression: object, terms: dict[str, object]) -> sp.Expr:
+    def _set_objective(self, sense: Sense, expression: object, terms: dict[str, object]) -> sp.Expr:
         if self.terms:
             raise ModelError(f"{self.name} already has an objective.")
         if (expression is None) == (not terms):
@@ -349,53 +188,21 @@ class Model:
             name: exact(term, f"The term {name}")
             for name, term in (terms or {"total": expression}).items()
         }
-        self._check(checked.values(), "The objective", ("parameter", "variable"))
+        self._check(checked.values(), "The objective", _DETERMINED)
+        for name, term in checked.items():
+            self._check_indices(term, f"The term {name}")
         self.sense, self.terms = sense, checked
         return self.objective
 
-    def _declare(
-        self,
-        name: str,
-        role: Role,
-        description: str,
-        unit: str,
-        bounds: tuple[Bound | None, Bound | None],
-        integer: bool = False,
-    ) -> sp.Symbol:
-        self._check_unused(name, [*self.definitions, *self.outputs])
-        roles = ("parameter", "variable") if role == "variable" else ("parameter",)
-        self._check([bound.value for bound in bounds if bound], f"A bound of {name}", roles)
-        lower, upper = bounds
-        if lower and upper and (width := upper.value - lower.value).is_Rational:  # noqa: SIM102
-            if width < 0 or (width == 0 and not (lower.closed and upper.closed)):
-                raise ModelError(
-                    f"No value of {name} lies between {lower.value} and {upper.value}."
-                )
-        symbol = sp.Symbol(name, real=True)
-        self.quantities[symbol] = Quantity(
-            symbol, role, str(description), str(unit), lower, upper, integer
-        )
-        return symbol
-
-    def _check_unused(self, name: str, others: Iterable[Definition]) -> None:
-        spelling = identifier(check_name(name))
-        for taken in [*map(str, self.quantities), *self.tables, *(x.name for x in others)]:
-            if taken == name:
-                raise ModelError(f"{name} is declared twice.")
-            if identifier(taken) == spelling:
-                raise ModelError(f"{name} and {taken} would both be {spelling} in Python.")
-
-    def _check(
-        self,
-        expressions: Iterable[sp.Basic],
-        what: str,
-        roles: tuple[str, ...] = ("parameter", "variable", "random"),
-    ) -> None:
-        for symbol in sorted({x for each in expressions for x in each.free_symbols}, key=str):
-            if symbol not in self.quantities:
-                raise ModelError(f"{what} uses {symbol}, which {self.name} has not declared.")
-            role = self.quantities[symbol].role
-            if role == "random" and role not in roles:
-                raise ModelError(f"{what} uses the random {symbol}; wrap it in model.expected.")
-            if role not in roles:
-                raise ModelError(f"{what} may not depend on the {role} {symbol}.")
+    def _check_move(self, variables: Sequence[sp.Symbol], formula: sp.Basic, what: str) -> None:
+        self._check([formula], what, _DETERMINED)
+        self._check_indices(formula, what)
+        if not variables:
+            raise ModelError(f"{what} needs at least one variable.")
+        taken = [x for stage in self.stages for x in stage.variables]
+        for x in variables:
+            if x not in [each.symbol for each in self.variables]:
+                raise ModelError(f"{what} decides {x}, which is not a variable of {self.name}.")
+            if x in taken:
+                raise ModelError(f"{what} decides {x}, which is decided already.")
+            taken.append(x)

@@ -16,7 +16,16 @@ from derivations.model.expressions import exact
 Role = Literal["parameter", "variable", "random"]
 
 # Fields of a result, and options of a solver's `solve`.
-RESERVED_NAMES = ("status", "objective", "reason", "terms", "workers")
+RESERVED_NAMES = (
+    "status",
+    "objective",
+    "reason",
+    "terms",
+    "gap",
+    "multipliers",
+    "workers",
+    "time_limit",
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,7 @@ class Quantity:
     integer: bool = False
     relaxed: bool = False  # an integer that one claim treats as real
     derived: bool = False  # a parameter that follows from a table, and is not given itself
+    over: tuple[str, ...] = ()  # its indices
 
     @property
     def name(self) -> str:

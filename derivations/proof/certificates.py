@@ -8,8 +8,9 @@ import sympy as sp
 from flint import fmpq
 
 from derivations.model import claims
+from derivations.model.entries import Entry
 from derivations.model.expressions import fingerprint
-from derivations.model.model import Entry, Model
+from derivations.model.model import Model
 from derivations.proof.checker import Line, Proof, Rejected, check
 from derivations.proof.domain import Obligation
 from derivations.proof.points import Recipe, confirm

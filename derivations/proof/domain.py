@@ -35,6 +35,7 @@ class Domain:
             if each.role != "random" or each.symbol in random
         )
         kept = tuple(each for each in model.assumptions if each not in ignoring)
+        kept += tuple(each.relation for each in model.constraints if each.when is None)
         return Domain(quantities, kept, tuple(map(model.typical_point, model.examples)))
 
     def __hash__(self) -> int:

@@ -11,8 +11,9 @@ from derivations.calculus.derivatives import derivative, hessian, minor
 from derivations.calculus.terms import collect
 from derivations.errors import ModelError
 from derivations.model import claims
+from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
-from derivations.model.model import Entry, Model
+from derivations.model.model import Model
 from derivations.proof import convexity, signs
 from derivations.proof.domain import Domain, Obligation
 

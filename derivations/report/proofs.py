@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from derivations.calculus.rational import Field, Ratio, generators_of
-from derivations.model.model import Entry, Model
+from derivations.model.entries import Entry
+from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
 from derivations.proof import certificates, signs
 from derivations.proof.checker import Line, check

@@ -1,0 +1,13 @@
+"""Chooses the generator that suits a model."""
+
+from derivations.codegen.plan import plan
+from derivations.codegen.source import solver_source
+from derivations.codegen.wording import steps
+from derivations.model.model import Model
+from derivations.model.prose import Prose
+
+
+def generate(model: Model) -> tuple[str, list[Prose]]:
+    """The solver's source, and its plan in words: the steps, and last what they guarantee."""
+    found = plan(model)
+    return solver_source(model, found), steps(model, found)
