@@ -19,9 +19,11 @@ if TYPE_CHECKING:
         normal_tail_inverse,
     )
     from derivations.model.model import Model
+    from derivations.model.sums import Index
 
 __all__ = [
     "DerivationsError",
+    "Index",
     "InputError",
     "Model",
     "ModelError",
@@ -44,6 +46,6 @@ def __getattr__(name: str) -> Any:
         return import_module("derivations.model.claims")
     homes = (
         import_module(f"derivations.model.{each}")
-        for each in ("model", "distributions", "functions")
+        for each in ("model", "distributions", "functions", "sums")
     )
     return next(getattr(home, name) for home in homes if hasattr(home, name))

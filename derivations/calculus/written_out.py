@@ -1,0 +1,190 @@
+"""An indexed model for sets of a given size, with a scalar symbol such as d[2] for each member."""
+
+import copy
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.core.symbol import Str
+
+from derivations.errors import ModelError
+from derivations.model import claims
+from derivations.model.entries import Entry
+from derivations.model.expressions import Named
+from derivations.model.lead_time import COMPONENT
+from derivations.model.model import Model
+from derivations.model.sums import Total
+
+Place = dict[str, int]  # a member of each index, counted from 1
+
+JOINT_CLAIMS = (claims.Convex, claims.Concave, claims.Definite, claims.GlobalOptimum)
+
+
+def rewritten(value: Any, change: Callable[[sp.Basic], sp.Basic]) -> Any:
+    """A copy of a record, claim or collection, with `change` applied to each formula in it."""
+    if isinstance(value, sp.Basic):
+        return change(value)
+    if isinstance(value, list | tuple):
+        return type(value)(rewritten(each, change) for each in value)
+    if isinstance(value, dict):
+        return {key: rewritten(each, change) for key, each in value.items()}
+    if isinstance(value, claims.Claim):
+        claim = copy.copy(value)
+        vars(claim).update(rewritten(vars(value), change))
+        return claim
+    if is_dataclass(value) and not isinstance(value, type):
+        parts = {each.name: getattr(value, each.name) for each in fields(value)}
+        return replace(value, **rewritten(parts, change))
+    return value
+
+
+def member_name(name: str, over: tuple[str, ...], place: Place) -> str:
+    return name + "".join(f"[{place[index]}]" for index in over if index != COMPONENT)
+
+
+@dataclass
+class WrittenOut:
+    original: Model
+    sizes: Mapping[str, int]
+
+    def __post_init__(self) -> None:
+        self.model = self._model()
+
+    def places(self, over: tuple[str, ...]) -> Iterator[Place]:
+        """The other indices stay at their first member, which is as good as any."""
+        over = tuple(index for index in over if index != COMPONENT)
+        for members in product(*(range(1, self.sizes[index] + 1) for index in over)):
+            yield dict.fromkeys(self.sizes, 1) | dict(zip(over, members, strict=True))
+
+    def first(self, node: sp.Basic) -> sp.Basic:
+        return self.at(dict.fromkeys(self.sizes, 1), node)
+
+    def every(self, *nodes: sp.Basic) -> tuple[sp.Basic, ...]:
+        over = self.original.over
+        return tuple(self.at(place, node) for node in nodes for place in self.places(over(node)))
+
+    def at(self, place: Place, node: sp.Basic) -> sp.Basic:
+        model = self.original
+        if node in model.quantities:
+            over = model.quantities[node].over
+            return sp.Symbol(member_name(node.name, over, place), real=True)
+        if isinstance(node, Total):
+            moves = ({x: inner[x] for x in node.indices} for inner in self.places(node.indices))
+            return sp.Add(*(self.at(place | move, node.body) for move in moves))
+        if isinstance(node, Named):
+            body = self.at(place, node.body)
+            variables = [x for x in self.every(*node.variables) if body.has(x)]
+            return Named(Str(member_name(node.name, model.over(node), place)), body, *variables)
+        if not node.args:
+            return node
+        options = {"evaluate": False} if isinstance(node, Relational) else {}
+        return node.func(*(self.at(place, each) for each in node.args), **options)
+
+    def entry(self, entry: Entry) -> Entry:
+        return replace(
+            entry,
+            claim=self._claim(entry.claim),
+            given=self.every(*entry.given),
+            ignoring=self.every(*entry.ignoring),
+        )
+
+    def _claim(self, claim: Any) -> Any:
+        found = rewritten(claim, self.first)
+        if not isinstance(claim, claims.ClosedForm):
+            found.stationary = self.every(*claim.stationary)
+        if isinstance(claim, (*JOINT_CLAIMS, claims.Table, claims.Procedure)):
+            found.variables = self.every(*claim.variables)
+        for name in ("at", "changes", "repeat"):
+            if hasattr(claim, name):
+                setattr(found, name, self._values(getattr(claim, name)))
+        if isinstance(claim, claims.Procedure):
+            found.steps = {
+                self.at(place, x): rewritten(choices, partial(self.at, place))
+                for x, choices in claim.steps.items()
+                for place in self.places(self.original.over(x))
+            }
+        if isinstance(claim, claims.Table) and claim.by:
+            found.by = self._claim(claim.by)
+        if isinstance(claim, claims.Sensitivity):
+            found.rows = claim.rows
+        return found
+
+    def _values(self, values: Mapping[sp.Symbol, Any]) -> dict[sp.Symbol, sp.Expr]:
+        """A list gives each member's value, and one formula serves them all."""
+        found = {}
+        for x, value in values.items():
+            over = self.original.quantities[x].over if x in self.original.quantities else ()
+            for place in self.places(over):
+                found[self.at(place, x)] = self.at(place, self._picked(x.name, value, over, place))
+        return found
+
+    def _picked(self, name: str, value: Any, over: tuple[str, ...], place: Place) -> Any:
+        for index in over:
+            if isinstance(value, list):
+                if len(value) != self.sizes[index]:
+                    raise ModelError(f"{name} needs {self.sizes[index]} values, one for each.")
+                value = value[place[index] - 1]
+        return value
+
+    def _model(self) -> Model:
+        model, scalar = self.original, copy.copy(self.original)
+
+        def each_member(record: Any, **changes: Any) -> Iterator[tuple[Any, Place]]:
+            for place in self.places(record.over):
+                yield replace(rewritten(record, partial(self.at, place)), over=(), **changes), place
+
+        def renamed(records: list[Any]) -> list[Any]:
+            return [
+                replace(member, name=member_name(each.name, each.over, place))
+                for each in records
+                for member, place in each_member(each)
+            ]
+
+        scalar.quantities = {
+            member.symbol: member for x in model.quantities.values() for member, _ in each_member(x)
+        }
+        scalar.lead_times = [
+            replace(member, tables=tuple(member_name(x, lead.over, place) for x in lead.tables))
+            for lead in model.lead_times
+            for member, place in each_member(lead)
+        ]
+        scalar.definitions, scalar.outputs = renamed(model.definitions), renamed(model.outputs)
+        scalar.constraints = renamed(model.constraints)
+        scalar.assumptions = list(self.every(*model.assumptions))
+        scalar.terms = rewritten(model.terms, self.first)
+        scalar.stages = [
+            replace(new, variables=self.every(*old.variables)) if hasattr(old, "party") else new
+            for old, new in zip(model.stages, rewritten(model.stages, self.first), strict=True)
+        ]
+        scalar.indices, scalar.entries, scalar.examples, scalar.example_tables = {}, [], {}, {}
+        for name in model.examples:
+            scalar.examples[name], scalar.example_tables[name] = self._example(name)
+        return scalar
+
+    def _example(self, name: str) -> tuple[dict[sp.Symbol, sp.Rational], dict[str, Any]]:
+        """Where the example has too few members, they are repeated."""
+        model, values, tables = self.original, dict(self.original.examples[name]), {}
+        for key, lists in model.example_tables[name].items():
+            axes = tuple(index for index in model.axes[key] if index != COMPONENT)
+            for place in self.places(axes):
+                value = lists
+                for index in axes:
+                    value = value[(place[index] - 1) % len(value)]
+                if key in model.tables:
+                    tables[member_name(key, axes, place)] = value
+                else:
+                    values[sp.Symbol(member_name(key, axes, place), real=True)] = value
+        return values, tables
+
+
+def written_out(model: Model, size: int = 1, *, example: str | None = None) -> WrittenOut:
+    """Each set has its size in `example`, or else `size` members."""
+    sizes = dict.fromkeys(model.indices, size)
+    for key, value in model.example_tables.get(example or "", {}).items():
+        for index in (each for each in model.axes[key] if each != COMPONENT):
+            sizes[index], value = len(value), value[0]
+    return WrittenOut(model, sizes)

@@ -1,0 +1,161 @@
+"""A solver that is put together from the solvers of smaller, plain models."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from derivations.calculus.derivatives import derivative
+from derivations.codegen.layout import filled, statement
+from derivations.codegen.linking import Part, linked
+from derivations.codegen.plan import plan
+from derivations.codegen.printer import Printer
+from derivations.codegen.source import Body, solver_source
+from derivations.codegen.wording import docstring_text, requirement, steps
+from derivations.errors import Unsolvable
+from derivations.model.model import Model
+from derivations.model.parts import Sense
+from derivations.model.prose import Prose
+from derivations.model.quantities import Quantity, identifier
+from derivations.model.sums import Total
+from derivations.rendering import render
+
+WEAKEST = Prose("The status is the weakest among those of the parts.")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The solver of one plain model, and how the main module calls it."""
+
+    part: Part
+    steps: list[Prose]
+    parameters: list[str]
+    variables: list[str]
+
+    @staticmethod
+    def of(model: Model, entry: str, heading: str) -> "Piece":
+        found = plan(model)
+        return Piece(
+            Part(entry, docstring_text(heading).replace("\n", "\n# "), solver_source(model, found)),
+            steps(model, found),
+            [*(identifier(each.name) for each in model.parameters), *model.tables],
+            [identifier(each.name) for each in model.variables],
+        )
+
+
+def check_honoured(model: Model) -> None:
+    """The parts would not see a condition that ties their variables together."""
+    variables = [each.symbol for each in model.variables]
+    for each in (*model.assumptions, *(each.relation for each in model.constraints)):
+        if each.has(*variables) or each not in model.assumptions:
+            raise Unsolvable(
+                f"The solver of {model.name} cannot honour {each}: a nonlinear model with stages "
+                "or an index set can have bounds only."
+            )
+    for each in model.parameters:
+        if moving := [x.name for x in variables if any(b.value.has(x) for b in each.bounds)]:
+            raise Unsolvable(
+                f"{each.name} has bounds that move with {', '.join(moving)}; hold that fixed too."
+            )
+
+
+def plain_model(
+    whole: Model,
+    quantities: Sequence[Quantity],
+    decided: Collection[sp.Symbol],
+    sense: Sense,
+    objective: sp.Expr,
+) -> Model:
+    """The choice of `decided` alone. It keeps those of `quantities` that it needs, as data."""
+    known = {each.symbol: each for each in quantities}
+    links = [x.free_symbols for x in whole.assumptions]
+    lead, needed = whole.crashing, objective.free_symbols | set(decided)
+    links += [{lead.time, lead.short, lead.long, lead.rate, lead.base}] if lead else []
+    for _ in quantities:
+        bounds = [b.value.free_symbols for x in needed for b in known[x].bounds]
+        needed = needed.union(*bounds, *(each for each in links if each & needed))
+    model = Model(whole.name)
+    model.quantities = {
+        x: replace(each, over=(), role="variable" if x in decided else "parameter")
+        for x, each in known.items()
+        if x in needed
+    }
+    model.sense, model.terms = sense, {"total": objective}
+    model.assumptions = [x for x in whole.assumptions if x.free_symbols <= needed]
+    model.definitions = [x for x in whole.definitions if objective.has(x.expression)]
+    model.lead_times = [replace(lead, over=())] if lead and lead.time in needed else []
+    return model
+
+
+class _SumPrinter(Printer):
+    def _print_Total(self, node: Total) -> str:
+        return f"_sum({self._print(node.body)}, _size)"
+
+
+def composite_source(
+    model: Model,
+    template: str,
+    pieces: Sequence[Piece],
+    plan_steps: Sequence[Prose],
+    formulas: Mapping[str, tuple[str, Sequence[sp.Expr]]],
+    **values: Any,
+) -> str:
+    """`template` defines `_decide`. `formulas` are further functions for it, with docstrings."""
+    printer, variables = _SumPrinter(model), [each.symbol for each in model.variables]
+    functions = {
+        "_terms": ("", list(model.terms.values())),
+        "_outputs": ("", [each.expression for each in model.outputs]),
+        "_gradient": ("", [derivative(model.objective, x) for x in variables]),
+        "_hessian": ("", [_second(model, x, y) for x, y in product(variables, repeat=2)]),
+        **formulas,
+    }
+    bodies = [
+        (name, purpose, Body(*printer.block(each, sp.numbered_symbols("_t", start=1, real=True))))
+        for name, (purpose, each) in functions.items()
+    ]
+    main = render(
+        template,
+        **values,
+        model=model,
+        steps=plan_steps,
+        bodies=bodies,
+        checks=_requirements(model, printer),
+        parameters=[identifier(each.name) for each in model.parameters],
+        variables=[identifier(each.name) for each in model.variables],
+        outputs=[identifier(each.name) for each in model.outputs],
+        segment=[identifier(x.name) for x in model.quantities.values() if x.derived],
+        axes={identifier(name): axes for name, axes in model.axes.items()},
+        lead=model.crashing,
+        helpers=printer.helpers,
+        np=printer.numpy,
+        identifier=identifier,
+        statement=statement,
+        filled=filled,
+        text=docstring_text,
+        literal=repr,
+        literals=lambda words: "".join(f"{word!r}, " for word in words),
+    )
+    return linked(main, [each.part for each in pieces])
+
+
+def _second(model: Model, x: sp.Symbol, y: sp.Symbol) -> sp.Expr:
+    """A member's variable goes last, so that the entry is that member's own."""
+    return derivative(model.objective, *sorted((x, y), key=lambda z: (model.over(z), z.name)))
+
+
+def _requirements(model: Model, printer: Printer) -> list[tuple[str, str]]:
+    found = []
+    for each in model.parameters:
+        finite = f"{printer.numpy}.isfinite({identifier(each.name)})"
+        found.append((finite, f"{each.name} must be a finite number"))
+    whole = [each.name for each in model.parameters if each.integer]
+    found += [(f"{identifier(x)} % 1 == 0", f"{x} must be a whole number") for x in whole]
+    time = model.crashing and model.crashing.time
+    outside = f"{time} must lie between the fully crashed and the normal lead time"
+    for bound in (bound for each in model.parameters for bound in each.conditions):
+        found.append((printer.condition(bound), outside if bound.lhs == time else requirement(bound)))
+    return found + [
+        (printer.condition(x), f"the assumption {x} does not hold") for x in model.assumptions
+    ]
