@@ -32,7 +32,9 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         return symbolic.proved(model, entry, meaning, decision)
     # A bound on one segment of a lead time would say nothing about the others.
     lead = model.crashing or rival.crashing
-    witness = None if lead else _counterexample(model, rival, meaning.domain, solvers)
+    # Nor does a game end at whatever policy is best for its objective.
+    plain = not lead and rival.optimises_objective
+    witness = _counterexample(model, rival, meaning.domain, solvers) if plain else None
     if witness is None:
         return symbolic.undecided(decision.reason)
     own = Scenario(model, witness.point).solved(solvers(model, ())).objective

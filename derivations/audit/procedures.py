@@ -51,10 +51,13 @@ def run(procedure: claims.Procedure, scenario: Scenario) -> Point:
 
 
 def _best_outcome(procedure: claims.Procedure, scenario: Scenario) -> tuple[Number, Point]:
-    model, points = scenario.model, [scenario.point]
-    if (lead := model.crashing) and lead.time not in scenario.values:
+    model, starts = scenario.model, [scenario]
+    for lead in (each for each in model.lead_times if each.time not in scenario.values):
         times = [balls.exactly(each[lead.time]) for each in lead.breakpoints(scenario.tables)]
-        points = [scenario.adding({lead.time: t}).point for t in times[not procedure.uncrashed :]]
+        starts = [
+            x.adding({lead.time: t}) for x in starts for t in times[not procedure.uncrashed :]
+        ]
+    points = [each.point for each in starts]
     held = set(scenario.values)
     for variable, choices in procedure.steps.items():
         if variable not in held:
@@ -86,6 +89,9 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     procedure = entry.claim
     assert isinstance(procedure, claims.Procedure)
     _check_complete(model, entry.ref, procedure)
+    if not model.optimises_objective:
+        note = "In a game a better objective shows no fault; compare its output with a table."
+        return {"verdict": "undecided", "note": note}
     domain, solver = Domain.of(model, entry.ignoring).where(*entry.given), solvers(model, ())
     parameters = [each.symbol for each in model.parameters]
 
@@ -148,7 +154,7 @@ def _breakdown(
 
 def _check_complete(model: Model, ref: str, procedure: claims.Procedure) -> None:
     variables = {each.symbol for each in model.variables}
-    known = {procedure.count_up, model.crashing and model.crashing.time}
+    known = {procedure.count_up, *(each.time for each in model.lead_times)}
     repeated = [(x, [step]) for x, step in procedure.repeat.items()]
     for x, choices in (*procedure.steps.items(), *repeated):
         if early := sorted(map(str, sp.Tuple(*choices).free_symbols & variables - known)):
@@ -189,7 +195,7 @@ def _scenarios(
         policy = policy_of(model, Scenario(model, data, tables).solved(solver))
         at, marks = Floats(data | policy), [np.zeros(min(cloud.size, SCENARIOS_PER_STAGE))]
         for each in model.variables:
-            if model.crashing and each.symbol == model.crashing.time:
+            if any(each.symbol == lead.time for lead in model.lead_times):
                 marks.append(np.round(policy[each.symbol], 6))
             else:
                 marks += [
@@ -216,6 +222,8 @@ def _refutation(procedure: claims.Procedure, scenario: Scenario, witness: Witnes
 
 def _with_tables(outcome: Outcome, scenario: Scenario) -> Outcome:
     for name, table in scenario.tables.items():
-        entries = {f"{name}[{i}]": balls.decimal(balls.exactly(x), 15) for i, x in enumerate(table)}
+        entries = {
+            f"{name}[{i}]": balls.decimal(balls.exactly(x), 15) for i, x in enumerate(table, 1)
+        }
         outcome["witness"] |= entries
     return outcome

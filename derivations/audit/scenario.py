@@ -53,12 +53,12 @@ class Scenario:
 
     @property
     def point(self) -> dict[sp.Symbol, Number]:
-        """The values, with the segment that holds the lead time if that is among them."""
-        lead = self.model.crashing
-        if not lead or lead.time not in self.values:
-            return dict(self.values)
-        segment = lead.locate(self.tables, rational(self.values[lead.time]))
-        return {**self.values, **{x: balls.exactly(value) for x, value in segment.items()}}
+        """The values, with the segment that holds each lead time among them."""
+        point = dict(self.values)
+        for lead in (each for each in self.model.lead_times if each.time in point):
+            segment = lead.locate(self.tables, rational(point[lead.time]))
+            point |= {x: balls.exactly(value) for x, value in segment.items()}
+        return point
 
     def require(self, ref: str, symbols: set[sp.Symbol]) -> None:
         if missing := sorted(map(str, symbols - set(self.point))):
@@ -69,7 +69,7 @@ class Scenario:
             identifier(x.name): v if hasattr(v, "shape") else float(v)
             for x, v in self.values.items()
         }
-        given |= {name: list(map(float, table)) for name, table in self.tables.items()}
+        given |= {identifier(name): list(map(float, table)) for name, table in self.tables.items()}
         return solver.solve(**{name: given[name] for name in solver.PARAMETERS})
 
     def witness(
@@ -81,7 +81,7 @@ class Scenario:
                 x: balls.exactly(f"{v:.0f}" if domain[x].integer else f"{v:.{digits}g}")
                 for x, v in policy.items()
             }
-            if (lead := self.model.crashing) and lead.time in policy:
+            for lead in (each for each in self.model.lead_times if each.time in policy):
                 times = [each[lead.time] for each in lead.breakpoints(self.tables)]
                 for time in (each for each in times if abs(each - policy[lead.time]) < 1e-9):
                     rounded[lead.time] = balls.exactly(time)

@@ -1,6 +1,6 @@
 """Claims about formulas, signs and curvature."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -22,27 +22,56 @@ from derivations.proof.witness import Witness, counterexample, unreal_point
 Outcome = dict[str, Any]  # the fields of a finding that judging supplies
 
 
+@dataclass(frozen=True)
+class Advice:
+    """What would mend a refuted claim."""
+
+    correct: Prose | None = None
+    edit: Prose | None = None  # the difference from the printed formula, in words
+    holds_if: Prose | None = None
+
+
 def judge(model: Model, entry: Entry) -> Outcome:
     meaning = theorem(model, entry)
     decision = decide(meaning)
     if isinstance(decision, Proved):
         return proved(model, entry, meaning, decision)
     if isinstance(decision, Refuted):
-        decision = _fairest(model, decision)
-        outcome = _refuted(model, entry, meaning, decision)
-        point = decision.witness.point
-        if broken := [
-            x.symbol for x in model.variables if x.integer and not _is_whole(point[x.symbol])
-        ]:
-            outcome["note"] = Prose(
-                outcome["note"], " No witness was found with a whole ", listed(broken), "."
-            )
-        return outcome
+        return refutation(model, entry, meaning, decision)
+    return without_value(model, entry, meaning) or undecided(decision.reason)
+
+
+def refutation(
+    model: Model, entry: Entry, meaning: Theorem, decision: Refuted, mend: Advice | None = None
+) -> Outcome:
+    decision = _fairest(model, decision)
+    note, point = _evidence(model, entry, meaning, decision), decision.witness.point
+    if broken := [
+        x.symbol for x in model.variables if x.integer and not _is_whole(point[x.symbol])
+    ]:
+        note = Prose(note, " No witness was found with a whole ", listed(broken), ".")
+    return _advised(decision.witness, note, mend or advice(model, entry, meaning, decision))
+
+
+def without_value(model: Model, entry: Entry, meaning: Theorem) -> Outcome | None:
+    """A refutation by a point at which the printed formula is not a real number."""
     printed = _printed_formula(entry.claim)
-    if printed is not None and (witness := unreal_point(printed, meaning.domain)):
-        note = Prose("At the witness the printed formula has no real value.")
-        return _with_correction(model, entry, meaning, witness, note)
-    return undecided(decision.reason)
+    if printed is None or not (witness := unreal_point(printed, meaning.domain)):
+        return None
+    note = Prose("At the witness the printed formula has no real value.")
+    return _advised(witness, note, _correction(model, entry, meaning))
+
+
+def advice(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Advice:
+    if _printed_formula(entry.claim) is not None:
+        return _correction(model, entry, meaning)
+    condition = sufficient_condition(model, entry, decision.broken, decision.witness)
+    return Advice(holds_if=listed(condition) if condition else None)
+
+
+def _advised(witness: Witness, note: Prose, mend: Advice) -> Outcome:
+    words = joined([each for each in (mend.edit, note) if each], " ")
+    return refuted(witness, words) | {"correct": mend.correct, "holds_if": mend.holds_if}
 
 
 def proved(model: Model, entry: Entry, meaning: Theorem, decision: Proved) -> Outcome:
@@ -86,7 +115,7 @@ def _fairest(model: Model, decision: Refuted) -> Refuted:
         model.quantities[x.symbol] for x in broken.domain.quantities if x.symbol in model.quantities
     ]
     domain = broken.domain.with_quantities(*own)
-    if lead := model.crashing:  # only the first segment of a table can be free of charge
+    for lead in model.lead_times:  # only the first segment of a table can be free of charge
         domain = domain.where(sp.Gt(lead.rate, 0, evaluate=False))
     if confirm(decision.witness.recipe, domain) is not None:
         return decision
@@ -100,7 +129,7 @@ def _printed_formula(claim: claims.Claim) -> sp.Expr | None:
     return getattr(claim, "printed", None) if getattr(claim, "comparison", sp.Eq) is sp.Eq else None
 
 
-def _refuted(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Outcome:
+def _evidence(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Prose:
     broken, witness = decision.broken, decision.witness
     printed = _printed_formula(entry.claim)
     if printed is None:
@@ -111,12 +140,11 @@ def _refuted(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) ->
             if _is_negated(model, entry.claim) and "minor" in broken.label
             else ""
         )
-        note = Prose(f"At the witness, {broken.label}{turned} is {shown}.")
-        return refuted(witness, note) | holds_if(model, entry, broken, witness)
+        return Prose(f"At the witness, {broken.label}{turned} is {shown}.")
     try:
         pair = balls.values([printed, meaning.actual], witness.point)
     except balls.Unknown:
-        return _with_correction(model, entry, meaning, witness, Prose())
+        return Prose()
     digits = next(
         d for d in (6, 12, 24, 48, 96) if d == 96 or len({balls.decimal(x, d) for x in pair}) > 1
     )
@@ -124,8 +152,7 @@ def _refuted(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) ->
     truth = (
         "a better value is" if isinstance(entry.claim, claims.ClosedForm) else "the right value is"
     )
-    note = Prose(f"At the witness the printed formula gives {wrong}; {truth} {right}.")
-    return _with_correction(model, entry, meaning, witness, note)
+    return Prose(f"At the witness the printed formula gives {wrong}; {truth} {right}.")
 
 
 def _is_negated(model: Model, claim: claims.Claim) -> bool:
@@ -134,16 +161,9 @@ def _is_negated(model: Model, claim: claims.Claim) -> bool:
     )
 
 
-def _with_correction(
-    model: Model, entry: Entry, meaning: Theorem, witness: Witness, note: Prose
-) -> Outcome:
-    correct = correct_formula(model, entry.claim, _printed_formula(entry.claim), meaning)
-    if correct is None:
-        return refuted(witness, note)
-    words = None
-    if isinstance(correct, sp.Expr):
-        words = difference_in_words(_printed_formula(entry.claim), correct, meaning.domain)
-    shown = Prose(correct) if isinstance(correct, sp.Expr) else Prose("a root of ", correct)
-    return refuted(witness, joined([each for each in (words, note) if each], " ")) | {
-        "correct": shown
-    }
+def _correction(model: Model, entry: Entry, meaning: Theorem) -> Advice:
+    printed = _printed_formula(entry.claim)
+    correct = correct_formula(model, entry.claim, printed, meaning)
+    if not isinstance(correct, sp.Expr):
+        return Advice(None if correct is None else Prose("a root of ", correct))
+    return Advice(Prose(correct), difference_in_words(printed, correct, meaning.domain))

@@ -1,5 +1,6 @@
 """Printed tables of optima, and of per cent changes in the optimum."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -16,7 +17,7 @@ from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.quantities import identifier
-from derivations.proof import balls
+from derivations.proof import balls, signs
 from derivations.proof.domain import Domain
 from derivations.proof.points import Recipe, confirm
 
@@ -60,13 +61,18 @@ def judge_table(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
                 if x.name in printed
             }
             row |= _printed_policy(scenario.adding(policy), outcome[1]["objective"])
+        elif not outcome[1] and _breaks_a_bound(scenario, claim.variables):
+            row |= {"verdict": "differs", "feasible": False}
     return _summary(rows)
 
 
 def judge_sensitivity(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     claim = entry.claim
     assert isinstance(claim, claims.Sensitivity)
-    changes = [{x: x * (1 + sp.Rational(str(change)) / 100)} for x, change, _ in claim.rows]
+    changes = [
+        {x: x * (1 + sp.Rational(str(change)) / 100) for x in _meant(model, entry.ref, str(name))}
+        for name, change, _ in claim.rows
+    ]
     scenarios = [Scenario.of(model, entry.ref, claim.example, each) for each in ({}, *changes)]
     scenarios[0].require(entry.ref, {each.symbol for each in model.parameters})
     (status, base), *changed = _optima(scenarios, (), solvers)
@@ -89,12 +95,20 @@ def judge_sensitivity(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         rows.append(
             _row(
                 model,
-                {"parameter": x.name, "change %": f"{change:f}"},
+                {"parameter": str(x), "change %": f"{change:f}"},
                 {"objective %": printed},
                 (status, moved),
             )
         )
     return _summary(rows)
+
+
+def _meant(model: Model, ref: str, name: str) -> list[sp.Symbol]:
+    """The name of an indexed parameter means all its members."""
+    names = {each.symbol: each.name for each in model.parameters}
+    if found := [x for x, own in names.items() if name in (own, own.partition("[")[0])]:
+        return found
+    raise ModelError(f"{ref} changes {name}, not a parameter. {suggestion(name, names.values())}")
 
 
 def _summary(rows: list[Row]) -> Outcome:
@@ -162,6 +176,13 @@ def _by_procedure(procedure: claims.Procedure, scenario: Scenario) -> Computed:
     }
 
 
+def _breaks_a_bound(scenario: Scenario, held: Sequence[sp.Symbol]) -> bool:
+    point = scenario.point
+    bounds = [c for x in held for c in scenario.model.quantities[x].conditions]
+    gaps = [signs.of_relation(each) for each in bounds if each.free_symbols <= set(point)]
+    return any(not balls.sign(balls.value(gap, point)) & wanted for gap, wanted in gaps)
+
+
 def _printed_policy(scenario: Scenario, optimum: Decimal) -> Row:
     """What the printed decisions really cost, and what they leave on the table."""
     model, point = scenario.model, scenario.point
@@ -175,6 +196,8 @@ def _printed_policy(scenario: Scenario, optimum: Decimal) -> Row:
     found: Row = {"objective_at_printed": shown(value)}
     if confirm(Recipe(point), domain) is None:
         return found | {"feasible": False}
+    if not model.optimises_objective:
+        return found
     loss = direction(model) * (value - optimum)
     if loss < -abs(optimum) * Decimal("1e-9"):  # the solver missed the optimum, not the paper
         return found | {"verdict": "undecided"}

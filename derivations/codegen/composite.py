@@ -155,7 +155,9 @@ def _requirements(model: Model, printer: Printer) -> list[tuple[str, str]]:
     time = model.crashing and model.crashing.time
     outside = f"{time} must lie between the fully crashed and the normal lead time"
     for bound in (bound for each in model.parameters for bound in each.conditions):
-        found.append((printer.condition(bound), outside if bound.lhs == time else requirement(bound)))
+        found.append(
+            (printer.condition(bound), outside if bound.lhs == time else requirement(bound))
+        )
     return found + [
         (printer.condition(x), f"the assumption {x} does not hold") for x in model.assumptions
     ]

@@ -119,7 +119,11 @@ def _imports(nodes: Sequence[ast.stmt], body: str) -> str:
         for alias in node.names:  # type: ignore[attr-defined]
             if (alias.asname or alias.name) in used:
                 module = getattr(node, "module", alias.name)
-                key = module.startswith(("numpy", "scipy")), isinstance(node, ast.ImportFrom), module
+                key = (
+                    module.startswith(("numpy", "scipy")),
+                    isinstance(node, ast.ImportFrom),
+                    module,
+                )
                 found.setdefault(key, set()).add(ast.unparse(alias))
     groups: dict[bool, list[str]] = {}
     for (outside, named, module), aliases in sorted(found.items()):

@@ -14,7 +14,13 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.members import fresh
 from derivations.calculus.terms import collect, degree
 from derivations.calculus.written_out import rewritten
-from derivations.codegen.composite import WEAKEST, Piece, check_honoured, composite_source, plain_model
+from derivations.codegen.composite import (
+    WEAKEST,
+    Piece,
+    check_honoured,
+    composite_source,
+    plain_model,
+)
 from derivations.errors import Unsolvable
 from derivations.model.expressions import Named, unfold
 from derivations.model.model import Model
@@ -70,7 +76,9 @@ class _Split:
     def _parameter(self, name: str, like: sp.Expr) -> Quantity:
         """It has the sign that `like` is proved to have."""
         kinds = ((signs.POSITIVE, False), (signs.NONNEGATIVE, True))
-        lower = next((Bound(sp.S.Zero, end) for sign, end in kinds if self._shows(like, sign)), None)
+        lower = next(
+            (Bound(sp.S.Zero, end) for sign, end in kinds if self._shows(like, sign)), None
+        )
         named = any(name == each.name for each in self.model.definitions) and name[-1] != "_"
         taken = [each.symbol for each in self.added]
         symbol = sp.Symbol(name, real=True) if named else fresh(self.model, name[:-1], taken)
@@ -202,7 +210,10 @@ def _steps(split: _Split, member: Piece | None, centre: Piece | None, search: st
     elif search == "starts":
         words = ". From several values of them, repeat the steps below until they settle."
         steps.append(Prose("The members meet only in the weights ", shapes, words))
-    for piece, whom, variables in ((member, "each member", split.own), (centre, "all", split.common)):
+    for piece, whom, variables in (
+        (member, "each member", split.own),
+        (centre, "all", split.common),
+    ):
         if piece:
             choice = Prose(f"For {whom}, choose ", listed(variables), ".")
             steps.append(joined([choice, *piece.steps], " "))

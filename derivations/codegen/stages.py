@@ -4,7 +4,13 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from derivations.codegen.composite import WEAKEST, Piece, check_honoured, composite_source, plain_model
+from derivations.codegen.composite import (
+    WEAKEST,
+    Piece,
+    check_honoured,
+    composite_source,
+    plain_model,
+)
 from derivations.codegen.explicit import explicit
 from derivations.errors import Unsolvable
 from derivations.model.expressions import unfold

@@ -25,7 +25,12 @@ Certificate = dict[str, Any]
 def model_fingerprint(model: Model) -> str:
     """Covers the mathematics only: wording, examples and other claims may change."""
     symbols = [(x.name, x.role, x.integer, x.conditions) for x in model.quantities.values()]
-    return fingerprint([symbols, model.assumptions, model.sense, sp.Add(*model.terms.values())])
+    parts = [symbols, model.assumptions, model.sense, sp.Add(*model.terms.values())]
+    parts += [(x.name, x.over) for x in model.quantities.values() if x.over]
+    parts += [(each.relation, each.when) for each in model.constraints]
+    parts += [[x for key, x in vars(each).items() if key != "party"] for each in model.stages]
+    parts += [each.time for each in model.lead_times if each.breakpoints_only]
+    return fingerprint(parts)
 
 
 def claim_fingerprint(entry: Entry) -> str:

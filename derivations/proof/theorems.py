@@ -9,6 +9,7 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative, hessian, minor
 from derivations.calculus.terms import collect
+from derivations.calculus.written_out import written_out
 from derivations.errors import ModelError
 from derivations.model import claims
 from derivations.model.entries import Entry
@@ -16,6 +17,7 @@ from derivations.model.expressions import unfold
 from derivations.model.model import Model
 from derivations.proof import convexity, signs
 from derivations.proof.domain import Domain, Obligation
+from derivations.proof.members import restated
 
 MOST_REDUCED = 4  # variables
 
@@ -33,6 +35,8 @@ class Theorem:
 
 
 def theorem(model: Model, entry: Entry) -> Theorem:
+    if model.indices:
+        return _for_any_size(model, entry)
     claim = entry.claim
     mentioned = {x for each in (*claim.expressions(), *entry.given) for x in each.free_symbols}
     domain = Domain.of(model, entry.ignoring, random=mentioned)
@@ -71,6 +75,22 @@ def theorem(model: Model, entry: Entry) -> Theorem:
         found,
         routes={name: partial(_after, covered, route) for name, route in found.routes.items()},
     )
+
+
+def _for_any_size(model: Model, entry: Entry) -> Theorem:
+    """The routes of the scalar restatement. A set of one member shows that it is not empty."""
+    one, general = written_out(model, 1), restated(model, entry)
+    domain = theorem(one.model, one.entry(entry)).domain
+    if isinstance(general, str):
+        return Theorem(domain, {}, obstacle=general)
+    assert general.entry
+    found = theorem(general.model, general.entry)
+    everywhere = found.domain.whole()
+    # A sum that has become a parameter would hide a pole of its terms.
+    terms = [convexity.smooth(each, (), everywhere) for each in general.summands]
+    exist = [each for each in terms if each.prerequisites()]
+    routes = {name: partial(_after, exist, route) for name, route in found.routes.items()}
+    return Theorem(domain, dict(routes), obstacle=found.obstacle)
 
 
 def _after(first: list[Obligation], route: Route) -> list[Obligation] | None:
@@ -285,6 +305,12 @@ def _global_optimum(
     return Theorem(flat, routes, necessary)
 
 
+def _has_restricted_choice(model: Model) -> bool:
+    """Whether the solver's choice is narrower than the domain that claims are judged on."""
+    switched = any(each.when is not None for each in model.constraints)
+    return switched or any(each.breakpoints_only for each in model.lead_times)
+
+
 def _comparison(model: Model, claim: claims.Outperforms, own: Domain, entry: Entry) -> Theorem:
     """Whatever policy the rival follows, this model does better with the same one."""
     rival = claim.other
@@ -295,6 +321,8 @@ def _comparison(model: Model, claim: claims.Outperforms, own: Domain, entry: Ent
     merged = theirs.sharing(own).where(*entry.given)
 
     def same_policy() -> list[Obligation] | None:
+        if not model.optimises_objective or _has_restricted_choice(model):
+            return None
         policy: dict[sp.Symbol, sp.Expr] = {}
         for each in model.variables:
             if each.symbol in rival.quantities:

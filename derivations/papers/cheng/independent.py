@@ -3,7 +3,18 @@
 from sympy import sqrt
 
 from derivations import claims
-from derivations.papers.cheng.model import D, Q, buyer_cost, disposals, g, h_B, independent, n, n_M, s_B
+from derivations.papers.cheng.model import (
+    D,
+    Q,
+    buyer_cost,
+    disposals,
+    g,
+    h_B,
+    independent,
+    n,
+    n_M,
+    s_B,
+)
 
 COLUMNS = [n, n_M, Q, "TC_M", "TC_R", "objective"]
 
