@@ -1,10 +1,11 @@
 """Sends each claim to the judge for its kind."""
 
-from derivations.audit import comparisons, numbers, procedures, symbolic, tables
+from derivations.audit import comparisons, members, numbers, procedures, symbolic, tables
 from derivations.audit.findings import Finding, Solvers
 from derivations.audit.statements import statement
 from derivations.audit.symbolic import Outcome
 from derivations.calculus.rational import TooLarge
+from derivations.calculus.written_out import written_out
 from derivations.errors import ModelError, Unsolvable
 from derivations.model import claims
 from derivations.model.entries import Entry
@@ -17,26 +18,34 @@ from derivations.proof.points import sign_at
 
 def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
     try:
-        match entry.claim:
-            case claims.Value():
-                outcome = numbers.judge_value(model, entry)
-            case claims.Table():
-                outcome = tables.judge_table(model, entry, solvers)
-            case claims.Sensitivity():
-                outcome = tables.judge_sensitivity(model, entry, solvers)
-            case claims.Regret():
-                outcome = numbers.judge_regret(model, entry, solvers)
-            case claims.Procedure():
-                outcome = procedures.judge(model, entry, solvers)
-            case claims.Outperforms():
-                outcome = comparisons.judge(model, entry, solvers)
-            case _:
-                outcome = symbolic.judge(model, entry)
+        outcome = _outcome(model, entry, solvers)
     except Unsolvable as error:
         return left_open(model, entry, f"It needs a solver. {error}")
     except (TooLarge, RecursionError):
         return left_open(model, entry, "The expressions outgrow the limit on work.")
     return _finding(model, entry, outcome)
+
+
+def _outcome(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
+    if entry.claim.provable and any(each.when is not None for each in model.constraints):
+        note = "The prover does not handle a constraint that applies to some scenarios only."
+        return {"verdict": "undecided", "note": note}
+    if model.indices:
+        return members.judge(model, entry, solvers, _outcome)
+    match entry.claim:
+        case claims.Value():
+            return numbers.judge_value(model, entry)
+        case claims.Table():
+            return tables.judge_table(model, entry, solvers)
+        case claims.Sensitivity():
+            return tables.judge_sensitivity(model, entry, solvers)
+        case claims.Regret():
+            return numbers.judge_regret(model, entry, solvers)
+        case claims.Procedure():
+            return procedures.judge(model, entry, solvers)
+        case claims.Outperforms():
+            return comparisons.judge(model, entry, solvers)
+    return symbolic.judge(model, entry)
 
 
 def left_open(model: Model, entry: Entry, why: str) -> Finding:
@@ -51,9 +60,10 @@ def _finding(model: Model, entry: Entry, outcome: Outcome) -> Finding:
 
 def check_examples(model: Model) -> None:
     """An example outside the domain would mislead every search that starts from it."""
-    for name, example in model.examples.items():
-        point = {x: balls.exactly(value) for x, value in example.items()}
-        for relation in Domain.of(model).relations:
+    for name in model.examples:
+        scalar = written_out(model, example=name).model if model.indices else model
+        point = {x: balls.exactly(value) for x, value in scalar.examples[name].items()}
+        for relation in Domain.of(scalar).relations:
             expression, wanted = signs.of_relation(relation)
             try:
                 broken = (

@@ -30,9 +30,20 @@ SETTLED = fmpq(1, 10**10)
 SCENARIOS_PER_STAGE = 60
 MOST_ITERATED_SCENARIOS = 10  # for each stage; such a run takes thousands of steps
 
+_LAST_RUN: dict[object, Point] = {}
+
 
 def run(procedure: claims.Procedure, scenario: Scenario) -> Point:
     """The point at which the procedure stops. Raises `Unknown` where it breaks down."""
+    key = procedure, scenario.model, repr((scenario.values, scenario.tables))
+    if key not in _LAST_RUN:  # a refutation asks again for the run that it rests on
+        stop = _run(procedure, scenario)
+        _LAST_RUN.clear()
+        _LAST_RUN[key] = stop
+    return _LAST_RUN[key]
+
+
+def _run(procedure: claims.Procedure, scenario: Scenario) -> Point:
     count = procedure.count_up
     with balls.precision():
         if count is None or count in scenario.values:

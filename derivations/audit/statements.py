@@ -25,7 +25,9 @@ def statement(model: Model, entry: Entry) -> Prose:
     moving = dict.fromkeys((*claim.variables, *claim.stationary) if claim.provable else ())
     counts = [x for x in moving if x in model.quantities and model.quantities[x].integer]
     real = Prose(", taking ", listed(counts), " as real") if counts and not is_whole(claim) else ""
-    return Prose(_assertion(model, claim), real, segment, given, without)
+    sets = [sp.Symbol(name) for name in model.indices if claim.provable]
+    sizes = Prose(", for any number of members ", listed(sets)) if sets else ""
+    return Prose(_assertion(model, claim), real, segment, given, without, sizes)
 
 
 def settings(values: dict[sp.Symbol, Any]) -> Prose:
@@ -123,6 +125,7 @@ def _assertion(model: Model, claim: claims.Claim) -> Prose:
                 if len(claim.rows) == 1
                 else f"the {len(claim.rows)} printed rows are"
             )
-            outcome = "what the printed procedure gives" if claim.by else "optimal"
+            best = "optimal" if model.optimises_objective else "the outcome of the stages"
+            outcome = "what the printed procedure gives" if claim.by else best
             return Prose("for ", claim.example, at, held, f", {rows} {outcome}")
     raise NotImplementedError(type(claim).__name__)

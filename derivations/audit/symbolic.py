@@ -166,4 +166,11 @@ def _correction(model: Model, entry: Entry, meaning: Theorem) -> Advice:
     correct = correct_formula(model, entry.claim, printed, meaning)
     if not isinstance(correct, sp.Expr):
         return Advice(None if correct is None else Prose("a root of ", correct))
+    correct = correct.xreplace(
+        {
+            x: x.args[0]
+            for x in correct.atoms(sp.Abs)
+            if meaning.domain.shows(x.args[0], signs.POSITIVE)
+        }
+    )
     return Advice(Prose(correct), difference_in_words(printed, correct, meaning.domain))

@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def _renamed(source: str, names: dict[str, str]) -> str:
 
 def _joined(texts: Sequence[str]) -> str:
     blocks = [bool(re.search(r"^(def|class) ", text, re.MULTILINE)) for text in texts]
-    gaps = ["\n\n\n" if a or b else "\n" for a, b in zip(blocks, blocks[1:], strict=False)]
+    gaps = ["\n\n\n" if a or b else "\n" for a, b in pairwise(blocks)]
     return "".join(text + gap for text, gap in zip(texts, [*gaps, ""], strict=True))
 
 

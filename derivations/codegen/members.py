@@ -73,15 +73,13 @@ class _Split:
             return domain.shows(expression, wanted)
         return shows(expression, wanted, domain.relaxed())
 
-    def _parameter(self, name: str, like: sp.Expr) -> Quantity:
+    def _parameter(self, stem: str, like: sp.Expr, name: str | None = None) -> Quantity:
         """It has the sign that `like` is proved to have."""
-        kinds = ((signs.POSITIVE, False), (signs.NONNEGATIVE, True))
-        lower = next(
-            (Bound(sp.S.Zero, end) for sign, end in kinds if self._shows(like, sign)), None
-        )
-        named = any(name == each.name for each in self.model.definitions) and name[-1] != "_"
-        taken = [each.symbol for each in self.added]
-        symbol = sp.Symbol(name, real=True) if named else fresh(self.model, name[:-1], taken)
+        positive = self._shows(like, signs.POSITIVE)
+        signed = positive or self._shows(like, signs.NONNEGATIVE)
+        lower = Bound(sp.S.Zero, closed=not positive) if signed else None
+        symbol = fresh(self.model, stem, [each.symbol for each in self.added])
+        symbol = symbol if name is None else sp.Symbol(name, real=True)
         self.added.append(Quantity(symbol, "parameter", lower=lower))
         return self.added[-1]
 
@@ -92,8 +90,8 @@ class _Split:
         inner = node.body if isinstance(node, Named) else node
         if isinstance(inner, Total) and not inner.has(*self.own, *self.common):
             if node not in self.data_sums.values():
-                name = node.name if isinstance(node, Named) else "sum_"
-                self.data_sums[self._parameter(name, self._closed(inner.body)).symbol] = node
+                name = node.name if isinstance(node, Named) else None
+                self.data_sums[self._parameter("sum", self._closed(inner.body), name).symbol] = node
             return next(x for x, meaning in self.data_sums.items() if meaning == node)
         if isinstance(node, Total):
             return node.with_body(self._closed(node.body))
@@ -122,10 +120,10 @@ class _Split:
                 )
             if self._shows(shape, signs.NEGATIVE):
                 shape, summand = -shape, -summand
-            whole = self._parameter("sum_", summand)
+            whole = self._parameter("sum", summand)
             rest += shape * whole.symbol
             if summand.has(*self.own):
-                self.links.append(_Link(shape, summand, self._parameter("weight_", shape), whole))
+                self.links.append(_Link(shape, summand, self._parameter("weight", shape), whole))
             else:
                 body = summand.xreplace(self.data_sums)
                 self.data_sums[whole.symbol] = total(body, list(model.indices), model.quantities)
@@ -212,7 +210,7 @@ def _steps(split: _Split, member: Piece | None, centre: Piece | None, search: st
         steps.append(Prose("The members meet only in the weights ", shapes, words))
     for piece, whom, variables in (
         (member, "each member", split.own),
-        (centre, "all", split.common),
+        (centre, "all together", split.common),
     ):
         if piece:
             choice = Prose(f"For {whom}, choose ", listed(variables), ".")

@@ -72,9 +72,7 @@ def build(name: str, title: str, *, failures: bool) -> Variant:
         model.parameter("R", "cost of reworking an item", unit="$/unit")
         model.parameter("alpha", "defective share of what is made out of control", at_most=1)
         for power in range(4):
-            model.parameter(
-                f"f_{power}", f"failure rate's coefficient of degree {power}", at_least=0
-            )
+            model.parameter(f"f_{power}", f"failure rate, term of degree {power}", at_least=0)
     else:
         model.parameter("pi_0", "profit on a unit", unit="$/unit", at_least=0, over=i)
         model.parameter("beta", "backordered share of shortages", at_least=0, at_most=1, over=i)
