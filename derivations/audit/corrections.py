@@ -81,7 +81,7 @@ def _root(
     claim: claims.ClosedForm | claims.Stationary, function: sp.Expr, domain: Domain
 ) -> sp.Basic:
     (x,), variables = claim.variables, domain.symbols("variable")
-    positive = [each.symbol for each in domain.quantities if each.positive]
+    positive = [each.symbol for each in domain.quantities if each.symbol in domain.positive]
     slopes = {y: derivative(function, y) for y in claim.stationary}
     if len(slopes) > 1 and x in (joint := stationary_point(slopes, positive) or {}):
         return tidy_inside(joint[x], variables)

@@ -68,8 +68,7 @@ def translate(
     known = [*stated, *atoms.rewritten(lemmas, level)]
     rational_goal = atoms.rewrite(goal)
     generators = (*(each.symbol for each in domain.quantities), *atoms.meanings)
-    positive = frozenset(each.symbol for each in domain.quantities if each.positive)
-    field, context = _context(generators, positive, (*known, *atoms.facts))
+    field, context = _context(generators, domain.positive, (*known, *atoms.facts))
     meanings = [atoms.meanings.get(symbol, symbol) for symbol in generators]
     return Translation(
         field.ratio(rational_goal), context, dict(zip(context.names, meanings, strict=True))

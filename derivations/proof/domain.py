@@ -55,7 +55,19 @@ class Domain:
                 pairs.append((each.lhs, signs.POSITIVE))
             for expression, known in pairs:
                 found[expression] = found.get(expression, signs.ANY) & known
+        for each in self.quantities:  # what lies above something positive is positive
+            if each.lower and not each.lower.value.is_number:
+                margin = signs.NONNEGATIVE if each.lower.closed else signs.POSITIVE
+                if signs.add(_read(each.lower.value, found), margin) == signs.POSITIVE:
+                    found[each.symbol] = found.get(each.symbol, signs.ANY) & signs.POSITIVE
         return found
+
+    @cached_property
+    def positive(self) -> frozenset[sp.Symbol]:
+        """The symbols that their lower bounds keep above zero."""
+        bounded = [each.symbol for each in self.quantities if each.lower]
+        plain = Domain(self.quantities)
+        return frozenset(x for x in bounded if plain.shows(x, signs.POSITIVE))
 
     def __getitem__(self, symbol: sp.Symbol) -> Quantity:
         return next(each for each in self.quantities if each.symbol == symbol)
@@ -129,20 +141,24 @@ class Domain:
 
     def plain_sign(self, expression: sp.Expr) -> Signs:
         """The sign as far as it can be read off, from bounds and conditions as they are stated."""
-        stated = self._stated.get(expression, signs.ANY)
-        if expression.is_Rational:
-            return frozenset({int(sp.sign(expression))})
-        if isinstance(expression, Named):
-            return stated & self.plain_sign(expression.body)
-        if expression.is_Mul and expression.args[0].is_Rational:
-            return stated & signs.multiply(*map(self.plain_sign, expression.as_coeff_Mul()))
-        if expression.is_Add or expression.is_Mul:
-            combine = signs.add if expression.is_Add else signs.multiply
-            return stated & reduce(combine, map(self.plain_sign, expression.args))
-        if expression.is_Pow and (base := self.plain_sign(expression.base)) <= signs.NONNEGATIVE:
-            rising = expression.exp.is_Rational and expression.exp > 0
-            return base if rising or base == signs.POSITIVE else stated
-        return stated
+        return _read(expression, self._stated)
+
+
+def _read(expression: sp.Expr, known: Mapping[sp.Expr, Signs]) -> Signs:
+    stated = known.get(expression, signs.ANY)
+    if expression.is_Rational:
+        return frozenset({int(sp.sign(expression))})
+    if isinstance(expression, Named):
+        return stated & _read(expression.body, known)
+    if expression.is_Mul and expression.args[0].is_Rational:
+        return stated & signs.multiply(*(_read(x, known) for x in expression.as_coeff_Mul()))
+    if expression.is_Add or expression.is_Mul:
+        combine = signs.add if expression.is_Add else signs.multiply
+        return stated & reduce(combine, (_read(x, known) for x in expression.args))
+    if expression.is_Pow and (base := _read(expression.base, known)) <= signs.NONNEGATIVE:
+        rising = expression.exp.is_Rational and expression.exp > 0
+        return base if rising or base == signs.POSITIVE else stated
+    return stated
 
 
 @dataclass(frozen=True)
