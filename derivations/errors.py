@@ -1,6 +1,7 @@
 """Errors that a user can mend. Each message names the cause."""
 
 import difflib
+import sys
 from collections.abc import Iterable
 
 
@@ -18,6 +19,15 @@ class Unsolvable(ModelError):
 
 class InputError(DerivationsError):
     """A target, a parameter, a table or an output path is wrong."""
+
+
+def caller() -> str:
+    """The file and line, outside the toolkit, from which it was called."""
+    frame = sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("derivations.model"):
+        frame = frame.f_back
+    ours = frame.f_globals.get("__name__", "").startswith("derivations.")
+    return "" if ours else f"{frame.f_code.co_filename}, line {frame.f_lineno}: "
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

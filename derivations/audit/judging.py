@@ -1,6 +1,6 @@
 """Sends each claim to the judge for its kind."""
 
-from derivations.audit import comparisons, members, numbers, procedures, symbolic, tables
+from derivations.audit import comparisons, members, numbers, procedures, symbolic, tables, trends
 from derivations.audit.findings import Finding, Solvers
 from derivations.audit.statements import statement
 from derivations.audit.symbolic import Outcome
@@ -30,11 +30,15 @@ def _outcome(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     if entry.claim.provable and any(each.when is not None for each in model.constraints):
         note = "The prover does not handle a constraint that applies to some scenarios only."
         return {"verdict": "undecided", "note": note}
+    if isinstance(entry.claim, claims.Trend):
+        return trends.judge(model, entry, solvers)
     if model.indices:
         return members.judge(model, entry, solvers, _outcome)
     match entry.claim:
         case claims.Value():
             return numbers.judge_value(model, entry)
+        case claims.Policy():
+            return numbers.judge_policy(model, entry, solvers)
         case claims.Table():
             return tables.judge_table(model, entry, solvers)
         case claims.Sensitivity():
@@ -72,4 +76,6 @@ def check_examples(model: Model) -> None:
             except balls.Unknown:
                 broken = False
             if broken:
-                raise ModelError(f"The example {name!r} of {model.name} breaks {relation}.")
+                raise ModelError(
+                    f"{model.place(name)}The example {name!r} of {model.name} breaks {relation}."
+                )

@@ -115,14 +115,15 @@ def _flattened(whole: WrittenOut, solvers: Solvers, _: Model, held: tuple[str, .
             return values[0]
         if COMPONENT in axes[name]:
             return [each + [0] * (max(map(len, values)) - len(each)) for each in values]
-        return np.stack(np.broadcast_arrays(*values), axis=-1)
+        flat = np.stack(np.broadcast_arrays(*values), axis=-1)
+        return flat.reshape(*flat.shape[:-1], *(whole.sizes[x] for x in axes[name]))
 
     def solve(**given: Any) -> Any:
         result = vars(solver.solve(**{name: gathered(name, given) for name in solver.PARAMETERS}))
         spread = {
-            member: result[name][..., place][()]
+            member: result[name][(..., *(place[x] - 1 for x in axes[name]))][()]
             for name in set(axes) & set(result)
-            for place, member in enumerate(members(name))
+            for place, member in zip(whole.places(axes[name]), members(name), strict=True)
         }
         return SimpleNamespace(**result, **spread)
 

@@ -8,6 +8,7 @@ from derivations.audit.symbolic import Outcome
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
+from derivations.model.prose import Prose, listed
 from derivations.proof import balls
 
 # A solver's floats may fall on the wrong side of a half by rounding alone.
@@ -26,6 +27,31 @@ def judge_value(model: Model, entry: Entry) -> Outcome:
     except balls.Unknown:
         return {"verdict": "undecided", "note": "The expression cannot be evaluated exactly there."}
     return _compared(claim.printed, Decimal(balls.decimal(value, 60)), Decimal("0.5"))
+
+
+def judge_policy(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
+    claim = entry.claim
+    assert isinstance(claim, claims.Policy)
+    scenario = Scenario.of(model, entry.ref, claim.example, claim.at)
+    scenario.require(entry.ref, {each.symbol for each in (*model.parameters, *model.variables)})
+    try:
+        if broken := scenario.broken():
+            return {"verdict": "differs", "note": Prose("It breaks ", listed(broken), ".")}
+        value = Decimal(balls.decimal(balls.value(model.objective, scenario.point), 40))
+    except balls.Unknown:
+        return {"verdict": "undecided", "note": "The model cannot be evaluated exactly there."}
+    if not claim.optimal:
+        return {"verdict": "reproduced", "note": f"Its objective is {shown(value)}."}
+    best = scenario.solved(solvers(model, ()))
+    if best.status not in SOLVED or not model.optimises_objective:
+        return {"verdict": "undecided", "note": "There is no optimum to compare it with."}
+    optimum = Decimal(best.objective)
+    note = f"Its objective is {shown(value)}, and the solver's optimum is {shown(optimum)}."
+    loss, noise = direction(model) * (value - optimum), abs(optimum) * Decimal("1e-9")
+    if loss > noise:
+        return {"verdict": "differs", "note": note}
+    confirmed = loss >= -noise and best.status == "optimal"
+    return {"verdict": "reproduced" if confirmed else "undecided", "note": note}
 
 
 def judge_regret(model: Model, entry: Entry, solvers: Solvers) -> Outcome:

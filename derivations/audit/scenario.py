@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Any
 
 import sympy as sp
+from flint import arb
 
 from derivations.calculus.rational import rational
 from derivations.errors import ModelError, suggestion
@@ -13,7 +14,7 @@ from derivations.model.lead_time import Tables
 from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
 from derivations.model.quantities import identifier
-from derivations.proof import balls
+from derivations.proof import balls, signs
 from derivations.proof.balls import Number, Point
 from derivations.proof.domain import Domain
 from derivations.proof.points import Recipe, confirm
@@ -63,6 +64,25 @@ class Scenario:
     def require(self, ref: str, symbols: set[sp.Symbol]) -> None:
         if missing := sorted(map(str, symbols - set(self.point))):
             raise ModelError(f"{ref} needs a value for {', '.join(missing)}.")
+
+    def broken(self) -> list[str]:
+        """The bounds, assumptions and constraints that the values surely break, in words."""
+        model, point = self.model, self.point
+
+        def fails(relation: sp.Rel) -> bool:
+            gap, wanted = signs.of_relation(relation)
+            return not balls.sign(balls.value(gap, point)) & wanted
+
+        quantities = [each for each in model.quantities.values() if each.symbol in point]
+        stated = [*(c for each in quantities for c in each.conditions), *model.assumptions]
+        found = [Prose(each) for each in stated if fails(each)]
+        found += [
+            Prose("the wholeness of ", each.symbol)
+            for each in quantities
+            if each.integer and not arb(point[each.symbol]).contains_integer()
+        ]
+        applying = [x for x in model.constraints if x.when is None or not fails(x.when)]
+        return [*found, *(each.name for each in applying if fails(each.relation))]
 
     def solved(self, solver: ModuleType) -> Any:
         given = {

@@ -104,11 +104,23 @@ def _assertion(model: Model, claim: claims.Claim) -> Prose:
                 else claim.expression
             )
             return Prose("in ", claim.example, at, ", ", what, f" is {claim.printed}")
+        case claims.Policy():
+            quality = "optimal" if claim.optimal else "feasible"
+            return Prose(
+                "in ", claim.example, ", the policy ", settings(claim.at), f" is {quality}"
+            )
+        case claims.Trend():
+            weakly = {"rises": "does not fall", "falls": "does not rise"}[claim.direction]
+            growth = " grows" if isinstance(claim.subject, sp.Symbol) else " gains members"
+            trend = claim.direction if claim.strictly else weakly
+            return Prose(f"the optimum {trend} as ", sp.Symbol(claim.subject.name), growth)
         case claims.Sensitivity():
             return Prose(
                 "for ",
                 claim.example,
-                f", the optimum changes as in the {len(claim.rows)} printed rows",
+                ", ",
+                "the optimum" if claim.result == "objective" else sp.Symbol(claim.result),
+                f" changes as in the {len(claim.rows)} printed rows",
             )
         case claims.Regret():
             return Prose(

@@ -19,7 +19,6 @@ from derivations.model.model import Model
 from derivations.model.quantities import identifier
 from derivations.proof import balls, signs
 from derivations.proof.domain import Domain
-from derivations.proof.points import Recipe, confirm
 
 Row = dict[str, Any]
 Computed = tuple[str, dict[str, Decimal]]  # a status, and the numbers if there are any
@@ -75,31 +74,18 @@ def judge_sensitivity(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     ]
     scenarios = [Scenario.of(model, entry.ref, claim.example, each) for each in ({}, *changes)]
     scenarios[0].require(entry.ref, {each.symbol for each in model.parameters})
+    known = [*(each.name for each in model.reported), "objective"]
+    if (result := claim.result) not in known:
+        raise ModelError(f"{entry.ref} is about {result}. {suggestion(result, known)}")
     (status, base), *changed = _optima(scenarios, (), solvers)
-    if not base.get("objective"):
-        return {
-            "verdict": "undecided",
-            "note": f"The example has no optimum to compare with ({status}).",
-        }
-    rows = []
+    if not base.get(result):
+        note = f"The example has no optimum to compare with ({status})."
+        return {"verdict": "undecided", "note": note}
+    rows, column = [], f"{result} %"
     for (x, change, printed), (status, numbers) in zip(claim.rows, changed, strict=True):
-        moved = (
-            {
-                "objective %": 100
-                * (numbers["objective"] - base["objective"])
-                / abs(base["objective"])
-            }
-            if numbers
-            else {}
-        )
-        rows.append(
-            _row(
-                model,
-                {"parameter": str(x), "change %": f"{change:f}"},
-                {"objective %": printed},
-                (status, moved),
-            )
-        )
+        moved = numbers and {column: 100 * (numbers[result] - base[result]) / abs(base[result])}
+        given = {"parameter": str(x), "change %": f"{change:f}"}
+        rows.append(_row(model, given, {column: printed}, (status, moved)))
     return _summary(rows)
 
 
@@ -194,7 +180,7 @@ def _printed_policy(scenario: Scenario, optimum: Decimal) -> Row:
     except balls.Unknown:
         return {"feasible": False}
     found: Row = {"objective_at_printed": shown(value)}
-    if confirm(Recipe(point), domain) is None:
+    if scenario.broken():
         return found | {"feasible": False}
     if not model.optimises_objective:
         return found

@@ -104,30 +104,6 @@ def _measured_from_bounds(variable: Quantity, domain: Domain) -> tuple[Quantity,
 def _check_solvable(model: Model) -> None:
     """Refuse what a solver would otherwise have to ignore."""
     objective, variables = unfold(model.objective), {each.symbol for each in model.variables}
-    if not variables and not model.held:
-        raise Unsolvable(f"{model.name} has no variable to solve for.")
-    for each in model.parameters:
-        if moving := sorted(x.name for b in each.bounds for x in b.value.free_symbols & variables):
-            raise Unsolvable(
-                f"{each.name} has bounds that move with {', '.join(moving)}; hold that fixed too."
-            )
-    for constraint in model.constraints:
-        raise Unsolvable(
-            f"The solver of {model.name} cannot honour the constraint {constraint.name!r}, since "
-            "the model is not linear. State it as a bound of the last variable in it."
-        )
-    for assumption in model.assumptions:
-        if assumption.free_symbols & variables:
-            raise Unsolvable(
-                f"The solver of {model.name} cannot honour the assumption {assumption}, which "
-                "holds a variable. State it as a bound of the last variable in it."
-            )
-    in_bounds = {x for each in model.variables for b in each.bounds for x in b.value.free_symbols}
-    for each in model.variables:
-        if each.symbol not in objective.free_symbols | in_bounds:
-            raise Unsolvable(
-                f"The objective of {model.name} does not use the variable {each.name}."
-            )
     for call in sorted(objective.atoms(sp.Function), key=str):
         if call.free_symbols & variables and not isinstance(call, CONTINUOUS_FUNCTIONS):
             raise Unsolvable(

@@ -1,6 +1,7 @@
 """A solver that is put together from the solvers of smaller, plain models."""
 
-from collections.abc import Collection, Mapping, Sequence
+import copy
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -12,7 +13,7 @@ from derivations.codegen.layout import filled, statement
 from derivations.codegen.linking import Part, linked
 from derivations.codegen.plan import plan
 from derivations.codegen.printer import Printer
-from derivations.codegen.source import Body, solver_source
+from derivations.codegen.source import Body, solver_source, template_values
 from derivations.codegen.wording import docstring_text, requirement, steps
 from derivations.errors import Unsolvable
 from derivations.model.model import Model
@@ -20,7 +21,12 @@ from derivations.model.parts import Sense
 from derivations.model.prose import Prose
 from derivations.model.quantities import Quantity, identifier
 from derivations.model.sums import Total
+from derivations.proof.domain import Domain
+from derivations.proof.prover import shows
+from derivations.proof.signs import POSITIVE
 from derivations.rendering import render
+
+Generate = Callable[[Model], tuple[str, list[Prose]]]
 
 WEAKEST = Prose("The status is the weakest among those of the parts.")
 
@@ -35,30 +41,31 @@ class Piece:
     variables: list[str]
 
     @staticmethod
-    def of(model: Model, entry: str, heading: str) -> "Piece":
-        found = plan(model)
+    def of(generate: Generate, model: Model, entry: str, heading: str) -> "Piece":
+        source, plan_steps = generate(model)
         return Piece(
-            Part(entry, docstring_text(heading).replace("\n", "\n# "), solver_source(model, found)),
-            steps(model, found),
+            Part(entry, docstring_text(heading).replace("\n", "\n# "), source),
+            plan_steps,
             [*(identifier(each.name) for each in model.parameters), *model.tables],
             [identifier(each.name) for each in model.variables],
         )
 
 
-def check_honoured(model: Model) -> None:
-    """The parts would not see a condition that ties their variables together."""
-    variables = [each.symbol for each in model.variables]
-    for each in (*model.assumptions, *(each.relation for each in model.constraints)):
-        if each.has(*variables) or each not in model.assumptions:
-            raise Unsolvable(
-                f"The solver of {model.name} cannot honour {each}: a nonlinear model with stages "
-                "or an index set can have bounds only."
-            )
-    for each in model.parameters:
-        if moving := [x.name for x in variables if any(b.value.has(x) for b in each.bounds)]:
-            raise Unsolvable(
-                f"{each.name} has bounds that move with {', '.join(moving)}; hold that fixed too."
-            )
+def plain_solver(model: Model) -> tuple[str, list[Prose]]:
+    found = plan(model)
+    return solver_source(model, found), steps(model, found)
+
+
+def signed(model: Model) -> Model:
+    """With each variable marked that is above zero because its lower bound is."""
+    marked, domain = copy.copy(model), Domain.of(model).relaxed()
+    marked.quantities = {
+        x: replace(each, above_zero=bool(each.lower) and shows(each.lower.value, POSITIVE, domain))
+        if each.role == "variable" and not (each.lower and each.lower.value.is_number)
+        else replace(each, above_zero=False)
+        for x, each in model.quantities.items()
+    }
+    return marked
 
 
 def plain_model(
@@ -118,24 +125,11 @@ def composite_source(
     main = render(
         template,
         **values,
-        model=model,
-        steps=plan_steps,
+        pieces=pieces,
+        reals=[identifier(each.name) for each in model.variables if not each.integer],
         bodies=bodies,
-        checks=_requirements(model, printer),
-        parameters=[identifier(each.name) for each in model.parameters],
-        variables=[identifier(each.name) for each in model.variables],
-        outputs=[identifier(each.name) for each in model.outputs],
-        segment=[identifier(x.name) for x in model.quantities.values() if x.derived],
-        axes={identifier(name): axes for name, axes in model.axes.items()},
-        lead=model.crashing,
-        helpers=printer.helpers,
-        np=printer.numpy,
-        identifier=identifier,
-        statement=statement,
-        filled=filled,
-        text=docstring_text,
-        literal=repr,
-        literals=lambda words: "".join(f"{word!r}, " for word in words),
+        checks=requirements(model, printer),
+        **template_values(model, printer, plan_steps),
     )
     return linked(main, [each.part for each in pieces])
 
@@ -145,7 +139,7 @@ def _second(model: Model, x: sp.Symbol, y: sp.Symbol) -> sp.Expr:
     return derivative(model.objective, *sorted((x, y), key=lambda z: (model.over(z), z.name)))
 
 
-def _requirements(model: Model, printer: Printer) -> list[tuple[str, str]]:
+def requirements(model: Model, printer: Printer) -> list[tuple[str, str]]:
     found = []
     for each in model.parameters:
         finite = f"{printer.numpy}.isfinite({identifier(each.name)})"

@@ -16,10 +16,11 @@ from derivations.calculus.terms import collect, degree
 from derivations.calculus.written_out import rewritten
 from derivations.codegen.composite import (
     WEAKEST,
+    Generate,
     Piece,
-    check_honoured,
     composite_source,
     plain_model,
+    signed,
 )
 from derivations.errors import Unsolvable
 from derivations.model.expressions import Named, unfold
@@ -129,28 +130,34 @@ class _Split:
                 self.data_sums[whole.symbol] = total(body, list(model.indices), model.quantities)
         return rest
 
-    def member(self) -> Piece:
+    def member(self, generate: Generate) -> Piece:
         cost = sp.Add(*(each.weight.symbol * each.summand for each in self.links))
         model = plain_model(self.whole, self.quantities, self.own, "minimize", cost)
         model.outputs = [Definition(x.sum.name, x.summand, "", "") for x in self.links]
         model.definitions = [x for x in model.definitions if not x.expression.has(Total)]
-        return Piece.of(model, "_member", "One member's choice, given the weights of its terms")
+        return Piece.of(
+            generate,
+            signed(model),
+            "_member",
+            "One member's choice, given the weights of its terms",
+        )
 
-    def centre(self) -> Piece:
+    def centre(self, generate: Generate) -> Piece:
         shared = copy.copy(self.whole)  # what is assumed of each member would bring its data in
         indexed = [each.symbol for each in self.declared if each.over]
         shared.assumptions = [each for each in shared.assumptions if not each.has(*indexed)]
         model = plain_model(shared, self.quantities, self.common, "minimize", self.rest)
-        return Piece.of(model, "_centre", "The choice that the members share, given their sums")
+        return Piece.of(
+            generate,
+            signed(model),
+            "_centre",
+            "The choice that the members share, given their sums",
+        )
 
 
 def _check(model: Model) -> None:
-    check_honoured(model)
-    if model.stages or len(model.indices) > 1:
-        raise Unsolvable(
-            f"{model.name} is not a linear programme, so its solver can have one index set, and "
-            "no stages beside it."
-        )
+    if len(model.indices) > 1:
+        raise Unsolvable(f"{model.name} is not linear, so its solver can have one index set only.")
     if (lead := model.crashing) and not lead.over:
         raise Unsolvable(f"In a model with an index set, {lead.time} needs that index too.")
     variables = {each.symbol: each for each in model.variables}
@@ -165,11 +172,11 @@ def _check(model: Model) -> None:
                 )
 
 
-def member_solver(model: Model) -> tuple[str, list[Prose]]:
+def member_solver(model: Model, generate: Generate) -> tuple[str, list[Prose]]:
     _check(model)
     split = _Split(model)
-    member = split.member() if split.own else None
-    centre = split.centre() if split.common else None
+    member = split.member(generate) if split.own else None
+    centre = split.centre(generate) if split.common else None
     links, positive = split.links, all(each.weight.positive for each in split.links)
     search = "none"
     if any(each.shape != 1 for each in links) and not (len(links) == 1 and positive):

@@ -18,6 +18,8 @@ from derivations.model.expressions import unfold
 from derivations.model.model import Model
 from derivations.model.quantities import identifier
 
+SCIPY_HELPERS = ("normal_tail", "normal_tail_inverse", "normal_loss", "erf", "erfc")
+
 
 class Printer(NumPyPrinter):
     """Users' names never start with an underscore, and all of the generator's own do."""
@@ -34,6 +36,10 @@ class Printer(NumPyPrinter):
             return self._print(expression)
         except PrintMethodNotImplementedError:
             raise Unsolvable(f"NumPy has no counterpart for a function in {expression}.") from None
+
+    def expression(self, expression: sp.Basic) -> str:
+        """In one piece, with names and means written out."""
+        return self.code(_plain(expression))
 
     def block(
         self, expressions: Sequence[sp.Expr], temporaries: Iterable[sp.Symbol]

@@ -14,9 +14,10 @@ from derivations.codegen.constants import Constants
 from derivations.codegen.explicit import Explicit
 from derivations.codegen.layout import filled, statement
 from derivations.codegen.plan import Plan
-from derivations.codegen.printer import Printer
+from derivations.codegen.printer import SCIPY_HELPERS, Printer
 from derivations.codegen.wording import docstring_text, requirement, steps
 from derivations.model.model import Model
+from derivations.model.prose import Prose
 from derivations.model.quantities import Bound, Quantity, identifier
 from derivations.rendering import render
 
@@ -47,6 +48,31 @@ class Coordinate:
 
 def solver_source(model: Model, plan: Plan) -> str:
     return _Writer(model, plan).source()
+
+
+def template_values(model: Model, printer: Printer, plan_steps: Sequence[Prose]) -> dict[str, Any]:
+    """What every solver's template is given."""
+    return {
+        "model": model,
+        "steps": plan_steps,
+        "parameters": [identifier(each.name) for each in model.parameters],
+        "variables": [identifier(each.name) for each in model.variables],
+        "integer_names": [identifier(each.name) for each in model.variables if each.integer],
+        "output_names": [identifier(each.name) for each in model.outputs],
+        "segment": [identifier(x.name) for x in model.quantities.values() if x.derived],
+        "axes": {identifier(name): axes for name, axes in model.axes.items()},
+        "lead": model.crashing,
+        "helpers": printer.helpers,
+        "SCIPY_HELPERS": SCIPY_HELPERS,
+        "np": printer.numpy,
+        "identifier": identifier,
+        "statement": statement,
+        "filled": filled,
+        "text": docstring_text,
+        "comment": lambda words, margin: docstring_text(words, f"{margin}# "),
+        "literal": repr,
+        "literals": lambda words: "".join(f"{word!r}, " for word in words),
+    }
 
 
 class _Writer:
@@ -93,26 +119,13 @@ class _Writer:
         return render(
             "solver/module.py.jinja",
             **values,
-            model=model,
-            steps=steps(model, plan),
-            parameters=[identifier(each.name) for each in model.parameters],
-            segment=[identifier(x.name) for x in model.quantities.values() if x.derived],
-            lead=model.crashing,
             lead_is_given=bool(model.crashing and model.crashing.time not in variables),
             at_breakpoints=plan.at_breakpoints,
-            variables=[identifier(each.name) for each in model.variables],
             coordinates=list(self.coordinates.values()),
             integers=[self.coordinates[each.symbol] for each in plan.integers],
             reals=[self.coordinates[each.symbol] for each in plan.reals],
             rounds=any(each.variable.integer for each in plan.formulas),
-            helpers=self.printer.helpers,
-            np=self.printer.numpy,
-            identifier=identifier,
-            statement=statement,
-            filled=filled,
-            text=docstring_text,
-            literal=repr,
-            literals=lambda words: "".join(f"{word!r}, " for word in words),
+            **template_values(model, self.printer, steps(model, plan)),
         )
 
     def _body(self, expressions: Sequence[sp.Expr], names: Any = None) -> Body:

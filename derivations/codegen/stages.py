@@ -6,10 +6,11 @@ import sympy as sp
 
 from derivations.codegen.composite import (
     WEAKEST,
+    Generate,
     Piece,
-    check_honoured,
     composite_source,
     plain_model,
+    signed,
 )
 from derivations.codegen.explicit import explicit
 from derivations.errors import Unsolvable
@@ -36,6 +37,7 @@ class Move:
 @dataclass
 class _Game:
     model: Model
+    generate: Generate
     stages: list[Stage | Equilibrium]
     moves: list[Move] = field(default_factory=list)
     steps: list[Prose] = field(default_factory=list)
@@ -100,7 +102,9 @@ class _Game:
 
     def _responder(self, stage: Stage, model: Model, foresees: bool) -> None:
         number = len(self.moves) + 1
-        piece = Piece.of(model, f"_choice_{number}", f"The choice of {stage.party}")
+        piece = Piece.of(
+            self.generate, signed(model), f"_choice_{number}", f"The choice of {stage.party}"
+        )
         self.moves.append(Move("respond", stage.party, piece))
         knowing = ", with the formulas for the later responses put in" * foresees
         choice = Prose(f"For {stage.party}, choose ", listed(stage.variables), knowing, ".")
@@ -138,12 +142,16 @@ class _Game:
         self.formulas[f"_bounds_{len(self.moves)}"] = f"Those of {identifier(x.name)}.", bounds
 
 
-def staged_solver(model: Model) -> tuple[str, list[Prose]]:
-    check_honoured(model)
+def staged_solver(model: Model, generate: Generate) -> tuple[str, list[Prose]]:
+    if model.indices or model.constraints:
+        raise Unsolvable(
+            f"The solver of {model.name} cannot honour stages together with an index set or a "
+            "constraint. State the constraint as a bound."
+        )
     taken = {x for stage in model.stages for x in stage.variables}
     first = tuple(each.symbol for each in model.variables if each.symbol not in taken)
     opening = [Stage("the objective", first, model.sense, model.objective)] * bool(first)
-    game = _Game(model, [*opening, *model.stages])
+    game = _Game(model, generate, [*opening, *model.stages])
     for place in range(len(game.stages)):
         game.add(place)
     scans = any(move.variable for move in game.moves)

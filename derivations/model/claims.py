@@ -13,6 +13,7 @@ import sympy as sp
 
 from derivations.errors import ModelError
 from derivations.model.expressions import exact, relation
+from derivations.model.sums import Index
 
 if TYPE_CHECKING:
     from derivations.model.model import Model
@@ -28,11 +29,13 @@ __all__ = [
     "Holds",
     "Minor",
     "Outperforms",
+    "Policy",
     "Procedure",
     "Regret",
     "Sensitivity",
     "Stationary",
     "Table",
+    "Trend",
     "Value",
 ]
 
@@ -239,6 +242,40 @@ class Value(Claim):
         self.at = _settings(at)
 
 
+class Policy(Claim):
+    """In an example, the policy in `at` is feasible; with `optimal`, it is also a best one.
+
+    `at` gives every variable a value, and may change parameters.
+    """
+
+    kind = "policy"
+    provable, needs_solver = False, True
+
+    def __init__(
+        self, example: str, *, at: Mapping[sp.Symbol, object], optimal: bool = False
+    ) -> None:
+        self.example, self.at, self.optimal = example, _settings(at), optimal
+
+
+class Trend(Claim):
+    """The optimum "rises" or "falls" as a parameter grows, or as an index set gains members.
+
+    It is tried on instances, which cannot prove it: the verdict is undecided, with the outcome.
+    """
+
+    kind = "trend"
+    provable, needs_solver = False, True
+
+    def __init__(
+        self, subject: sp.Symbol | Index, direction: str, *, strictly: bool = False
+    ) -> None:
+        if direction not in ("rises", "falls"):
+            raise ModelError(f'The direction must be "rises" or "falls", not {direction!r}.')
+        if not isinstance(subject, sp.Symbol | Index):
+            raise ModelError(f"A trend is about a parameter or an index, not {subject!r}.")
+        self.subject, self.direction, self.strictly = subject, direction, strictly
+
+
 class Table(Claim):
     """Printed optima: each row changes parameters of an example and gives the results.
 
@@ -277,16 +314,23 @@ class Table(Claim):
 class Sensitivity(Claim):
     """Printed per cent changes in the optimal objective, as one parameter at a time is changed.
 
-    A row is the parameter, its change in per cent, and the printed change in the objective.
+    A row is the parameter, its change in per cent, and the printed change in the objective,
+    or in the variable or output that `result` names.
     """
 
     kind = "sensitivity"
     provable, needs_solver = False, True
 
-    def __init__(self, example: str, *, rows: Sequence[tuple[sp.Symbol, object, object]]) -> None:
+    def __init__(
+        self,
+        example: str,
+        *,
+        rows: Sequence[tuple[sp.Symbol | str, object, object]],
+        result: sp.Symbol | str = "objective",
+    ) -> None:
         if not rows or any(len(row) != 3 for row in rows):
             raise ModelError("Each row must be a parameter, its change and the printed change.")
-        self.example = example
+        self.example, self.result = example, str(result)
         self.rows = [
             (x, _printed_number(change), _printed_number(cell)) for x, change, cell in rows
         ]

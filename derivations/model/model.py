@@ -4,10 +4,11 @@ import copy
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
 
-from derivations.errors import InputError, ModelError, suggestion
+from derivations.errors import InputError, ModelError, caller, suggestion
 from derivations.model import claims
 from derivations.model.entries import Entry, checked_entry
 from derivations.model.examples import Lists, checked_example
@@ -50,7 +51,9 @@ class Model(Symbols):
     @property
     def objective(self) -> sp.Expr:
         if not self.terms:
-            raise ModelError(f"{self.name} has no objective; call minimize or maximize.")
+            raise ModelError(
+                f"{self.place()}{self.name} has no objective; call minimize or maximize."
+            )
         return sp.Add(*self.terms.values())
 
     @property
@@ -131,7 +134,17 @@ class Model(Symbols):
         if name in self.examples:
             raise ModelError(f"The example {name!r} is declared twice.")
         found = checked_example(self, name, values)
+        self._places[str(name)] = caller()
         self.examples[str(name)], self.example_tables[str(name)] = found
+
+    def example_values(self, example: str) -> dict[str, Any]:
+        """An example in floats and nested lists of them, by the parameters' names."""
+
+        def floats(value: Any) -> Any:
+            return list(map(floats, value)) if isinstance(value, list) else float(value)
+
+        values = {x.name: value for x, value in self.examples[example].items()}
+        return {name: floats(x) for name, x in (values | self.example_tables[example]).items()}
 
     def typical_point(self, example: str) -> dict[sp.Symbol, sp.Rational]:
         """An example's values, with a middle segment standing for each lead-time table."""

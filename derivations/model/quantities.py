@@ -46,6 +46,7 @@ class Quantity:
     relaxed: bool = False  # an integer that one claim treats as real
     derived: bool = False  # a parameter that follows from a table, and is not given itself
     over: tuple[str, ...] = ()  # its indices
+    above_zero: bool = False  # its lower bound is a formula that a solver's plan proved positive
 
     @property
     def name(self) -> str:
@@ -78,7 +79,7 @@ class Quantity:
     def positive(self) -> bool:
         """Whether the lower bound alone shows that the symbol is above zero."""
         if self.lower is None or not self.lower.value.is_Rational:
-            return False
+            return self.above_zero
         return bool(self.lower.value > 0 or (self.lower.value == 0 and not self.lower.closed))
 
 

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
-from derivations.errors import ModelError
+from derivations.errors import ModelError, caller
 from derivations.model.claims import _listed
 from derivations.model.distributions import Distribution, Uniform, expected
 from derivations.model.expressions import Named, exact, relation
@@ -43,6 +43,11 @@ class Symbols:
         self.outputs: list[Definition] = []
         self.assumptions: list[Relational] = []
         self.lead_times: list[LeadTime] = []  # several only where members are written out
+        self._places: dict[object, str] = {None: caller()}
+
+    def place(self, declared: object = None) -> str:
+        """The file and line of a declaration, or of the model, as the start of a message."""
+        return self._places.get(declared, self._places[None])
 
     @property
     def crashing(self) -> LeadTime | None:
@@ -238,6 +243,7 @@ class Symbols:
         for condition in conditions:
             assumption = relation(condition, "An assumption")
             self._check([assumption], f"The assumption {assumption}", ("parameter", "variable"))
+            self._places[assumption] = caller()
             self.assumptions.append(assumption)
 
     def _names(self, over: Over, what: str) -> tuple[str, ...]:
@@ -271,6 +277,7 @@ class Symbols:
                     f"No value of {name} lies between {lower.value} and {upper.value}."
                 )
         symbol = sp.Symbol(name, real=True)
+        self._places[symbol] = caller()
         self.quantities[symbol] = Quantity(
             symbol, role, str(description), str(unit), lower, upper, integer, over=indices
         )

@@ -8,6 +8,7 @@ from derivations.papers.majumder import (
     chapter_7,
     chapter_8,
     chapter_9,
+    chapter_10,
 )
 
 MODELS = [
@@ -18,4 +19,5 @@ MODELS = [
     *chapter_7.MODELS,
     *chapter_8.MODELS,
     *chapter_9.MODELS,
+    *chapter_10.MODELS,
 ]

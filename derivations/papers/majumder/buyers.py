@@ -100,10 +100,12 @@ def build(name: str, title: str, *, failures: bool) -> Variant:
     f = S.Zero
     if failures:
         f = model.define("f", f_0 + f_1 * P + f_2 * P**2 + f_3 * P**3, "failure rate")
+        model.output("MTTF", 1 / f, "mean time to failure")
         vendor["rework"] = R * D * alpha * f * Q / (2 * P)
     model.minimize(**{label: model.sum(term, i) for label, term in buyer.items()}, **vendor)
 
     model.output("r", d * L / 52 + k * sigma * sqrt(L), "reorder point", unit="units")
+    model.output("C_P", a_1 / P + a_2 * P, "cost of making a unit", unit="$/unit")
     model.output("TEC_b", sum(buyer.values()), "buyer's cost", unit="$/year")
     model.output("TEC_v", sum(vendor.values()), "vendor's cost", unit="$/year")
     if failures:
@@ -112,4 +114,5 @@ def build(name: str, title: str, *, failures: bool) -> Variant:
             model.example(label, **SHARED, **FAILURES, **polynomial)
     else:
         model.example("example", **SHARED, **PARTIAL_BACKORDERS)
+        model.example("half backordered", **SHARED, **PARTIAL_BACKORDERS | {"beta": [0.5] * 3})
     return Variant(model, i, D, lead.cost, lead.rate, f, sum(buyer.values()), sum(vendor.values()))

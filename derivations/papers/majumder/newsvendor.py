@@ -55,6 +55,7 @@ def _outright(name: str, title: str, revenue: Expr) -> Model:
     model = _season(name, title)
     model.maximize(**_buying(Q, revenue))
     model.output("E_pi_m", (w - c) * Q, "manufacturer's profit", unit="$")
+    model.output("E_pi_J", model.objective + (w - c) * Q, "joint profit", unit="$")
     model.example("example 1", **EXAMPLE)
     return model
 

@@ -72,6 +72,7 @@ def build(name: str, title: str, loss: Callable[[Expr], Expr], *, matched: bool)
         manufacturer = (C_b - C_v) * D - S * D / (m * Q) - r_v * C_v * stock
         model.stage("manufacturer", m, maximize=manufacturer)
     model.output("TEP_v", manufacturer, "manufacturer's profit", unit="$/year")
+    model.output("D", D, "demand", unit="units/year")
     model.output("r", D * L / 52 + k * sigma * sqrt(L), "reorder point", unit="units")
     model.example("first", **FIRST, **({} if matched else {"C_b": 45}))
     model.example("second", **SECOND, **({} if matched else {"C_b": 70}))
