@@ -10,6 +10,7 @@ from flint import arb, fmpq
 
 from derivations.audit.findings import Solvers
 from derivations.audit.scenario import SOLVED, Scenario, described, direction, policy_of
+from derivations.audit.screening import MOST_COUNTS, MOST_REPEATS, looks_right
 from derivations.audit.symbolic import Outcome, refuted
 from derivations.errors import ModelError
 from derivations.model import claims
@@ -24,8 +25,6 @@ from derivations.proof.points import Recipe
 from derivations.proof.sampling import clouds
 from derivations.proof.witness import Witness, simplified
 
-MOST_REPEATS = 200
-MOST_COUNTS = 60
 SETTLED = fmpq(1, 10**10)
 SCENARIOS_PER_STAGE = 60
 MOST_ITERATED_SCENARIOS = 10  # for each stage; such a run takes thousands of steps
@@ -62,13 +61,8 @@ def _run(procedure: claims.Procedure, scenario: Scenario) -> Point:
 
 
 def _best_outcome(procedure: claims.Procedure, scenario: Scenario) -> tuple[Number, Point]:
-    model, starts = scenario.model, [scenario]
-    for lead in (each for each in model.lead_times if each.time not in scenario.values):
-        times = [balls.exactly(each[lead.time]) for each in lead.breakpoints(scenario.tables)]
-        starts = [
-            x.adding({lead.time: t}) for x in starts for t in times[not procedure.uncrashed :]
-        ]
-    points = [each.point for each in starts]
+    model = scenario.model
+    points = [each.point for each in scenario.at_breakpoints(procedure.uncrashed)]
     held = set(scenario.values)
     for variable, choices in procedure.steps.items():
         if variable not in held:
@@ -125,6 +119,8 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     most = MOST_ITERATED_SCENARIOS if procedure.repeat else SCENARIOS_PER_STAGE
     for scenario in _scenarios(model, entry, domain, solver, most):
         tried += 1
+        if procedure.repeat and looks_right(procedure, scenario, scenario.solved(solver).objective):
+            continue
         if witness := beaten(scenario):
             if not procedure.repeat:
 

@@ -52,6 +52,14 @@ class Scenario:
     def adding(self, values: Mapping[sp.Symbol, Any]) -> "Scenario":
         return replace(self, values={**self.values, **values})
 
+    def at_breakpoints(self, uncrashed: bool) -> list["Scenario"]:
+        """With each combination of breakpoints, for the lead times that have no value yet."""
+        found = [self]
+        for lead in (each for each in self.model.lead_times if each.time not in self.values):
+            times = [balls.exactly(each[lead.time]) for each in lead.breakpoints(self.tables)]
+            found = [x.adding({lead.time: t}) for x in found for t in times[not uncrashed :]]
+        return found
+
     @property
     def point(self) -> dict[sp.Symbol, Number]:
         """The values, with the segment that holds each lead time among them."""

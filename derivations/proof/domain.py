@@ -55,11 +55,11 @@ class Domain:
                 pairs.append((each.lhs, signs.POSITIVE))
             for expression, known in pairs:
                 found[expression] = found.get(expression, signs.ANY) & known
-        for each in self.quantities:  # what lies above something positive is positive
+        for each in self.quantities:  # a symbol inherits the sign of its lower bound
             if each.lower and not each.lower.value.is_number:
                 margin = signs.NONNEGATIVE if each.lower.closed else signs.POSITIVE
-                if signs.add(_read(each.lower.value, found), margin) == signs.POSITIVE:
-                    found[each.symbol] = found.get(each.symbol, signs.ANY) & signs.POSITIVE
+                if (own := signs.add(_read(each.lower.value, found), margin)) <= signs.NONNEGATIVE:
+                    found[each.symbol] = found.get(each.symbol, signs.ANY) & own
         return found
 
     @cached_property

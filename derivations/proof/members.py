@@ -8,11 +8,14 @@ from derivations.calculus.written_out import JOINT_CLAIMS
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
+from derivations.model.functions import minimax_loss, normal_density, normal_loss, normal_tail
 from derivations.model.model import Model
 from derivations.model.quantities import Bound
 from derivations.model.sums import Total
 from derivations.proof import signs
 from derivations.proof.domain import Domain
+
+_POSITIVE = (sp.exp, normal_density, normal_tail, normal_loss, minimax_loss)
 
 
 def restated(model: Model, entry: Entry) -> AnySize | str:
@@ -34,7 +37,9 @@ def restated(model: Model, entry: Entry) -> AnySize | str:
             return "the Hessian grows with the number of members, and is not block diagonal"
 
     def lower(summand: sp.Expr) -> Bound | None:
-        sign = domain.plain_sign(summand)
+        opened = unfold(summand)
+        positive = {x: 2 ** sp.Dummy(real=True) for x in opened.atoms(*_POSITIVE)}
+        sign = domain.plain_sign(opened.xreplace(positive)) & domain.plain_sign(summand)
         return Bound(sp.S.Zero, sign != signs.POSITIVE) if sign <= signs.NONNEGATIVE else None
 
     try:

@@ -117,6 +117,7 @@ def _inside(
     for expression, wanted in map(signs.of_relation, domain.relations):
         if not (wanted == signs.ZERO and expression in solved):
             inside &= has_sign(at(expression), wanted)
+    inside &= np.isfinite(np.array(list(columns.values()), dtype=float)).all(axis=0)
     kept = {x: column[inside] for x, column in columns.items()}
     return Cloud(kept, unknowns, places, int(inside.sum()))
 

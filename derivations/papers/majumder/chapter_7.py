@@ -54,9 +54,9 @@ def _traditional() -> None:
     )
     ratio = (2 * (p - w) - (h_r_TS - s_r_TS)) / (h_r_TS + s_r_TS)
     model.claim("appendix b", claims.Holds(Eq((Q - mu) / R, ratio), stationary=Q))
-    model.claim("eq 88", claims.Stationary(Q, printed=_order(ratio)))
+    model.claim("eq 88", claims.Stationary(Q, printed=_order(ratio)), given=ratio**2 < 1)
     model.claim("eq 88", claims.Concave(Q), note="So a stationary point is the maximum.")
-    model.claim("eq 89", claims.Formula((w - c) * Q, printed=(w - c) * _order(ratio), stationary=Q))
+    model.claim("eq 89", claims.Formula((w - c) * Q, printed=(w - c) * _order(ratio), stationary=Q), given=ratio**2 < 1)
     model.claim("eq 90", claims.Holds(h_r_TS > p - w, stationary=Q))
     model.claim("eq 92", claims.Holds(Q + mu > R), note="The thesis derives this from mu > 0.")
     model.claim("eq 93", claims.Holds(mu - Q > -R))
@@ -82,7 +82,7 @@ def _consignment() -> None:
     model.claim(
         "eq 96",
         claims.Stationary(Q, printed=_order((alpha - tilt) / weight), of=E_0),
-        given=weight > 0,
+        given=[weight > 0, ((alpha - tilt) / weight) ** 2 < 1],
         note=commission,
     )
     eq_98 = p * (mu + Q) - c * Q - alpha * Q - alpha * mu - (h_m_CP + s_m_CP) / 2 * R
@@ -95,7 +95,8 @@ def _consignment() -> None:
     for ref, factor in (("eq 100", 1), ("appendix b", Q - mu)):
         slope = p - c - (H + S) * factor / (2 * R) - (H - S) / 2
         model.claim(ref, claims.Derivative(Q, printed=slope))
-    model.claim("eq 101", claims.Stationary(Q, printed=_order((2 * (p - c) - (H - S)) / (H + S))))
+    ratio = (2 * (p - c) - (H - S)) / (H + S)
+    model.claim("eq 101", claims.Stationary(Q, printed=_order(ratio)), given=ratio**2 < 1)
     model.claim(
         "eq 101", claims.Concave(Q, strictly=True), note="So a stationary point is the maximum."
     )

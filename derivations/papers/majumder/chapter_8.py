@@ -91,7 +91,7 @@ def _formulas() -> None:
     lot, chance = shared.best_lot(variant, penalty), h_b / (D / Q * penalty + lost)
     rate = sqrt((2 * a_1 - Q * h_v * (m - 2)) / (2 * a_2))
     model.claim("eq 116", claims.Stationary(Q, printed=lot))
-    model.claim("eq 117", claims.Holds(Eq(Phi, 1 - chance), stationary=k))
+    model.claim("eq 117", claims.Holds(Eq(Phi, 1 - chance), stationary=k), given=L > 0)
     model.claim("eq 118", claims.Stationary(P, printed=rate))
     model.claim(
         "section 8.2.2",

@@ -76,7 +76,7 @@ def _general() -> None:
     model.claim("eq 127", claims.Derivative(P, printed=in_P))
     lot = shared.best_lot(variant, pi, R * D * alpha * f / P)
     model.claim("eq 128", claims.Stationary(Q, printed=lot))
-    model.claim("eq 129", claims.Holds(Eq(Phi, 1 - h_b * Q / (D * pi)), stationary=k))
+    model.claim("eq 129", claims.Holds(Eq(Phi, 1 - h_b * Q / (D * pi)), stationary=k), given=L > 0)
     below = 2 * Q * D * (2 - m) + h_v * R * alpha * D * Q * (f - P * f_prime)
     model.claim("eq 130", claims.Holds(Eq(1 / P**2, 2 * h_v * D * unit_cost / below), stationary=P))
     model.claim("eq 131", claims.Convex(P, of=unit_cost))
@@ -107,13 +107,15 @@ def _cases() -> None:
             shared.best_lot(variant, pi, R * D * alpha * rate / P),
         )
         model.claim(f"eq {first}", claims.Stationary(Q, printed=lot), given=case)
-        model.claim(f"eq {first + 1}", claims.Holds(Eq(Phi, 1 - chance), stationary=k), given=case)
+        model.claim(f"eq {first + 1}", claims.Holds(Eq(Phi, 1 - chance), stationary=k), given=[*case, L > 0])
         model.claim(f"eq {first + 2}", claims.Stationary(P, printed=best), given=case, note=note)
         model.claim(
             f"eq {first + 3}",
             claims.Formula(model.objective, printed=_joint_cost(rate)),
             given=case,
         )
+    data = model.example_values("linear") | {"a_1": 28000, "P_min": 402}
+    model.example("two dips in m (not in the thesis)", **data)
     lot = shared.best_lot(variant, pi, R * D * alpha * f / P)
     rate = sqrt((top + rework * f_0) / (2 * (f_3 * rework * P + D * a_2) + rework * f_2))
     model.claim(

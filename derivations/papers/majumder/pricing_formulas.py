@@ -77,7 +77,7 @@ def _manufacturer(variant: Variant, ref: str, step: str) -> None:
 def normal_demand(variant: Variant) -> None:
     model, D = variant.model, variant.D
     _retailer(variant, psi, "eq 61", "eq 62")
-    model.claim("eq 63", claims.Holds(Eq(1 - tail, 1 - r_b * C_b * Q / (pi * D)), stationary=k))
+    model.claim("eq 63", claims.Holds(Eq(1 - tail, 1 - r_b * C_b * Q / (pi * D)), stationary=k), given=L > 0)
     bend = -r_b * C_b * k * sigma / (4 * L * sqrt(L)) - pi * D * sigma * psi / (4 * Q * L * sqrt(L))
     model.claim("section 6.2.1", claims.Derivative(L, L, printed=bend, of=_cost(variant, psi)))
     model.claim("section 6.2.1", claims.Concave(L, of=_cost(variant, psi)))
@@ -110,10 +110,10 @@ def _minors(variant: Variant) -> None:
     ):
         ref = f"appendix b h{order}{order}"
         model.claim(ref, claims.Minor(*point[:order], printed=printed))
-        model.claim(ref, claims.Minor(*point[:order], sign=sign, stationary=point))
+        model.claim(ref, claims.Minor(*point[:order], sign=sign, stationary=point), given=L > 0)
     condition = exposure * psi + 2 * A + C > exposure * tail * Q
-    model.claim("lemma 2", claims.Definite(*point), given=condition)
-    model.claim("lemma 2", claims.GlobalOptimum(*point), given=condition)
+    model.claim("lemma 2", claims.Definite(*point), given=[L > 0, condition])
+    model.claim("lemma 2", claims.GlobalOptimum(*point), given=[L > 0, condition])
 
 
 def distribution_free(variant: Variant) -> None:
@@ -125,7 +125,7 @@ def distribution_free(variant: Variant) -> None:
         note="The purchase cost is charged twice; eq 73 and the tables charge it once.",
     )
     ratio = Eq(k / sqrt(1 + k**2), 1 - 2 * Q * r_b * C_b / (pi * D))
-    model.claim("eq 76", claims.Holds(ratio, stationary=k))
+    model.claim("eq 76", claims.Holds(ratio, stationary=k), given=L > 0)
     _price(variant, worst_loss, ["eq 78", "eq 79"], "appendix c", "lemma 4")
     _manufacturer(variant, "eq 82", "algorithm 2 step 2h")
 
