@@ -3,9 +3,10 @@
 import sympy as sp
 
 from derivations.calculus.rational import TooLarge
-from derivations.calculus.terms import collect, exponents, shortest
+from derivations.calculus.terms import Terms, collect, exponents, shortest
 from derivations.codegen.box import Box
 from derivations.codegen.explicit import is_regular
+from derivations.model.functions import normal_loss
 from derivations.proof import convexity, signs
 from derivations.proof.domain import Domain
 from derivations.proof.prover import shows
@@ -40,8 +41,9 @@ def convex_when(box: Box) -> tuple[list[sp.Symbol], list[sp.Expr]] | None:
 
 
 def _termwise(box: Box, logarithmic: list[sp.Symbol], domain: Domain) -> list[sp.Expr] | None:
-    weights = []
-    for shape, weight in collect(box.cost, box.symbols).items():
+    terms = collect(box.cost, box.symbols)
+    weights = [x for x in _safety_stock(terms, logarithmic, domain) if not shows(x, signs.NONNEGATIVE, domain)]
+    for shape, weight in terms.items():
         held = [x for x in box.symbols if x in shape.free_symbols]
         if held and set(held) <= set(logarithmic) and exponents(shape, held) is not None:
             bends = [1]
@@ -52,6 +54,24 @@ def _termwise(box: Box, logarithmic: list[sp.Symbol], domain: Domain) -> list[sp
         if len(bends) == 1 and not shows(bends[0] * weight, signs.NONNEGATIVE, domain):
             weights.append(shortest(bends[0] * weight))
     return weights
+
+
+def _safety_stock(terms: Terms, logarithmic: list[sp.Symbol], domain: Domain) -> list[sp.Expr]:
+    """Takes a loss(k) / x out of `terms`, and gives the weights whose signs then make up for it.
+
+    With k >= 0 at its best, a loss(k) / x + b k has a curvature in log x of at least
+    -b (tail / density - loss / tail). By the lemmas 2 density loss > tail**2 and loss > 0, that
+    is above -b sqrt(pi / 8). And A / x + B x has a curvature of at least 2 sqrt(A B).
+    """
+    for loss in sorted(sp.Tuple(*terms).atoms(normal_loss), key=str):
+        (k,) = loss.args
+        for x in logarithmic:
+            own = {shape for shape in terms if shape.has(k)}
+            paired = k.is_Symbol and own == {k, loss / x} and {x, 1 / x} <= set(terms)
+            if paired and k != x and domain.shows(k, signs.NONNEGATIVE):
+                a, b = terms.pop(loss / x), terms.pop(k)
+                return [a, b, 10 * terms[x] * terms[1 / x] - b**2]
+    return []
 
 
 def _is_convex(

@@ -30,6 +30,13 @@ class Plan:
     response: sp.Expr | None  # of the one searched real, where that narrows its range
     guess: sp.Expr  # where the outermost integer's search starts
 
+    @property
+    def tries_newton(self) -> bool:
+        """Whether Newton's method goes first, and leaves only the doubtful rows to the scan."""
+        searched = [*self.integers, *self.reals]
+        moving = [x for x in self.box.cost.atoms(sp.Abs, sp.Min, sp.Max) if x.has(*self.box.symbols)]
+        return bool(self.reals) and len(self.integers) < 2 and len(searched) <= 4 and not moving
+
 
 def plan(model: Model) -> Plan:
     box = boxed(model)

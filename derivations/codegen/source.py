@@ -11,6 +11,7 @@ from derivations.calculus.derivatives import derivative, gradient, hessian
 from derivations.calculus.terms import collect, tidy
 from derivations.codegen.box import conditions_for_means
 from derivations.codegen.constants import Constants
+from derivations.codegen.curvature import elimination, expansion, first_guess
 from derivations.codegen.explicit import Explicit
 from derivations.codegen.layout import filled, statement
 from derivations.codegen.plan import Plan
@@ -75,6 +76,13 @@ def template_values(model: Model, printer: Printer, plan_steps: Sequence[Prose])
     }
 
 
+def _end(variable: Quantity, bound: Bound | None) -> str:
+    """In logarithms, zero is as far away as infinity."""
+    if bound is None or (variable.positive and bound.value == 0):
+        return "far"
+    return "closed" if bound.closed else "open"
+
+
 class _Writer:
     def __init__(self, model: Model, plan: Plan) -> None:
         self.model, self.plan = model, plan
@@ -115,6 +123,15 @@ class _Writer:
             ),
             "checks": self._checks(),
         }
+        searched = [*plan.integers, *plan.reals]
+        values["newton"] = self._local(cost, searched) if plan.tries_newton else None
+        if plan.tries_newton:
+            guesses = first_guess(plan)
+            values["guesses"] = [
+                self.printer.code(self.constants.lifted(guesses.get(x.symbol, sp.S.Zero)))
+                for x in searched
+            ]
+            values["searched"] = [(x.positive, _end(x, x.lower), _end(x, x.upper)) for x in searched]
         values["constants"] = self._body(list(self.constants.rows))
         return render(
             "solver/module.py.jinja",
@@ -134,6 +151,30 @@ class _Writer:
 
     def _lifted(self, expressions: Sequence[sp.Expr], names: Any = None) -> Body:
         return self._body([self.constants.lifted(each) for each in expressions], names)
+
+    def _local(self, cost: sp.Expr, searched: list[Quantity]) -> Body:
+        followers = [each.variable for each in self.plan.formulas]
+        variables = [each.symbol for each in (*searched, *followers)]
+        lifted = sp.Add(*map(self.constants.lifted, sp.Add.make_args(cost)))
+        found = expansion(lifted, searched, followers)
+
+        def give(x: sp.Symbol, bend: str) -> str:
+            own = self.coordinates[x]
+            self.printer.helpers.add("give")
+            return f"_compliance({own.name}, {own.low}, {own.high}, {bend})"
+
+        adapting, bends = elimination(list(found.bends), variables, variables[len(searched) :], give)
+        code = " ".join(value for _, value in adapting).replace(")", " ").split()
+        kept = variables[: len(searched)]
+        used = [pair for pair in found.bends if bends[pair] in code or set(pair) <= set(kept)]
+        body = self._body([found.cost, *found.slopes, *(found.bends[pair] for pair in used)])
+        own_cost, *slopes = body.results[: len(searched) + 1]
+        lines = [statement(f"{x} = ", self.printer.code(term)) for x, term in found.powers.items()]
+        lines += body.lines
+        assigned = zip((bends[pair] for pair in used), body.results[len(searched) + 1 :], strict=True)
+        lines += [statement(f"{name} = ", value) for name, value in (*assigned, *adapting)]
+        rows = (", ".join(bends.get((y, x), "0.0") for y in kept[: i + 1]) for i, x in enumerate(kept))
+        return Body(lines, [own_cost, f"[{', '.join(slopes)}]", f"[[{'], ['.join(rows)}]]"])
 
     def _coordinate(self, quantity: Quantity, own: Quantity) -> Coordinate:
         def limit(bound: Bound | None, inward: int) -> str:

@@ -5,6 +5,7 @@ import textwrap
 import sympy as sp
 
 from derivations.codegen.plan import Plan
+from derivations.model.functions import normal_loss
 from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
 
@@ -40,6 +41,20 @@ def steps(model: Model, plan: Plan) -> list[Prose]:
         )
     elif lead and lead.time in own:
         found.append(Prose("Do the rest for each segment of ", lead.time, ", and keep the best."))
+    if plan.tries_newton:
+        searched = listed([own[each.symbol] for each in (*plan.integers, *plan.reals)])
+        neighbours = ", then with the integer at each of its two neighbours" * bool(plan.integers)
+        probes = (
+            " Without a proof, probe towards the ends of each range for signs of another valley."
+        )
+        found.append(
+            Prose(
+                "Run Newton's method on ",
+                searched,
+                f"{neighbours}.{probes * (plan.guarantee != [])} A row that is left in doubt "
+                "gets the search below.",
+            )
+        )
     for each in plan.integers:
         walk = (
             ", then step outward until the cost with real numbers in place of the other integers "
@@ -93,6 +108,7 @@ def _guarantee(plan: Plan, own: dict[sp.Symbol, sp.Symbol]) -> Prose:
     convex = Prose(
         "The problem is proved convex",
         Prose(" in the logarithms of ", logs) if plan.logarithmic else "",
+        ", with the safety factor at its best" * plan.box.cost.has(normal_loss),
     )
     if not plan.guarantee:
         return Prose(convex, ", so the status is optimal.")
