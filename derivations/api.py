@@ -3,81 +3,118 @@
 A target is a `Model`, the name of a bundled model or paper, or the path of a Python file, with
 `file.py:name` to pick one of its models. Where several are allowed, none means all bundled ones.
 `time_limit` is the seconds that one claim, solver or report may take. `progress` is called
-with the number of tasks done and the number in all.
+with the work done and the work in all.
 """
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from derivations import pipeline, workers
-from derivations.audit.findings import Finding
-from derivations.audit.verification import Verification, verification
-from derivations.calculus.derivation import Derivation, derive
+from derivations import building, workers
+from derivations.audit.findings import Finding, Findings
+from derivations.building import Build
+from derivations.cache import Cache
+from derivations.codegen.loading import load_solver
 from derivations.errors import InputError
 from derivations.files import write_all
-from derivations.model.model import Model
-from derivations.rendering import GENERATED_MARK
-from derivations.report.pdf import compiled
-from derivations.scenarios import evaluation, solving, tables
+from derivations.limits import TIME_LIMIT
+from derivations.pipeline import Pipeline, Progress
+from derivations.rendering import overridden_by
+from derivations.runs import Run
+from derivations.scenarios import reading, text, writing
+from derivations.scenarios.results import Rows, Summary
 from derivations.targets import Target, paper_models, paper_names, resolve, resolve_one
-from derivations.workers import TIME_LIMIT
+
+if TYPE_CHECKING:
+    from derivations.audit.verification import Verification
+    from derivations.calculus.derivation import Derivation
+    from derivations.model.model import Model
+    from derivations.sensitivity.study import Study
 
 __all__ = [
     "Build",
     "Derivation",
     "Finding",
+    "Study",
+    "Summary",
     "Verification",
     "audit",
     "build",
     "list_models",
     "load",
+    "new",
+    "sensitivity",
     "show",
     "solve",
+    "solve_file",
     "solver",
     "verify",
 ]
 
 _Path = str | os.PathLike[str]
+_SYMBOLIC = {
+    "Derivation": "calculus.derivation",
+    "Study": "sensitivity.study",
+    "Verification": "audit.verification",
+}
 
 
-@dataclass(frozen=True)
-class Build:
-    findings: dict[str, list[Finding]]  # by model
-    files: list[Path]
-    stale: list[Path]  # those that were missing or out of date beforehand
+def __getattr__(name: str) -> Any:
+    """SymPy is slow to import, and work that the cache holds does without it."""
+    if name not in _SYMBOLIC:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"derivations.{_SYMBOLIC[name]}"), name)
 
 
-def load(target: Target) -> Model:
+def load(target: Target) -> "Model":
     """The one model that `target` names."""
-    return resolve_one(target)
+    return resolve_one(target, Cache()).load()
 
 
-def list_models() -> dict[str, list[Model]]:
+def list_models() -> dict[str, list["Model"]]:
     """The bundled models, by paper."""
     return {paper: list(paper_models(paper)) for paper in paper_names()}
 
 
-def show(target: Target, *, time_limit: float = TIME_LIMIT) -> Derivation:
+def new(name: _Path) -> Path:
+    """Write a starter model to NAME.py, which must not exist yet."""
+    from derivations.model.model import Model
+    from derivations.rendering import TEMPLATES
+
+    path = Path(name if os.fspath(name).endswith(".py") else f"{os.fspath(name)}.py")
+    if path.exists() or path.is_symlink():
+        raise InputError(f"{path} exists already, so it is left alone.")
+    starter = (TEMPLATES / "starter.py.jinja").read_text(encoding="utf-8")
+    write_all({path: starter.replace("{{ name }}", Model(path.stem).name).encode()})
+    return path
+
+
+def show(target: Target, *, time_limit: float = TIME_LIMIT) -> "Derivation":
     """The gradient, closed forms, Hessian and minors, as SymPy expressions."""
-    model = resolve_one(target)
+    from derivations.calculus.derivation import derive
+
+    model = load(target)
     return workers.run_one(partial(derive, model), f"The derivation of {model.name}", time_limit)
 
 
 def audit(
-    *targets: Target, time_limit: float = TIME_LIMIT, progress: pipeline.Progress = None
+    *targets: Target, time_limit: float = TIME_LIMIT, progress: Progress = None
 ) -> list[Finding]:
     """A finding for each claim, in the order of the claims."""
-    return pipeline.findings(resolve(targets), time_limit, progress)
+    cache = Cache()
+    found = Pipeline(cache, time_limit, progress).findings(resolve(targets, cache))
+    return Findings(each for own in found for each in own)
 
 
 def solver(target: Target, *, time_limit: float = TIME_LIMIT) -> ModuleType:
     """The generated solver as a module, without writing a file."""
-    return pipeline.solver(resolve_one(target), (), time_limit)
+    subject = resolve_one(target, cache := Cache())
+    return load_solver(subject.name, Pipeline(cache, time_limit).sources([subject])[0])
 
 
 def solve(
@@ -88,49 +125,91 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     evaluate_in: Target | None = None,
     output: _Path | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
     time_limit: float = TIME_LIMIT,
+    progress: Progress = None,
 ) -> list[dict[str, Any]]:
     """Solve rows of parameters, or a file of them; with neither, one scenario.
 
     What a row lacks comes from `settings`, and then from `example`. A variable in `settings` is
     held at that value. A bad row gets a status and a reason; a bad lone scenario is an error.
     With `evaluate_in`, each policy is also priced by that model, against that model's optimum.
+    `decimal`, `encoding` and `sheet` settle what a file leaves ambiguous. `workers` is a number
+    of threads, and `scheduler` the address of a Dask scheduler.
     """
-    model = resolve_one(target)
-    truth = None if evaluate_in is None else resolve_one(evaluate_in)
-    if truth:
-        evaluation.check_comparable(model, truth)
-    common = solving.defaults(model, example, settings or {})
-    held = tuple(each.name for each in model.variables if each.name in common)
     if output is not None:
-        tables.check_format(Path(output))
-    if isinstance(scenarios, str | os.PathLike):
-        rows = tables.read_table(Path(scenarios))
-    else:
-        rows = [{}] if scenarios is None else [dict(each) for each in scenarios]
-    if not rows:
-        return []
-    sources = solving.columns(model.holding(*held), rows, common)
-    if clash := [key for key in settings or {} if solving.spelled(model)[key] in sources.values()]:
-        raise InputError(
-            f"{clash[0]} is both set and a column of the table; remove one of the two."
-        )
-    solvers = partial(pipeline.solver, time_limit=time_limit)
-    rows = [row | {name: common[name] for name in held} for row in rows]
-    solved = solving.solve_rows(model.holding(*held), solvers(model, held), rows, common)
-    if truth:
-        judged = evaluation.evaluated(truth, solvers, rows, common, solved)
-        solved = [
-            solving.beside(
-                row, extra | {"reason": row["reason"] or extra["reason"]}, replacing="reason"
-            )
-            for row, extra in zip(solved, judged, strict=True)
-        ]
-    if scenarios is None and solved[0]["status"] == "invalid":
-        raise InputError(f"{solved[0]['reason']}.")
-    if output is not None:
-        write_all({Path(output): tables.table_text(solved, Path(output).suffix).encode()})
-    return solved
+        writing.check_writable(Path(output))
+    run = Run.of(target, example, settings or {}, evaluate_in, time_limit)
+    dialect = reading.Dialect(decimal, encoding, sheet)
+    batches = list(run.results(scenarios, dialect, workers, scheduler, progress))
+    rows = Rows((row for each in batches for row in writing.rows_of(each)), run.interface)
+    if scenarios is None and rows[0]["status"] == "invalid":
+        raise InputError(f"{rows[0]['reason']}.")
+    if output is not None and batches:
+        writing.write(Path(output), batches)
+    return rows
+
+
+def solve_file(
+    target: Target,
+    scenarios: _Path,
+    output: _Path,
+    *,
+    example: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    evaluate_in: Target | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    progress: Progress = None,
+) -> Summary:
+    """As `solve`, from file to file, keeping only a batch of rows in memory."""
+    writing.check_writable(Path(output))
+    run = Run.of(target, example, settings or {}, evaluate_in, time_limit)
+    dialect, summary = reading.Dialect(decimal, encoding, sheet), Summary(Counter(), {})
+
+    def counted() -> Iterator[writing.Columns]:
+        for columns in run.results(scenarios, dialect, workers, scheduler, progress):
+            summary.add(columns["status"], columns["reason"])
+            yield columns
+
+    writing.write(Path(output), counted())
+    return summary
+
+
+def sensitivity(
+    *targets: Target,
+    example: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    vary: Mapping[str, Sequence[str | float]] | Sequence[str] = (),
+    by: Sequence[float] = (-50, -25, 25, 50),
+    time_limit: float = TIME_LIMIT,
+) -> "Study":
+    """Change one parameter at a time, and optimise again; several models go side by side.
+
+    `vary` names the parameters, by default all. It may give each a list of values, or of changes
+    such as "-10%"; the others change by the per cents in `by`.
+    """
+    from derivations.sensitivity.study import study
+
+    if not targets:
+        raise InputError("A sensitivity study needs a model.")
+    cache = Cache()
+    chosen = (
+        vary
+        if isinstance(vary, Mapping)
+        else dict.fromkeys([vary] if isinstance(vary, str) else vary, ())
+    )
+    return study(
+        Pipeline(cache, time_limit), resolve(targets, cache), example, settings or {}, chosen, by
+    )
 
 
 def build(
@@ -138,46 +217,21 @@ def build(
     out: _Path = "generated",
     check: bool = False,
     pdf: bool = False,
+    only_solvers: bool = False,
+    templates: _Path | None = None,
     time_limit: float = TIME_LIMIT,
-    progress: pipeline.Progress = None,
+    progress: Progress = None,
 ) -> Build:
-    """Write each model's solver, audit and report under `out`; with `check`, only compare.
+    """Write each model's solver, audit, report and appendix under `out`; with `check`, compare.
 
-    Nothing is written until everything has been made.
+    Nothing is written until everything has been made. A template in the folder `templates`
+    takes the place of the bundled one with the same path.
     """
-    models, folder = resolve(targets), Path(out)
-    paths = [folder / name for model in models for name in pipeline.file_names(model)]
-    for path in paths if not check else ():
-        if path.is_file() and not _is_generated(path):
-            raise InputError(
-                f"{path} was not generated by derivations, so it is left alone. Move it, or "
-                "choose another folder."
-            )
-    findings: dict[str, list[Finding]] = {}
-    contents: dict[Path, bytes] = {}
-    for model, made in zip(models, pipeline.products(models, time_limit, progress), strict=True):
-        findings[model.name] = made.findings
-        contents |= {folder / name: text.encode() for name, text in made.files.items()}
-    stale = [
-        path for path, data in contents.items() if not path.is_file() or path.read_bytes() != data
-    ]
-    if not check:
-        write_all({path: contents[path] for path in stale})
-    if pdf and not check:
-        documents = {
-            path.with_suffix(".pdf"): compiled(path)[0] for path in paths if path.suffix == ".tex"
-        }
-        write_all(documents)
-        paths += documents
-    return Build(findings, paths, stale)
-
-
-def _is_generated(path: Path) -> bool:
-    with path.open("rb") as file:
-        start = file.read(400).decode(errors="replace")
-    if path.suffix == ".json":
-        return "".join(start.split()).startswith(("[]", f'[{{"model":"{path.stem}"'))
-    return not start or GENERATED_MARK in start
+    with overridden_by(templates):
+        pipeline = Pipeline(cache := Cache(), time_limit, progress)
+        return building.build(
+            pipeline, resolve(targets, cache), Path(out), check, pdf, only_solvers
+        )
 
 
 def verify(
@@ -185,18 +239,20 @@ def verify(
     audits: Sequence[_Path] = (),
     out: _Path = "generated",
     time_limit: float = TIME_LIMIT,
-) -> list[Verification]:
+) -> list["Verification"]:
     """Re-check each `proved` of stored audits against the models as they are now.
 
-    Without `audits`, each model's own is read from under `out`.
+    Without `audits`, each model's own is read from under `out`. No verdict comes from the cache.
     """
-    models = {model.name: model for model in resolve(targets)}
+    from derivations.audit.verification import Verification, verification
+
+    models = {each.name: each.load() for each in resolve(targets, Cache())}
     paths = [Path(each) for each in audits] or [
         Path(out, "audits", f"{name}.json") for name in models
     ]
     stored = []
     for path in paths:
-        for each in tables.json_objects(tables.read_text(path), path):
+        for each in text.json_objects(path):
             if not all(isinstance(each.get(key), str) for key in ("model", "verdict")):
                 raise InputError(f"{path} is not an audit: a finding lacks its model or verdict.")
             if each["model"] not in models:

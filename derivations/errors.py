@@ -3,6 +3,8 @@
 import difflib
 import sys
 from collections.abc import Iterable
+from importlib import import_module
+from types import ModuleType
 
 
 class DerivationsError(Exception):
@@ -37,3 +39,14 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if close := difflib.get_close_matches(word.lower(), by_lower_case, n=1):
         return f"Did you mean {by_lower_case[close[0]]!r}?"
     return f"Choose from: {', '.join(choices)}." if choices else "There are none."
+
+
+def optional(module: str, extra: str, purpose: str) -> ModuleType:
+    """A library that only an extra installs."""
+    try:
+        return import_module(module)
+    except ImportError:
+        library = module.partition(".")[0]
+        raise InputError(
+            f"{purpose} needs {library}. Install it, or this project with its extra [{extra}]."
+        ) from None

@@ -1,130 +1,121 @@
-"""The stages of a build, each run in a worker that the clock can stop."""
+"""The stages of a build: each comes from the cache, or from a worker that the clock can stop."""
 
+import json
+import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from itertools import count
-from types import ModuleType
+from functools import partial
 from typing import Any
 
 from derivations import workers
-from derivations.audit import judging
 from derivations.audit.findings import Finding, to_json
-from derivations.codegen.generate import generate
-from derivations.codegen.loading import load_solver
-from derivations.errors import DerivationsError
-from derivations.model.entries import Entry
-from derivations.model.model import Model
-from derivations.model.prose import Prose
-from derivations.report.document import report_source
+from derivations.cache import Cache, digest
+from derivations.targets import Subject
 
-Progress = Callable[[int, int], None] | None  # tasks done, and tasks in all
+Progress = Callable[[int, int], None] | None  # work done, and work in all
+Products = dict[str, Any]  # a model's solver and audit, and the parts of its report
 
 
 @dataclass(frozen=True)
-class Products:
-    findings: list[Finding]
-    files: dict[str, str]  # by path below the output folder
+class Pipeline:
+    cache: Cache
+    time_limit: float
+    progress: Progress = None
 
+    def sources(self, subjects: Sequence[Subject], held: tuple[str, ...] = ()) -> list[str]:
+        templates = self.cache.templates["solver"]
+        keys = [x.key and digest("solver", templates, x.key, *held) for x in subjects]
+        found = [stored and stored.decode() for stored in map(self.cache.get, keys)]
+        if missing := [place for place, each in enumerate(found) if not each]:
+            from derivations import tasks
 
-def file_names(model: Model) -> list[str]:
-    return [f"solvers/{model.name}.py", f"audits/{model.name}.json", f"reports/{model.name}.tex"]
+            work = [partial(tasks.source, subjects[place].load(), held) for place in missing]
+            for place, outcome in zip(missing, workers.run(work, self.time_limit), strict=True):
+                found[place] = text = workers.finished(
+                    outcome, f"The solver of {subjects[place].name}"
+                )
+                self.cache.put(keys[place], text.encode())
+        return found  # type: ignore[return-value]
 
+    def findings(self, subjects: Sequence[Subject]) -> list[list[Finding]]:
+        return self._findings(subjects)[0]
 
-def products(
-    models: Sequence[Model], time_limit: float, progress: Progress = None
-) -> list[Products]:
-    outcomes = _run(
-        models, [partial(_generated, model, ()) for model in models], time_limit, progress
-    )
-    solvers = [
-        workers.finished(each, f"The solver of {m.name}")
-        for m, (each, _) in zip(models, outcomes, strict=True)
-    ]
-    tasks = [
-        partial(report_source, model, found, plan_steps)
-        for model, (_, found), (_, plan_steps) in zip(models, outcomes, solvers, strict=True)
-    ]
-    made = []
-    for model, (_, found), (source, _), report in zip(
-        models, outcomes, solvers, workers.run(tasks, time_limit), strict=True
-    ):
-        texts = source, to_json(found), workers.finished(report, f"The report on {model.name}")
-        made.append(Products(found, dict(zip(file_names(model), texts, strict=True))))
-    return made
+    def products(self, subjects: Sequence[Subject]) -> list[Products]:
+        keys = [
+            digest("products", self.cache.templates[""], *parts) if all(parts) else None  # type: ignore[arg-type]
+            for parts in ([each.key, *each.claim_keys] for each in subjects)
+        ]
+        found = [stored and json.loads(stored) for stored in map(self.cache.get, keys)]
+        if missing := [place for place, each in enumerate(found) if not each]:
+            made, cut_short = self._products([subjects[place] for place in missing])
+            for place, each in zip(missing, made, strict=True):
+                found[place] = each
+                if subjects[place].name not in cut_short:
+                    self.cache.put(keys[place], json.dumps(each).encode())
+        return found  # type: ignore[return-value]
 
+    def _products(self, subjects: Sequence[Subject]) -> tuple[list[Products], set[str]]:
+        from derivations import tasks
 
-def findings(
-    models: Sequence[Model], time_limit: float, progress: Progress = None
-) -> list[Finding]:
-    outcomes = _run(models, [tuple] * len(models), time_limit, progress)
-    return [finding for _, found in outcomes for finding in found]
+        sources, (findings, cut_short) = self.sources(subjects), self._findings(subjects)
+        work = [
+            partial(tasks.report, x.load(), own) for x, own in zip(subjects, findings, strict=True)
+        ]
+        reports = [
+            workers.finished(outcome, f"The report on {each.name}")
+            for each, outcome in zip(subjects, self._run(work), strict=True)
+        ]
+        made = zip(sources, findings, reports, strict=True)
+        return [{"solver": s, "audit": to_json(f), "report": r} for s, f, r in made], cut_short
 
+    def _findings(self, subjects: Sequence[Subject]) -> tuple[list[list[Finding]], set[str]]:
+        """Also the models with a finding that the clock cut short; those are never kept."""
+        from derivations import tasks
+        from derivations.audit import judging
 
-def solver(model: Model, held: tuple[str, ...], time_limit: float) -> ModuleType:
-    source = workers.run_one(
-        partial(_source, model, held), f"The solver of {model.name}", time_limit
-    )
-    return load_solver(model.name, source)
+        def key(number: int, place: int) -> str | None:
+            own, claim = subjects[number].key, subjects[number].claim_keys[place]
+            return own and claim and digest("finding", self.cache.templates["solver"], own, claim)
 
+        found: dict[tuple[int, int], Finding] = {}
+        work = {}
+        for number, subject in enumerate(subjects):
+            model = subject.load()
+            # Claims that need the solver stay together, so that one worker makes it for all.
+            for place, entry in sorted(
+                enumerate(model.entries), key=lambda x: not x[1].claim.needs_solver
+            ):
+                if stored := self.cache.get(key(number, place)):
+                    found[number, place] = workers.unpickled(stored)
+                else:
+                    work[number, place] = partial(tasks.finding, model, entry)
+        order, cut_short = list(work), set()
+        checks = [partial(judging.check_model, each.load()) for each in subjects]
+        workers.run(checks if work or not found else [], self.time_limit)
 
-def _run(
-    models: Sequence[Model],
-    openers: Sequence[Callable[[], Any]],
-    time_limit: float,
-    progress: Progress,
-) -> list[tuple[Any, list[Finding]]]:
-    """For each model, the result of its opening task and its findings."""
-    tasks: dict[tuple[int, int], Callable[[], Any]] = {}
-    for number, (model, opener) in enumerate(zip(models, openers, strict=True)):
-        judging.check_examples(model)
-        tasks[number, -1] = opener
-        # Claims that need the solver stay together, so that one worker makes it for all of them.
-        for place, entry in sorted(
-            enumerate(model.entries), key=lambda pair: not pair[1].claim.needs_solver
-        ):
-            tasks[number, place] = partial(_finding, model, entry)
-    done = count(1)
-    announce = (lambda _: progress(next(done), len(tasks))) if progress else None
-    outcomes = dict(
-        zip(tasks, workers.run(list(tasks.values()), time_limit, announce), strict=True)
-    )
+        def keep(task: int, outcome: Any) -> None:
+            if isinstance(outcome, workers.Stopped):
+                model, entry = work[order[task]].args
+                outcome = judging.left_open(model, entry, f"The work on it {outcome}.")
+                cut_short.add(model.name)
+            else:
+                self.cache.put(key(*order[task]), pickle.dumps(outcome))
+            found[order[task]] = outcome
 
-    def found(number: int, place: int) -> Finding:
-        outcome, model = outcomes[number, place], models[number]
-        if isinstance(outcome, workers.Stopped):
-            return judging.left_open(model, model.entries[place], f"The work on it {outcome}.")
-        return outcome
+        self._run(list(work.values()), keep)
+        places = [range(len(each.claim_keys)) for each in subjects]
+        return [[found[k, place] for place in own] for k, own in enumerate(places)], cut_short
 
-    return [
-        (outcomes[number, -1], [found(number, place) for place in range(len(model.entries))])
-        for number, model in enumerate(models)
-    ]
+    def _run(
+        self, work: Sequence[Callable[[], Any]], keep: Callable[[int, Any], None] | None = None
+    ) -> list[Any]:
+        done = []
 
+        def ended(task: int, outcome: Any) -> None:
+            done.append(task)
+            if keep:
+                keep(task, outcome)
+            if self.progress:
+                self.progress(len(done), len(work))
 
-# These are called in workers only, so their caches cannot outlive an edit to a model.
-
-
-def _finding(model: Model, entry: Entry) -> Finding:
-    try:
-        return judging.finding(model, entry, _loaded)
-    except DerivationsError:
-        raise
-    except Exception as error:  # a fault of ours on one claim should not cost the others
-        return judging.left_open(
-            model, entry, f"The toolkit failed on this claim, which is a bug: {error!r}."
-        )
-
-
-@cache
-def _generated(model: Model, held: tuple[str, ...]) -> tuple[str, list[Prose]]:
-    return generate(model.holding(*held))
-
-
-def _source(model: Model, held: tuple[str, ...]) -> str:
-    return _generated(model, held)[0]
-
-
-@cache
-def _loaded(model: Model, held: tuple[str, ...]) -> ModuleType:
-    return load_solver(model.name, _source(model, held))
+        return workers.run(work, self.time_limit, ended)

@@ -1,115 +1,124 @@
-"""From what a user names to models: a bundled model, a paper, or a Python file."""
+"""From what a user names to models. A bundled model is loaded only if the cache does not do."""
 
-import contextlib
-import importlib
+import json
 import os
 import pkgutil
-import runpy
 import sys
-import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from derivations import papers
-from derivations.errors import DerivationsError, InputError, ModelError, suggestion
-from derivations.model.model import Model
+from derivations.cache import Cache, digest, files_digest
+from derivations.errors import InputError, suggestion
+from derivations.scenarios.interface import Interface
 
-Target = str | os.PathLike[str] | Model
+if TYPE_CHECKING:
+    from derivations.model.model import Model
+
+Target: TypeAlias = Union[str, os.PathLike[str], "Model"]
+
+
+@dataclass(frozen=True)
+class Subject:
+    interface: Interface
+    key: str | None  # of the model without its claims; None if it cannot be cached
+    claim_keys: list[str | None]
+    group: str | None  # the paper or file, if the whole of it was named
+    load: Callable[[], "Model"] = field(compare=False)
+
+    @property
+    def name(self) -> str:
+        return self.interface.name
+
+    @staticmethod
+    def of(model: "Model", group: str | None = None) -> "Subject":
+        from derivations.model.content import content_key
+
+        keys = list(map(content_key, model.entries))
+        return Subject(Interface.of(model), content_key(model), keys, group, lambda: model)
 
 
 def paper_names() -> list[str]:
     return sorted(each.name for each in pkgutil.iter_modules(papers.__path__) if each.ispkg)
 
 
-def paper_models(paper: str) -> list[Model]:
-    return importlib.import_module(f"{papers.__name__}.{paper}").MODELS
+def paper_models(paper: str) -> list["Model"]:
+    return import_module(f"{papers.__name__}.{paper}").MODELS
 
 
-def resolve(targets: Sequence[Target]) -> list[Model]:
+def resolve(targets: Sequence[Target], cache: Cache) -> list[Subject]:
     """The models named, each once; no target means every bundled model."""
-    found: dict[str, Model] = {}
+    found: dict[str, Subject] = {}
     for target in dict.fromkeys(targets or paper_names()):
-        for model in _models(target):
-            if found.setdefault(model.name.lower(), model) is not model:
+        for each in _subjects(target, cache):
+            first = found.setdefault(each.name.lower(), each)
+            if first is not each and first.load() is not each.load():
                 raise InputError(
-                    f"Two models are called {model.name}, so their files would collide."
+                    f"Two models are called {each.name}, so their files would collide."
                 )
+            found[each.name.lower()] = each if each.group else first
     return list(found.values())
 
 
-def resolve_one(target: Target) -> Model:
-    models = resolve([target])
-    if len(models) > 1:
+def resolve_one(target: Target, cache: Cache) -> Subject:
+    subjects = resolve([target], cache)
+    if len(subjects) > 1:
         prefix = f"{target}:" if str(target).endswith(".py") else ""
-        choices = ", ".join(prefix + each.name for each in models)
-        raise InputError(f"{target} holds {len(models)} models. Choose one: {choices}.")
-    return models[0]
+        choices = ", ".join(prefix + each.name for each in subjects)
+        raise InputError(f"{target} holds {len(subjects)} models. Choose one: {choices}.")
+    return subjects[0]
 
 
-def _models(target: Target) -> list[Model]:
-    if isinstance(target, Model):
-        return [target]
-    name = os.fspath(target)
+def file_of(target: Target) -> tuple[Path, str | None] | None:
+    """The file that a target names, and the model that it picks."""
+    name = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
     path, colon, choice = name.rpartition(".py:")
-    if colon or name.endswith(".py"):
-        return _from_file(Path(f"{path}.py"), choice) if colon else _from_file(Path(name), None)
+    if colon:
+        return Path(f"{path}.py"), choice
+    return (Path(name), None) if name.endswith(".py") else None
+
+
+def _subjects(target: Target, cache: Cache) -> list[Subject]:
+    if not isinstance(target, str | os.PathLike):
+        return [Subject.of(target)]
+    if file := file_of(target):
+        from derivations.loading import models_in
+
+        return [Subject.of(each, None if file[1] else file[0].stem) for each in models_in(*file)]
+    name = os.fspath(target)
     if name in paper_names():
-        return paper_models(name)
-    # A bundled model's name starts with its paper's, so only that paper has to be loaded.
+        return _of_paper(name, cache, name)
+    # A bundled model's name starts with its paper's, so only that paper has to be read.
     for paper in sorted(paper_names(), key=lambda paper: not name.startswith(paper)):
-        if models := [each for each in paper_models(paper) if each.name == name]:
-            return models
-    known = [*paper_names(), *(each.name for each in resolve([]))]
+        if subjects := [each for each in _of_paper(paper, cache, None) if each.name == name]:
+            return subjects
+    known = [*paper_names(), *(each.name for each in resolve([], cache))]
     raise InputError(
         f"{name!r} is not a bundled model, a paper or a .py file. {suggestion(name, known)}"
     )
 
 
-def _from_file(path: Path, choice: str | None) -> list[Model]:
-    if not path.is_file():
-        raise InputError(f"There is no file {path}.")
-    try:
-        with _as_script(path):
-            names = runpy.run_path(str(path), run_name="derivations_model_file")
-    except (Exception, SystemExit) as error:
-        raise ModelError(_located(error, path)) from error
-    by_name = {name: value for name, value in names.items() if isinstance(value, Model)}
-    if not by_name:
-        raise InputError(f"{path} has no Model at its top level.")
-    if choice is None:
-        return list(dict.fromkeys(by_name.values()))
-    by_name |= {each.name: each for each in by_name.values()}
-    if choice not in by_name:
-        raise InputError(f"{path} has no model {choice!r}. {suggestion(choice, by_name)}")
-    return [by_name[choice]]
+def _of_paper(paper: str, cache: Cache, group: str | None) -> list[Subject]:
+    folder = Path(papers.__path__[0])
+    key = digest("paper", paper, files_digest(folder, folder.rglob("*.py")))
+    # Once imported, a paper's models may be older than its files, or changed in memory.
+    if f"{papers.__name__}.{paper}" in sys.modules:
+        return [Subject.of(each, group) for each in paper_models(paper)]
+    if stored := cache.get(key):
+        return [
+            Subject(Interface(**interface), own, claims, group, partial(_model_of, paper, place))
+            for place, (interface, own, claims) in enumerate(json.loads(stored))
+        ]
+    subjects = [Subject.of(each, group) for each in paper_models(paper)]
+    cache.put(
+        key, json.dumps([[asdict(x.interface), x.key, x.claim_keys] for x in subjects]).encode()
+    )
+    return subjects
 
 
-@contextlib.contextmanager
-def _as_script(path: Path) -> Iterator[None]:
-    """Let the file import its neighbours, afresh each time, and keep its prints out of results."""
-    folder, before, cached = path.resolve().parent, set(sys.modules), sys.dont_write_bytecode
-    sys.path.insert(0, str(folder))
-    sys.dont_write_bytecode = True
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            yield
-    finally:
-        sys.path.remove(str(folder))
-        sys.dont_write_bytecode = cached
-        for name in set(sys.modules) - before:
-            source = Path(getattr(sys.modules[name], "__file__", None) or "/")
-            if source.is_relative_to(folder / name.partition(".")[0]) or source.parent == folder:
-                del sys.modules[name]
-
-
-def _located(error: BaseException, path: Path) -> str:
-    if isinstance(error, SyntaxError):
-        return f"{error.filename}, line {error.lineno}: {error.msg}."
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
-    place = f"{path}, line {lines[-1]}" if lines else str(path)
-    if isinstance(error, DerivationsError):
-        return f"{place}: {error}"
-    hint = ""
-    if "Cannot convert expression to float" in str(error):
-        hint = ". Use SymPy's functions on symbols (sympy.sqrt), not those of math or NumPy."
-    return f"{place}: {type(error).__name__}: {error}{hint}"
+def _model_of(paper: str, place: int) -> "Model":
+    return paper_models(paper)[place]

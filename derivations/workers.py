@@ -16,11 +16,9 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-import sympy as sp
-
 from derivations.errors import DerivationsError
+from derivations.limits import TIME_LIMIT
 
-TIME_LIMIT = 120.0  # seconds for one task; work budgets end almost everything long before
 MOST_WORKERS = 8
 
 
@@ -40,11 +38,11 @@ class _Worker:
 def run(
     tasks: Sequence[Callable[[], Any]],
     time_limit: float = TIME_LIMIT,
-    progress: Callable[[int], None] | None = None,
+    progress: Callable[[int, Any], None] | None = None,
 ) -> list[Any]:
     """Each task's result, in order; `Stopped` takes the place of one that did not end.
 
-    `progress` hears the place of each task as it ends.
+    `progress` hears the place and the outcome of each task as it ends.
     """
     results: dict[int, Any] = {}
     workers = [
@@ -66,7 +64,7 @@ def run(
                 if worker.task is not None:
                     results[worker.task] = outcome
                     if progress:
-                        progress(worker.task)
+                        progress(worker.task, outcome)
                 if isinstance(outcome, Stopped):
                     _stop(worker)
                     workers[place] = _started(tasks, worker.queue)
@@ -132,8 +130,14 @@ def _outcome(worker: _Worker, time_limit: float) -> Any:
                 'derivations under `if __name__ == "__main__":`.'
             )
         return Stopped("was cut short because its worker process died")
-    with sp.evaluate(False):  # or SymPy would rearrange the formulas as it rebuilds them
-        return pickle.loads(message)
+    return unpickled(message)
+
+
+def unpickled(data: bytes) -> Any:
+    from sympy import evaluate
+
+    with evaluate(False):  # or SymPy would rearrange the formulas as it rebuilds them
+        return pickle.loads(data)
 
 
 def _work(tasks: Sequence[Callable[[], Any]], pipe: Connection) -> None:
@@ -141,6 +145,8 @@ def _work(tasks: Sequence[Callable[[], Any]], pipe: Connection) -> None:
     threading.Thread(target=_follow_parent, daemon=True).start()
     gc.set_threshold(50_000, 20, 100)  # expressions are many, long-lived and free of cycles
     gc.freeze()  # or each collection would walk, and so copy, all that the parent had loaded
+    sys.setrecursionlimit(5000)  # a sum of hundreds of terms is as deep in Python's syntax tree
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     outcome = None
     while True:
         pipe.send_bytes(pickle.dumps(outcome))

@@ -5,15 +5,18 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from types import ModuleType
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from derivations.model.model import Model
+from derivations import markdown
+
+if TYPE_CHECKING:
+    from derivations.model.model import Model
 
 Verdict = Literal["proved", "refuted", "undecided", "reproduced", "differs"]
 VERDICTS: tuple[Verdict, ...] = ("proved", "reproduced", "refuted", "differs", "undecided")
 
 # The generated solver of a model, with some variables held fixed.
-Solvers = Callable[[Model, tuple[str, ...]], ModuleType]
+Solvers = Callable[["Model", tuple[str, ...]], ModuleType]
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,64 @@ class Finding:
     def confirmed(self) -> bool:
         return self.verdict in ("proved", "reproduced")
 
+    def _repr_markdown_(self) -> str:
+        from derivations.model.notebook import prose
+
+        parts = {"Claim": self.statement, "Correct": self.correct, "Holds if": self.holds_if}
+        witness = ", ".join(f"{name} = {x}" for name, x in (self.witness or {}).items())
+        parts |= {"Note": self.note, "Witness": witness}
+        lines = [f"- *{label}:* {prose(words)}" for label, words in parts.items() if words]
+        return "\n".join([f"**{markdown.escaped(self.ref)}: {self.verdict}**\n", *lines])
+
     def as_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {key: str(v) if isinstance(v, str) else v for key, v in values.items() if v}
+
+
+class Findings(list[Finding]):
+    """A list that a notebook shows as a table, with what failed first."""
+
+    def _repr_markdown_(self) -> str:
+        from derivations.model.notebook import prose
+
+        rows = [*by_seriousness(self), *(each for each in self if each.confirmed)]
+        cells = [
+            [x.model, x.ref, x.verdict, prose(x.statement), prose(x.correct or "")] for x in rows
+        ]
+        return markdown.table([["model", "ref", "verdict", "claim", "correct"], *cells])
+
+
+# A false theorem or algorithm misleads more than a formula, and a formula more than a number.
+_WEIGHTS = {
+    "global optimum": 0,
+    "procedure": 0,
+    "comparison": 1,
+    "definite": 1,
+    "convex": 1,
+    "concave": 1,
+    "closed form": 3,
+    "stationary point": 3,
+}
+
+
+def seriousness(finding: Finding) -> tuple[int, float]:
+    """Lower is worse. A printed policy that is infeasible or loses money ranks high."""
+    if finding.verdict != "differs":
+        return 9 if finding.verdict == "undecided" else _WEIGHTS.get(finding.kind, 4), 0
+    rows = finding.rows or []
+    losses = [
+        float(row["loss"]) / (abs(float(row["computed"]["objective"])) or 1)
+        for row in rows
+        if "loss" in row
+    ]
+    infeasible = finding.kind == "policy" or any(row.get("feasible") is False for row in rows)
+    loss = 1 if infeasible else max(losses, default=0)
+    return 2 if loss > 1e-3 else 6 if "last printed digit" in (finding.note or "") else 5, -loss
+
+
+def by_seriousness(findings: Iterable[Finding]) -> list[Finding]:
+    """Those that are not confirmed, the worst first."""
+    return sorted((each for each in findings if not each.confirmed), key=seriousness)
 
 
 def counts(findings: Iterable[Finding]) -> dict[Verdict, int]:

@@ -11,9 +11,11 @@ from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import joined
+from derivations.model.sums import Total
 from derivations.proof import balls, signs
 from derivations.proof.domain import Domain
 from derivations.proof.points import sign_at
+from derivations.proof.prover import shows
 
 
 def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
@@ -62,7 +64,33 @@ def _finding(model: Model, entry: Entry, outcome: Outcome) -> Finding:
     return Finding(model.name, entry.ref, entry.claim.kind, statement(model, entry), **fields)
 
 
-def check_examples(model: Model) -> None:
+def check_model(model: Model) -> None:
+    _check_examples(model)
+    _check_assumptions(model)
+
+
+def _check_assumptions(model: Model) -> None:
+    """An empty domain would leave every claim undecided, and every scenario invalid."""
+    if model.examples and not any(
+        each.has(*(x.symbol for x in model.variables)) for each in model.assumptions
+    ):
+        complete = {each.symbol for each in model.parameters if not each.over}
+        if any(complete <= set(each) for each in model.examples.values()):
+            return
+    known = Domain(tuple(x for x in model.quantities.values() if x.role != "random")).relaxed()
+    for each in (each for each in model.assumptions if not each.has(Total)):
+        gap, wanted = signs.of_relation(each)
+        others = signs.ANY - wanted
+        if shows(gap, others, known):
+            related = [str(x) for x in known.relations if x.free_symbols & each.free_symbols]
+            raise ModelError(
+                f"{model.place(each)}The assumption {each} cannot hold together with "
+                f"{', '.join(related) or 'the rest'}."
+            )
+        known = known.where(each)
+
+
+def _check_examples(model: Model) -> None:
     """An example outside the domain would mislead every search that starts from it."""
     for name in model.examples:
         scalar = written_out(model, example=name).model if model.indices else model

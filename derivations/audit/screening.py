@@ -20,7 +20,9 @@ def looks_right(procedure: claims.Procedure, scenario: Scenario, optimum: float)
     point = {x: np.array([[float(each[x]) for each in starts]]) for x in starts[0]}
     if count is not None:
         lower = model.quantities[count].lower
-        point[count] = np.arange(MOST_COUNTS)[:, None] + (Floats(point)(lower.value) if lower else 1)
+        point[count] = np.arange(MOST_COUNTS)[:, None] + (
+            Floats(point)(lower.value) if lower else 1
+        )
     for x, (step,) in procedure.steps.items():
         point[x] = Floats(point)(step)
     moving = np.False_
@@ -40,6 +42,9 @@ def looks_right(procedure: claims.Procedure, scenario: Scenario, optimum: float)
     if np.isnan(least[: stop + 2]).any():
         return False
     gaps = [signs.of_relation(c) for each in model.variables for c in each.conditions]
-    found = [np.sign(np.broadcast_to(at(gap), costs.shape)[stop, costs[stop].argmin()]) for gap, _ in gaps]
+    found = [
+        np.sign(np.broadcast_to(at(gap), costs.shape)[stop, costs[stop].argmin()])
+        for gap, _ in gaps
+    ]
     inside = all(sign in wanted for sign, (_, wanted) in zip(found, gaps, strict=True))
     return inside and abs(least[stop] - direction(model) * optimum) <= 1e-9 * abs(optimum)

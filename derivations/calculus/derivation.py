@@ -1,37 +1,101 @@
 """Everything that calculus says about a model's objective, in the form shown to a reader."""
 
-from dataclasses import dataclass
-from itertools import combinations_with_replacement
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations_with_replacement, islice
 
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, hessian, leading_indices, minor
 from derivations.calculus.joint import stationary_point
+from derivations.calculus.linear import is_linear, linear_terms
+from derivations.calculus.members import Inseparable, any_size
 from derivations.calculus.rational import Field, TooLarge
+from derivations.calculus.regimes import regimes, switches
 from derivations.calculus.roots import roots
 from derivations.calculus.stationary import MOST_SHOWN_TERMS, at_stationary_points
-from derivations.calculus.terms import size, tidy, tidy_inside
+from derivations.calculus.terms import tidy, tidy_inside
+from derivations.calculus.written_out import rewritten
+from derivations.model import notebook
+from derivations.model.expressions import size
 from derivations.model.model import Model
+from derivations.model.parts import Stage
+from derivations.model.prose import listed
+from derivations.model.sums import total
 
 MOST_MINOR_ORDER = 5
+MOST_REGIMES = 12
+
+
+Formulas = dict[sp.Symbol, sp.Expr]
+Variables = tuple[sp.Symbol, ...]
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """Integer variables count as positive reals throughout."""
+    """Integer variables count as positive reals, and an indexed one is any one member's."""
 
-    gradient: dict[sp.Symbol, sp.Expr]
-    closed_forms: dict[sp.Symbol, tuple[sp.Expr, ...]]  # roots, with the other variables given
-    stationary_point: dict[sp.Symbol, sp.Expr]  # empty when there is no joint closed form
-    hessian: dict[tuple[sp.Symbol, sp.Symbol], sp.Expr]  # the upper triangle
-    minors: dict[tuple[sp.Symbol, ...], sp.Expr | None]  # leading; None when too long to show
-    stationary_minors: dict[tuple[sp.Symbol, ...], sp.Expr]  # those that are shorter there
+    gradient: Formulas = field(default_factory=dict)
+    # The roots of each first-order condition, with the other variables given.
+    closed_forms: dict[sp.Symbol, tuple[sp.Expr, ...]] = field(default_factory=dict)
+    stationary_point: Formulas = field(default_factory=dict)  # if it has a closed form
+    hessian: dict[Variables, sp.Expr] = field(default_factory=dict)  # the upper triangle
+    # The leading minors, None if too long to show; and those that a stationary point shortens.
+    minors: dict[Variables, sp.Expr | None] = field(default_factory=dict)
+    stationary_minors: dict[Variables, sp.Expr] = field(default_factory=dict)
+    stages: dict[str, "Derivation"] = field(default_factory=dict)  # by party
+    regimes: dict[str, "Derivation"] = field(default_factory=dict)  # by their conditions
+
+    def _repr_markdown_(self) -> str:
+        return notebook.derivation(self)
 
 
 def derive(model: Model) -> Derivation:
+    if model.indices:
+        return _of_members(model)
+    taken = {x for stage in model.stages for x in stage.variables}
+    stages: dict[str, Derivation] = {}
+    for stage in (each for each in model.stages if isinstance(each, Stage)):
+        party = stage.party + f", move {len(stages) + 1}" * (stage.party in stages)
+        stages[party] = _by_regime(model, stage.objective, stage.variables)
+    first = [each.symbol for each in model.variables if each.symbol not in taken]
+    return replace(_by_regime(model, model.objective, first), stages=stages)
+
+
+def _of_members(model: Model) -> Derivation:
     variables = [each.symbol for each in model.variables]
-    positive = [each.symbol for each in model.variables if each.positive]
-    objective = model.objective
+    if is_linear(model):
+        slopes = dict.fromkeys(variables, sp.S.Zero)
+        for each in (x for x in linear_terms(model.objective, variables) if x.variable is not None):
+            others = sorted(each.summed - set(model.quantities[each.variable].over))
+            weight = total(each.weight, others, model.quantities) if others else each.weight
+            slopes[each.variable] += weight
+        return Derivation(slopes)
+    if len(model.indices) > 1:
+        return Derivation()
+    unconstrained = copy.copy(model)
+    unconstrained.constraints = []
+    try:
+        general = any_size(unconstrained)
+    except Inseparable:
+        return Derivation({x: derivative(model.objective, x) for x in variables})
+    found = derive(general.model)
+    # The other members' share of a sum moves with a member's own variable, so roots may hold it.
+    return rewritten(replace(found, stationary_point={}), general.restored)
+
+
+def _by_regime(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol]) -> Derivation:
+    if not variables or not switches(objective, variables):
+        return _smooth(model, objective, variables)
+    cases = list(islice(regimes(objective, variables, lambda _: True), MOST_REGIMES + 1))
+    if len(cases) > MOST_REGIMES:
+        return Derivation({x: derivative(objective, x) for x in variables})
+    return Derivation(regimes={listed(where): _smooth(model, f, variables) for f, where in cases})
+
+
+def _smooth(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol]) -> Derivation:
+    positive = [x for x in variables if model.quantities[x].positive]
     gradient = {x: tidy(derivative(objective, x), variables) for x in variables}
     solved = {x: roots(gradient[x], x, x in positive) for x in variables}
     matrix = hessian(objective, variables)

@@ -1,12 +1,11 @@
 """An expression as a sum of coefficients times functions of chosen variables."""
 
 from collections.abc import Collection
-from functools import lru_cache
 
 import sympy as sp
 
 from derivations.calculus.rational import Field, TooLarge, factors, product
-from derivations.model.expressions import Named, symbols_in
+from derivations.model.expressions import Named, size, symbols_in
 
 Terms = dict[sp.Expr, sp.Expr]
 
@@ -103,14 +102,6 @@ def tidy_inside(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Exp
 def scaled(weight: sp.Expr, shape: sp.Expr) -> sp.Expr:
     number, rest = weight.as_coeff_Mul(rational=True)
     return product(number, rest * shape)
-
-
-@lru_cache(maxsize=65536)
-def size(expression: sp.Basic) -> int:
-    """How many symbols and numbers a reader meets; a name counts once."""
-    if isinstance(expression, Named) or not expression.args:
-        return 1
-    return sum(map(size, expression.args))
 
 
 def exponents(shape: sp.Expr, variables: Collection[sp.Symbol]) -> list[sp.Expr] | None:

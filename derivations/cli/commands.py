@@ -3,18 +3,15 @@
 import json
 import sys
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from derivations import api
-from derivations.audit.findings import to_json
-from derivations.cli import display, results
 from derivations.errors import InputError
-from derivations.scenarios.tables import table_text
-from derivations.workers import TIME_LIMIT
+from derivations.limits import TIME_LIMIT
+
+# The toolkit is imported inside each command, so that --help answers at once.
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+_FORMATS = ".csv, .tsv, .json, .xlsx or .parquet"
 _TARGET_HELP = "A bundled model, a paper, or a Python file (file.py:name picks one model)."
 Target = Annotated[str, typer.Argument(metavar="TARGET", help=_TARGET_HELP)]
 Targets = Annotated[
@@ -33,6 +31,14 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON array and not
 Out = Annotated[
     Path, typer.Option(metavar="DIR", help="The folder of solvers/, audits/ and reports/.")
 ]
+Example = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Start from this example's values.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter, or hold a variable fixed."),
+]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it to .png, .pdf or .svg.")]
 TimeLimit = Annotated[
     float,
     typer.Option(
@@ -46,6 +52,8 @@ TimeLimit = Annotated[
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(f"derivations {version('derivations')}")
         raise typer.Exit
 
@@ -70,13 +78,30 @@ def build(
         bool, typer.Option("--check", help="Write nothing; exit 1 if a file is out of date.")
     ] = False,
     pdf: Annotated[bool, typer.Option("--pdf", help="Compile the reports too.")] = False,
+    only_solvers: Annotated[
+        bool, typer.Option("--only-solvers", help="Leave the audits and reports as they are.")
+    ] = False,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Build again whenever a model file is saved.")
+    ] = False,
+    templates: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Templates to use in place of ours.")
+    ] = None,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
-    """Write each model's solver, audit and report."""
+    """Write each model's solver, audit, report and appendix."""
+    from derivations import api
+    from derivations.cli import results, watching
+
+    options: dict[str, Any] = {"out": out, "pdf": pdf, "only_solvers": only_solvers}
+    options |= {"templates": templates, "time_limit": time_limit}
+    if watch and check:
+        raise InputError("--watch writes files and --check does not; give one of them.")
+    if watch:
+        watching.watch(targets or (), options)
+        return
     with results.progress() as announce:
-        built = api.build(
-            *targets or (), out=out, check=check, pdf=pdf, time_limit=time_limit, progress=announce
-        )
+        built = api.build(*targets or (), check=check, progress=announce, **options)
     if check and built.stale:
         print("Out of date; run derive build:", *built.stale, sep="\n  ", file=sys.stderr)
         raise typer.Exit(1)
@@ -93,6 +118,10 @@ def audit(
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
     """Judge every claim: proved, refuted or undecided; reproduced or differs."""
+    from derivations import api
+    from derivations.audit.findings import to_json
+    from derivations.cli import display, results
+
     with results.progress() as announce:
         findings = api.audit(*targets or (), time_limit=time_limit, progress=announce)
     if as_json:
@@ -106,15 +135,8 @@ def audit(
 @app.command()
 def solve(
     target: Target,
-    example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Start from this example's values.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="NAME=VALUE", help="Set a parameter, or hold a variable fixed."
-        ),
-    ] = None,
+    example: Example = None,
+    settings: Settings = None,
     evaluate_in: Annotated[
         str | None,
         typer.Option(
@@ -123,33 +145,118 @@ def solve(
     ] = None,
     table: Annotated[
         Path | None,
-        typer.Option("--input", metavar="FILE", help="Scenarios in .csv, .tsv or .json."),
+        typer.Option("--input", metavar="FILE", help=f"Scenarios in {_FORMATS}."),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the results to .csv, .tsv or .json.")
+        Path | None, typer.Option(metavar="FILE", help=f"Write the results to {_FORMATS}.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="point|comma", help="The input's decimal mark.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The input's code page, such as cp1252.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook to read.")
+    ] = None,
+    workers: Annotated[int, typer.Option(metavar="N", min=1, help="Solve on N threads.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
     ] = None,
     as_json: Json = False,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
     """Find the best policy for one scenario, or for a table of them."""
-    model = api.load(target)
-    rows = api.solve(
-        model,
-        table,
-        example=example,
-        settings=_pairs(settings or []),
-        evaluate_in=evaluate_in,
-        output=output,
-        time_limit=time_limit,
-    )
+    from derivations import api
+    from derivations.cli import results, terminal
+    from derivations.scenarios.writing import json_text
+
+    options: dict[str, Any] = {"example": example, "settings": _pairs(settings or [])}
+    options |= {"decimal": decimal, "encoding": encoding, "sheet": sheet, "workers": workers}
+    options |= {"evaluate_in": evaluate_in, "scheduler": scheduler, "time_limit": time_limit}
+    if table and output and not as_json:
+        with results.progress() as announce, terminal.libraries_silenced():
+            summary = api.solve_file(target, table, output, progress=announce, **options)
+        results.summary(summary, output)
+        raise typer.Exit(int(bool(summary.reasons)))
+    with results.progress() as announce, terminal.libraries_silenced():
+        rows: Any = api.solve(target, table, output=output, progress=announce, **options)
     if as_json:
-        sys.stdout.write(table_text(rows, ".json"))
+        sys.stdout.writelines(json_text(rows))
     elif table is None:
-        results.solution(model, rows[0])
+        results.solution(rows.model, rows[0])
     else:
-        results.solutions(model, rows, output)
+        results.solutions(rows.model, rows)
     if any(row["reason"] for row in rows):
         raise typer.Exit(1)
+
+
+@app.command()
+def sensitivity(
+    targets: Annotated[
+        list[str], typer.Argument(metavar="TARGET...", help="Several models go side by side.")
+    ],
+    example: Example = None,
+    settings: Settings = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME[=LIST]",
+            help="A parameter to change, by default each. LIST is like 10,20,30 or -5%,5%.",
+        ),
+    ] = None,
+    by: Annotated[
+        str, typer.Option(metavar="LIST", help="Changes in per cent, where --vary lists none.")
+    ] = "-50,-25,25,50",
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=f"Write the table to .tex, {_FORMATS}.")
+    ] = None,
+    tornado: Plot = None,
+    sweep: Plot = None,
+    cost_curve: Plot = None,
+    as_json: Json = False,
+    time_limit: TimeLimit = TIME_LIMIT,
+) -> None:
+    """Change one parameter at a time: tables, elasticities, switching points and plots."""
+    from derivations import api
+    from derivations.cli import display, terminal
+    from derivations.scenarios.writing import json_text
+    from derivations.sensitivity.plots import check_plottable
+
+    wanted = {"tornado": tornado, "sweep": sweep, "cost-curve": cost_curve}
+    plots = {kind: path for kind, path in wanted.items() if path}
+    for path in plots.values():
+        check_plottable(path)
+    usual, lists = [each.strip().removesuffix("%") for each in by.split(",")], {}
+    for name, _, values in (each.partition("=") for each in vary or ()):
+        lists[name.strip()] = values.split(",") if values else []
+    with terminal.libraries_silenced():
+        study = api.sensitivity(
+            *targets,
+            example=example,
+            settings=_pairs(settings or []),
+            vary=lists,
+            by=usual,  # type: ignore[arg-type]
+            time_limit=time_limit,
+        )
+        if output:
+            study.save(output)
+        for kind, path in plots.items():
+            study.plot(kind, path)
+        details = None if as_json else (study.elasticities, study.switches)
+    if details:
+        display.study(study, *details)
+    else:
+        sys.stdout.writelines(json_text(study.rows))
+
+
+@app.command()
+def new(name: Annotated[str, typer.Argument(metavar="NAME", help="The model's name.")]) -> None:
+    """Write a starter model to NAME.py."""
+    from derivations import api
+
+    path = api.new(name)
+    print(f"Wrote {path}. Next: derive build {path}")
 
 
 def _pairs(settings: list[str]) -> dict[str, str]:
@@ -165,6 +272,9 @@ def _pairs(settings: list[str]) -> dict[str, str]:
 @app.command()
 def show(target: Target, time_limit: TimeLimit = TIME_LIMIT) -> None:
     """Print a model with its gradient, closed forms, Hessian and minors."""
+    from derivations import api
+    from derivations.cli import display
+
     model = api.load(target)
     display.derivation(model, api.show(model, time_limit=time_limit))
 
@@ -172,15 +282,14 @@ def show(target: Target, time_limit: TimeLimit = TIME_LIMIT) -> None:
 @app.command("list")
 def list_models(as_json: Json = False) -> None:
     """List the bundled models."""
+    from derivations.cache import Cache
+    from derivations.cli import results
+    from derivations.targets import resolve
+
     rows = [
-        {
-            "model": model.name,
-            "paper": paper,
-            "title": model.title,
-            "examples": list(model.examples),
-        }
-        for paper, models in api.list_models().items()
-        for model in models
+        {"model": x.name, "paper": each.group, "title": x.title, "examples": list(x.examples)}
+        for each in resolve([], Cache())
+        for x in [each.interface]
     ]
     if as_json:
         print(json.dumps(rows, indent=1))
@@ -205,6 +314,9 @@ def verify(
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
     """Re-check stored certificates against the models; exit 1 if one is rejected."""
+    from derivations import api
+    from derivations.cli import results
+
     audits = [each for each in targets or () if each.lower().endswith(".json")]
     models = [each for each in targets or () if each not in audits]
     checked = api.verify(*models, audits=audits, out=out, time_limit=time_limit)

@@ -1,14 +1,21 @@
-"""Audits and derivations as text."""
+"""Audits, derivations and sensitivity studies as text."""
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-from derivations.api import Derivation, Finding
-from derivations.audit.findings import counts
-from derivations.cli.terminal import say
+from derivations.audit.findings import Finding, by_seriousness, counts
+from derivations.calculus.derivation import Derivation
+from derivations.cli.terminal import say, table
 from derivations.model.distributions import Mean
 from derivations.model.model import Model
+from derivations.model.parts import Stage
 from derivations.model.prose import Prose
+
+if TYPE_CHECKING:
+    from derivations.sensitivity.elasticities import Elasticity
+    from derivations.sensitivity.study import Study
+    from derivations.sensitivity.switches import Switch
 
 _COLOURS = {"refuted": "bold red", "differs": "bold yellow", "undecided": "bold magenta"}
 
@@ -16,6 +23,12 @@ _COLOURS = {"refuted": "bold red", "differs": "bold yellow", "undecided": "bold 
 def audit(findings: Sequence[Finding]) -> None:
     if not findings:
         say("There are no claims to audit.")
+    if len({each.model for each in findings}) > 1:
+        say(
+            "In all: " + ", ".join(f"{n} {x}" for x, n in counts(findings).items() if n),
+            style="bold",
+        )
+        say()
     for place, name in enumerate(dict.fromkeys(each.model for each in findings)):
         own = [each for each in findings if each.model == name]
         if place:
@@ -25,9 +38,12 @@ def audit(findings: Sequence[Finding]) -> None:
             hanging=2,
             style="bold",
         )
-        for verdict in _COLOURS:
-            for each in (each for each in own if each.verdict == verdict):
-                _finding(each)
+        failed = by_seriousness(own)
+        for verdict in _COLOURS if len(failed) > 1 else ():
+            if refs := Counter(each.ref for each in failed if each.verdict == verdict):
+                say(f"{verdict}: {', '.join(refs)}", 2, 2)
+        for each in failed:
+            _finding(each)
         for verdict in ("proved", "reproduced"):
             if refs := Counter(each.ref for each in own if each.verdict == verdict):
                 say()
@@ -65,7 +81,7 @@ def derivation(model: Model, found: Derivation) -> None:
     say(f"{model.name}: {model.title}", hanging=2, style="bold")
     sections: dict[str, Sequence[str]] = {
         "Symbols": [
-            f"{x.name}: "
+            f"{x.name}{''.join(f'[{index}]' for index in x.over)}: "
             + "; ".join(
                 filter(
                     None,
@@ -89,28 +105,86 @@ def derivation(model: Model, found: Derivation) -> None:
         f"Objective f, to {model.sense}": [
             f"{name}: {Prose(term)}" for name, term in model.terms.items()
         ],
-        "Gradient": [f"df/d{x} = {Prose(slope)}" for x, slope in found.gradient.items()],
-        "Roots of the first-order conditions, one variable at a time": [
-            f"{x} = {Prose(root)}" for x, roots in found.closed_forms.items() for root in roots
+        "Constraints": [
+            f"{x.name}: {Prose(x.relation)}"
+            + f", for each {', '.join(x.over)}" * bool(x.over)
+            + ("" if x.when is None else f", if {Prose(x.when)}")
+            for x in model.constraints
         ],
-        "The joint stationary point": [
-            f"{x} = {Prose(value)}" for x, value in found.stationary_point.items()
+        "Later moves": [
+            f"{x.party} chooses {', '.join(map(str, x.variables))} to {x.sense} "
+            + Prose(x.objective)
+            if isinstance(x, Stage)
+            else f"{x.variable} makes {Prose(x.equation)}"
+            for x in model.stages
         ],
-        "Hessian": [f"d2f/d{x} d{y} = {Prose(entry)}" for (x, y), entry in found.hessian.items()],
-        "Leading minors": [
-            f"{', '.join(map(str, order))}: "
-            f"{'too long to print' if minor is None else Prose(minor)}"
-            for order, minor in found.minors.items()
-        ],
-        "Leading minors at a stationary point": [
-            f"{', '.join(map(str, order))}: {Prose(minor)}"
-            for order, minor in found.stationary_minors.items()
-        ],
-        "Examples": list(model.examples),
+        **_calculus(found, ""),
     }
-    for heading, lines in sections.items():
+    for heading, lines in (sections | {"Examples": list(model.examples)}).items():
         if lines:
             say()
             say(heading, style="bold")
         for line in lines:
             say(line, 2, 4)
+
+
+def _calculus(found: Derivation, whose: str) -> dict[str, Sequence[str]]:
+    def minors(values: dict[Any, Any]) -> list[str]:
+        return [
+            f"{', '.join(map(str, order))}: {'too long to print' if x is None else Prose(x)}"
+            for order, x in values.items()
+        ]
+
+    sections: dict[str, Sequence[str]] = {
+        "Gradient": [f"df/d{x} = {Prose(slope)}" for x, slope in found.gradient.items()],
+        "Roots of the first-order conditions, one variable at a time": [
+            f"{x} = {Prose(root)}" for x, roots in found.closed_forms.items() for root in roots
+        ],
+        "The joint stationary point": [
+            f"{x} = {Prose(v)}" for x, v in found.stationary_point.items()
+        ],
+        "Hessian": [f"d2f/d{x} d{y} = {Prose(entry)}" for (x, y), entry in found.hessian.items()],
+        "Leading minors": minors(found.minors),
+        "Leading minors at a stationary point": minors(found.stationary_minors),
+    }
+    sections = {heading + whose: lines for heading, lines in sections.items()}
+    for where, own in found.regimes.items():
+        sections |= _calculus(own, f"{whose}, where {where}")
+    for party, own in found.stages.items():
+        sections |= _calculus(own, f", for {party}")
+    return sections
+
+
+def study(
+    found: "Study", elasticities: Sequence["Elasticity"], switches: Sequence["Switch"]
+) -> None:
+    header, *rows = found._table()
+    short = [[float(f"{x:.7g}") if isinstance(x, float) else x for x in row] for row in rows]
+    short[0][0] = "base"
+    for line in short if "objective %" in header else ():
+        line[-2] = None if line[-2] is None else f"{line[-2]:+.2f}"
+    table([header, *short], left=(0, len(header) - 1), repeated=3)
+    for row in (row for row in found.rows if row["reason"]):
+        place = f"{row['parameter']} = {row['value']:g}" if row["value"] else row["parameter"]
+        say(f"{row['model']}, {place or 'base'}: {row['reason']}", hanging=2)
+    for name in dict.fromkeys(row["model"] for row in found.rows):
+        own = [each for each in elasticities if each.model == name]
+        if own:
+            say()
+            say(f"Elasticities of the optimum f* of {name}", style="bold")
+        width = max((len(each.parameter) for each in own), default=0)
+        for each in own:
+            value = "a kink" if each.value is None else f"{each.value:+.5f}"
+            formula = "" if each.formula is None else Prose(each.formula).replace("(f^*)", "f*")
+            say(f"{each.parameter:{width}}  {value:>8}  {formula}", 2, width + 12)
+        if changes := [each for each in switches if each.model == name]:
+            say()
+            say(f"Where the integers of {name} switch", style="bold")
+        for label in dict.fromkeys(each.parameter for each in changes):
+            steps = [each for each in changes if each.parameter == label]
+            words = [f"{_policy(x.above)} from {x.value:.6g}" for x in steps]
+            say(f"{label}: {_policy(steps[0].below)}; {'; '.join(words)}", 2, 4)
+
+
+def _policy(values: dict[str, int]) -> str:
+    return " ".join(f"{name}={value}" for name, value in values.items())

@@ -5,18 +5,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from rich.console import Console
-from rich.progress import Progress
-
-from derivations.api import Build, Verification
 from derivations.audit.findings import VERDICTS, counts
+from derivations.building import Build
 from derivations.cli.terminal import say, table
-from derivations.model.model import Model
 from derivations.scenarios.evaluation import KEYS as EVALUATION_KEYS
+from derivations.scenarios.interface import Interface
+from derivations.scenarios.results import MOST_ROWS_SHOWN, Summary
 
-MOST_ROWS_SHOWN = 50
+if TYPE_CHECKING:
+    from derivations.audit.verification import Verification
 
 
 @contextmanager
@@ -25,62 +24,71 @@ def progress() -> Iterator[Callable[[int, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    with Progress(console=Console(stderr=True), auto_refresh=False, transient=True) as bar:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(
+        console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("Working", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
 
 
 def build(built: Build, out: Path, check: bool) -> None:
-    table(
-        [
-            ["model", *VERDICTS],
-            *([name, *counts(found).values()] for name, found in built.findings.items()),
-        ]
-    )
+    if built.findings:
+        rows = [[name, *counts(found).values()] for name, found in built.findings.items()]
+        table([["model", *VERDICTS], *rows], gap=1)
+        say()
     changed = "all up to date" if check or not built.stale else f"{len(built.stale)} rewritten"
-    say()
-    say(f"{len(built.files)} files in {out} (solvers, audits, reports): {changed}.")
+    say(f"{len(built.files)} file{'s' * (len(built.files) > 1)} in {out}: {changed}.")
 
 
-def solution(model: Model, row: dict[str, Any]) -> None:
-    say(
-        f"{model.name}: {row['status']}" + (f" ({row['reason']})" if row["reason"] else ""),
-        hanging=2,
-        style="bold",
-    )
+def solution(model: Interface, row: dict[str, Any]) -> None:
+    reason = f" ({row['reason']})" if row["reason"] else ""
+    say(f"{model.name}: {row['status']}{reason}", hanging=2, style="bold")
     if row["objective"] is None:
         return
-    lines = [[x.name, row[x.name], x.description] for x in model.reported]
+    lines = [line for x in model.reported for line in _members(x, row[x], model.descriptions[x])]
     lines.append(["objective", row["objective"], ""])
-    lines += [
-        [f"  {name}", value, ""] for name, value in row["terms"].items() if len(row["terms"]) > 1
-    ]
-    lines += [[key, row[key], ""] for key in EVALUATION_KEYS if key in row]
+    lines += [[f"  {name}", x, ""] for name, x in row["terms"].items() if len(row["terms"]) > 1]
+    lines += [[name, x, "multiplier"] for name, x in row.get("multipliers", {}).items()]
+    lines += [[key, row[key], ""] for key in ("gap", *EVALUATION_KEYS) if key in row]
     table(lines, left=(0, 2), indent=2)
 
 
-def solutions(model: Model, rows: Sequence[dict[str, Any]], output: Path | None) -> None:
-    if output is None:
-        names = [
-            *(x.name for x in model.reported),
-            "objective",
-            *["regret"] * ("regret" in rows[0]),
-            "status",
-        ]
-        body = [
-            [i, *(row[name] for name in names)] for i, row in enumerate(rows[:MOST_ROWS_SHOWN], 1)
-        ]
-        table([["row", *names], *body], left=(len(names),))
-        if len(rows) > MOST_ROWS_SHOWN:
-            say(f"... and {len(rows) - MOST_ROWS_SHOWN} more; use --output or --json for all.")
-    for number, row in [(i, row) for i, row in enumerate(rows, 1) if row["reason"]][
-        :MOST_ROWS_SHOWN
-    ]:
-        say(f"row {number}: {row['status']}: {row['reason']}", hanging=2)
-    tally = ", ".join(
-        f"{n} {status}" for status, n in Counter(row["status"] for row in rows).items()
-    )
-    say(tally + (f"; written to {output}" if output else ""))
+def _members(name: str, value: Any, description: str) -> list[list[Any]]:
+    """A line for each member. Of a table with several indices, only what is not zero."""
+
+    def flat(label: str, part: Any) -> list[tuple[str, Any]]:
+        if not isinstance(part, list):
+            return [(label, part)]
+        return [x for k, each in enumerate(part, 1) for x in flat(f"{label}[{k}]", each)]
+
+    members = flat(name, value)
+    if members[0][0].count("[") > 1:
+        members = [each for each in members if each[1]] or [(name, 0)]
+    lines = [[label, x, ""] for label, x in members[:MOST_ROWS_SHOWN]]
+    lines[0][2] = description
+    return lines + [["...", "", "use --json for all"]] * (len(members) > MOST_ROWS_SHOWN)
+
+
+def solutions(model: Interface, rows: Sequence[dict[str, Any]]) -> None:
+    scalar = [name for name in model.reported if name not in model.axes]
+    names = [*scalar, "objective", *["regret"] * ("regret" in rows[0]), "status"]
+    body = [[i, *(row[name] for name in names)] for i, row in enumerate(rows[:MOST_ROWS_SHOWN], 1)]
+    table([["row", *names], *body], left=(len(names),), repeated=1)
+    if len(rows) > MOST_ROWS_SHOWN:
+        say(f"... and {len(rows) - MOST_ROWS_SHOWN} more; use --output or --json for all.")
+    tally = Summary(Counter(), {})
+    tally.add([row["status"] for row in rows], [row["reason"] for row in rows])
+    summary(tally, None)
+
+
+def summary(tally: Summary, output: Path | None) -> None:
+    for number, reason in tally.reasons.items():
+        say(f"row {number}: {reason}", hanging=2)
+    counted = ", ".join(f"{count} {status}" for status, count in tally.statuses.items())
+    say(counted + (f"; written to {output}" if output else ""))
 
 
 def catalogue(rows: Sequence[dict[str, Any]]) -> None:
@@ -92,7 +100,7 @@ def catalogue(rows: Sequence[dict[str, Any]]) -> None:
             say(f"{row['model']:{width}}{row['title']}", 2, width)
 
 
-def verifications(checked: Sequence[Verification]) -> None:
+def verifications(checked: Sequence["Verification"]) -> None:
     for each in checked:
         if not each.accepted:
             say(f"rejected: {each.model}, {each.ref}: {each.reason}", hanging=2, style="red")

@@ -1,36 +1,75 @@
 """Paragraphs and tables that fit a terminal or a pipe."""
 
+import ctypes
+import os
 import shutil
+import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from rich.console import Console
-from rich.text import Text
+from derivations.markdown import shown
+
+
+def _width() -> int:
+    return min(shutil.get_terminal_size().columns, 100)
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def say(text: str = "", indent: int = 0, hanging: int = 0, style: str = "") -> None:
-    width = min(shutil.get_terminal_size().columns, 100)
-    printable = "".join(c if c.isprintable() else " " for c in text)
     lines = textwrap.wrap(
-        printable, width, initial_indent=" " * indent, subsequent_indent=" " * (indent + hanging),
-        break_on_hyphens=False, break_long_words=False,
+        _printable(text), _width(), initial_indent=" " * indent,
+        subsequent_indent=" " * (indent + hanging), break_on_hyphens=False, break_long_words=False,
     )  # fmt: skip
-    Console(soft_wrap=True).print(Text("\n".join(lines), style=style))
+    if style and sys.stdout.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        Console(soft_wrap=True).print(Text("\n".join(lines), style=style))
+    else:
+        print("\n".join(lines), flush=True)
 
 
-def table(rows: Sequence[Sequence[Any]], left: Sequence[int] = (0,), indent: int = 0) -> None:
-    cells = [
-        ["".join(c if c.isprintable() else " " for c in _shown(x)) for x in row] for row in rows
-    ]
+def table(
+    rows: Sequence[Sequence[Any]],
+    left: Sequence[int] = (0,),
+    indent: int = 0,
+    gap: int = 2,
+    repeated: int = 0,
+) -> None:
+    """With `repeated`, a wide table goes on below, and that many of its columns start each part."""
+    cells = [[_printable(shown(x)) for x in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        padded = [
-            x.ljust(w) if i in left else x.rjust(w)
-            for i, (x, w) in enumerate(zip(row, widths, strict=True))
-        ]
-        print((" " * indent + "  ".join(padded)).rstrip())
+    parts: list[list[int]] = [[]]
+    for column in range(len(widths)):
+        full = sum(widths[k] + gap for k in parts[-1]) + widths[column] + indent > _width()
+        if repeated and full and len(parts[-1]) > repeated:
+            parts.append(list(range(repeated)))
+        parts[-1].append(column)
+    for place, part in enumerate(parts):
+        print(end="\n" * bool(place))
+        for row in cells:
+            padded = [
+                row[k].ljust(widths[k]) if k in left else row[k].rjust(widths[k]) for k in part
+            ]
+            print((" " * indent + (" " * gap).join(padded)).rstrip())
 
 
-def _shown(value: Any) -> str:
-    return "" if value is None else f"{value:.8g}" if isinstance(value, float) else str(value)
+@contextmanager
+def libraries_silenced() -> Iterator[None]:
+    """HiGHS prints stray lines from C, which would spoil the JSON on standard output."""
+    sys.stdout.flush()
+    saved, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+        os.close(nowhere)

@@ -9,13 +9,11 @@ from typing import Any
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
-from derivations.codegen.layout import filled, statement
 from derivations.codegen.linking import Part, linked
 from derivations.codegen.plan import plan
 from derivations.codegen.printer import Printer
 from derivations.codegen.source import Body, solver_source, template_values
 from derivations.codegen.wording import docstring_text, requirement, steps
-from derivations.errors import Unsolvable
 from derivations.model.model import Model
 from derivations.model.parts import Sense
 from derivations.model.prose import Prose
@@ -60,8 +58,8 @@ def signed(model: Model) -> Model:
     """With each variable marked that is above zero because its lower bound is."""
     marked, domain = copy.copy(model), Domain.of(model).relaxed()
     marked.quantities = {
-        x: replace(each, above_zero=bool(each.lower) and shows(each.lower.value, POSITIVE, domain))
-        if each.role == "variable" and not (each.lower and each.lower.value.is_number)
+        x: replace(each, above_zero=shows(each.lower.value, POSITIVE, domain))
+        if each.role == "variable" and each.lower and not each.lower.value.is_number
         else replace(each, above_zero=False)
         for x, each in model.quantities.items()
     }

@@ -42,7 +42,11 @@ def convex_when(box: Box) -> tuple[list[sp.Symbol], list[sp.Expr]] | None:
 
 def _termwise(box: Box, logarithmic: list[sp.Symbol], domain: Domain) -> list[sp.Expr] | None:
     terms = collect(box.cost, box.symbols)
-    weights = [x for x in _safety_stock(terms, logarithmic, domain) if not shows(x, signs.NONNEGATIVE, domain)]
+    weights = [
+        x
+        for x in _safety_stock(terms, logarithmic, domain)
+        if not shows(x, signs.NONNEGATIVE, domain)
+    ]
     for shape, weight in terms.items():
         held = [x for x in box.symbols if x in shape.free_symbols]
         if held and set(held) <= set(logarithmic) and exponents(shape, held) is not None:

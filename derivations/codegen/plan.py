@@ -34,7 +34,9 @@ class Plan:
     def tries_newton(self) -> bool:
         """Whether Newton's method goes first, and leaves only the doubtful rows to the scan."""
         searched = [*self.integers, *self.reals]
-        moving = [x for x in self.box.cost.atoms(sp.Abs, sp.Min, sp.Max) if x.has(*self.box.symbols)]
+        moving = [
+            x for x in self.box.cost.atoms(sp.Abs, sp.Min, sp.Max) if x.has(*self.box.symbols)
+        ]
         return bool(self.reals) and len(self.integers) < 2 and len(searched) <= 4 and not moving
 
 

@@ -131,7 +131,9 @@ class _Writer:
                 self.printer.code(self.constants.lifted(guesses.get(x.symbol, sp.S.Zero)))
                 for x in searched
             ]
-            values["searched"] = [(x.positive, _end(x, x.lower), _end(x, x.upper)) for x in searched]
+            values["searched"] = [
+                (x.positive, _end(x, x.lower), _end(x, x.upper)) for x in searched
+            ]
         values["constants"] = self._body(list(self.constants.rows))
         return render(
             "solver/module.py.jinja",
@@ -163,7 +165,9 @@ class _Writer:
             self.printer.helpers.add("give")
             return f"_compliance({own.name}, {own.low}, {own.high}, {bend})"
 
-        adapting, bends = elimination(list(found.bends), variables, variables[len(searched) :], give)
+        adapting, bends = elimination(
+            list(found.bends), variables, variables[len(searched) :], give
+        )
         code = " ".join(value for _, value in adapting).replace(")", " ").split()
         kept = variables[: len(searched)]
         used = [pair for pair in found.bends if bends[pair] in code or set(pair) <= set(kept)]
@@ -171,9 +175,13 @@ class _Writer:
         own_cost, *slopes = body.results[: len(searched) + 1]
         lines = [statement(f"{x} = ", self.printer.code(term)) for x, term in found.powers.items()]
         lines += body.lines
-        assigned = zip((bends[pair] for pair in used), body.results[len(searched) + 1 :], strict=True)
+        assigned = zip(
+            (bends[pair] for pair in used), body.results[len(searched) + 1 :], strict=True
+        )
         lines += [statement(f"{name} = ", value) for name, value in (*assigned, *adapting)]
-        rows = (", ".join(bends.get((y, x), "0.0") for y in kept[: i + 1]) for i, x in enumerate(kept))
+        rows = (
+            ", ".join(bends.get((y, x), "0.0") for y in kept[: i + 1]) for i, x in enumerate(kept)
+        )
         return Body(lines, [own_cost, f"[{', '.join(slopes)}]", f"[[{'], ['.join(rows)}]]"])
 
     def _coordinate(self, quantity: Quantity, own: Quantity) -> Coordinate:

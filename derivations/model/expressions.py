@@ -66,6 +66,14 @@ def symbols_in(expression: sp.Basic) -> frozenset[sp.Symbol]:
     return frozenset(expression.free_symbols)
 
 
+@lru_cache(maxsize=65536)
+def size(expression: sp.Basic) -> int:
+    """How many symbols and numbers a reader meets; a name counts once."""
+    if isinstance(expression, Named) or not expression.args:
+        return 1
+    return sum(map(size, getattr(expression, "shown", expression.args)))
+
+
 def with_one_root(node: sp.Expr) -> sp.Expr:
     """sqrt(2) * sqrt(x) as sqrt(2 * x), which SymPy took apart; still a product."""
     roots = [x for x in node.args if x.is_Pow and x.exp == sp.S.Half] if node.is_Mul else []

@@ -43,6 +43,11 @@ class Model(Symbols):
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {self.title!r})"
 
+    def _repr_markdown_(self) -> str:
+        from derivations.model import notebook
+
+        return notebook.model(self)
+
     @property
     def reported(self) -> list[Quantity | Definition]:
         """What a solution gives a value for, besides the objective."""

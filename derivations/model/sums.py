@@ -27,6 +27,7 @@ class Total(sp.Expr):
 
     body = property(lambda self: self.args[0])
     indices = property(lambda self: tuple(each.name for each in self.args[1]))
+    shown = property(lambda self: self.args[:2])
     running = property(lambda self: tuple(self.args[2]))
 
     @property

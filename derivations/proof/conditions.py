@@ -8,10 +8,10 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.calculus.rational import Field, TooLarge, factors, is_zero
-from derivations.calculus.terms import collect, degree, size
+from derivations.calculus.terms import collect, degree
 from derivations.model import claims
 from derivations.model.entries import Entry
-from derivations.model.expressions import unfold
+from derivations.model.expressions import size, unfold
 from derivations.model.model import Model
 from derivations.proof import balls, convexity, signs
 from derivations.proof.decide import Proved, attempt, refute

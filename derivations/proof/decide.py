@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from derivations.calculus.rational import TooLarge
-from derivations.calculus.terms import size
+from derivations.model.expressions import size
 from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Obligation

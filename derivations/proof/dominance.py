@@ -11,7 +11,8 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.stationary import at_stationary_points
-from derivations.calculus.terms import shortest, size
+from derivations.calculus.terms import shortest
+from derivations.model.expressions import size
 from derivations.proof import signs
 from derivations.proof.convexity import shares, spoke_loss
 from derivations.proof.domain import Domain

@@ -1,51 +1,93 @@
-"""The report on one model."""
+"""The report and the appendix of one model, and its share of its paper's report."""
 
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 
-from derivations.audit.findings import Finding, counts
+from derivations.audit.findings import Finding, by_seriousness, counts, seriousness
 from derivations.calculus.derivation import derive
+from derivations.calculus.linear import is_linear
 from derivations.model.distributions import Distribution, Mean, Uniform
 from derivations.model.functions import normal_loss, normal_tail
+from derivations.model.lettering import name
 from derivations.model.model import Model
+from derivations.model.notation import Notation
 from derivations.model.prose import Prose, joined
-from derivations.model.quantities import Quantity
+from derivations.model.quantities import Quantity, identifier
 from derivations.proof import tails
-from derivations.rendering import render
-from derivations.report import latex
+from derivations.rendering import fragment, render
+from derivations.report import tables
+from derivations.report.headlines import headline
 from derivations.report.proofs import Narrator
 
 
-def report_source(model: Model, findings: Sequence[Finding], plan: Sequence[Prose]) -> str:
-    narrator = Narrator(model)
+def report_parts(
+    model: Model, findings: Sequence[Finding], plan: Sequence[Prose]
+) -> dict[str, Any]:
+    """Plain data, so that the cache can hold it."""
+    narrator, notation = Narrator(model), Notation(model, fitted=True)
     proofs = [
         (finding, *narrator.retold(entry, finding.certificate))
         for entry, finding in zip(model.entries, findings, strict=True)
         if finding.certificate
     ]
-    return render(
-        "report/report.tex.jinja",
-        model=model,
-        derivation=derive(model),
-        findings=findings,
-        counts=counts(findings),
-        proofs=proofs,
-        lemmas=list(narrator.lemmas.values()),
-        plan=plan,
-        tail_lemmas=tails.lemmas() if model.objective.has(normal_loss, normal_tail) else (),
-        text=latex.text,
-        math=latex.math,
-        name=latex.name,
-        range_of=lambda quantity: _range(quantity, model.distributions.get(quantity.symbol)),
-        worked_out=_worked_out,
-        witness=_witness,
-    )
+    failed = by_seriousness(findings)
+    values = {
+        "model": model,
+        "derivation": derive(model),
+        "linear": is_linear(model),
+        "findings": findings,
+        "failed": failed,
+        "proofs": proofs,
+        "lemmas": list(narrator.lemmas.values()),
+        "plan": plan,
+        "tail_lemmas": tails.lemmas() if model.objective.has(normal_loss, normal_tail) else (),
+        "text": notation.text,
+        "math": notation.math,
+        "name": notation.name,
+        "label": lambda *keys: ":".join([model.name, *map(_key, keys)]),
+        "range_of": lambda quantity: _range(quantity, model.distributions.get(quantity.symbol)),
+        "worked_out": _worked_out,
+        "witness": _witness,
+        "blocks": tables.blocks,
+    }
+    part = {
+        "name": notation.text(model.name),
+        "label": model.name,
+        "title": notation.text(model.title),
+        "source": notation.text(model.source),
+        "counts": counts(findings),
+        "headlines": [
+            {
+                "rank": seriousness(each),
+                "model": notation.text(model.name),
+                "ref": notation.text(each.ref),
+                "words": notation.text(headline(each)),
+                "label": f"{model.name}:finding:{number}",
+            }
+            for number, each in enumerate(failed, 1)
+        ],
+        "body": fragment("report/body.tex.jinja", **values, appendix=False),
+    }
+    return part | {
+        "report": render("report/report.tex.jinja", **values, part=part),
+        "appendix": render("report/appendix.tex.jinja", **values, appendix=True),
+    }
+
+
+def _key(part: object) -> str:
+    return re.sub(r"[^A-Za-z0-9_]", lambda match: f"u{ord(match[0]):x}", _spelled(part))
+
+
+def _spelled(part: object) -> str:
+    return identifier(part.name) if isinstance(part, sp.Symbol) else str(part)
 
 
 def _range(quantity: Quantity, distribution: Distribution | None) -> Prose:
     if isinstance(distribution, Uniform):
-        return Prose("uniform on ", sp.Interval(distribution.low, distribution.high))
+        return Prose("uniform from ", distribution.low, " to ", distribution.high)
     if distribution:
         return Prose(
             "mean ", distribution.expressions[0], ", deviation ", distribution.expressions[1]
@@ -56,16 +98,14 @@ def _range(quantity: Quantity, distribution: Distribution | None) -> Prose:
 
 
 def _worked_out(expression: sp.Expr) -> sp.Expr | None:
-    means = expression.body.atoms(Mean) if isinstance(expression.body, Mean) else ()
-    return expression.body.closed_form() if means else None
+    return expression.body.closed_form() if isinstance(expression.body, Mean) else None
 
 
 def _witness(finding: Finding) -> str:
     pairs = []
     for symbol, value in (finding.witness or {}).items():
         rounded = symbol in (finding.witness_exact or {})
-        digits, _, exponent = (f"{float(value):.7g}" if rounded else value).partition("e")
-        scale = rf" \cdot 10^{{{int(exponent)}}}" if exponent else ""
         sign = r"\approx" if rounded else "="
-        pairs.append(rf"\mbox{{${latex.name(symbol)} {sign} {digits}{scale}$}}")
+        digits = tables.number(f"{float(value):.7g}" if rounded else value)
+        pairs.append(rf"\mbox{{${name(symbol)} {sign} {digits}$}}")
     return ", ".join(pairs)

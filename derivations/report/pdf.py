@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from derivations.errors import DerivationsError
+from derivations.rendering import GENERATED_MARK
 
 COMPILERS = {
     "latexmk": ["-norc", "-pdf", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"],
@@ -42,4 +43,8 @@ def compiled(report: Path) -> tuple[bytes, str]:
         if run.returncode:
             cause = next((line for line in log.splitlines() if line.startswith("!")), log[-300:])
             raise DerivationsError(f"{compiler} could not compile {report}: {cause}")
-        return source.with_suffix(".pdf").read_bytes(), log
+        mark = (
+            f"% {GENERATED_MARK}\n".encode()
+        )  # readers pass over a comment before the trailer's end
+        body, end, rest = source.with_suffix(".pdf").read_bytes().rpartition(b"startxref")
+        return body + mark + end + rest, log

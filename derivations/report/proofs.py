@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from derivations.calculus.members import AnySize
 from derivations.calculus.rational import Field, Ratio, generators_of
 from derivations.model.entries import Entry
 from derivations.model.model import Model
@@ -13,6 +14,7 @@ from derivations.proof import certificates, signs
 from derivations.proof.checker import Line, check
 from derivations.proof.domain import Obligation
 from derivations.proof.lemmas import Lemma
+from derivations.proof.members import restated
 from derivations.proof.theorems import theorem
 
 MOST_SHOWN_TERMS = 10
@@ -71,21 +73,29 @@ class Narrator:
     lemmas: dict[tuple[sp.Expr, signs.Signs, tuple[sp.Basic, ...]], tuple[int, Argument]] = field(
         default_factory=dict
     )
+    sums: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)  # that the proof takes as data
 
     def retold(
         self, entry: Entry, certificate: certificates.Certificate
     ) -> tuple[str, list[Argument]]:
         replayed = certificates.replay(certificate, self.model, entry, theorem(self.model, entry))
         route = certificate["route"]
+        general = restated(self.model, entry) if self.model.indices else None
+        self.sums = general.meanings if isinstance(general, AnySize) else {}
         arguments = [
             Argument(
                 Prose(f"{each.label[0].upper()}{each.label[1:]} is {_WORDS[each.wanted]}."),
-                self._steps(lines),
+                list(map(self._restored, self._steps(lines))),
             )
             for each, lines in replayed
             if each.wanted != signs.ANY
         ]
         return _ROUTES.get(re.sub(" (by|with) .*", "", route), ""), arguments
+
+    def _restored(self, words: Prose) -> Prose:
+        if not self.sums:
+            return words
+        return Prose(*(x if isinstance(x, str) else x.xreplace(self.sums) for x in words.parts))
 
     def _steps(self, lines: list[Line]) -> list[Prose]:
         if lines[0].rule == "plain":
@@ -133,9 +143,10 @@ class Narrator:
     def _lemma(self, line: Line) -> int:
         lemma, sign = line.details["lemma"], line.details["sign"]
         given = tuple(c for c in lemma.domain.further if c not in self.model.assumptions)
+        subject = lemma.statement.xreplace(self.sums)
         for conditions in ((), given):
-            if (lemma.statement, sign, conditions) in self.lemmas:
-                return self.lemmas[lemma.statement, sign, conditions][0]
+            if (subject, sign, conditions) in self.lemmas:
+                return self.lemmas[subject, sign, conditions][0]
         lines: list[Line] = []
         check(Obligation(lemma.reason, signs.ANY, lemma.domain), line.details["proof"], lines)
         steps = self._steps(lines)
@@ -146,7 +157,8 @@ class Narrator:
             )
         where = Prose(*(Prose(", given " if i == 0 else " and ", c) for i, c in enumerate(given)))
         aim = Prose(lemma.statement, f" is {_WORDS.get(sign, 'of no concern')}", where, ".")
-        self.lemmas[lemma.statement, sign, given] = len(self.lemmas) + 1, Argument(aim, steps)
+        told = Argument(self._restored(aim), list(map(self._restored, steps)))
+        self.lemmas[subject, sign, given] = len(self.lemmas) + 1, told
         return len(self.lemmas)
 
 

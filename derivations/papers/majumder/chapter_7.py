@@ -4,8 +4,31 @@ from sympy import Abs, Eq, Expr, Max, sqrt
 
 from derivations import Moments, claims
 from derivations.papers.majumder.newsvendor import (
-    E_0, E_TS, Q_TS, H, Q, S, alpha, c, consignment, corrected, fee, h_m_CP, h_r_CP, h_r_TS, joint,
-    left_over, mu, p, s_m_CP, s_r_CP, s_r_TS, short, sigma, traditional, w,
+    E_0,
+    E_TS,
+    Q_TS,
+    H,
+    Q,
+    S,
+    alpha,
+    c,
+    consignment,
+    corrected,
+    fee,
+    h_m_CP,
+    h_r_CP,
+    h_r_TS,
+    joint,
+    left_over,
+    mu,
+    p,
+    s_m_CP,
+    s_r_CP,
+    s_r_TS,
+    short,
+    sigma,
+    traditional,
+    w,
 )  # fmt: skip
 
 MODELS = [traditional, consignment, corrected]
@@ -56,7 +79,11 @@ def _traditional() -> None:
     model.claim("appendix b", claims.Holds(Eq((Q - mu) / R, ratio), stationary=Q))
     model.claim("eq 88", claims.Stationary(Q, printed=_order(ratio)), given=ratio**2 < 1)
     model.claim("eq 88", claims.Concave(Q), note="So a stationary point is the maximum.")
-    model.claim("eq 89", claims.Formula((w - c) * Q, printed=(w - c) * _order(ratio), stationary=Q), given=ratio**2 < 1)
+    model.claim(
+        "eq 89",
+        claims.Formula((w - c) * Q, printed=(w - c) * _order(ratio), stationary=Q),
+        given=ratio**2 < 1,
+    )
     model.claim("eq 90", claims.Holds(h_r_TS > p - w, stationary=Q))
     model.claim("eq 92", claims.Holds(Q + mu > R), note="The thesis derives this from mu > 0.")
     model.claim("eq 93", claims.Holds(mu - Q > -R))

@@ -5,7 +5,24 @@ from sympy import Eq, sqrt
 from derivations import claims, normal_tail_inverse
 from derivations.papers.majumder import buyers_formulas as shared
 from derivations.papers.majumder.buyers import (
-    A_b, A_v, L, P, P_max, Q, a_1, a_2, beta, build, d, h_b, h_v, k, m, pi, pi_0, sigma,
+    A_b,
+    A_v,
+    L,
+    P,
+    P_max,
+    Q,
+    a_1,
+    a_2,
+    beta,
+    build,
+    d,
+    h_b,
+    h_v,
+    k,
+    m,
+    pi,
+    pi_0,
+    sigma,
 )  # fmt: skip
 from derivations.papers.majumder.buyers_formulas import Phi, psi, spread
 from derivations.papers.majumder.source import cells

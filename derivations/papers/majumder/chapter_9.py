@@ -5,7 +5,27 @@ from sympy import Eq, Expr, sqrt
 from derivations import claims, normal_tail_inverse
 from derivations.papers.majumder import buyers_formulas as shared
 from derivations.papers.majumder.buyers import (
-    A_b, A_v, L, P, P_max, Q, R, a_1, a_2, alpha, build, d, f_0, f_1, f_2, f_3, h_b, h_v, k, m, pi,
+    A_b,
+    A_v,
+    L,
+    P,
+    P_max,
+    Q,
+    R,
+    a_1,
+    a_2,
+    alpha,
+    build,
+    d,
+    f_0,
+    f_1,
+    f_2,
+    f_3,
+    h_b,
+    h_v,
+    k,
+    m,
+    pi,
     sigma,
 )  # fmt: skip
 from derivations.papers.majumder.buyers_formulas import Phi, psi, spread
@@ -107,7 +127,9 @@ def _cases() -> None:
             shared.best_lot(variant, pi, R * D * alpha * rate / P),
         )
         model.claim(f"eq {first}", claims.Stationary(Q, printed=lot), given=case)
-        model.claim(f"eq {first + 1}", claims.Holds(Eq(Phi, 1 - chance), stationary=k), given=[*case, L > 0])
+        model.claim(
+            f"eq {first + 1}", claims.Holds(Eq(Phi, 1 - chance), stationary=k), given=[*case, L > 0]
+        )
         model.claim(f"eq {first + 2}", claims.Stationary(P, printed=best), given=case, note=note)
         model.claim(
             f"eq {first + 3}",

@@ -4,7 +4,24 @@ from sympy import Eq, Expr, sqrt
 
 from derivations import claims, normal_density, normal_loss, normal_tail
 from derivations.papers.majumder.pricing import (
-    A, C_b, C_v, L, P, Q, S, Variant, a, b, c, k, m, p, pi, r_b, r_v, sigma,
+    A,
+    C_b,
+    C_v,
+    L,
+    P,
+    Q,
+    S,
+    Variant,
+    a,
+    b,
+    c,
+    k,
+    m,
+    p,
+    pi,
+    r_b,
+    r_v,
+    sigma,
 )  # fmt: skip
 
 spread, psi, tail = sigma * sqrt(L), normal_loss(k), normal_tail(k)
@@ -77,7 +94,9 @@ def _manufacturer(variant: Variant, ref: str, step: str) -> None:
 def normal_demand(variant: Variant) -> None:
     model, D = variant.model, variant.D
     _retailer(variant, psi, "eq 61", "eq 62")
-    model.claim("eq 63", claims.Holds(Eq(1 - tail, 1 - r_b * C_b * Q / (pi * D)), stationary=k), given=L > 0)
+    model.claim(
+        "eq 63", claims.Holds(Eq(1 - tail, 1 - r_b * C_b * Q / (pi * D)), stationary=k), given=L > 0
+    )
     bend = -r_b * C_b * k * sigma / (4 * L * sqrt(L)) - pi * D * sigma * psi / (4 * Q * L * sqrt(L))
     model.claim("section 6.2.1", claims.Derivative(L, L, printed=bend, of=_cost(variant, psi)))
     model.claim("section 6.2.1", claims.Concave(L, of=_cost(variant, psi)))

@@ -1,0 +1,46 @@
+"""A finding in a line or two, for a report's first page."""
+
+import re
+
+import sympy as sp
+
+from derivations.audit.findings import Finding
+from derivations.model.expressions import size
+from derivations.model.prose import Prose
+
+LONGEST_FORMULA = 9  # symbols and numbers
+LONGEST_SENTENCE = 190  # characters
+
+_OPENINGS = {"refuted": "False: ", "differs": "Not reproduced: ", "undecided": "Undecided: "}
+
+
+def headline(finding: Finding) -> Prose:
+    claim = _abridged(finding.statement)
+    if len(claim) > LONGEST_SENTENCE:
+        claim = Prose(f"the printed {finding.kind}")
+    remark = _first_sentence(finding.note or "") if finding.verdict != "undecided" else ""
+    telling = remark == _abridged(remark) and not remark.startswith("At the witness")
+    shown = telling and len(remark) <= LONGEST_SENTENCE
+    return Prose(_OPENINGS[finding.verdict], claim, ". ", remark if shown else "")
+
+
+def _parts(words: str) -> tuple[str | sp.Basic, ...]:
+    return words.parts if isinstance(words, Prose) else (words,)
+
+
+def _abridged(words: str) -> Prose:
+    def short(part: str | sp.Basic) -> str | sp.Basic:
+        if isinstance(part, str) or size(part) <= LONGEST_FORMULA:
+            return part
+        return "the printed relation" if isinstance(part, sp.Rel) else "the printed expression"
+
+    return Prose(*map(short, _parts(words)))
+
+
+def _first_sentence(words: str) -> Prose:
+    kept: list[str | sp.Basic] = []
+    for part in _parts(words):
+        if isinstance(part, str) and (end := re.search(r"\.(\s|$)", part)):
+            return Prose(*kept, part[: end.start() + 1])
+        kept.append(part)
+    return Prose(*kept)

@@ -1,0 +1,1 @@
+"""What-if studies: tables, elasticities, switching points and plots."""

@@ -1,0 +1,40 @@
+"""A study as LaTeX that a manuscript can input."""
+
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from derivations import markdown
+from derivations.model.lettering import name, text
+from derivations.model.notation import Notation
+from derivations.rendering import render
+
+if TYPE_CHECKING:
+    from derivations.sensitivity.study import Study
+
+
+def source(study: "Study") -> str:
+    header, *rows = study._table()
+    symbols = {x for case in study._cases for x in (*case.model.parameters, *case.model.variables)}
+    notations = {x.model.name: Notation(x.subject.load(), fitted=True) for x in study._cases}
+
+    def cell(value: Any, mathematical: bool = False) -> str:
+        if isinstance(value, float):
+            digits, _, exponent = f"{value:.7g}".partition("e")
+            return f"${digits}" + (rf" \cdot 10^{{{int(exponent)}}}$" if exponent else "$")
+        return f"${name(value)}$" if mathematical and value else text(markdown.shown(value))
+
+    def formula(model: str, expression: sp.Expr | None) -> str:
+        return "" if expression is None else notations[model].math(expression)
+
+    return render(
+        "report/sensitivity.tex.jinja",
+        headings=[cell(each, each in symbols) for each in header],
+        rows=[[cell(row[0], True) or "base", *map(cell, row[1:])] for row in rows],
+        study=study,
+        several=len(study._cases) > 1,
+        cell=cell,
+        formula=formula,
+        name=name,
+        text=text,
+    )
