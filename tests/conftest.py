@@ -12,3 +12,8 @@ pytest.register_assert_rewrite("helpers")
 def _fifty_digits():
     with mpmath.workdps(50):
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_cache(tmp_path_factory):
+    os.environ["DERIVATIONS_CACHE"] = str(tmp_path_factory.mktemp("cache"))

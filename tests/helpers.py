@@ -4,6 +4,8 @@ import json
 import math
 import operator
 import os
+import re
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -11,11 +13,13 @@ from functools import cache
 from pathlib import Path
 
 import mpmath
+import pytest
 import sympy as sp
 
-from derivations import Model, claims, pipeline
+from derivations import Model, claims, tasks
 from derivations.audit import judging
 from derivations.codegen.loading import load_solver
+from derivations.report.pdf import compiled
 
 ROOT = Path(__file__).resolve().parent.parent
 GENERATED = ROOT / "generated"
@@ -23,6 +27,9 @@ REFERENCE = ROOT / "tests" / "reference"
 REORDER_POINT = ROOT / "docs" / "examples" / "reorder_point.py"
 BUNDLED = sorted(path.stem for path in (GENERATED / "audits").glob("*.json"))
 
+needs_tex = pytest.mark.skipif(
+    not shutil.which("latexmk") and not os.environ.get("CI"), reason="latexmk is not installed"
+)
 
 EOQ = """
 from sympy import sqrt
@@ -91,7 +98,7 @@ def judged(claim, model=None, **options):
     model = model or playground()
     claim = claim if isinstance(claim, claims.Claim) else claims.Holds(claim)
     model.claim("claim", claim, **options)
-    return judging.finding(model, model.entries[-1], pipeline._loaded)
+    return judging.finding(model, model.entries[-1], tasks.loaded)
 
 
 def verdict(claim, model=None, **options):
@@ -99,7 +106,7 @@ def verdict(claim, model=None, **options):
 
 
 def solver_of(model):
-    return pipeline._loaded(model, ())
+    return tasks.loaded(model, ())
 
 
 @cache
@@ -128,6 +135,16 @@ def derive(*arguments, cwd, **environment):
         text=True,
         timeout=600,
     )
+
+
+def typeset(path):
+    """The PDF, which has no undefined reference, lost character or box overfull by 5 pt."""
+    document, log = compiled(path)
+    assert document.startswith(b"%PDF")
+    assert re.findall("undefined references|multiply defined|Missing character", log) == []
+    overfull = re.findall(r"Overfull .box \(([\d.]+)pt(.*)", log)
+    assert [each for each in overfull if float(each[0]) > 5] == []
+    return document
 
 
 def files_under(folder):

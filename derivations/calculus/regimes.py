@@ -30,7 +30,7 @@ def regimes(
         yield function, conditions
         return
     switch = found[0]
-    for branch, added in _cases(switch):
+    for branch, added in cases_of(switch):
         earlier = (_replaced(each, switch, branch) for each in conditions)
         known = [x for x in dict.fromkeys((*earlier, *added)) if x is not sp.true]
         if sp.false not in known and possible(tuple(known)):
@@ -42,7 +42,7 @@ def _replaced(node: sp.Basic, switch: sp.Expr, branch: sp.Expr) -> sp.Basic:
     return node.xreplace(names).xreplace({switch: branch})
 
 
-def _cases(switch: sp.Expr) -> Iterator[Case]:
+def cases_of(switch: sp.Expr) -> Iterator[Case]:
     if isinstance(switch, sp.Abs):
         (inside,) = switch.args
         yield from ((inside, (inside >= 0,)), (-inside, (inside <= 0,)))
@@ -68,4 +68,4 @@ def _conjunctions(region: sp.Basic) -> list[Conditions]:
         return found
     if isinstance(region, sp.Ne):
         return [(region.lhs < region.rhs,), (region.lhs > region.rhs,)]
-    return [(region,)]
+    return [] if region is sp.false else [() if region is sp.true else (region,)]

@@ -11,12 +11,23 @@ from derivations.model.expressions import unfold
 from derivations.model.functions import InventoryFunction
 from derivations.model.model import Model
 from derivations.model.quantities import Bound, Quantity, identifier
+from derivations.model.remainders import Remainder
 from derivations.proof import signs
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.prover import shows
 from derivations.proof.sampling import apparent_signs
 
-CONTINUOUS_FUNCTIONS = (sp.exp, sp.log, sp.sin, sp.cos, sp.erf, sp.erfc, sp.Abs, InventoryFunction)
+CONTINUOUS_FUNCTIONS = (
+    sp.exp,
+    sp.log,
+    sp.sin,
+    sp.cos,
+    sp.erf,
+    sp.erfc,
+    sp.Abs,
+    InventoryFunction,
+    Remainder,
+)
 
 
 @dataclass(frozen=True)

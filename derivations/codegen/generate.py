@@ -1,7 +1,12 @@
 """Chooses the generator that suits a model."""
 
+import copy
+from dataclasses import replace
+from functools import partial
+
 from derivations.calculus.linear import is_linear
 from derivations.calculus.regimes import switches
+from derivations.calculus.singularities import without_singularities
 from derivations.codegen.composite import plain_solver
 from derivations.codegen.constraints import constrained_solver
 from derivations.codegen.linear import linear_solver
@@ -17,7 +22,16 @@ def generate(model: Model) -> tuple[str, list[Prose]]:
     """The solver's source, and its plan in words: the steps, and last what they guarantee."""
     _check_honoured(model)
     _check_used(model)
-    return _generated(model)
+    return _generated(_regular(model))
+
+
+def _regular(model: Model) -> Model:
+    """With each 0/0 at a parameter's zero taken away."""
+    zeros = [x.symbol for x in model.parameters if not (x.lower and x.lower.value.is_positive)]
+    mended, regular = partial(without_singularities, parameters=zeros), copy.copy(model)
+    regular.terms = {name: mended(term) for name, term in model.terms.items()}
+    regular.outputs = [replace(x, expression=mended(x.expression)) for x in model.outputs]
+    return regular
 
 
 def _generated(model: Model) -> tuple[str, list[Prose]]:

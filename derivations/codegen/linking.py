@@ -4,7 +4,7 @@ import ast
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, pairwise
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,20 @@ def linked(main: str, parts: Sequence[Part]) -> str:
     """A part's names get its number where an earlier module means something else by them."""
     whole = _parsed(main)
     imports, texts, sections = list(whole.imports), dict(whole.texts), []
+    entries = {part.entry for part in parts}
     for number, part in enumerate(parts, 1):
         module = _parsed(part.source)
         needed = _reached(module, "solve")
         clashing = {x for x in needed if texts.get(x, module.texts[x]) != module.texts[x]}
+        clashing |= needed & entries
         while more := {x for x in needed - clashing if x in texts and module.uses[x] & clashing}:
             clashing |= more
-        names = {x: f"_{x.lstrip('_')}_{number}" for x in clashing} | {"solve": part.entry}
+        names, taken = {}, {*texts, *module.texts, *entries}
+        for x in sorted(clashing):  # a part may itself be linked, and hold numbered names
+            numbered = (f"_{x.lstrip('_')}_{k}" for k in count(number))
+            names[x] = next(each for each in numbered if each not in taken)
+            taken.add(names[x])
+        names["solve"] = part.entry
         renamed = _parsed(_renamed(part.source, names))
         own = [names.get(x, x) for x in module.texts if x in needed]
         new = {x: renamed.texts[x] for x in own if x not in texts}

@@ -17,6 +17,7 @@ from derivations.model.distributions import Mean
 from derivations.model.expressions import unfold
 from derivations.model.model import Model
 from derivations.model.quantities import identifier
+from derivations.model.remainders import RADIUS, Remainder
 
 SCIPY_HELPERS = ("normal_tail", "normal_tail_inverse", "normal_loss", "erf", "erfc")
 
@@ -135,6 +136,13 @@ class Printer(NumPyPrinter):
 
     def _print_Or(self, call: sp.Or) -> str:
         return self._pairwise("logical_or", call.args)
+
+    def _print_exp_remainder(self, call: Remainder) -> str:
+        self.helpers.add("near_zero")
+        (closed, series), x = call.forms(), self._print(call.args[2])
+        return f"_near_zero({x}, {float(RADIUS)}, {series}, {self._print(closed)})"
+
+    _print_log_remainder = _print_exp_remainder
 
     def _helper(self, call: sp.Function) -> str:
         self.helpers.add(name := call.func.__name__)

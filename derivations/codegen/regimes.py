@@ -115,7 +115,8 @@ def _with_condition(model: Model, condition: Relational, moving_bounds: bool) ->
     bound = _as_bound(room, held[-1], domain) if moving_bounds or len(held) == 1 else None
     if bound and not (lead and lead.time == held[-1].symbol):
         (direction, value), variable = bound, held[-1]
-        value += direction * STRICTNESS * (variable.integer and condition.rel_op in "<>")
+        if variable.integer and condition.rel_op in "<>":
+            value += direction * STRICTNESS
         if found := _with_bound(model, variable, direction, value, domain):
             return found
     constrained = copy.copy(model)

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections import Counter
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -11,6 +12,7 @@ from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
 from derivations.errors import ModelError
+from derivations.limits import DEEPEST_NESTING, MOST_OPERANDS
 
 SHORT_DECIMAL_DIGITS = 12
 
@@ -94,6 +96,7 @@ def exact(value: object, what: str) -> sp.Expr:
         expression = None
     if not isinstance(expression, sp.Expr):
         raise ModelError(f"{what} must be a number or a SymPy expression, not {value!r}.")
+    _check_size(expression, what)
     if pending := sorted(
         expression.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Limit), key=str
     ):
@@ -104,6 +107,22 @@ def exact(value: object, what: str) -> sp.Expr:
     if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise ModelError(f"{what} must be real and finite, not {expression}.")
     return expression.xreplace({each: _spelled(each) for each in expression.atoms(sp.Float)})
+
+
+def _check_size(expression: sp.Basic, what: str) -> None:
+    """Level by level, counting repeats, so that neither depth nor sharing makes it slow."""
+    level, operands = Counter([expression]), 0
+    for _ in range(DEEPEST_NESTING + 1):
+        level, parents = Counter(), level
+        for node, count in parents.items():
+            operands += 0 if node.args else count
+            for part in [node.body] if isinstance(node, Named) else node.args:
+                level[part] += count
+        if operands > MOST_OPERANDS:
+            raise ModelError(f"{what} has more than the limit of {MOST_OPERANDS:,} symbols.")
+        if not level:
+            return
+    raise ModelError(f"{what} is nested more than {DEEPEST_NESTING} deep, the limit.")
 
 
 def number(value: object, what: str) -> sp.Rational:

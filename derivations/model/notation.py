@@ -91,6 +91,11 @@ class _Printer(LatexPrinter):
     def _needs_mul_brackets(self, node: sp.Expr, first: bool = False, last: bool = False) -> bool:
         return isinstance(node, Total) or super()._needs_mul_brackets(node, first, last)
 
+    def _print_exp_remainder(self, call: Any, exp: str | None = None) -> str:
+        return rf"\bigl({self._print(call.forms()[0])}\bigr)" + (f"^{{{exp}}}" if exp else "")
+
+    _print_log_remainder = _print_exp_remainder
+
     def _print_Mean(self, mean: Any) -> str:
         return rf"\mathrm{{E}}\left[{self._print(mean.integrand)}\right]"
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import sympy as sp
@@ -91,6 +92,7 @@ def one_bound(name: str, closed: object, opened: object, keywords: str) -> Bound
     return Bound(exact(opened if closed is None else closed, f"A bound of {name}"), opened is None)
 
 
+@lru_cache(maxsize=8192)
 def identifier(name: str) -> str:
     """How `name` is spelt in Python: Q^* is Q_star, C_{h_1} is C_h_1, lambda is lambda_."""
     name = unicodedata.normalize("NFKC", name)

@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
 from derivations.errors import ModelError, caller
+from derivations.limits import MOST_PARAMETERS, MOST_VARIABLES
 from derivations.model.claims import _listed
 from derivations.model.distributions import Distribution, Uniform, expected
 from derivations.model.expressions import Named, exact, relation
@@ -266,6 +267,9 @@ class Symbols:
         integer: bool = False,
     ) -> sp.Symbol:
         self._check_unused(name, [*self.definitions, *self.outputs])
+        most = MOST_VARIABLES if role == "variable" else MOST_PARAMETERS
+        if sum(each.role == role for each in self.quantities.values()) >= most:
+            raise ModelError(f"{name} is past the limit of {most:,} {role}s; use an index.")
         roles = ("parameter", "variable") if role == "variable" else ("parameter",)
         limits, indices = [bound.value for bound in bounds if bound], self._names(over, name)
         self._check(limits, f"A bound of {name}", roles)

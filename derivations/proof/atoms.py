@@ -22,6 +22,7 @@ from derivations.model.functions import (
     normal_tail,
 )
 from derivations.model.quantities import identifier
+from derivations.model.remainders import Remainder
 from derivations.proof import signs, tails
 from derivations.proof.domain import Domain
 from derivations.proof.kernel import Context
@@ -178,6 +179,11 @@ class _Atoms:
             return self._normal(node)
         if isinstance(node, minimax_loss | minimax_tail):
             return self._minimax(node)
+        if isinstance(node, Remainder):
+            self.rewrite(node.args[2])
+            symbol, new = self._symbol("remainder", node)
+            self._state(new, positive=[symbol])
+            return symbol
         if isinstance(node, sp.Abs):
             return self._root(node.args[0] ** 2, 2, node)
         if isinstance(node, sp.Max | sp.Min):

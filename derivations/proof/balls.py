@@ -91,11 +91,25 @@ class _Evaluation:
             return self(node.body)
         if isinstance(node, Mean):
             return self._mean(node)
+        if isinstance(node, sp.Piecewise):
+            for branch, condition in node.args:
+                if self._holds(condition):
+                    return self(branch)
+            raise Undefined
         if node.is_Pow:
             return _power(self(node.base), self(node.exp))
         if node.func in _FUNCTIONS:
             return _FUNCTIONS[node.func](*map(self, node.args))
         raise Unknown  # floats included: their exact value is not known
+
+    def _holds(self, condition: sp.Basic) -> bool:
+        if not condition.is_Relational:
+            known = {each: self._holds(each) for each in condition.atoms(sp.Rel)}
+            return bool(condition.xreplace({each: sp.S(truth) for each, truth in known.items()}))
+        gap, wanted = signs.of_relation(condition)
+        if (found := sign(self(gap))) & wanted and not found <= wanted:
+            raise Unknown
+        return found <= wanted
 
     def _mean(self, mean: Mean) -> Number:
         if self(mean.high - mean.low) == 0:

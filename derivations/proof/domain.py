@@ -8,11 +8,13 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.calculus.derivatives import derivative
+from derivations.calculus.regimes import cases_of
 from derivations.errors import ModelError
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named
 from derivations.model.model import Model
 from derivations.model.quantities import Bound, Quantity
+from derivations.model.remainders import Remainder, log_remainder
 from derivations.proof import signs
 from derivations.proof.signs import Signs
 
@@ -148,6 +150,8 @@ def _read(expression: sp.Expr, known: Mapping[sp.Expr, Signs]) -> Signs:
     stated = known.get(expression, signs.ANY)
     if expression.is_Rational:
         return frozenset({int(sp.sign(expression))})
+    if isinstance(expression, Remainder):
+        return signs.POSITIVE
     if isinstance(expression, Named):
         return stated & _read(expression.body, known)
     if expression.is_Mul and expression.args[0].is_Rational:
@@ -193,11 +197,21 @@ def _prerequisites(node: sp.Expr, domain: Domain, smooth: set[sp.Symbol]) -> Ite
         point, inside = across(node, domain, closed=True)
         yield from _prerequisites(node.at(point), inside, smooth)
         return
+    if isinstance(node, sp.Piecewise):
+        for gap in borders(node):
+            yield from _prerequisites(gap, domain, smooth)
+            if gap.free_symbols & smooth:
+                yield Obligation(gap, signs.NONZERO, domain)
+        for branch, conditions in cases_of(node):
+            yield from _prerequisites(branch, domain.where(*conditions), smooth)
+        return
     for argument in node.args:
         yield from _prerequisites(argument, domain, smooth)
     moving = bool(smooth and not (node.is_Add or node.is_Mul) and node.free_symbols & smooth)
     if isinstance(node, sp.log):
         yield Obligation(node.args[0], signs.POSITIVE, domain)
+    elif isinstance(node, log_remainder):
+        yield Obligation(1 + node.args[2], signs.POSITIVE, domain)
     elif node.is_Pow and not node.exp.is_Integer:
         may_vanish = node.exp.is_Rational and node.exp > 0 and not moving
         yield Obligation(node.base, signs.NONNEGATIVE if may_vanish else signs.POSITIVE, domain)
@@ -209,6 +223,12 @@ def _prerequisites(node: sp.Expr, domain: Domain, smooth: set[sp.Symbol]) -> Ite
         for place, first in enumerate(node.args):
             for second in node.args[:place]:
                 yield Obligation(first - second, signs.NONZERO, domain)
+
+
+def borders(choice: sp.Piecewise) -> list[sp.Expr]:
+    """What is zero where one of its conditions turns."""
+    relations = {each for _, condition in choice.args for each in condition.atoms(Relational)}
+    return sorted({each.lhs - each.rhs for each in relations}, key=sp.default_sort_key)
 
 
 def across(mean: Mean, domain: Domain, *, closed: bool) -> tuple[sp.Expr, Domain]:

@@ -12,6 +12,7 @@ from derivations.errors import ModelError
 from derivations.model import functions
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named
+from derivations.model.remainders import RADIUS, Remainder
 
 Array = Any
 
@@ -51,6 +52,13 @@ class Floats:
             except ModelError:
                 spread = np.nan
             return np.where(self(node.high) == self(node.low), self(node.at(node.low)), spread)
+        if isinstance(node, sp.Piecewise):
+            branches, conditions = zip(*node.args, strict=True)
+            chosen = [np.asarray(self(each), dtype=bool) for each in conditions]
+            return np.select(chosen, list(map(self, branches)), np.nan)
+        if isinstance(node, Remainder):
+            (closed, series), x = node.forms(), self(node.args[2])
+            return np.where(np.abs(x) < float(RADIUS), np.polyval(series, x), self(closed))
         if node.func in _FUNCTIONS:
             return _FUNCTIONS[node.func](*map(self, node.args))
         return np.float64("nan")
@@ -73,6 +81,15 @@ _FUNCTIONS: dict[type, Callable[..., Array]] = {
     sp.Abs: np.abs,
     sp.Max: lambda *xs: reduce(np.maximum, xs),
     sp.Min: lambda *xs: reduce(np.minimum, xs),
+    sp.Lt: np.less,
+    sp.Le: np.less_equal,
+    sp.Gt: np.greater,
+    sp.Ge: np.greater_equal,
+    sp.Eq: np.equal,
+    sp.Ne: np.not_equal,
+    sp.And: lambda *xs: reduce(np.logical_and, xs),
+    sp.Or: lambda *xs: reduce(np.logical_or, xs),
+    type(sp.true): lambda: np.True_,
     sp.floor: np.floor,
     sp.ceiling: np.ceil,
     sp.sign: np.sign,

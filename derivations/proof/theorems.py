@@ -8,6 +8,7 @@ from itertools import combinations
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, hessian, minor
+from derivations.calculus.singularities import without_singularities
 from derivations.calculus.terms import collect
 from derivations.calculus.written_out import written_out
 from derivations.errors import ModelError
@@ -16,6 +17,7 @@ from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
 from derivations.model.model import Model
 from derivations.proof import convexity, signs
+from derivations.proof.branches import by_regime
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.members import restated
 
@@ -37,6 +39,15 @@ class Theorem:
 def theorem(model: Model, entry: Entry) -> Theorem:
     if model.indices:
         return _for_any_size(model, entry)
+    found = _scalar(model, entry)
+    return replace(found, routes={x: partial(_split, route) for x, route in found.routes.items()})
+
+
+def _split(route: Route) -> list[Obligation] | None:
+    return None if (obligations := route()) is None else by_regime(obligations)
+
+
+def _scalar(model: Model, entry: Entry) -> Theorem:
     claim = entry.claim
     mentioned = {x for each in (*claim.expressions(), *entry.given) for x in each.free_symbols}
     domain = Domain.of(model, entry.ignoring, random=mentioned)
@@ -198,9 +209,24 @@ def _convex(claim: claims.Convex | claims.Concave, function: sp.Expr, domain: Do
     }
     if not strict and len(variables) > 1:
         routes["terms"] = lambda: regular + convexity.termwise(function, variables, inner)
+    if function.has(sp.exp, sp.log):
+        routes["series"] = lambda: _after_series(function, variables, inner, regular, strict)
     if function.has(sp.Abs, sp.Max, sp.Min):
         routes["chords"] = lambda: [convexity.smooth(function, (), domain), necessary[-1]]
     return Theorem(domain, routes, necessary)
+
+
+def _after_series(
+    function: sp.Expr,
+    variables: Sequence[sp.Symbol],
+    domain: Domain,
+    regular: list[Obligation],
+    strict: bool,
+) -> list[Obligation] | None:
+    """The same function, written with the remainders of its series, whose signs are known."""
+    if (same := without_singularities(function, domain.symbols("parameter"))) == function:
+        return None
+    return regular + convexity.minors(same, variables, domain, strict=strict)
 
 
 def is_whole(claim: claims.Claim) -> bool:

@@ -50,6 +50,10 @@ _ROUTES = {
         "In the logarithms of the positive variables the Hessian is semidefinite, so a "
         "stationary point is a global optimum."
     ),
+    "series": (
+        "Write each exponential or logarithm as the start of its series and a remainder, which "
+        "keeps one sign, as do its derivatives. The Hessian then has the required minors."
+    ),
     "chords": "A continuous function that lies below each chord at its midpoint is convex.",
     "same policy": "Whatever policy the other model follows, this one does better with the same.",
     "reduction": (

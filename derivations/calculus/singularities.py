@@ -1,0 +1,73 @@
+"""Takes away a 0/0 that a formula has where a parameter is zero, as (exp(a x) - 1) / a does.
+
+Each exponential, logarithm or power becomes the start of its series plus an exact remainder, and
+the parameter then cancels. The formula is the same, and keeps its digits near zero too.
+"""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from derivations.calculus.rational import TooLarge, factored
+from derivations.model.expressions import symbols_in, unfold
+from derivations.model.remainders import exp_remainder, log_remainder
+
+HIGHEST_ORDER = 3
+
+
+def without_singularities(expression: sp.Expr, parameters: Sequence[sp.Symbol]) -> sp.Expr:
+    for x in parameters:
+        if x in symbols_in(expression) and _is_singular(opened := unfold(expression), x):
+            mended = _mended(opened, x)
+            expression = expression if _is_singular(mended, x) else mended
+    return expression
+
+
+def _is_singular(node: sp.Basic, x: sp.Symbol) -> bool:
+    """Whether it divides by something that is zero where `x` is."""
+    divisors = (each.base for each in node.atoms(sp.Pow) if each.exp.is_negative)
+    return any(x in symbols_in(each) and _at_zero(each, x) == 0 for each in divisors)
+
+
+def _at_zero(node: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    try:
+        return node.xreplace({x: sp.S.Zero})
+    except (TypeError, ValueError):  # SymPy refuses to compare what has no value
+        return sp.nan
+
+
+def _mended(node: sp.Basic, x: sp.Symbol) -> sp.Basic:
+    if not _is_singular(node, x):
+        return node
+    rational = node.is_Add or node.is_Mul
+    for order in range(HIGHEST_ORDER + 1) if rational else ():
+        try:
+            candidate = factored(_expanded(node, x, order) if order else node)
+        except (TooLarge, ZeroDivisionError):
+            break
+        if not _is_singular(candidate, x):
+            return candidate
+    return node.func(*(_mended(each, x) for each in node.args))
+
+
+def _expanded(node: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
+    if x not in symbols_in(node):
+        return node
+    if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
+        return node.func(*(_expanded(each, x, order) for each in node.args))
+    if isinstance(node, sp.log) and _at_zero(node.args[0], x) == 1:
+        u = _expanded(node.args[0] - 1, x, order)
+        start = sum((-u) ** k / k for k in range(1, order))
+        return -start - (-u) ** order * log_remainder(order, 0, node.args[0] - 1)
+    if not (node.is_Pow or isinstance(node, sp.exp)):
+        return node
+    base, exponent = node.as_base_exp()
+    rate = exponent * sp.log(base)
+    if (at_zero := _at_zero(rate, x)).has(sp.nan, sp.zoo):
+        return node
+    rest = sp.expand_mul(rate - at_zero)
+    if _at_zero(rest, x) != 0 or (at_zero != 0 and base.has(x)):
+        return node
+    u = _expanded(rest, x, order)
+    start = sum(u**k / sp.factorial(k) for k in range(order))
+    return _at_zero(node, x) * (start + u**order * exp_remainder(order, 0, rest))
