@@ -8,6 +8,7 @@ from pathlib import Path
 from derivations.audit.findings import Finding
 from derivations.errors import InputError
 from derivations.files import write_all
+from derivations.model.lettering import text
 from derivations.pipeline import Pipeline
 from derivations.rendering import GENERATED_MARK, render
 from derivations.report.pdf import compiled
@@ -42,11 +43,13 @@ def build(
         texts[out / "audits" / f"{name}.json"] = products["audit"]
         texts[out / "reports" / f"{name}.tex"] = parts["report"]
         texts[out / "appendices" / f"{name}.tex"] = parts["appendix"]
-    for group in dict.fromkeys(each.group for each in subjects):
+    for group in dict.fromkeys(each.group for each in subjects if each.group):
         own = [x["report"] for each, x in zip(subjects, made, strict=True) if each.group == group]
-        free = group and group.lower() not in [each.name.lower() for each in subjects]
+        free = group.lower() not in [each.name.lower() for each in subjects]
         if free and (len(own) > 1 or group in paper_names()):
-            texts[out / "reports" / f"{group}.tex"] = render("report/paper.tex.jinja", parts=own)
+            title = text(group.capitalize() if group in paper_names() else group)
+            whole = render("report/paper.tex.jinja", title=title, parts=own)
+            texts[out / "reports" / f"{group}.tex"] = whole
     built = _written(texts, findings, check)
     if pdf and not check:
         reports = [path for path in texts if path.parent.name == "reports"]
@@ -54,11 +57,12 @@ def build(
         _check_ours(list(documents))
         write_all(documents)
         built.files.extend(documents)
+        built.stale.extend(documents)
     return built
 
 
 def _written(texts: dict[Path, str], findings: dict[str, list[Finding]], check: bool) -> Build:
-    contents = {path: text.encode() for path, text in texts.items()}
+    contents = {path: each.encode() for path, each in texts.items()}
     stale = [path for path, data in contents.items() if _read(path) != data]
     if not check:
         _check_ours(stale)

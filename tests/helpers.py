@@ -16,10 +16,14 @@ import mpmath
 import pytest
 import sympy as sp
 
-from derivations import Model, claims, tasks
+from derivations import Model, api, claims, tasks
 from derivations.audit import judging
 from derivations.codegen.loading import load_solver
 from derivations.report.pdf import compiled
+from derivations.scenarios.interface import Interface
+from derivations.scenarios.parameters import Data
+from derivations.scenarios.solving import solved
+from derivations.scenarios.writing import rows_of
 
 ROOT = Path(__file__).resolve().parent.parent
 GENERATED = ROOT / "generated"
@@ -28,7 +32,8 @@ REORDER_POINT = ROOT / "docs" / "examples" / "reorder_point.py"
 BUNDLED = sorted(path.stem for path in (GENERATED / "audits").glob("*.json"))
 
 needs_tex = pytest.mark.skipif(
-    not shutil.which("latexmk") and not os.environ.get("CI"), reason="latexmk is not installed"
+    not all(map(shutil.which, ("latexmk", "pdftotext"))) and not os.environ.get("CI"),
+    reason="latexmk or pdftotext is not installed",
 )
 
 EOQ = """
@@ -46,6 +51,7 @@ model.output("cycle", Q / demand)
 model.example("base", demand=100, setup=8, holding=4)
 model.claim("eq 1", claims.ClosedForm(Q, printed=sqrt(2 * setup * demand / holding)))
 """
+EOQ_FILES = {"solvers/eoq.py", "audits/eoq.json", "reports/eoq.tex", "appendices/eoq.tex"}
 
 COMPARE = {
     ">": operator.gt,
@@ -112,6 +118,13 @@ def solver_of(model):
 @cache
 def committed_solver(name):
     return load_solver(name, (GENERATED / "solvers" / f"{name}.py").read_text(encoding="utf-8"))
+
+
+def solve_rows(name, rows):
+    """By the committed solver, with the lists of each row as a table of scenarios gives them."""
+    model, solve = Interface.of(api.load(name)), committed_solver(name).solve
+    found = (solved(model, lambda given: vars(solve(**given)), Data(1, row)) for row in rows)
+    return [rows_of(each)[0] for each in found]
 
 
 def committed_audit(name):

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import subprocess
 import sys
 import tomllib
 from importlib.util import resolve_name
@@ -14,7 +15,7 @@ from derivations import api
 
 PACKAGE = ROOT / "derivations"
 STAGE = {"model": 0, "calculus": 1, "proof": 2, "audit": 3, "codegen": 3, "report": 4, "cli": 5}
-UTILITIES = {"errors", "files", "rendering", "workers"}
+UTILITIES = {"errors", "files", "limits", "markdown", "rendering", "workers"}
 
 
 def imports(path):
@@ -77,3 +78,11 @@ def test_every_library_that_is_imported_is_declared():
     declared = {re.match(r"[\w-]+", each)[0].removeprefix("python-") for each in listed}
     used = {name.split(".")[0] for path in PACKAGE.rglob("*.py") for name in imports(path)}
     assert used - sys.stdlib_module_names <= {"derivations", *declared}
+
+
+def test_the_front_door_opens_without_sympy():
+    """That is what makes a cached command quick."""
+    script = (
+        "import sys, derivations.api, derivations.cli.commands; sys.exit('sympy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0

@@ -14,11 +14,10 @@ from helpers import (
     hessian_at,
     partial,
     reference_cases,
+    solve_rows,
 )
 from papers_by_formula import OBJECTIVES, accepted_share, cheng, jauhari
 from scipy.optimize import minimize_scalar
-
-from derivations.model.quantities import identifier
 
 CHENG, JAUHARI = "cheng_disposals", "jauhari_inspection"
 PEESAPATI = [name for name in OBJECTIVES if name.startswith("peesapati")]
@@ -67,12 +66,13 @@ def check_against_enumeration(name, rows, integers):
 
 @pytest.mark.parametrize(("name", "case"), CASES)
 def test_reference_optimum(name, case):
-    parameters = {identifier(key): value for key, value in case["parameters"].items()}
-    result = committed_solver(name).solve(**parameters)
+    (row,) = solve_rows(name, [case["parameters"]])
+    result = SimpleNamespace(**row)
     assert result.status in ("optimal", "local")
     for key, wanted in case["optimum"].items():
         tolerance = 1e-7 if key == "objective" else 1e-4
-        assert getattr(result, identifier(key)) == pytest.approx(wanted, rel=tolerance), key
+        found = getattr(result, key)
+        assert found == pytest.approx(np.array(wanted), rel=tolerance, abs=1e-9), key
 
 
 def test_cheng_far_from_the_examples():
@@ -229,3 +229,25 @@ print(int(result.n), int(result.n_M), f"{{result.objective:.2f}}", result.status
     command = [sys.executable, "-B", "-W", "error", "-c", script]
     printed = subprocess.check_output(command, cwd=GENERATED / "solvers", text=True)
     assert printed.split() == ["8", "1", "18636.40", "optimal"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [JAUHARI, "jindal_discount", "majumder_quality_normal", "majumder_setup_free"],
+)
+def test_newtons_method_is_never_worse_than_the_full_scan(name, monkeypatch):
+    solver, random = committed_solver(name), np.random.default_rng(6)
+    rows = {
+        key: value if isinstance(value, list) else value * 10 ** random.uniform(-0.4, 0.4, 300)
+        for key, value in example_of(name).items()
+    }
+    quick = solver.solve(**rows)
+    monkeypatch.setattr(solver, "_solve_quickly", lambda *_: None)
+    scanned = solver.solve(**rows)
+    assert np.isfinite(scanned.objective).sum() > 30
+    assert quick.objective == pytest.approx(scanned.objective, rel=1e-9, nan_ok=True)
+
+
+def test_threads_change_no_result():
+    us = np.geomspace(0.01, 1e4, 30000)
+    assert (solved(CHENG, u=us, workers=2).objective == solved(CHENG, u=us).objective).all()

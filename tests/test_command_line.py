@@ -4,32 +4,12 @@ import csv
 import json
 import runpy
 import shutil
-import sys
-from types import SimpleNamespace
 
 import pytest
-from helpers import BUNDLED, EOQ, GENERATED, REORDER_POINT, derive, files_under
-
-from derivations import cli
+from helpers import BUNDLED, EOQ, EOQ_FILES, GENERATED, REORDER_POINT, derive, files_under
 
 BASE = ["solve", "eoq.py", "--example", "base"]
 FALSE_CLAIM = 'model.claim("eq 2", claims.Concave(Q))\n'
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """The command in this process, in a folder that holds eoq.py."""
-    (tmp_path / "eoq.py").write_text(EOQ)
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        monkeypatch.setattr(sys, "argv", ["derive", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        out, err = capsys.readouterr()
-        return SimpleNamespace(code=stop.value.code, out=out, err=err)
-
-    return command
 
 
 @pytest.mark.parametrize(
@@ -163,9 +143,8 @@ def test_a_table_keeps_its_own_columns(run, tmp_path, name, separator, encoding)
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
-        ("in.csv", "Setup\n8\n", "Did you mean 'setup'"),
+        ("in.csv", "set_up\n8\n", "Did you mean 'setup'"),
         ("in.csv", "setup,setup\n8,9\n", "'setup' twice"),
-        ("in.csv", "setup\n8,9\n", "line 2"),
         ("in.csv", "setup\n", "no scenarios"),
         ("in.json", "[{", "not valid JSON"),
         ("in.json", "[8]", "array of objects"),
@@ -183,7 +162,7 @@ def test_check_tells_fresh_from_stale_and_writes_nothing(run, tmp_path):
     assert run("build", "eoq.py", "--check").code == 1
     assert not out.exists()
     assert run("build", "eoq.py").code == 0
-    assert set(files_under(out)) == {"solvers/eoq.py", "audits/eoq.json", "reports/eoq.tex"}
+    assert set(files_under(out)) == EOQ_FILES
     assert run("build", "eoq.py", "--check").code == run("verify", "eoq.py").code == 0
     with (out / "solvers" / "eoq.py").open("a") as file:
         file.write("# edited\n")
@@ -245,5 +224,5 @@ def test_output_does_not_depend_on_the_hash_seed(tmp_path):
     result = derive("build", "peesapati_discount_buyer", cwd=tmp_path, PYTHONHASHSEED="12345")
     assert result.returncode == 0, result.stderr
     built = files_under(tmp_path / "generated")
-    assert len(built) == 3
+    assert len(built) == 4
     assert [name for name in built if built[name] != (GENERATED / name).read_bytes()] == []

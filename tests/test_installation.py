@@ -9,7 +9,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from helpers import EOQ, ROOT, files_under
+from helpers import EOQ, EOQ_FILES, ROOT, files_under
 
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 
@@ -58,6 +58,6 @@ def test_an_installed_copy_builds_a_model(tmp_path, packaged):
     assert files_under(templates) == files_under(ROOT / "templates")
     output(home / "bin" / "derive", "build", "eoq.py", cwd=work)
     built = files_under(work / "generated")
-    assert set(built) == {"solvers/eoq.py", "audits/eoq.json", "reports/eoq.tex"}
+    assert set(built) == EOQ_FILES
     assert b'"proved"' in built["audits/eoq.json"]
     assert "cheng_disposals" in output(home / "bin" / "derive", "list", "--json", cwd=work)

@@ -76,13 +76,16 @@ def _of_members(model: Model) -> Derivation:
         return Derivation()
     unconstrained = copy.copy(model)
     unconstrained.constraints = []
+    own = [each.name for each in model.variables if each.over]
     try:
-        general = any_size(unconstrained)
+        # Where no member's variable moves, the sums stay whole.
+        found, shared = (
+            rewritten(replace(derive(general.model), stationary_point={}), general.restored)
+            for general in map(any_size, (unconstrained, unconstrained.holding(*own)))
+        )
     except Inseparable:
         return Derivation({x: derivative(model.objective, x) for x in variables})
-    found = derive(general.model)
-    # The other members' share of a sum moves with a member's own variable, so roots may hold it.
-    return rewritten(replace(found, stationary_point={}), general.restored)
+    return Derivation(**{key: part | vars(shared)[key] for key, part in vars(found).items()})
 
 
 def _by_regime(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol]) -> Derivation:

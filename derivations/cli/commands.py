@@ -28,9 +28,7 @@ Targets = Annotated[
     typer.Argument(metavar="[TARGET]...", help=f"{_TARGET_HELP} None means every bundled model."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON array and nothing else.")]
-Out = Annotated[
-    Path, typer.Option(metavar="DIR", help="The folder of solvers/, audits/ and reports/.")
-]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the generated files.")]
 Example = Annotated[
     str | None, typer.Option(metavar="NAME", help="Start from this example's values.")
 ]
@@ -117,7 +115,7 @@ def audit(
     ] = False,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
-    """Judge every claim: proved, refuted or undecided; reproduced or differs."""
+    """Prove or refute each claim, and check the printed numbers."""
     from derivations import api
     from derivations.audit.findings import to_json
     from derivations.cli import display, results
@@ -166,7 +164,7 @@ def solve(
     as_json: Json = False,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
-    """Find the best policy for one scenario, or for a table of them."""
+    """Find the best policy for a scenario or a table of them."""
     from derivations import api
     from derivations.cli import results, terminal
     from derivations.scenarios.writing import json_text
@@ -217,7 +215,7 @@ def sensitivity(
     as_json: Json = False,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
-    """Change one parameter at a time: tables, elasticities, switching points and plots."""
+    """Change one parameter at a time, with tables and plots."""
     from derivations import api
     from derivations.cli import display, terminal
     from derivations.scenarios.writing import json_text
@@ -271,7 +269,7 @@ def _pairs(settings: list[str]) -> dict[str, str]:
 
 @app.command()
 def show(target: Target, time_limit: TimeLimit = TIME_LIMIT) -> None:
-    """Print a model with its gradient, closed forms, Hessian and minors."""
+    """Print a model and its derivation."""
     from derivations import api
     from derivations.cli import display
 
@@ -313,7 +311,7 @@ def verify(
     as_json: Json = False,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
-    """Re-check stored certificates against the models; exit 1 if one is rejected."""
+    """Re-check stored certificates against the models."""
     from derivations import api
     from derivations.cli import results
 

@@ -165,17 +165,16 @@ def study(
         line[-2] = None if line[-2] is None else f"{line[-2]:+.2f}"
     table([header, *short], left=(0, len(header) - 1), repeated=3)
     for row in (row for row in found.rows if row["reason"]):
-        place = f"{row['parameter']} = {row['value']:g}" if row["value"] else row["parameter"]
-        say(f"{row['model']}, {place or 'base'}: {row['reason']}", hanging=2)
+        say(f"{row['model']}, {_trial(row)}: {row['reason']}", hanging=2)
     for name in dict.fromkeys(row["model"] for row in found.rows):
         own = [each for each in elasticities if each.model == name]
         if own:
             say()
-            say(f"Elasticities of the optimum f* of {name}", style="bold")
+            say(f"Elasticities of the optimum f_opt of {name}", style="bold")
         width = max((len(each.parameter) for each in own), default=0)
         for each in own:
             value = "a kink" if each.value is None else f"{each.value:+.5f}"
-            formula = "" if each.formula is None else Prose(each.formula).replace("(f^*)", "f*")
+            formula = "" if each.formula is None else Prose(each.formula).replace("(f^*)", "f_opt")
             say(f"{each.parameter:{width}}  {value:>8}  {formula}", 2, width + 12)
         if changes := [each for each in switches if each.model == name]:
             say()
@@ -184,6 +183,13 @@ def study(
             steps = [each for each in changes if each.parameter == label]
             words = [f"{_policy(x.above)} from {x.value:.6g}" for x in steps]
             say(f"{label}: {_policy(steps[0].below)}; {'; '.join(words)}", 2, 4)
+
+
+def _trial(row: dict[str, Any]) -> str:
+    if row["parameter"] is None:
+        return "base"
+    scaled = row["value"] is None
+    return row["parameter"] + (f" {row['change %']:+g}%" if scaled else f" = {row['value']:g}")
 
 
 def _policy(values: dict[str, int]) -> str:

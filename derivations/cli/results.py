@@ -39,7 +39,7 @@ def build(built: Build, out: Path, check: bool) -> None:
         rows = [[name, *counts(found).values()] for name, found in built.findings.items()]
         table([["model", *VERDICTS], *rows], gap=1)
         say()
-    changed = "all up to date" if check or not built.stale else f"{len(built.stale)} rewritten"
+    changed = "all up to date" if check or not built.stale else f"{len(built.stale)} written"
     say(f"{len(built.files)} file{'s' * (len(built.files) > 1)} in {out}: {changed}.")
 
 

@@ -250,7 +250,9 @@ def _closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain, flat: 
     limits = [(g, s) if s <= signs.NONNEGATIVE else (-g, signs.negate(s)) for g, s in limits]
 
     def equal(where: Domain, place: str) -> Obligation:
-        return Obligation(x - printed, signs.ZERO, where, f"{x} less the formula, {place}")
+        return Obligation(
+            x - printed, signs.ZERO, where, f"the gap between {x} and the formula {place}"
+        )
 
     def stated(expression: sp.Expr, sign: signs.Signs) -> sp.Rel:
         return signs.as_relation(expression, sign)

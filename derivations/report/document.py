@@ -61,13 +61,14 @@ def report_parts(
         "counts": counts(findings),
         "headlines": [
             {
-                "rank": seriousness(each),
+                "rank": [seriousness(each)[0], number],
                 "model": notation.text(model.name),
                 "ref": notation.text(each.ref),
                 "words": notation.text(headline(each)),
                 "label": f"{model.name}:finding:{number}",
             }
             for number, each in enumerate(failed, 1)
+            if each.ref not in [x.ref for x in failed[: number - 1]]
         ],
         "body": fragment("report/body.tex.jinja", **values, appendix=False),
     }
@@ -94,7 +95,11 @@ def _range(quantity: Quantity, distribution: Distribution | None) -> Prose:
         )
     if quantity.derived:
         return Prose("from the table")
-    return joined([*quantity.conditions, *["integer"] * quantity.integer] or ["real"], ", ")
+    limits: list[str | sp.Basic] = list(quantity.conditions)
+    if quantity.lower and quantity.upper:
+        below = " \u2264 " if quantity.lower.closed else " < "
+        limits = [Prose(quantity.lower.value, below, limits[1])]
+    return joined([*limits, *["integer"] * quantity.integer] or ["real"], ", ")
 
 
 def _worked_out(expression: sp.Expr) -> sp.Expr | None:

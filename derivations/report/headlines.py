@@ -11,7 +11,11 @@ from derivations.model.prose import Prose
 LONGEST_FORMULA = 9  # symbols and numbers
 LONGEST_SENTENCE = 190  # characters
 
-_OPENINGS = {"refuted": "False: ", "differs": "Not reproduced: ", "undecided": "Undecided: "}
+_OPENINGS = {
+    "refuted": "It is false that ",
+    "differs": "Not reproduced: ",
+    "undecided": "Undecided: ",
+}
 
 
 def headline(finding: Finding) -> Prose:
@@ -19,7 +23,7 @@ def headline(finding: Finding) -> Prose:
     if len(claim) > LONGEST_SENTENCE:
         claim = Prose(f"the printed {finding.kind}")
     remark = _first_sentence(finding.note or "") if finding.verdict != "undecided" else ""
-    telling = remark == _abridged(remark) and not remark.startswith("At the witness")
+    telling = remark == _abridged(remark) and "witness" not in remark
     shown = telling and len(remark) <= LONGEST_SENTENCE
     return Prose(_OPENINGS[finding.verdict], claim, ". ", remark if shown else "")
 
@@ -34,7 +38,10 @@ def _abridged(words: str) -> Prose:
             return part
         return "the printed relation" if isinstance(part, sp.Rel) else "the printed expression"
 
-    return Prose(*map(short, _parts(words)))
+    parts = list(map(short, _parts(words)))
+    if parts.count("the printed expression") > 1:
+        parts[parts.index("the printed expression")] = "the model's expression"
+    return Prose(*parts)
 
 
 def _first_sentence(words: str) -> Prose:

@@ -59,11 +59,13 @@ class Study:
             names = [*(x for x in model.variables if len(model.axes.get(x, ())) < 2), "objective"]
             names = [*start, *names, "objective %", "status"]
             return [names, *([row.get(name) for name in names] for row in self.rows)]
-        table: list[list[Any]] = [[*start, *(each.model.name for each in self._cases), "best"]]
+        full = [each.model.name for each in self._cases]
+        stem = os.path.commonprefix([name[:-1] for name in full]).rfind("_") + 1  # as of one paper
+        table: list[list[Any]] = [[*start, *(name[stem:] for name in full), "best"]]
         for place in range(0, len(self.rows), count):
             own = self.rows[place : place + count]
             values = [x["status"] if x["objective"] is None else x["objective"] for x in own]
-            best = ", ".join(row["model"] for row in own if row["best"])
+            best = ", ".join(row["model"][stem:] for row in own if row["best"])
             table.append([*(own[0][name] for name in start), *values, best])
         return table
 

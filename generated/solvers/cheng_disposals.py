@@ -19,6 +19,8 @@ Results
     Q: good units in a shipment (units)
     n: shipments in a cycle
     n_M: disposals in a production run
+    TC_M: vendor's cost ($/year)
+    TC_R: buyer's cost ($/year)
 
 Plan
     Search the integer n on a ladder of values, narrow each valley down, then step outward
@@ -31,7 +33,8 @@ Plan
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -58,18 +61,21 @@ class Result:
     Q: Any
     n: Any
     n_M: Any
+    TC_M: Any
+    TC_R: Any
     objective: Any
     terms: "dict[str, Any]"
     status: Any
     reason: Any
+    _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
 def solve(
     *, P: ArrayLike, D: ArrayLike, s_V: ArrayLike, s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike,
-    u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
+    u: ArrayLike, g: ArrayLike, beta_max: ArrayLike, workers: int = 1,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve([P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
+    return _solve([P, D, s_V, s_B, h_V, h_B, u, g, beta_max], workers)
 
 
 def objective(
@@ -116,6 +122,23 @@ def _terms(
         Q * h_B / 2,
         D * s_B / (Q * n),
         D * g / Q,
+    ]
+
+
+def _outputs(
+    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
+    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
+) -> list[Any]:
+    E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
+    E_b = 1 / (1 - beta_max)
+    return [
+        D * n_M * u / (Q * n)
+        + D * s_V / (Q * n)
+        + Q
+        * h_V
+        * (-D * E_a * n / P + 2 * D * E_a / P + D * n * (-E_a + E_b) / (P * n_M) + n - 1)
+        / 2,
+        D * g / Q + D * s_B / (Q * n) + Q * h_B / 2,
     ]
 
 
@@ -206,7 +229,7 @@ def _requirements(
 
 def _constants(
     P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array, h_B: _Array, u: _Array, g: _Array,
-    beta_max: _Array, _reach: float, _count: int,
+    beta_max: _Array, _reach: float, _shape: tuple[int, ...],
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
@@ -214,7 +237,7 @@ def _constants(
     _t1 = h_V * (-D * E_a + P)
     _t2 = 2 * D * E_a * h_V + P * h_B - P * h_V
     _t3 = D * h_V * (-E_a + E_b)
-    _c = np.empty((16, _count))
+    _c = np.empty((16, *_shape))
     _c[0] = 1 / _reach
     _c[1] = _reach
     _c[2] = g
@@ -278,9 +301,14 @@ def _priced(_c: _Array, n: _Array, _relaxed: bool = False) -> _Policy:
     return _cost, _point
 
 
+def _is_proved(_c: _Array) -> Any:
+    """Where the search is proved to end at the global optimum."""
+    return True
+
+
 def _optimise(_c: _Array) -> tuple[_Policy, Any]:
     """The best policy of each row, and whether a proof covers it."""
-    _proved = True
+    _proved = _is_proved(_c)
     _guess = _c[15]  # from the optimum in real numbers
     n, _settled = _search_integer(_priced, (_c,), 1, _c[1], _guess, _proved)
     return _priced(_c, n), _proved & _settled
@@ -310,21 +338,14 @@ def _columns(
     names: Sequence[str], values: Sequence[ArrayLike]
 ) -> tuple[list[_Array], tuple[int, ...]]:
     """The values as arrays of floats, and their common shape."""
-    arrays = {}
-    for name, value in zip(names, values, strict=True):
-        try:
-            if np.iscomplexobj(value):
-                raise TypeError
-            arrays[name] = np.asarray(value, dtype=float)
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError(f"{name} must be a real number or an array of them") from None
+    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
     shapes = {name: each.shape for name, each in arrays.items()}
-    try:
-        shape = np.broadcast_shapes(*set(shapes.values()))
-    except ValueError:
-        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
-        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
-    return [np.broadcast_to(each, shape) for each in arrays.values()], shape
+    shape = _common_shape(shapes)
+    return [_spread_to(each, shape) for each in arrays.values()], shape
+
+
+def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
@@ -333,24 +354,29 @@ def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -
         return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
 
 
-def _solve(values: Sequence[ArrayLike]) -> Result:
+def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
     columns, shape = _columns(PARAMETERS, values)
     count = int(np.prod(shape))
     flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = np.full((10, count), np.nan)
-    codes = np.zeros(count, dtype=np.int8)
-    reasons = np.full(count, "", dtype=object)
-    with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-        for start in range(0, count, _BLOCK):
-            rows = slice(start, start + _BLOCK)
-            block = [column[rows] for column in flat]
+    numbers = np.full((12, count), np.nan)
+    codes, reasons = np.zeros(count, dtype=np.int8), np.full(count, "", dtype=object)
+
+    def solve_from(start: int) -> None:
+        rows = slice(start, start + _BLOCK)
+        block = [column[rows] for column in flat]
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
             _solve_block(block, numbers[:, rows], codes[rows], reasons[rows])
-    numbers[:, codes > _LOCAL] = np.nan
+
+    _in_parallel(solve_from, range(0, count, _BLOCK), workers)
+    limits = numbers[5]
+    if (unsolved := codes > _LOCAL).any():
+        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
+        numbers[:, unsolved] = np.nan
     statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
+    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
     names = ("vendor_holding", "setup", "disposal", "buyer_holding", "ordering", "shipping")
-    terms = dict(zip(names, results[4:-2], strict=True))
-    return Result(*results[:4], terms, *results[-2:])  # type: ignore[call-arg]
+    terms = dict(zip(names, results[6:-3], strict=True))
+    return Result(*results[:6], terms, *results[-3:])  # type: ignore[call-arg]
 
 
 def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
@@ -361,16 +387,13 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         return
     where = rows if rows.size < codes.size else slice(None)
     block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.size)
+    constants = _constants(*block, _REACH, rows.shape)
     (_, point), proved = _optimise(constants)
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    found = [*policy, sum(terms), *terms]
-    for row, values in zip(numbers, found, strict=True):
+    for row, values in zip(numbers, _reported(point, block), strict=True):
         row[where] = values
     codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
 
-    lost = rows[~np.isfinite(numbers[3, where])]
+    lost = rows[~np.isfinite(numbers[5, where])]
     codes[lost], reasons[lost] = _FAILED, "the search found no optimum with a finite objective"
     for at_end, movement in reversed(_open_ends(constants, *point)):
         if (ended := np.flatnonzero(np.broadcast_to(at_end, rows.shape))).size:
@@ -380,6 +403,13 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         trend = np.where(endless, "improves without limit", "only approaches its best value")
         codes[rows[ended[endless]]] = _UNBOUNDED
         reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
+
+
+def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
+    """The variables, the outputs, the objective and its terms."""
+    policy = _variables(*point, *block)
+    terms = _terms(*policy, *block)
+    return [*policy, *_outputs(*policy, *block), sum(terms), *terms]
 
 
 def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
@@ -393,11 +423,45 @@ def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
 def _is_endless(block: list[_Array], count: int) -> _Array:
     """Whether the gain from moving the open ends further out fails to die away."""
     near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, count))[0][0], count)
+        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
         for share in (1 / 3, 2 / 3, 1)
     )
     gain = middle - far
     return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
+
+
+def _floats(name: str, value: ArrayLike) -> _Array:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a real number or an array of them") from None
+
+
+def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+
+
+def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
+    """The rows in the batch's shape; a plain number or word for a single scenario."""
+    own = shape + rows.shape[1:]
+    return rows.reshape(own) if own else rows.item()
+
+
+def _in_parallel(task: Callable[[int], None], places: range, workers: int) -> None:
+    if not isinstance(workers, int | np.integer) or workers < 1:
+        raise ValueError("workers must be a whole number of at least 1")
+    if workers == 1 or len(places) < 2:
+        for place in places:
+            task(place)
+        return
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(task, places))
 
 
 # Variables that have a formula
@@ -405,8 +469,8 @@ def _is_endless(block: list[_Array], count: int) -> _Array:
 
 def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
     """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None:
-        x = np.where(np.isnan(x), spare, x)
+    if spare is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, spare, x)
     return np.fmin(np.fmax(x, low), high)
 
 

@@ -31,6 +31,9 @@ Results
 Plan
     The cost is proved concave in L between breakpoints, so do the rest at each breakpoint,
         the uncrashed one included, and keep the best.
+    Run Newton's method on m and Q, then with the integer at each of its two neighbours.
+        Without a proof, probe towards the ends of each range for signs of another valley. A
+        row that is left in doubt gets the search below.
     Search the integer m on a ladder of values, narrow each valley down.
     Scan the slope in Q for valleys, within a window that is proved to hold them all, and
         solve each by safeguarded secant steps.
@@ -41,7 +44,8 @@ Plan
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -62,6 +66,8 @@ _BLOCK = 1024  # rows at a time, so that the work stays in the processor's cache
 _REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
 _STATUSES = ("optimal", "local", "unattained", "unbounded", "infeasible", "invalid", "failed")
 _OPTIMAL, _LOCAL, _UNATTAINED, _UNBOUNDED, _INFEASIBLE, _INVALID, _FAILED = range(7)
+_PENDING = -1  # left for the full scan
+_QUICK_BLOCK = 4096
 
 
 @dataclass(frozen=True)
@@ -78,16 +84,18 @@ class Result:
     terms: "dict[str, Any]"
     status: Any
     reason: Any
+    _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
 def solve(
     *, D: ArrayLike, P: ArrayLike, A: ArrayLike, C_b: ArrayLike, C_v: ArrayLike, r_b: ArrayLike,
     r_v: ArrayLike, pi: ArrayLike, sigma: ArrayLike, S_0: ArrayLike, alpha: ArrayLike, B: ArrayLike,
-    lead_normal: ArrayLike, lead_min: ArrayLike, lead_cost: ArrayLike,
+    lead_normal: ArrayLike, lead_min: ArrayLike, lead_cost: ArrayLike, workers: int = 1,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
     return _solve(
-        [D, P, A, C_b, C_v, r_b, r_v, pi, sigma, S_0, alpha, B, lead_normal, lead_min, lead_cost]
+        [D, P, A, C_b, C_v, r_b, r_v, pi, sigma, S_0, alpha, B, lead_normal, lead_min, lead_cost],
+        workers,
     )
 
 
@@ -277,11 +285,13 @@ def _requirements(
 def _constants(
     D: _Array, P: _Array, A: _Array, C_b: _Array, C_v: _Array, r_b: _Array, r_v: _Array, pi: _Array,
     sigma: _Array, S_0: _Array, alpha: _Array, B: _Array, L_short: _Array, L_long: _Array,
-    C_rate: _Array, C_long: _Array, _reach: float, _count: int,
+    C_rate: _Array, C_long: _Array, _reach: float, _shape: tuple[int, ...],
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     _t1 = np.sqrt(L_short) * sigma
-    _c = np.empty((12, _count))
+    _t2 = A + C_long + _t1 * pi * _minimax_loss(0)
+    _t3 = C_b * P * r_b + 2 * C_v * D * r_v - C_v * P * r_v
+    _c = np.empty((16, *_shape))
     _c[0] = 1 / _reach
     _c[1] = _reach
     _c[2] = S_0
@@ -294,6 +304,10 @@ def _constants(
     _c[9] = C_b * _t1 * r_b
     _c[10] = C_v * r_v * (-D + P) / (2 * P)
     _c[11] = D * _t1 * pi
+    _c[12] = A * D + C_long * D
+    _c[13] = C_v * r_v * (-D / P + 1) / 2
+    _c[14] = np.sqrt(S_0 * _t3 / (C_v * _t2 * r_v * (-D + P)))
+    _c[15] = np.sqrt(2) * np.sqrt(D * P * _t2 / _t3)
     return _c
 
 
@@ -347,9 +361,59 @@ def _best_Q(_c: _Array, m: _Array) -> _Policy:
     return _priced(*_rows, Q)
 
 
+def _local(_c: _Array, m: _Array, Q: _Array) -> tuple[Any, list[Any], list[list[Any]]]:
+    """The cost, its slopes and its curvatures, in the logarithms of the positive variables."""
+    Q, k, S, m = _completed(_c, m, Q)
+    _term1 = Q * _c[5]
+    _term2 = _c[12] / Q
+    _term3 = Q * _c[13] * m
+    _term4 = S * _c[8] / (Q * m)
+    _t1 = _minimax_loss(k)
+    _t2 = _term2 + _c[11] * _t1 / Q
+    _t3 = _t2 + _term1 + _term3 + _term4
+    _t4 = _minimax_tail(k)
+    _h0_0 = _term3 + _term4
+    _h0_1 = _term3 + _term4
+    _h0_3 = -_term4
+    _h1_1 = _t3
+    _h1_2 = _c[11] * _t4 / Q
+    _h1_3 = -_term4
+    _h2_2 = _c[11] * _t4**3 / (2 * Q * _t1**3)
+    _h3_3 = _term4
+    _give = _compliance(S, _c[0], _c[2], _h3_3)
+    _h0_0 = _h0_0 - _h0_3 * _h0_3 * _give
+    _h0_1 = _h0_1 - _h0_3 * _h1_3 * _give
+    _h1_1 = _h1_1 - _h1_3 * _h1_3 * _give
+    _give = _compliance(k, 0, _c[1], _h2_2)
+    _h1_1 = _h1_1 - _h1_2 * _h1_2 * _give
+    return (
+        _c[6] * np.log(S) + _c[9] * k + _t3,
+        [_term3 - _term4, -_t2 + _term1 + _term3 - _term4],
+        [[_h0_0], [_h0_1, _h1_1]],
+    )
+
+
+# For each searched variable: whether it moves in logarithms, and what each of its ends is like.
+_SEARCHED = [(True, "closed", "far"), (True, "far", "far")]
+
+
+def _limits(_c: _Array) -> list[tuple[Any, Any]]:
+    return [(1, _c[1]), (_c[0], _c[1])]
+
+
+def _guesses(_c: _Array) -> list[Any]:
+    """Where the plain powers in the cost balance; 0 stands for no guess."""
+    return [_c[14], _c[15]]
+
+
+def _is_proved(_c: _Array) -> Any:
+    """Where the search is proved to end at the global optimum."""
+    return _c[5] >= 0
+
+
 def _optimise(_c: _Array) -> tuple[_Policy, Any]:
     """The best policy of each row, and whether a proof covers it."""
-    _proved = _c[5] >= 0
+    _proved = _is_proved(_c)
     _guess = 1
     m, _settled = _search_integer(_best_Q, (_c,), 1, _c[1], _guess, _proved)
     return _best_Q(_c, m), _proved & _settled
@@ -381,26 +445,19 @@ def _columns(
     names: Sequence[str], values: Sequence[ArrayLike]
 ) -> tuple[list[_Array], tuple[int, ...]]:
     """The values as arrays of floats, and their common shape, less a table's last axis."""
-    arrays = {}
-    for name, value in zip(names, values, strict=True):
-        try:
-            if np.iscomplexobj(value):
-                raise TypeError
-            arrays[name] = np.asarray(value, dtype=float)
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError(f"{name} must be a real number or an array of them") from None
+    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
     tables = PARAMETERS[-3:]
     lengths = {arrays[name].shape[-1] if arrays[name].ndim else 0 for name in tables}
     if len(lengths) > 1 or 0 in lengths:
         raise ValueError(f"{', '.join(tables)} must be lists of the same components")
     shapes = {name: each.shape[: each.ndim - (name in tables)] for name, each in arrays.items()}
-    try:
-        shape = np.broadcast_shapes(*set(shapes.values()))
-    except ValueError:
-        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
-        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+    shape = _common_shape(shapes)
     full = {name: shape + each.shape[len(shapes[name]) :] for name, each in arrays.items()}
-    return [np.broadcast_to(each, full[name]) for name, each in arrays.items()], shape
+    return [_spread_to(each, full[name]) for name, each in arrays.items()], shape
+
+
+def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
@@ -410,24 +467,39 @@ def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -
         return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
 
 
-def _solve(values: Sequence[ArrayLike]) -> Result:
+def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
     columns, shape = _columns(PARAMETERS, values)
     count = int(np.prod(shape))
     flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
     numbers = np.full((13, count), np.nan)
-    codes = np.zeros(count, dtype=np.int8)
-    reasons = np.full(count, "", dtype=object)
-    with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-        for start in range(0, count, _BLOCK):
-            rows = slice(start, start + _BLOCK)
-            block = [column[rows] for column in flat]
-            _solve_choices(block, numbers[:, rows], codes[rows], reasons[rows])
-    numbers[:, codes > _LOCAL] = np.nan
+    codes, reasons = np.zeros(count, dtype=np.int8), np.full(count, "", dtype=object)
+
+    def solve_from(start: int) -> None:
+        """Hard rows are set aside and scanned together, so that they hold no block up."""
+        stop = min(start + step, count)
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            for first in range(start, stop, _QUICK_BLOCK):
+                part = slice(first, first + _QUICK_BLOCK)
+                codes[part] = _PENDING
+                _solve_quickly([column[part] for column in flat], numbers[:, part], codes[part])
+            pending = start + np.flatnonzero(codes[start:stop] == _PENDING)
+            for first in range(0, pending.size, _BLOCK):
+                rows = pending[first : first + _BLOCK]
+                own = np.full((len(numbers), rows.size), np.nan), 0 * codes[rows], reasons[rows]
+                _solve_choices([column[rows] for column in flat], *own)
+                numbers[:, rows], codes[rows], reasons[rows] = own
+
+    step = _QUICK_BLOCK * min(count // (_QUICK_BLOCK * 8) + 1, 16)
+    _in_parallel(solve_from, range(0, count, step), workers)
+    limits = numbers[6]
+    if (unsolved := codes > _LOCAL).any():
+        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
+        numbers[:, unsolved] = np.nan
     statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
+    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
     names = ("setup_investment", "ordering", "shortage", "crashing", "cycle_stock", "safety_stock")
-    terms = dict(zip(names, results[7:-2], strict=True))
-    return Result(*results[:7], terms, *results[-2:])  # type: ignore[call-arg]
+    terms = dict(zip(names, results[7:-3], strict=True))
+    return Result(*results[:7], terms, *results[-3:])  # type: ignore[call-arg]
 
 
 def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
@@ -438,12 +510,9 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         return
     where = rows if rows.size < codes.size else slice(None)
     block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.size)
+    constants = _constants(*block, _REACH, rows.shape)
     (_, point), proved = _optimise(constants)
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    found = [*policy, *_outputs(*policy, *block), sum(terms), *terms]
-    for row, values in zip(numbers, found, strict=True):
+    for row, values in zip(numbers, _reported(point, block), strict=True):
         row[where] = values
     codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
 
@@ -459,6 +528,13 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
 
 
+def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
+    """The variables, the outputs, the objective and its terms."""
+    policy = _variables(*point, *block)
+    terms = _terms(*policy, *block)
+    return [*policy, *_outputs(*policy, *block), sum(terms), *terms]
+
+
 def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
     """Mark each row that is still in play with the first requirement that it breaks."""
     for met, code, reason in requirements:
@@ -470,11 +546,45 @@ def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
 def _is_endless(block: list[_Array], count: int) -> _Array:
     """Whether the gain from moving the open ends further out fails to die away."""
     near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, count))[0][0], count)
+        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
         for share in (1 / 3, 2 / 3, 1)
     )
     gain = middle - far
     return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
+
+
+def _floats(name: str, value: ArrayLike) -> _Array:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a real number or an array of them") from None
+
+
+def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+
+
+def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
+    """The rows in the batch's shape; a plain number or word for a single scenario."""
+    own = shape + rows.shape[1:]
+    return rows.reshape(own) if own else rows.item()
+
+
+def _in_parallel(task: Callable[[int], None], places: range, workers: int) -> None:
+    if not isinstance(workers, int | np.integer) or workers < 1:
+        raise ValueError("workers must be a whole number of at least 1")
+    if workers == 1 or len(places) < 2:
+        for place in places:
+            task(place)
+        return
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(task, places))
 
 
 # The lead time: components are crashed cheapest first, so the cost is linear on each segment
@@ -516,6 +626,11 @@ def _segment_at(time: _Array, *tables: _Array) -> list[_Array]:
     return [np.where(inside, x, np.nan)[..., 0] for x in (short, long, rate, base)]
 
 
+def _shared_if_same(tables: list[_Array]) -> list[_Array]:
+    """One table that serves the whole batch is worked out once."""
+    return [each[:1] for each in tables] if not any(x.strides[0] for x in tables) else tables
+
+
 def _choices(block: list[_Array], tables: list[_Array]) -> list[_Array]:
     """Each row's breakpoints, as segments of no length."""
     times, costs, _ = _breakpoints(*tables)
@@ -552,9 +667,14 @@ def _solve_choices(block: list[_Array], numbers: _Array, codes: _Array, reasons:
 
 def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
     """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None:
-        x = np.where(np.isnan(x), spare, x)
+    if spare is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, spare, x)
     return np.fmin(np.fmax(x, low), high)
+
+
+def _compliance(x: Any, low: Any, high: Any, bend: Any) -> Any:
+    """How far a variable yields to a pull: not at all while a bound holds it."""
+    return ((x > low) & (x < high) & (bend > 0)) / np.maximum(bend, 1e-300)
 
 
 # Searches. Each works on many rows at once, and on every valley of each row.
@@ -792,6 +912,262 @@ def _polish(
         wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
         active = active[wide & ~(np.abs(fx) <= level[active])]
     return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)
+
+
+# Newton's method on the searched variables, the integer taken as real at first
+
+_Limits = list[tuple[Any, Any]]
+_ROUNDS = 20
+_ROUGH = 0.1  # a step short enough to rank the choices by
+# Probes go these shares of the way to an end, but at most these multiples of the variable's size.
+_SHARES_OF_THE_WAY = np.array([[0.5], [0.85], [0.98]])
+_STRIDES = np.array([[1], [5.5], [50]])
+_EXACT = 1e-6  # a last step this short leaves an error near its square
+
+
+def _step(
+    x: Sequence[_Array], slopes: list[Any], bends: list[list[Any]], limits: _Limits, free: list[int]
+) -> tuple[list[_Array], Any, Any, Any]:
+    """The next point, the gain along its tangent, the step's length, and where the cost is convex.
+
+    A variable that meets a bound stays there, and the later ones adapt to that.
+    """
+    pulls, rows, shares = list(slopes), [list(row) for row in bends], {}
+    for place, i in reversed(list(enumerate(free))):
+        share = shares[i] = 1 / (np.abs(rows[i][i]) + 1e-300)
+        if place and "closed" in _SEARCHED[i]:
+            low, high = limits[i]
+            share = share * ~((x[i] <= low) & (pulls[i] > 0) | (x[i] >= high) & (pulls[i] < 0))
+        for count, j in enumerate(free[:place], 1):
+            factor = rows[i][j] * share
+            pulls[j] = pulls[j] - factor * pulls[i]
+            for k in free[:count]:
+                rows[j][k] = rows[j][k] - factor * rows[i][k]
+    new, moves, gain, length, convex = list(x), {}, 0.0, 0.0, np.True_
+    for i in free:
+        wanted = -sum((rows[i][j] * move for j, move in moves.items()), pulls[i]) * shares[i]
+        new[i], moves[i], size = _moved(x[i], wanted, *limits[i], *_SEARCHED[i])
+        gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
+        convex = convex & ((rows[i][i] > 0) | (size == 0) & (wanted != 0))
+    return new, gain, length, convex
+
+
+def _moved(
+    x: _Array, wanted: _Array, low: Any, high: Any, logarithmic: bool, below: str, above: str
+) -> tuple[_Array, _Array, _Array]:
+    """The value after a step of limited length, the step that was taken, and its relative size."""
+    if logarithmic:
+        wanted = np.minimum(np.maximum(wanted, -1.2), 1.2)
+        new = x * (2 + wanted) / (2 - wanted)  # close to x exp(wanted), and cheaper
+        if below == above == "far":
+            return new, wanted, np.abs(wanted)
+    else:
+        reach = 2 * np.abs(x) + 1
+        new = x + np.minimum(np.maximum(wanted, -reach), reach)
+    if below != "far":
+        new = np.maximum(new, low if below == "closed" else (low + x) / 2)
+    if above != "far":
+        new = np.minimum(new, high if above == "closed" else (high + x) / 2)
+    change = new - x
+    relative = 2 * change / (new + x if logarithmic else np.abs(new) + np.abs(x) + 1e-300)
+    size = np.abs(relative)
+    for end, kind in ((low, below), (high, above)):
+        size = np.maximum(size, np.abs(change / (end - x))) if kind == "open" else size
+    return new, relative if logarithmic else change, size
+
+
+def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Array:
+    """Move the variables from `first` on, until a step is no longer than the tolerance.
+
+    The rows of the result are the point, how each real follows the integer, the cost, the last gain and
+    the first slope. They are NaN where the search ends at no minimum.
+    """
+    count, free = c.shape[-1], list(range(first, len(x)))
+    found = np.full((2 * len(x) + 2, count), np.nan)
+    rows, waiting = np.arange(count), np.ones(count, dtype=bool)
+    last, least = x, np.full(count, np.inf)
+    for _ in range(_ROUNDS):
+        cost, slopes, bends = _local(c, *x)
+        new, gain, length, convex = _step(x, slopes, bends, _limits(c), free)
+        if not first:  # a large integer has to be placed to within a fraction of one
+            length = np.maximum(length, np.abs(new[0] - x[0]) * _ROUGH * 2)
+        lower = cost <= least + 1e-12 * np.abs(cost)
+        if (done := waiting & lower & (length <= tolerance)).any():
+            rates = [-row[0] / (np.abs(row[-1]) + 1e-300) + 0 * cost for row in bends[1:]]
+            good = np.flatnonzero(done & convex)
+            places, good = (slice(None),) * 2 if good.size == count else (rows[good], good)
+            for row, values in zip(found, (*new, *rates, cost - gain / 2, gain, slopes[0]), strict=True):
+                row[places] = values[good]
+            waiting &= ~done
+        if not lower.all():  # go back halfway
+            waiting &= lower | (least < np.inf)
+            new = [np.where(lower, a, (b + d) / 2) for a, b, d in zip(new, x, last, strict=True)]
+            x = [np.where(lower, b, d) for b, d in zip(x, last, strict=True)]
+            cost = np.where(lower, cost, least)
+        x, last, least = new, x, cost
+        if not (left := np.flatnonzero(waiting)).size:
+            break
+        if left.size < 0.8 * rows.size:
+            c, rows, least = c.take(left, axis=-1), rows[left], least[left]
+            x, last = [each[left] for each in x], [each[left] for each in last]
+            waiting = waiting[left]
+    return found
+
+
+def _starts(c: _Array) -> list[_Array]:
+    found = []
+    for guess, (low, high), (logarithmic, below, above) in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
+        plain = (low + high) / 2
+        if above == "far" or (below == "far" and not logarithmic):
+            plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
+        usable = (guess > np.maximum(low, 0)) & (guess < high)
+        found.append(np.where(usable, guess, plain) + np.zeros(c.shape[-1]))
+    return found
+
+
+def _candidates(c: _Array, rough: _Array, choices: _Array) -> tuple[_Array, _Array]:
+    """The choices with the integer at each of its two neighbours, and the reals roughly settled."""
+    choices, size = np.tile(choices, 2), len(_SEARCHED)
+    c, rough = c.take(choices, axis=-1), rough[: 2 * size - 1].take(choices, axis=-1)
+    limits = _limits(c)
+    whole = np.floor(rough[0]) + (np.arange(choices.size) >= choices.size // 2)
+    x = [np.minimum(whole, limits[0][1])]
+    change = 2 * (x[0] - rough[0]) / (x[0] + rough[0]) if _SEARCHED[0][0] else x[0] - rough[0]
+    for i in range(1, size):
+        x.append(_moved(rough[i], rough[size + i - 1] * change, *limits[i], *_SEARCHED[i])[0])
+    return choices, _settle(c, x, 1, _ROUGH)
+
+
+def _lowest(found: _Array) -> _Array:
+    """The cost, less ten times what the last step was expected to gain."""
+    return found[-3] - 5 * np.abs(found[-2]) - 1e-9 * np.abs(found[-3])
+
+
+def _newton_search(c: _Array) -> tuple[_Array, _Array, _Array, _Array]:
+    """For constants with an axis of choices: each row's best choice, point, proof and success.
+
+    Choices and integers are ranked roughly, and only those that may still win are polished.
+    """
+    (width, count), size = c.shape[1:], len(_SEARCHED)
+    c, rows = c.reshape(len(c), -1), np.arange(count)
+    proved = (_is_proved(c) & np.ones(width * count, bool)).reshape(width, count).all(axis=0)
+    rough = _settle(c[:, :count], _starts(c[:, :count]), 0, _ROUGH)
+    if width > 1:
+        warm = list(np.tile(rough[:size], width - 1))
+        warm = [np.clip(x, *ends) for x, ends in zip(warm, _limits(c[:, count:]), strict=True)]
+        rough = np.hstack([rough, _settle(c[:, count:], warm, 0, _ROUGH)])
+    best = rough[-3].reshape(width, count).argmin(axis=0) * count + rows
+    choices, found = _candidates(c, rough, best)
+    reached = (found[-3] + found[-2]).reshape(-1, count).min(axis=0)
+    hopeful = _lowest(rough) < np.tile(reached, width)
+    hopeful[best] = False
+    if (others := np.flatnonzero(hopeful)).size:
+        more = _candidates(c, rough, others)
+        choices, found = np.concatenate([choices, more[0]]), np.hstack([found, more[1]])
+    owners, least = choices % count, np.full(count, np.inf)
+    np.minimum.at(least, owners, found[-3] + found[-2])
+    kept = np.flatnonzero(_lowest(found) <= least[owners])
+    exact = _settle(c.take(choices[kept], axis=-1), list(found[:size, kept]), 1, _EXACT)
+    cost, owners, choices = exact[-3], owners[kept], choices[kept]
+    least[:] = np.where(np.isnan(least), np.nan, np.inf)
+    np.minimum.at(least, owners, cost)
+    winners = np.full(count, kept.size - 1)
+    ties = np.flatnonzero(cost <= least[owners] + 1e-15 * np.abs(cost))
+    np.minimum.at(winners, owners[ties], ties)
+    solved = np.isfinite(least)
+    if not solved.any():
+        return rows, np.full((size, count), np.nan), proved, solved
+    best, x = np.where(solved, choices[winners], rows), exact[:size].take(winners, axis=-1)
+    # The slope must point to the other neighbour, or to a bound; else a third may be better.
+    slope, (low, high) = exact[-1, winners], _limits(c.take(best, axis=-1))[0]
+    upper = x[0] > rough[0, best]
+    outward = np.where(upper, (slope < 0) & (x[0] < high), (slope > 0) & (x[0] > low))
+    if (astray := np.flatnonzero(solved & outward)).size:
+        start = [x[0, astray] - np.sign(slope[astray]), *x[1:, astray]]
+        third = _settle(c.take(best[astray], axis=-1), start, 1, _EXACT)
+        solved[astray] = _is_less(least[astray], third[-3])
+    if (doubtful := np.flatnonzero(solved & ~proved)).size:
+        at = best[doubtful]
+        solved[doubtful] = _stands_alone(c.take(at, axis=-1), rough[:size, at], least[doubtful])
+    return best, x, proved, solved
+
+
+def _stands_alone(c: _Array, x: _Array, best: _Array) -> _Array:
+    """Whether the cost climbs steadily towards both ends of each searched variable.
+
+    Where it levels off or falls, there may be another valley, and the row gets the full scan.
+    """
+    base, _, bends = _local(c, *x)
+    limits, alone = _limits(c), np.ones(base.shape, dtype=bool)
+    steep, sides = 0.1 * np.abs(base), np.array([[[-1]], [[1]]])
+    for i, (logarithmic, *kinds) in enumerate(_SEARCHED):
+        size = x[i] if logarithmic else np.abs(x[i]) + 1
+        rooms = np.abs(np.array([end - x[i] for end in limits[i]]))[:, None]
+        distances = np.minimum(rooms * _SHARES_OF_THE_WAY, size * _STRIDES)
+        trial, first = x[i] + sides * distances, distances[:, 0] / size
+        point, bend, others = [*x[:i], trial, *x[i + 1 :]], bends[i][i], []
+        for j in (j for j in range(1, len(x)) if j != i):
+            link = bends[max(i, j)][min(i, j)]
+            rate = np.nan_to_num(-link / bends[j][j])
+            bend, others = bend + rate * link, [*others, j]
+            if logarithmic and _SEARCHED[j][0]:
+                point[j] = np.clip(x[j] * (trial / x[i]) ** rate.clip(-2, 2), *limits[j])
+        rises = _floor_at(c, point, others, base) - base
+        needed = np.minimum(0.1 * bend * (first if logarithmic else first * size) ** 2, steep)
+        growth = np.array([[[4 if kind == "far" and logarithmic else 2]] for kind in kinds])
+        steady = (rises[:, 1:] >= np.minimum(growth * rises[:, :1], steep)).all(axis=1)
+        near = rooms[:, 0] < 0.3 * np.abs(x[i]) + 1e-300  # the first steps have covered that side
+        alone &= ((rises[:, 0] >= needed) & steady | near & (rises > -np.inf).all(axis=1)).all(axis=0)
+        for end, kind in zip(limits[i], kinds, strict=True):
+            if kind == "closed":
+                continue
+            point = [*x[:i], end + 0 * base, *x[i + 1 :]]
+            cost = _floor_at(c, point, others if kind == "open" else [], base)
+            alone &= ~(cost <= best + 1e-6 * np.abs(best))
+    return alone
+
+
+def _floor_at(c: _Array, point: list[_Array], others: list[int], base: _Array) -> _Array:
+    """An estimate of the least cost at each probe, with the `others` adapting to it."""
+    if not others:
+        return _priced(c, *point)[0]
+    cost, slopes, bends = _local(c, *point)
+    new, gain, _, convex = _step(point, slopes, bends, _limits(c), others)
+    floor = cost - gain
+    if (rough := np.flatnonzero(~convex | (gain > (cost - base) / 3))).size:
+        c, x = c.take(rough % base.size, axis=-1), [each.flat[rough] for each in np.broadcast_arrays(*new)]
+        for _ in range(2):
+            cost, slopes, bends = _local(c, *x)
+            x, gain, _, _ = _step(x, slopes, bends, _limits(c), others)
+        floor.flat[rough] = cost - gain
+    return floor
+
+
+def _solve_quickly(block: list[_Array], numbers: _Array, codes: _Array) -> None:
+    """Fill in the rows that Newton's method settles; the others stay pending."""
+    block, tables = block[:-3], _shared_if_same(block[-3:])
+    segments = [each.T for each in _choices(block, tables)]
+    requirements = _requirements(*block, *segments) + _table_requirements(*tables)
+    valid = np.ones((len(segments[0]), codes.size), dtype=bool)
+    for met, _, _ in requirements:
+        valid &= met
+    if not (rows := np.flatnonzero(valid.all(axis=0))).size:
+        return
+    block = [each[rows] for each in block] if rows.size < codes.size else block
+    segments = [np.broadcast_to(each, valid.shape).take(rows, axis=1) for each in segments]
+    c = _constants(*block, *segments, _REACH, (len(valid), rows.size))
+    best, x, proved, solved = _newton_search(c)
+    c = c.reshape(len(c), -1).take(best, axis=-1)
+    block += [each.take(best) for each in segments]
+    point = _completed(c, *x)
+    found = _reported(point, block)
+    solved &= np.isfinite(found[6])
+    for at_end, _ in _open_ends(c, *point):
+        solved &= ~at_end
+    where = rows if rows.size < codes.size else slice(None)
+    for row, values in zip(numbers, found, strict=True):
+        row[where] = values
+    codes[where] = np.where(solved, np.where(proved, _OPTIMAL, _LOCAL), _PENDING)
 
 
 def _minimax_loss(k: Any) -> Any:

@@ -38,7 +38,8 @@ Plan
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -72,15 +73,16 @@ class Result:
     terms: "dict[str, Any]"
     status: Any
     reason: Any
+    _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
 def solve(
     *, D: ArrayLike, R: ArrayLike, s_b: ArrayLike, s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike,
     h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike, c_v: ArrayLike, c_b: ArrayLike,
-    c_vl: ArrayLike, t_v: ArrayLike, t_vi: ArrayLike,
+    c_vl: ArrayLike, t_v: ArrayLike, t_vi: ArrayLike, workers: int = 1,
 ) -> Result:
     """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve([D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_b, c_vl, t_v, t_vi])
+    return _solve([D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_b, c_vl, t_v, t_vi], workers)
 
 
 def objective(
@@ -229,7 +231,7 @@ def _requirements(
 def _constants(
     D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
     mu: _Array, delta: _Array, c_v: _Array, c_b: _Array, c_vl: _Array, t_v: _Array, t_vi: _Array,
-    _reach: float, _count: int,
+    _reach: float, _shape: tuple[int, ...],
 ) -> _Array:
     """All that depends on parameters alone, worked out once for each row."""
     _t1 = (
@@ -241,7 +243,7 @@ def _constants(
         + R * h_vi * mu
     )
     _t2 = h_vi * (1 - mu) / 2
-    _c = np.empty((17, _count))
+    _c = np.empty((17, *_shape))
     _c[0] = 1 / _reach
     _c[1] = _reach
     _c[2] = s_b
@@ -294,9 +296,14 @@ def _priced(_c: _Array, n: _Array, _relaxed: bool = False) -> _Policy:
     return _cost, _point
 
 
+def _is_proved(_c: _Array) -> Any:
+    """Where the search is proved to end at the global optimum."""
+    return _c[8] >= 0
+
+
 def _optimise(_c: _Array) -> tuple[_Policy, Any]:
     """The best policy of each row, and whether a proof covers it."""
-    _proved = _c[8] >= 0
+    _proved = _is_proved(_c)
     _guess = _c[16]  # from the optimum in real numbers
     n, _settled = _search_integer(_priced, (_c,), 1, _c[1], _guess, _proved)
     return _priced(_c, n), _proved & _settled
@@ -327,21 +334,14 @@ def _columns(
     names: Sequence[str], values: Sequence[ArrayLike]
 ) -> tuple[list[_Array], tuple[int, ...]]:
     """The values as arrays of floats, and their common shape."""
-    arrays = {}
-    for name, value in zip(names, values, strict=True):
-        try:
-            if np.iscomplexobj(value):
-                raise TypeError
-            arrays[name] = np.asarray(value, dtype=float)
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError(f"{name} must be a real number or an array of them") from None
+    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
     shapes = {name: each.shape for name, each in arrays.items()}
-    try:
-        shape = np.broadcast_shapes(*set(shapes.values()))
-    except ValueError:
-        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
-        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
-    return [np.broadcast_to(each, shape) for each in arrays.values()], shape
+    shape = _common_shape(shapes)
+    return [_spread_to(each, shape) for each in arrays.values()], shape
+
+
+def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
+    return array if array.shape == shape else np.broadcast_to(array, shape)
 
 
 def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
@@ -350,27 +350,32 @@ def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -
         return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
 
 
-def _solve(values: Sequence[ArrayLike]) -> Result:
+def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
     columns, shape = _columns(PARAMETERS, values)
     count = int(np.prod(shape))
     flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
     numbers = np.full((11, count), np.nan)
-    codes = np.zeros(count, dtype=np.int8)
-    reasons = np.full(count, "", dtype=object)
-    with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-        for start in range(0, count, _BLOCK):
-            rows = slice(start, start + _BLOCK)
-            block = [column[rows] for column in flat]
+    codes, reasons = np.zeros(count, dtype=np.int8), np.full(count, "", dtype=object)
+
+    def solve_from(start: int) -> None:
+        rows = slice(start, start + _BLOCK)
+        block = [column[rows] for column in flat]
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
             _solve_block(block, numbers[:, rows], codes[rows], reasons[rows])
-    numbers[:, codes > _LOCAL] = np.nan
+
+    _in_parallel(solve_from, range(0, count, _BLOCK), workers)
+    limits = numbers[3]
+    if (unsolved := codes > _LOCAL).any():
+        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
+        numbers[:, unsolved] = np.nan
     statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [row.reshape(shape) if shape else row.item() for row in (*numbers, statuses, reasons)]
+    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
     names = (
         "setup", "ordering", "vendor_holding", "buyer_holding", "net_production",
         "imperfect_holding", "transport",
     )
-    terms = dict(zip(names, results[4:-2], strict=True))
-    return Result(*results[:4], terms, *results[-2:])  # type: ignore[call-arg]
+    terms = dict(zip(names, results[4:-3], strict=True))
+    return Result(*results[:4], terms, *results[-3:])  # type: ignore[call-arg]
 
 
 def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
@@ -381,12 +386,9 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         return
     where = rows if rows.size < codes.size else slice(None)
     block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.size)
+    constants = _constants(*block, _REACH, rows.shape)
     (_, point), proved = _optimise(constants)
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    found = [*policy, sum(terms), *terms]
-    for row, values in zip(numbers, found, strict=True):
+    for row, values in zip(numbers, _reported(point, block), strict=True):
         row[where] = values
     codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
 
@@ -402,6 +404,13 @@ def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _
         reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
 
 
+def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
+    """The variables, the outputs, the objective and its terms."""
+    policy = _variables(*point, *block)
+    terms = _terms(*policy, *block)
+    return [*policy, sum(terms), *terms]
+
+
 def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
     """Mark each row that is still in play with the first requirement that it breaks."""
     for met, code, reason in requirements:
@@ -413,11 +422,45 @@ def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
 def _is_endless(block: list[_Array], count: int) -> _Array:
     """Whether the gain from moving the open ends further out fails to die away."""
     near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, count))[0][0], count)
+        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
         for share in (1 / 3, 2 / 3, 1)
     )
     gain = middle - far
     return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
+
+
+def _floats(name: str, value: ArrayLike) -> _Array:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a real number or an array of them") from None
+
+
+def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+
+
+def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
+    """The rows in the batch's shape; a plain number or word for a single scenario."""
+    own = shape + rows.shape[1:]
+    return rows.reshape(own) if own else rows.item()
+
+
+def _in_parallel(task: Callable[[int], None], places: range, workers: int) -> None:
+    if not isinstance(workers, int | np.integer) or workers < 1:
+        raise ValueError("workers must be a whole number of at least 1")
+    if workers == 1 or len(places) < 2:
+        for place in places:
+            task(place)
+        return
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(task, places))
 
 
 # Variables that have a formula
@@ -425,8 +468,8 @@ def _is_endless(block: list[_Array], count: int) -> _Array:
 
 def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
     """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None:
-        x = np.where(np.isnan(x), spare, x)
+    if spare is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, spare, x)
     return np.fmin(np.fmax(x, low), high)
 
 
