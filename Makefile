@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all test lint check bench clean
+.PHONY: all test lint check bench docs clean
 
 all: .venv/installed
 	$(BIN)/derive build
@@ -17,9 +17,13 @@ lint: .venv/installed
 check: .venv/installed
 	$(BIN)/derive build --check
 
+# stockpyl lists its documentation tools as requirements, and runs without them.
 bench: .venv/installed
-	$(BIN)/python benchmarks/solvers.py
-	$(BIN)/python benchmarks/audits.py
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps casadi stockpyl
+	for each in peers solvers scaling toolkit; do $(BIN)/python benchmarks/$$each.py || exit 1; done
+
+docs: all
+	$(BIN)/python docs/refresh.py
 
 clean:
 	rm -rf .venv

@@ -62,9 +62,9 @@ def test_checking_loads_no_search_code():
     script = """
 import json, sys
 from derivations.audit.verification import verification
-from derivations.targets import resolve_one
+from derivations.api import load
 proved = [each for each in json.load(open(sys.argv[1])) if each["verdict"] == "proved"]
-assert all(verification(resolve_one(each["model"]), each).accepted for each in proved)
+assert all(verification(load(each["model"]), each).accepted for each in proved)
 print(*sys.modules)
 """
     audit = GENERATED / "audits" / "peesapati_discount_buyer.json"

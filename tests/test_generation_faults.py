@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from helpers import EOQ, a, b, c, judged, n, small, solver_of, verdict, x, y
 
-from derivations import Model, ModelError, claims, limits
+from derivations import Model, ModelError, api, claims, limits
 
 AWKWARD_NAMES = "lambda pi E S N gamma np name x0 sum min float range Any Result solve special"
 
@@ -81,8 +81,15 @@ def test_hundreds_of_parameters():
 
 @pytest.mark.parametrize("power", [0.37, 1.2345, 0.123456789])
 def test_a_decimal_exponent_does_not_hang(power):
-    result = solver_of(small(a * x**-power + b * x, x={})).solve(a=5, b=2)
-    assert result.x == pytest.approx((2.5 * power) ** (1 / (1 + power)))
+    model = small(a * x**-power + b * x, x={})
+    result = solver_of(model).solve(a=5, b=2)
+    assert (result.status, result.x) == (
+        "optimal",
+        pytest.approx((2.5 * power) ** (1 / (1 + power))),
+    )
+    assert verdict(claims.Convex(x), model) == "proved"
+    assert verdict(claims.Derivative(x, printed=b), model) == "refuted"
+    assert api.show(model).gradient
 
 
 @pytest.mark.parametrize(
@@ -141,7 +148,7 @@ def test_claims_about_branches_are_judged_regime_by_regime():
     assert verdict(claims.Convex(x, of=bent), given=x < 1) == "proved"
     step = sp.Piecewise((x + 1, x < 1), (x, True))
     assert verdict(claims.Derivative(x, of=step, sign="positive")) != "proved"
-    assert judged(sp.Piecewise((1, x < 1)) > 0).verdict != "proved"
+    assert judged(sp.Gt(sp.Piecewise((x**2, x < 1)), 0, evaluate=False)).verdict != "proved"
 
 
 @pytest.mark.parametrize(

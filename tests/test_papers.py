@@ -20,7 +20,7 @@ from papers_by_formula import OBJECTIVES
 from derivations import api, claims
 
 CHENG, JAUHARI = "cheng_disposals", "jauhari_inspection"
-I, II = "peesapati_scrap_buyer", "peesapati_discount_buyer"  # noqa: E741
+I, II = "peesapati_scrap_buyer", "peesapati_discount_buyer"
 III, IV = "peesapati_scrap_vendor", "peesapati_discount_vendor"
 
 KNOWN = [
@@ -110,7 +110,8 @@ def test_every_verdict_carries_its_evidence(name):
         "differs": {"correct", "rows"},
     }
     for finding in committed_audit(name):
-        assert evidence[finding["verdict"]] & finding.keys(), finding["ref"]
+        wanted = {"note"} if finding["kind"] == "policy" else evidence[finding["verdict"]]
+        assert wanted & finding.keys(), finding["ref"]
         assert ("certificate" in finding) == (finding["verdict"] == "proved")
 
 

@@ -98,11 +98,11 @@ def test_the_manufacturer_responds_with_its_own_best_number_of_deliveries(name):
     assert (result.m, result.TEP_v) == (m[profit.argmax()], pytest.approx(profit.max()))
 
 
-def test_at_the_matched_price_the_retailer_alone_picks_the_manufacturers_lot():
-    name = "majumder_pricing_matched_free"
-    x, matched = example_of(name), solved(name)
-    alone = committed_solver("majumder_pricing_free").solve(**x, C_b=matched.C_b)
-    assert alone.Q == pytest.approx(np.sqrt(2 * x["S"] * x["P"] / (x["r_v"] * x["C_v"])))
+def test_at_the_matched_price_the_retailers_best_lot_is_the_manufacturers():
+    x, matched = example_of(name := "majumder_pricing_matched_free"), solved(name)
+    held = x | {"C_b": matched.C_b, "L": matched.L}
+    (alone,) = api.solve("majumder_pricing_free", settings=held)
+    assert alone["Q"] == pytest.approx(np.sqrt(2 * x["S"] * x["P"] / (x["r_v"] * x["C_v"])))
 
 
 def test_the_corrected_newsvendor_is_scarfs_rule():

@@ -4,9 +4,12 @@ import copy
 from dataclasses import replace
 from functools import partial
 
+import sympy as sp
+
 from derivations.calculus.linear import is_linear
 from derivations.calculus.regimes import switches
 from derivations.calculus.singularities import without_singularities
+from derivations.calculus.written_out import rewritten
 from derivations.codegen.composite import plain_solver
 from derivations.codegen.constraints import constrained_solver
 from derivations.codegen.linear import linear_solver
@@ -17,6 +20,8 @@ from derivations.errors import Unsolvable
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 
+HIGHEST_EXACT_ROOT = 20
+
 
 def generate(model: Model) -> tuple[str, list[Prose]]:
     """The solver's source, and its plan in words: the steps, and last what they guarantee."""
@@ -26,12 +31,23 @@ def generate(model: Model) -> tuple[str, list[Prose]]:
 
 
 def _regular(model: Model) -> Model:
-    """With each 0/0 at a parameter's zero taken away."""
+    """With each 0/0 at a parameter's zero taken away, and no exponent that would hang."""
     zeros = [x.symbol for x in model.parameters if not (x.lower and x.lower.value.is_positive)]
     mended, regular = partial(without_singularities, parameters=zeros), copy.copy(model)
-    regular.terms = {name: mended(term) for name, term in model.terms.items()}
+    regular.terms = {name: _with_float_exponents(mended(x)) for name, x in model.terms.items()}
+    regular.constraints = rewritten(model.constraints, _with_float_exponents)
+    regular.stages = rewritten(model.stages, _with_float_exponents)
     regular.outputs = [replace(x, expression=mended(x.expression)) for x in model.outputs]
     return regular
+
+
+def _with_float_exponents(node: sp.Basic) -> sp.Basic:
+    """To raise a number to 12345/10000 exactly, SymPy works with integers of that many digits."""
+
+    def is_awkward(part: sp.Basic) -> bool:
+        return bool(part.is_Pow and part.exp.is_Rational and part.exp.q > HIGHEST_EXACT_ROOT)
+
+    return node.replace(is_awkward, lambda power: power.base ** sp.Float(power.exp))
 
 
 def _generated(model: Model) -> tuple[str, list[Prose]]:

@@ -1,6 +1,7 @@
 """The solution plan: which variables have a formula, which are searched, and what that proves."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import TopologicalSorter
 
 import sympy as sp
@@ -9,6 +10,7 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.joint import stationary_point
 from derivations.codegen.box import Box, boxed
 from derivations.codegen.explicit import Explicit, explicit, is_regular
+from derivations.codegen.gentleness import is_gentle
 from derivations.codegen.guarantee import convex_when
 from derivations.codegen.window import rising_response
 from derivations.model.model import Model
@@ -30,14 +32,20 @@ class Plan:
     response: sp.Expr | None  # of the one searched real, where that narrows its range
     guess: sp.Expr  # where the outermost integer's search starts
 
-    @property
+    @cached_property
     def tries_newton(self) -> bool:
         """Whether Newton's method goes first, and leaves only the doubtful rows to the scan."""
         searched = [*self.integers, *self.reals]
-        moving = [
-            x for x in self.box.cost.atoms(sp.Abs, sp.Min, sp.Max) if x.has(*self.box.symbols)
-        ]
-        return bool(self.reals) and len(self.integers) < 2 and len(searched) <= 4 and not moving
+        kinks = self.box.cost.atoms(sp.Abs, sp.Min, sp.Max)
+        smooth = not any(each.has(*self.box.symbols) for each in kinks)
+        small = bool(self.reals) and len(self.integers) < 2 and len(searched) <= 4
+        return small and smooth and (self.guarantee is not None or self.probes)
+
+    @cached_property
+    def probes(self) -> bool:
+        """Whether a row without a proof may be cleared by a few probes, in place of the scan."""
+        searched = [*self.integers, *self.reals]
+        return self.guarantee != [] and all(is_gentle(self.box, x) for x in searched)
 
 
 def plan(model: Model) -> Plan:

@@ -139,6 +139,7 @@ class _Writer:
             "solver/module.py.jinja",
             **values,
             lead_is_given=bool(model.crashing and model.crashing.time not in variables),
+            probes=plan.probes,
             at_breakpoints=plan.at_breakpoints,
             coordinates=list(self.coordinates.values()),
             integers=[self.coordinates[each.symbol] for each in plan.integers],

@@ -51,7 +51,7 @@ def steps(model: Model, plan: Plan) -> list[Prose]:
             Prose(
                 "Run Newton's method on ",
                 searched,
-                f"{neighbours}.{probes * (plan.guarantee != [])} A row that is left in doubt "
+                f"{neighbours}.{probes * plan.probes} A row that is left in doubt "
                 "gets the search below.",
             )
         )

@@ -32,6 +32,8 @@ from derivations.proof.signs import Signs
 Level = Literal["names", "means", "nothing"]
 Statement = tuple[sp.Expr, Signs]
 
+HIGHEST_ROOT = 20  # beyond it, the equation that defines a root is too large to be of use
+
 
 class Unsupported(Exception):
     """A term about which nothing can be proved."""
@@ -212,6 +214,11 @@ class _Atoms:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if base is not sp.E and exponent.is_Integer:
             return self.rewrite(base) ** exponent
+        long = exponent.is_Rational and exponent.q > HIGHEST_ROOT
+        if long and base is not sp.E and self.domain.shows(base, signs.POSITIVE):
+            # Powers that differ by a whole number share one symbol, of which only the sign is kept.
+            whole = exponent.p // exponent.q
+            return self.rewrite(base) ** whole * self._exponential(base, exponent - whole, 1)
         if base is not sp.E and exponent.is_Rational:
             return self._root(base, exponent.q) ** exponent.p
         self.rewrite(exponent)

@@ -60,7 +60,8 @@ class Study:
             names = [*start, *names, "objective %", "status"]
             return [names, *([row.get(name) for name in names] for row in self.rows)]
         full = [each.model.name for each in self._cases]
-        stem = os.path.commonprefix([name[:-1] for name in full]).rfind("_") + 1  # as of one paper
+        first = full[0].partition("_")[0] + "_"  # the models of one paper share it
+        stem = len(first) * all(name.startswith(first) for name in full)
         table: list[list[Any]] = [[*start, *(name[stem:] for name in full), "best"]]
         for place in range(0, len(self.rows), count):
             own = self.rows[place : place + count]

@@ -575,8 +575,8 @@ def _moved(
 def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Array:
     """Move the variables from `first` on, until a step is no longer than the tolerance.
 
-    The rows of the result are the point, the cost, the last gain and
-    the first slope. They are NaN where the search ends at no minimum.
+    The rows of the result are the point, the cost,
+    the last gain and the first slope. They are NaN where the search ends at no minimum.
     """
     count, free = c.shape[-1], list(range(first, len(x)))
     found = np.full((len(x) + 3, count), np.nan)
@@ -589,7 +589,8 @@ def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Ar
         if (done := waiting & lower & (length <= tolerance)).any():
             good = np.flatnonzero(done & convex)
             places, good = (slice(None),) * 2 if good.size == count else (rows[good], good)
-            for row, values in zip(found, (*new, cost - gain / 2, gain, slopes[0]), strict=True):
+            results = *new, cost - gain / 2, gain, slopes[0]
+            for row, values in zip(found, results, strict=True):
                 row[places] = values[good]
             waiting &= ~done
         if not lower.all():  # go back halfway
@@ -609,7 +610,8 @@ def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Ar
 
 def _starts(c: _Array) -> list[_Array]:
     found = []
-    for guess, (low, high), (logarithmic, below, above) in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
+    for guess, (low, high), kinds in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
+        logarithmic, below, above = kinds
         plain = (low + high) / 2
         if above == "far" or (below == "far" and not logarithmic):
             plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)

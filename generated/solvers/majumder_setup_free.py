@@ -979,8 +979,8 @@ def _moved(
 def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Array:
     """Move the variables from `first` on, until a step is no longer than the tolerance.
 
-    The rows of the result are the point, how each real follows the integer, the cost, the last gain and
-    the first slope. They are NaN where the search ends at no minimum.
+    The rows of the result are the point, how each real follows the integer, the cost,
+    the last gain and the first slope. They are NaN where the search ends at no minimum.
     """
     count, free = c.shape[-1], list(range(first, len(x)))
     found = np.full((2 * len(x) + 2, count), np.nan)
@@ -996,7 +996,8 @@ def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Ar
             rates = [-row[0] / (np.abs(row[-1]) + 1e-300) + 0 * cost for row in bends[1:]]
             good = np.flatnonzero(done & convex)
             places, good = (slice(None),) * 2 if good.size == count else (rows[good], good)
-            for row, values in zip(found, (*new, *rates, cost - gain / 2, gain, slopes[0]), strict=True):
+            results = *new, *rates, cost - gain / 2, gain, slopes[0]
+            for row, values in zip(found, results, strict=True):
                 row[places] = values[good]
             waiting &= ~done
         if not lower.all():  # go back halfway
@@ -1016,7 +1017,8 @@ def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Ar
 
 def _starts(c: _Array) -> list[_Array]:
     found = []
-    for guess, (low, high), (logarithmic, below, above) in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
+    for guess, (low, high), kinds in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
+        logarithmic, below, above = kinds
         plain = (low + high) / 2
         if above == "far" or (below == "far" and not logarithmic):
             plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
@@ -1117,12 +1119,13 @@ def _stands_alone(c: _Array, x: _Array, best: _Array) -> _Array:
         growth = np.array([[[4 if kind == "far" and logarithmic else 2]] for kind in kinds])
         steady = (rises[:, 1:] >= np.minimum(growth * rises[:, :1], steep)).all(axis=1)
         near = rooms[:, 0] < 0.3 * np.abs(x[i]) + 1e-300  # the first steps have covered that side
-        alone &= ((rises[:, 0] >= needed) & steady | near & (rises > -np.inf).all(axis=1)).all(axis=0)
+        climbs = (rises[:, 0] >= needed) & steady
+        alone &= (climbs | near & (rises > -np.inf).all(axis=1)).all(axis=0)
         for end, kind in zip(limits[i], kinds, strict=True):
-            if kind == "closed":
+            if kind == "closed" and not np.any(np.abs(end - x[i]) > _STRIDES[-1] * size):
                 continue
             point = [*x[:i], end + 0 * base, *x[i + 1 :]]
-            cost = _floor_at(c, point, others if kind == "open" else [], base)
+            cost = _floor_at(c, point, others if kind != "far" else [], base)
             alone &= ~(cost <= best + 1e-6 * np.abs(best))
     return alone
 
@@ -1135,7 +1138,8 @@ def _floor_at(c: _Array, point: list[_Array], others: list[int], base: _Array) -
     new, gain, _, convex = _step(point, slopes, bends, _limits(c), others)
     floor = cost - gain
     if (rough := np.flatnonzero(~convex | (gain > (cost - base) / 3))).size:
-        c, x = c.take(rough % base.size, axis=-1), [each.flat[rough] for each in np.broadcast_arrays(*new)]
+        c = c.take(rough % base.size, axis=-1)
+        x = [each.flat[rough] for each in np.broadcast_arrays(*new)]
         for _ in range(2):
             cost, slopes, bends = _local(c, *x)
             x, gain, _, _ = _step(x, slopes, bends, _limits(c), others)
