@@ -1,4 +1,4 @@
-"""How time and memory grow with rows, threads, buyers, sites and the length of a file."""
+"""How time and memory grow with rows, workers, buyers, sites and the length of a file."""
 
 import tempfile
 import time
@@ -25,7 +25,7 @@ def rows(name: str) -> None:
     for count in 100_000, 1_000_000, 10_000_000:
         batch = varied(example(name), solver, count)
         solve = partial(solver.solve, **batch)
-        paces[count] = seconds(solve, 1 if count > 1_000_000 else 3) / count
+        paces[count] = seconds(solve, 2 if count > 1_000_000 else 3) / count
         report(f"  {count:,} rows", paces[count] * 1e6, "us/row")
         kept, working = megabytes(solve)
         report("    memory beyond inputs and outputs", working, "MB", "100")
@@ -33,7 +33,7 @@ def rows(name: str) -> None:
             given = sum(np.asarray(each).nbytes for each in batch.values()) / 1e6
             report("    memory in all", given + kept + working, "MB")
             one, two = (seconds(partial(solve, workers=k), 2, time.perf_counter) for k in (1, 2))
-            report("    speed with two threads", one / two, "times")
+            report("    speed with two workers", one / two, "times")
     report("  slowest pace over fastest", max(paces.values()) / min(paces.values()), "times", "1.2")
 
 

@@ -139,7 +139,7 @@ def solve(
     held at that value. A bad row gets a status and a reason; a bad lone scenario is an error.
     With `evaluate_in`, each policy is also priced by that model, against that model's optimum.
     `decimal`, `encoding` and `sheet` settle what a file leaves ambiguous. `workers` is a number
-    of threads, and `scheduler` the address of a Dask scheduler.
+    of cores, and `scheduler` the address of a Dask scheduler.
     """
     if output is not None:
         writing.check_writable(Path(output))

@@ -17,6 +17,8 @@ from derivations.targets import Subject, paper_names
 
 @dataclass(frozen=True)
 class Build:
+    """What a build made, or with `check` would make."""
+
     findings: dict[str, list[Finding]]  # by model; empty if only the solvers were built
     files: list[Path]
     stale: list[Path]  # those that were missing or out of date beforehand

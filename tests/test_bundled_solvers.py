@@ -248,6 +248,9 @@ def test_newtons_method_is_never_worse_than_the_full_scan(name, monkeypatch):
     assert quick.objective == pytest.approx(scanned.objective, rel=1e-9, nan_ok=True)
 
 
-def test_threads_change_no_result():
-    us = np.geomspace(0.01, 1e4, 30000)
-    assert (solved(CHENG, u=us, workers=2).objective == solved(CHENG, u=us).objective).all()
+@pytest.mark.parametrize("name", [CHENG, "cheng_disposals_independent"])
+def test_workers_change_no_result(name):
+    us = np.where(np.arange(70_000) % 999, np.geomspace(0.01, 1e4, 70_000), -1)
+    one, three = solved(name, u=us), solved(name, u=us, workers=3)
+    for field in "objective", "Q", "status", "reason":
+        np.testing.assert_array_equal(getattr(three, field), getattr(one, field))

@@ -1,13 +1,13 @@
 """The manual's examples run, and print what it shows."""
 
-import json
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 
 import pytest
-from helpers import BUNDLED, ROOT, committed_audit, derive
+from helpers import BUNDLED, ROOT, derive, needs_tex, typeset
 
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 
@@ -32,21 +32,33 @@ def test_python_examples_run(code):
     assert run.returncode == 0, run.stderr
 
 
-@pytest.mark.parametrize("line", blocks(ROOT / "docs" / "command.md", "sh")[0].splitlines())
-def test_solving_examples_run(line, tmp_path):
-    run = derive(*shlex.split(line)[1:], "--json", cwd=tmp_path)
-    assert json.loads(run.stdout)[0]["status"] in ("optimal", "local")
+@pytest.mark.parametrize("page", ["command", "certificates", "tables", "reports"])
+def test_the_commands_of_a_page_run(page, tmp_path):
+    path = ROOT / "docs" / f"{page}.md"
+    (tmp_path / "items.csv").write_text("".join(blocks(path, "csv")))
+    lines = [line for block in blocks(path, "sh") for line in block.splitlines()]
+    assert lines
+    for line in lines:
+        run = derive(*shlex.split(line, comments=True)[1:], cwd=tmp_path)
+        assert run.returncode == 0, (line, run.stdout, run.stderr)
 
 
-@pytest.mark.parametrize("name", BUNDLED)
-def test_the_catalogue_counts_the_committed_verdicts(name):
-    verdicts = [finding["verdict"] for finding in committed_audit(name)]
-    order = ("proved", "reproduced", "refuted", "differs", "undecided")
-    row = f"| `{name}` | " + " | ".join(str(verdicts.count(each)) for each in order) + " |"
-    assert row in (ROOT / "docs" / "catalogue.md").read_text(encoding="utf-8")
+@needs_tex
+def test_the_manuscript_of_the_manual_compiles(tmp_path):
+    derive("new", "mine", cwd=tmp_path)
+    derive("build", "mine.py", cwd=tmp_path)
+    (source,) = blocks(ROOT / "docs" / "reports.md", "latex")
+    (tmp_path / "paper.tex").write_text(source.replace("generated", str(tmp_path / "generated")))
+    typeset(tmp_path / "paper.tex")
+
+
+def test_the_catalogue_follows_the_committed_audits():
+    page = (ROOT / "docs" / "catalogue.md").read_text(encoding="utf-8")
+    assert runpy.run_path(str(ROOT / "docs" / "refresh.py"))["catalogue"]() == page
+    assert [name for name in BUNDLED if f"| `{name}` |" not in page] == []
 
 
 def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *PAGES):
-        for target in re.findall(r"\]\(([\w./]+)\)", page.read_text(encoding="utf-8")):
+        for target in re.findall(r"\]\(([\w./]+)[#)]", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)

@@ -7,7 +7,7 @@ from helpers import EOQ, a, b, c, judged, n, small, solver_of, verdict, x, y
 
 from derivations import Model, ModelError, api, claims, limits
 
-AWKWARD_NAMES = "lambda pi E S N gamma np name x0 sum min float range Any Result solve special"
+AWKWARD_NAMES = "lambda pi E S N gamma np name x0 sum min float range Any Result solve special os"
 
 
 def test_a_branch_that_is_not_taken_neither_fails_nor_warns_on_arrays():
@@ -89,7 +89,8 @@ def test_a_decimal_exponent_does_not_hang(power):
     )
     assert verdict(claims.Convex(x), model) == "proved"
     assert verdict(claims.Derivative(x, printed=b), model) == "refuted"
-    assert api.show(model).gradient
+    (root,) = api.show(model).closed_forms[x]
+    assert float(root.subs({a: 5, b: 2})) == pytest.approx(result.x)
 
 
 @pytest.mark.parametrize(

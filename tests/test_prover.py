@@ -368,3 +368,10 @@ def test_the_clock_stops_a_hang_and_spares_the_other_claims(monkeypatch):
     assert "was reached" in before.note
     assert "was reached" in after.note
     assert api.audit(model)[1].verdict == "proved"
+
+
+def test_a_root_exceeds_the_square_under_it_only_if_the_rest_is_positive():
+    inside = a - b + x * y
+    assert verdict(sp.sqrt(inside**2 + c) > inside) == "proved"
+    assert verdict(sp.sqrt(inside**2 + r) > inside, given=inside**2 + r > 0) == "refuted"
+    assert verdict(sp.sqrt(inside**2 - c) < inside, given=inside**2 > c) == "refuted"

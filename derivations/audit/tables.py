@@ -104,7 +104,8 @@ def _summary(rows: list[Row]) -> Outcome:
         len(rows) > 1
     )
     if losses := [Decimal(row["loss"]) for row in rows if "loss" in row]:
-        among = f", the most among the {len(losses)} rows that could be priced" * (len(rows) > 1)
+        among = f", the most among the {len(losses)} rows that could be priced" * (len(losses) > 1)
+        among = among or ", in the one row that could be priced" * (len(rows) > 1)
         notes.append(f"Against the optimum, the printed policy loses {max(losses):f}{among}.")
     return {"verdict": verdict, "rows": rows, "note": " ".join(notes)}
 

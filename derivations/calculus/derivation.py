@@ -13,9 +13,9 @@ from derivations.calculus.linear import is_linear, linear_terms
 from derivations.calculus.members import Inseparable, any_size
 from derivations.calculus.rational import Field, TooLarge
 from derivations.calculus.regimes import regimes, switches
-from derivations.calculus.roots import roots
+from derivations.calculus.roots import roots, two_powers
 from derivations.calculus.stationary import MOST_SHOWN_TERMS, at_stationary_points
-from derivations.calculus.terms import tidy, tidy_inside
+from derivations.calculus.terms import tidy, tidy_inside, with_float_exponents
 from derivations.calculus.written_out import rewritten
 from derivations.model import notebook
 from derivations.model.expressions import size
@@ -98,9 +98,11 @@ def _by_regime(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol])
 
 
 def _smooth(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol]) -> Derivation:
+    objective = with_float_exponents(objective)
     positive = [x for x in variables if model.quantities[x].positive]
     gradient = {x: tidy(derivative(objective, x), variables) for x in variables}
     solved = {x: roots(gradient[x], x, x in positive) for x in variables}
+    solved |= {x: two_powers(gradient[x], x) for x in positive if solved[x] is None}
     matrix = hessian(objective, variables)
     minors = {
         tuple(variables[: len(indices)]): minor(matrix, indices)

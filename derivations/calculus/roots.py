@@ -15,6 +15,7 @@ from derivations.calculus.rational import (
     factors,
     radical,
 )
+from derivations.calculus.terms import collect, exponents, shortest
 from derivations.model.expressions import unfold
 from derivations.model.functions import (
     minimax_tail,
@@ -62,6 +63,22 @@ def roots(slope: sp.Expr, x: sp.Symbol, positive: bool) -> Roots | None:
         return None
     real = tuple(value**order for value in found.values if not _never_real(value))
     return Roots(found.form, real, found.crossing if order == 1 and real else None)
+
+
+def two_powers(slope: sp.Expr, x: sp.Symbol) -> Roots | None:
+    """The zero of two powers of a positive `x`, whatever their exponents are."""
+    by_power: dict[sp.Expr, sp.Expr] = {}
+    try:
+        for shape, weight in collect(slope, [x]).items():
+            if (power := exponents(shape, [x])) is None:
+                return None
+            by_power[power[0]] = by_power.get(power[0], 0) + weight
+    except TooLarge:
+        return None
+    if len(by_power) != 2:
+        return None
+    (p, a), (q, b) = sorted(by_power.items(), key=lambda pair: pair[0].could_extract_minus_sign())
+    return Roots("two powers", (sp.Pow(shortest(-b / a), 1 / (p - q), evaluate=False),))
 
 
 def _never_real(root: sp.Expr) -> bool:

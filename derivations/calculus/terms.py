@@ -11,6 +11,7 @@ Terms = dict[sp.Expr, sp.Expr]
 
 MOST_TERMS = 400
 HIGHEST_EXPANDED_POWER = 6
+HIGHEST_EXACT_ROOT = 20
 
 
 def collect(expression: sp.Expr, variables: Collection[sp.Symbol], *, expand: bool = True) -> Terms:
@@ -129,3 +130,12 @@ def degree(expression: sp.Expr, symbols: Collection[sp.Symbol]) -> float:
     if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
         return int(expression.exp) * degree(expression.base, symbols)
     return float("inf")
+
+
+def with_float_exponents(node: sp.Basic) -> sp.Basic:
+    """To raise a number to 12345/10000 exactly, SymPy works with integers of that many digits."""
+
+    def is_awkward(part: sp.Basic) -> bool:
+        return bool(part.is_Pow and part.exp.is_Rational and part.exp.q > HIGHEST_EXACT_ROOT)
+
+    return node.replace(is_awkward, lambda power: power.base ** sp.Float(power.exp))

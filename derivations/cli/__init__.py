@@ -1,5 +1,6 @@
 """The `derive` command: it parses, calls `derivations.api`, and prints."""
 
+import io
 import os
 import sys
 
@@ -11,6 +12,8 @@ def main() -> None:
     os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
     from derivations.cli.commands import app
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a user's text may not fit the code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="derive")
     except DerivationsError as error:

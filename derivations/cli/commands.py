@@ -157,7 +157,7 @@ def solve(
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The sheet of a workbook to read.")
     ] = None,
-    workers: Annotated[int, typer.Option(metavar="N", min=1, help="Solve on N threads.")] = 1,
+    workers: Annotated[int, typer.Option(metavar="N", min=1, help="Solve on N cores.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
     ] = None,

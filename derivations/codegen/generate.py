@@ -4,11 +4,10 @@ import copy
 from dataclasses import replace
 from functools import partial
 
-import sympy as sp
-
 from derivations.calculus.linear import is_linear
 from derivations.calculus.regimes import switches
 from derivations.calculus.singularities import without_singularities
+from derivations.calculus.terms import with_float_exponents
 from derivations.calculus.written_out import rewritten
 from derivations.codegen.composite import plain_solver
 from derivations.codegen.constraints import constrained_solver
@@ -19,8 +18,6 @@ from derivations.codegen.stages import staged_solver
 from derivations.errors import Unsolvable
 from derivations.model.model import Model
 from derivations.model.prose import Prose
-
-HIGHEST_EXACT_ROOT = 20
 
 
 def generate(model: Model) -> tuple[str, list[Prose]]:
@@ -34,20 +31,11 @@ def _regular(model: Model) -> Model:
     """With each 0/0 at a parameter's zero taken away, and no exponent that would hang."""
     zeros = [x.symbol for x in model.parameters if not (x.lower and x.lower.value.is_positive)]
     mended, regular = partial(without_singularities, parameters=zeros), copy.copy(model)
-    regular.terms = {name: _with_float_exponents(mended(x)) for name, x in model.terms.items()}
-    regular.constraints = rewritten(model.constraints, _with_float_exponents)
-    regular.stages = rewritten(model.stages, _with_float_exponents)
+    regular.terms = {name: with_float_exponents(mended(x)) for name, x in model.terms.items()}
+    regular.constraints = rewritten(model.constraints, with_float_exponents)
+    regular.stages = rewritten(model.stages, with_float_exponents)
     regular.outputs = [replace(x, expression=mended(x.expression)) for x in model.outputs]
     return regular
-
-
-def _with_float_exponents(node: sp.Basic) -> sp.Basic:
-    """To raise a number to 12345/10000 exactly, SymPy works with integers of that many digits."""
-
-    def is_awkward(part: sp.Basic) -> bool:
-        return bool(part.is_Pow and part.exp.is_Rational and part.exp.q > HIGHEST_EXACT_ROOT)
-
-    return node.replace(is_awkward, lambda power: power.base ** sp.Float(power.exp))
 
 
 def _generated(model: Model) -> tuple[str, list[Prose]]:

@@ -73,6 +73,7 @@ def linear_solver(model: Model) -> tuple[str, list[Prose]]:
             f"({limit(x.lower, '-' + infinity)}, {limit(x.upper, infinity)})"
             for x in model.variables
         ],
+        threads_only=True,
         open_ends=[
             (identifier(x.name), side)
             for x in model.variables

@@ -15,6 +15,8 @@ from derivations.model.quantities import Quantity
 
 @dataclass(frozen=True)
 class Index:
+    """A set whose size comes with the data. `Model.index` declares one."""
+
     name: str
     description: str
 

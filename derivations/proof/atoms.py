@@ -12,6 +12,7 @@ from typing import Literal
 import sympy as sp
 
 from derivations.calculus.rational import Field, Poly, Ratio, factored
+from derivations.calculus.terms import HIGHEST_EXACT_ROOT
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named, fingerprint, unfold, with_one_root
 from derivations.model.functions import (
@@ -31,8 +32,6 @@ from derivations.proof.signs import Signs
 # What stays whole: named sub-expressions, only expectations, or nothing.
 Level = Literal["names", "means", "nothing"]
 Statement = tuple[sp.Expr, Signs]
-
-HIGHEST_ROOT = 20  # beyond it, the equation that defines a root is too large to be of use
 
 
 class Unsupported(Exception):
@@ -214,7 +213,7 @@ class _Atoms:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if base is not sp.E and exponent.is_Integer:
             return self.rewrite(base) ** exponent
-        long = exponent.is_Rational and exponent.q > HIGHEST_ROOT
+        long = exponent.is_Rational and exponent.q > HIGHEST_EXACT_ROOT
         if long and base is not sp.E and self.domain.shows(base, signs.POSITIVE):
             # Powers that differ by a whole number share one symbol, of which only the sign is kept.
             whole = exponent.p // exponent.q

@@ -85,6 +85,7 @@ def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Si
         lemma = offered[key]
         sign = _check_once(Obligation(lemma.reason, signs.ANY, lemma.domain), json.dumps(reason))
         _require(signs.is_one_sided(sign), "a lemma has no definite sign")
+        _require(sign <= lemma.allowed, "a lemma is used for a sign that it does not cover")
         lines.append(Line("lemma", 0, details={"lemma": lemma, "sign": sign, "proof": reason}))
         known.append((lemma.statement, sign))
     translation = translate(goal, obligation.domain, level, tuple(known))

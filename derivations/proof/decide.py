@@ -52,7 +52,7 @@ def refute(theorem: Theorem, stages: int) -> Refuted | None:
     return None
 
 
-def attempt(theorem: Theorem, budget: int) -> Proved | Stuck:
+def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | Stuck:
     reasons, searched = {}, 0
     for name, route in theorem.routes.items():
         try:
@@ -61,7 +61,7 @@ def attempt(theorem: Theorem, budget: int) -> Proved | Stuck:
             obligations = None
         if obligations is None:
             continue
-        screened = budget < THOROUGH or len(theorem.routes) > 2
+        screened = screening and (budget < THOROUGH or len(theorem.routes) > 2)
         doubt = _implausible(obligations) if screened else None
         outcome = doubt or _all(obligations, budget)
         searched += doubt is None
@@ -74,6 +74,8 @@ def attempt(theorem: Theorem, budget: int) -> Proved | Stuck:
             return Stuck(f"no {kind} was found, so the claim may hold only because there is none")
         if searched == MOST_SEARCHED_ROUTES:
             break
+    if screening and reasons and not searched and budget >= THOROUGH:
+        return attempt(theorem, budget, screening=False)  # an underflow can mislead every trial
     # The longest reasons come from the routes that got furthest.
     told = sorted(reasons, key=lambda name: -len(reasons[name]))[:2]
     parts = [

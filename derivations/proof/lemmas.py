@@ -16,6 +16,7 @@ from derivations.model.expressions import Named, fingerprint, unfold
 from derivations.model.functions import normal_density
 from derivations.proof.atoms import Level
 from derivations.proof.domain import Domain, across
+from derivations.proof.signs import ANY, NONNEGATIVE, Signs
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Lemma:
     statement: sp.Expr
     reason: sp.Expr
     domain: Domain
+    allowed: Signs = ANY  # the signs for which that is so
 
 
 @lru_cache(maxsize=2048)
@@ -49,6 +51,7 @@ def available(goal: sp.Expr, domain: Domain, level: Level) -> dict[str, Lemma]:
             point, inside = across(first, meanless, closed=False)
             lemmas.append(Lemma(first - second, first.at(point) - second.at(point), inside))
     lemmas += [Lemma(*pair, simpler) for pair in _monotone(goal)]
+    lemmas += [Lemma(*pair, simpler, NONNEGATIVE) for pair in _radicals(goal)]
     return {fingerprint(lemma.statement, 8): lemma for lemma in lemmas}
 
 
@@ -65,6 +68,17 @@ def _monotone(node: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]]:
         found.append((node, node.args[0] - 1))
     elif isinstance(node, normal_density):  # its peak is 1 / sqrt(2 pi)
         found.append((sp.Rational(2, 5) - node, sp.S.One))
+    return found
+
+
+def _radicals(node: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]]:
+    """The root of u**2 + r exceeds u and -u, if r is positive."""
+    if isinstance(node, Named | Mean):
+        return []
+    found = [pair for argument in node.args for pair in _radicals(argument)]
+    if node.is_Pow and node.exp == sp.S.Half and node.base.is_Add:
+        for term in (x for x in node.base.args if x.is_Pow and x.exp == 2 and x.base.is_Add):
+            found += [(node + side * term.base, node.base - term) for side in (1, -1)]
     return found
 
 

@@ -227,7 +227,7 @@ def _knowledge(
     known = {
         key: ((lemma.statement, found[0]), found[1])
         for key, lemma in lemmas.available(goal, domain, level).items()
-        if (found := _best_sign(lemma.reason, lemma.domain))
+        if (found := _best_sign(lemma.reason, lemma.domain)) and found[0] <= lemma.allowed
     }
     signs_alone = {k: v for k, v in known.items() if isinstance(v[0][0], Named | Mean)}
     if (facts or not goal.has(Mean)) and signs_alone != known:

@@ -76,7 +76,7 @@ def number(cell: Any, decimal: str | None = None) -> float:
             return found
     except (TypeError, ValueError, OverflowError):
         pass
-    punctuated = isinstance(cell, str) and re.search(r"\d[.,]\d", cell)
+    punctuated = isinstance(cell, str) and re.fullmatch(r"[^A-Za-z]*\d[.,]\d[^A-Za-z]*", cell)
     hint = f" (write decimals with a {decimal or 'point'})" if punctuated else ""
     raise ValueError(f"must be a finite number, not {str(cell)[:60]!r}{hint}")
 

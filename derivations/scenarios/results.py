@@ -29,6 +29,8 @@ class Rows(list[dict[str, Any]]):
 
 @dataclass(frozen=True)
 class Summary:
+    """How many rows ended with each status, and why some have no optimum."""
+
     statuses: Counter[str]
     reasons: dict[int, str]  # for the first 50 rows that have one, counted from 1
 

@@ -589,11 +589,11 @@ def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
 
 
 def _in_parallel(task: Callable[[int], None], places: range, workers: int) -> None:
+    """HiGHS lets other threads run, and may hang in a forked process."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or len(places) < 2:
-        for place in places:
-            task(place)
+    if workers == 1:
+        list(map(task, places))
         return
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(task, places))

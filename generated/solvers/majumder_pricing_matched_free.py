@@ -43,6 +43,11 @@ Plan
     The status is the weakest among those of the parts. A scan makes it local at best.
 """
 
+import mmap
+import os
+import pickle
+import signal
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -513,9 +518,9 @@ def _least(owners: _Array, cost: _Array) -> _Array:
 def _solve_all(values: Sequence[ArrayLike], workers: int) -> Result:
     given, shape = _state_of(PARAMETERS, values)
     count, names = _count_of(given), VARIABLES + _OUTPUTS
-    found = {name: np.full(given[name].shape, np.nan) for name in names}
-    terms, limits = np.full((len(_TERMS), count), np.nan), np.full(count, np.nan)
-    codes, reasons = np.zeros(count, dtype=np.int8), np.full(count, "", dtype=object)
+    found = {name: _blank(given[name].shape, np.nan, workers) for name in names}
+    terms, limits = _blank((len(_TERMS), count), np.nan, workers), _blank((count,), np.nan, workers)
+    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
     step = _ROWS
 
     def solve_block(start: int) -> None:
@@ -541,7 +546,7 @@ def _solve_all(values: Sequence[ArrayLike], workers: int) -> Result:
     def shaped(rows: _Array) -> Any:
         return _shaped(rows, shape)
 
-    _in_parallel(solve_block, range(0, count, step), workers)
+    _in_parallel(solve_block, range(0, count, step), workers, reasons)
     limits[codes > _UNATTAINED] = np.nan
     fields = [*map(shaped, found.values()), shaped(terms.sum(axis=0))]
     fields.append(dict(zip(_TERMS, map(shaped, terms), strict=True)))
@@ -608,15 +613,56 @@ def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
     return rows.reshape(own) if own else rows.item()
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int) -> None:
+def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
+    """An array for results, which forked workers can write to."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or len(places) < 2:
-        for place in places:
+    if workers == 1 or not all(shape):
+        return np.full(shape, value)
+    kind = np.asarray(value).dtype
+    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
+    shared[:] = value
+    return shared.reshape(shape)
+
+
+def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
+    """On Linux the workers are processes, since threads would mostly wait for each other."""
+
+    def work(share: int) -> None:
+        for place in places[share::workers]:
             task(place)
+
+    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(task, places))
         return
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(task, places))
+    children = []
+    try:
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    work(share)
+                    rows = np.flatnonzero(reasons)
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((rows, reasons[rows]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.append((child, source))
+        work(0)
+        for _, source in children:
+            try:
+                with open(source, "rb", closefd=False) as pipe:
+                    rows, found = pickle.load(pipe)
+            except (EOFError, pickle.UnpicklingError):
+                raise RuntimeError("a worker process failed; try workers=1") from None
+            reasons[rows] = found
+    finally:
+        for child, source in children:
+            os.close(source)
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
 
 
 # The lead time: components are crashed cheapest first, so the cost is linear on each segment
@@ -678,7 +724,7 @@ _Policy = tuple[Any, tuple[Any, ...]]  # a cost, up to a constant, and the coord
 _BLOCK = 1024  # rows at a time, so that the work stays in the processor's cache
 _REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
 _PENDING = -1  # left for the full scan
-_QUICK_BLOCK = 4096
+_QUICK_BLOCK = 8192
 
 
 @dataclass(frozen=True)
@@ -954,8 +1000,8 @@ def _solve(values: Sequence[ArrayLike], workers: int) -> _Result_1:
     columns, shape = _columns(_PARAMETERS_1, values)
     count = int(np.prod(shape))
     flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = np.full((5, count), np.nan)
-    codes, reasons = np.zeros(count, dtype=np.int8), np.full(count, "", dtype=object)
+    numbers = _blank((5, count), np.nan, workers)
+    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
 
     def solve_from(start: int) -> None:
         """Hard rows are set aside and scanned together, so that they hold no block up."""
@@ -973,7 +1019,7 @@ def _solve(values: Sequence[ArrayLike], workers: int) -> _Result_1:
                 numbers[:, rows], codes[rows], reasons[rows] = own
 
     step = _QUICK_BLOCK * min(count // (_QUICK_BLOCK * 8) + 1, 16)
-    _in_parallel(solve_from, range(0, count, step), workers)
+    _in_parallel(solve_from, range(0, count, step), workers, reasons)
     limits = numbers[3]
     if (unsolved := codes > _LOCAL).any():
         limits = np.where(codes <= _UNATTAINED, limits, np.nan)

@@ -31,6 +31,11 @@ Plan
     Each formula is proved to give the best value, so the status is optimal.
 """
 
+import mmap
+import os
+import pickle
+import signal
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -305,8 +310,8 @@ def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
     columns, shape = _columns(PARAMETERS, values)
     count = int(np.prod(shape))
     flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = np.full((10, count), np.nan)
-    codes, reasons = np.zeros(count, dtype=np.int8), np.full(count, "", dtype=object)
+    numbers = _blank((10, count), np.nan, workers)
+    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
 
     def solve_from(start: int) -> None:
         rows = slice(start, start + _BLOCK)
@@ -314,7 +319,7 @@ def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
         with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
             _solve_block(block, numbers[:, rows], codes[rows], reasons[rows])
 
-    _in_parallel(solve_from, range(0, count, _BLOCK), workers)
+    _in_parallel(solve_from, range(0, count, _BLOCK), workers, reasons)
     limits = numbers[2]
     if (unsolved := codes > _LOCAL).any():
         limits = np.where(codes <= _UNATTAINED, limits, np.nan)
@@ -403,15 +408,56 @@ def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
     return rows.reshape(own) if own else rows.item()
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int) -> None:
+def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
+    """An array for results, which forked workers can write to."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or len(places) < 2:
-        for place in places:
+    if workers == 1 or not all(shape):
+        return np.full(shape, value)
+    kind = np.asarray(value).dtype
+    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
+    shared[:] = value
+    return shared.reshape(shape)
+
+
+def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
+    """On Linux the workers are processes, since threads would mostly wait for each other."""
+
+    def work(share: int) -> None:
+        for place in places[share::workers]:
             task(place)
+
+    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(task, places))
         return
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(task, places))
+    children = []
+    try:
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    work(share)
+                    rows = np.flatnonzero(reasons)
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((rows, reasons[rows]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.append((child, source))
+        work(0)
+        for _, source in children:
+            try:
+                with open(source, "rb", closefd=False) as pipe:
+                    rows, found = pickle.load(pipe)
+            except (EOFError, pickle.UnpicklingError):
+                raise RuntimeError("a worker process failed; try workers=1") from None
+            reasons[rows] = found
+    finally:
+        for child, source in children:
+            os.close(source)
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
 
 
 # Variables that have a formula
