@@ -130,6 +130,23 @@ def test_a_jump_that_is_only_approached_is_unattained():
     ]
 
 
+def test_a_name_inside_a_switch_and_a_border_that_is_no_bound():
+    model = Model("carbon")
+    cap, Q = model.parameter("cap"), model.variable("Q")
+    emissions = model.define("E", 100_000 / Q + Q / 2)
+    model.minimize(40_000 / Q + 2 * Q + 5 * sp.Max(emissions - cap, 0))
+    lots, caps = np.linspace(100, 500, 400_001)[:, None], np.array([300, 600, 900])
+    costs = 40_000 / lots + 2 * lots + 5 * np.maximum(100_000 / lots + lots / 2 - caps, 0)
+    assert solver_of(model).solve(cap=caps).objective == pytest.approx(costs.min(axis=0), rel=1e-5)
+    assert verdict(claims.Convex(Q), model) == "proved"
+    assert verdict(claims.Convex(Q, of=2 * Q - sp.Max(emissions - cap, 0)), model) == "refuted"
+
+
+def test_other_smooth_functions():
+    solver = solver_of(small(sp.gamma(a) * sp.cosh(x - 2) + sp.tanh(x - 2) ** 2, x={}))
+    assert (solver.solve(a=4).x, solver.solve(a=4).objective) == pytest.approx((2, 6))
+
+
 def test_regimes_of_an_integer():
     model = small(sp.Piecewise((a / n + 5, n < 4), (a / n + 3 * n, True)), integers={"n": {}})
     assert solver_of(model).solve(a=[3, 300]).n.tolist() == [3, 10]

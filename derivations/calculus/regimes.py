@@ -39,7 +39,9 @@ def regimes(
 
 def _replaced(node: sp.Basic, switch: sp.Expr, branch: sp.Expr) -> sp.Basic:
     names = {x: unfold(x) for x in node.atoms(Named) if unfold(x).has(switch)}
-    return node.xreplace(names).xreplace({switch: branch})
+    found = node.xreplace(names).xreplace({switch: branch})
+    # The switch was found with all names opened, so one inside it may hide it here.
+    return unfold(node).xreplace({switch: branch}) if unfold(found).has(switch) else found
 
 
 def cases_of(switch: sp.Expr) -> Iterator[Case]:

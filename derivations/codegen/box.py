@@ -22,6 +22,10 @@ CONTINUOUS_FUNCTIONS = (
     sp.log,
     sp.sin,
     sp.cos,
+    sp.sinh,
+    sp.cosh,
+    sp.tanh,
+    sp.atan,
     sp.erf,
     sp.erfc,
     sp.Abs,
@@ -119,8 +123,8 @@ def _check_solvable(model: Model) -> None:
         if call.free_symbols & variables and not isinstance(call, CONTINUOUS_FUNCTIONS):
             raise Unsolvable(
                 f"The solver of {model.name} cannot honour {call}: it needs an objective that is "
-                "continuous in the variables, made of powers, exp, log, Abs, Min, Max and the "
-                "loss functions."
+                "made of powers, exp, log, Piecewise, Abs, Min, Max, the loss functions and other "
+                "smooth ones that NumPy has."
             )
 
 

@@ -19,7 +19,7 @@ from derivations.model.model import Model
 from derivations.model.quantities import identifier
 from derivations.model.remainders import RADIUS, Remainder
 
-SCIPY_HELPERS = ("normal_tail", "normal_tail_inverse", "normal_loss", "erf", "erfc")
+SCIPY_HELPERS = ("normal_tail", "normal_tail_inverse", "normal_loss", "erf", "erfc", "gamma")
 
 
 class Printer(NumPyPrinter):
@@ -150,7 +150,7 @@ class Printer(NumPyPrinter):
 
     _print_normal_density = _print_normal_tail = _print_normal_loss = _helper
     _print_minimax_loss = _print_minimax_tail = _print_minimax_tail_inverse = _helper
-    _print_normal_tail_inverse = _print_erf = _print_erfc = _helper
+    _print_normal_tail_inverse = _print_erf = _print_erfc = _print_gamma = _helper
 
 
 def _plain(expression: sp.Basic) -> sp.Basic:

@@ -14,8 +14,10 @@ from derivations.calculus.derivatives import (
     minor,
     principal_indices,
 )
+from derivations.calculus.regimes import cases_of, switches
 from derivations.calculus.roots import roots
 from derivations.calculus.terms import collect, degree, exponents
+from derivations.model.expressions import unfold
 from derivations.model.quantities import Bound
 from derivations.proof import signs
 from derivations.proof.domain import Domain, Obligation
@@ -92,6 +94,32 @@ def termwise(
             parts = minors(weight * shape, held, domain, strict=False, logarithmic=logarithmic)
             found += [replace(part, label=f"{part.label} of the term in {shape}") for part in parts]
     return found
+
+
+def as_maximum(
+    function: sp.Expr, variables: Variables, domain: Domain, *, strict: bool, depth: int = 4
+) -> list[Obligation] | None:
+    """Max, Min or Abs with a weight of the right sign makes it the largest of smooth functions."""
+    if not (found := switches(function := unfold(function), variables)):
+        return [
+            smooth(function, variables, domain),
+            *minors(function, variables, domain, strict=strict),
+        ]
+    switch, stand_in = found[0], sp.Dummy(real=True)
+    outer = function.xreplace({switch: stand_in})
+    if not depth or isinstance(switch, sp.Piecewise) or degree(outer, [stand_in]) != 1:
+        return None
+    wanted = signs.NONPOSITIVE if isinstance(switch, sp.Min) else signs.NONNEGATIVE
+    needed = [
+        smooth(function, (), domain),
+        Obligation(derivative(outer, stand_in), wanted, domain, f"the weight of {switch}"),
+    ]
+    for branch, _ in cases_of(switch):
+        case = outer.xreplace({stand_in: branch})
+        if (own := as_maximum(case, variables, domain, strict=strict, depth=depth - 1)) is None:
+            return None
+        needed += own
+    return needed
 
 
 def spoke_loss(function: sp.Expr, hub: sp.Symbol, spoke: sp.Symbol) -> sp.Expr:

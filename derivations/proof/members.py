@@ -1,5 +1,7 @@
 """When a claim about an indexed model follows from one about its scalar restatement."""
 
+import copy
+
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
@@ -23,6 +25,9 @@ def restated(model: Model, entry: Entry) -> AnySize | str:
     claim = entry.claim
     if entry.alongside or isinstance(claim, claims.Outperforms):
         return "two models are compared for fixed sizes only"
+    if isinstance(claim, claims.Convex | claims.Concave):  # true on more, it is true on less
+        model = copy.copy(model)
+        model.constraints = []
     domain = Domain.of(model, entry.ignoring).where(*entry.given).continuous()
     own = [x for x in claim.variables if model.over(x)]
     common = [x for x in claim.variables if x not in own]

@@ -212,6 +212,9 @@ def _convex(claim: claims.Convex | claims.Concave, function: sp.Expr, domain: Do
     if function.has(sp.exp, sp.log):
         routes["series"] = lambda: _after_series(function, variables, inner, regular, strict)
     if function.has(sp.Abs, sp.Max, sp.Min):
+        routes["branches"] = lambda: convexity.as_maximum(
+            function, variables, domain, strict=strict
+        )
         routes["chords"] = lambda: [convexity.smooth(function, (), domain), necessary[-1]]
     return Theorem(domain, routes, necessary)
 

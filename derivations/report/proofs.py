@@ -54,6 +54,7 @@ _ROUTES = {
         "Write each exponential or logarithm as the start of its series and a remainder, which "
         "keeps one sign, as do its derivatives. The Hessian then has the required minors."
     ),
+    "branches": "The function is the largest of its branches, and each of those is convex.",
     "chords": "A continuous function that lies below each chord at its midpoint is convex.",
     "same policy": "Whatever policy the other model follows, this one does better with the same.",
     "reduction": (
