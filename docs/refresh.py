@@ -54,7 +54,7 @@ def pictures() -> None:
     from derivations.report.pdf import compiled
 
     document, _ = compiled(GENERATED / "reports" / "peesapati_scrap_buyer.tex")
-    top_of_page = ["-r", "100", "-x", "60", "-y", "60", "-W", "710", "-H", "800"]
+    top_of_page = ["-r", "100", "-x", "60", "-y", "60", "-W", "710", "-H", "785"]
     command = ["pdftoppm", "-png", "-singlefile", *top_of_page, "-", str(DOCS / "report")]
     subprocess.run(command, input=document, check=True)
     api.sensitivity("majumder_quality_normal", by=[-25, 25]).plot("tornado", DOCS / "tornado.png")

@@ -18,7 +18,7 @@ from derivations.calculus.stationary import MOST_SHOWN_TERMS, at_stationary_poin
 from derivations.calculus.terms import tidy, tidy_inside, with_float_exponents
 from derivations.calculus.written_out import rewritten
 from derivations.model import notebook
-from derivations.model.expressions import size
+from derivations.model.expressions import Named, size
 from derivations.model.model import Model
 from derivations.model.parts import Stage
 from derivations.model.prose import listed
@@ -100,7 +100,7 @@ def _by_regime(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol])
 def _smooth(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol]) -> Derivation:
     objective = with_float_exponents(objective)
     positive = [x for x in variables if model.quantities[x].positive]
-    gradient = {x: tidy(derivative(objective, x), variables) for x in variables}
+    gradient = {x: _readable(derivative(objective, x), variables) for x in variables}
     solved = {x: roots(gradient[x], x, x in positive) for x in variables}
     solved |= {x: two_powers(gradient[x], x) for x in positive if solved[x] is None}
     matrix = hessian(objective, variables)
@@ -119,7 +119,7 @@ def _smooth(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol]) ->
         },
         stationary_point=stationary_point(gradient, positive) or {},
         hessian={
-            (x, y): tidy(derivative(objective, x, y), variables)
+            (x, y): _readable(derivative(objective, x, y), variables)
             for x, y in combinations_with_replacement(variables, 2)
         },
         minors=general,
@@ -131,6 +131,12 @@ def _smooth(model: Model, objective: sp.Expr, variables: Sequence[sp.Symbol]) ->
             if general[order] is None or size(short) < size(general[order])
         },
     )
+
+
+def _readable(expression: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """Squares are multiplied out where that shortens it, and opens none of the author's names."""
+    named = any(each.has(*variables) for each in expression.atoms(Named))
+    return min((tidy(expression, variables, expand) for expand in (False, not named)), key=size)
 
 
 def multiplied_out(expression: sp.Expr) -> sp.Expr | None:

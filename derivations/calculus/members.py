@@ -23,8 +23,6 @@ from derivations.model.sums import Total, total
 
 LowerBound = Callable[[sp.Expr], Bound | None]  # of one member's term: zero, open or closed
 
-__all__ = ["AnySize", "Inseparable", "any_size", "fresh", "written_out"]
-
 
 class Inseparable(Exception):
     """A variable cannot be taken out of a sum. The argument is the term that holds it."""

@@ -80,10 +80,10 @@ def short_form(expression: sp.Expr, most: int) -> sp.Expr | None:
     return candidate if size(candidate) <= most else None
 
 
-def tidy(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Expr:
+def tidy(expression: sp.Expr, variables: Collection[sp.Symbol], expand: bool = False) -> sp.Expr:
     """The expression with one term for each function of the variables."""
     try:
-        terms = collect(expression, variables, expand=False)
+        terms = collect(expression, variables, expand=expand)
     except TooLarge:
         return expression
     return sp.Add(*(scaled(shortest(weight), shape) for shape, weight in terms.items()))

@@ -9,11 +9,12 @@ from typing import Any
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
+from derivations.codegen.checks import requirements
 from derivations.codegen.linking import Part, linked
 from derivations.codegen.plan import plan
 from derivations.codegen.printer import Printer
 from derivations.codegen.source import Body, solver_source, template_values
-from derivations.codegen.wording import docstring_text, requirement, steps
+from derivations.codegen.wording import docstring_text, steps
 from derivations.model.model import Model
 from derivations.model.parts import Sense
 from derivations.model.prose import Prose
@@ -135,21 +136,3 @@ def composite_source(
 def _second(model: Model, x: sp.Symbol, y: sp.Symbol) -> sp.Expr:
     """A member's variable goes last, so that the entry is that member's own."""
     return derivative(model.objective, *sorted((x, y), key=lambda z: (model.over(z), z.name)))
-
-
-def requirements(model: Model, printer: Printer) -> list[tuple[str, str]]:
-    found = []
-    for each in model.parameters:
-        finite = f"{printer.numpy}.isfinite({identifier(each.name)})"
-        found.append((finite, f"{each.name} must be a finite number"))
-    whole = [each.name for each in model.parameters if each.integer]
-    found += [(f"{identifier(x)} % 1 == 0", f"{x} must be a whole number") for x in whole]
-    time = model.crashing and model.crashing.time
-    outside = f"{time} must lie between the fully crashed and the normal lead time"
-    for bound in (bound for each in model.parameters for bound in each.conditions):
-        found.append(
-            (printer.condition(bound), outside if bound.lhs == time else requirement(bound))
-        )
-    return found + [
-        (printer.condition(x), f"the assumption {x} does not hold") for x in model.assumptions
-    ]

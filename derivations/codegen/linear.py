@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derivations.calculus.linear import linear_terms
-from derivations.codegen.composite import requirements
+from derivations.codegen.checks import requirements
 from derivations.codegen.printer import Printer
 from derivations.codegen.source import Body, template_values
 from derivations.errors import Unsolvable

@@ -9,14 +9,14 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative, gradient, hessian
 from derivations.calculus.terms import collect, tidy
-from derivations.codegen.box import conditions_for_means
+from derivations.codegen.checks import box_requirements
 from derivations.codegen.constants import Constants
 from derivations.codegen.curvature import elimination, expansion, first_guess
 from derivations.codegen.explicit import Explicit
 from derivations.codegen.layout import filled, statement
 from derivations.codegen.plan import Plan
 from derivations.codegen.printer import SCIPY_HELPERS, Printer
-from derivations.codegen.wording import docstring_text, requirement, steps
+from derivations.codegen.wording import docstring_text, steps
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.model.quantities import Bound, Quantity, identifier
@@ -121,7 +121,7 @@ class _Writer:
             "hessian": self._body(
                 [tidy(x, variables) for row in hessian(model.objective, variables) for x in row]
             ),
-            "checks": self._checks(),
+            "checks": box_requirements(model, box, self.printer),
         }
         searched = [*plan.integers, *plan.reals]
         values["newton"] = self._local(cost, searched) if plan.tries_newton else None
@@ -256,47 +256,6 @@ class _Writer:
             f"_cheapest({part}, [{', '.join(roots)}], {limits}, {1 if spare else own.low}, {whole})"
         )
         return [*lines, *setup, statement(f"{x} = ", call)]
-
-    def _checks(self) -> list[tuple[str, str, str]]:
-        """For each requirement on the parameters: its code, the status without it, and why."""
-        found = []
-        for each in self.model.parameters:
-            finite = f"{self.printer.numpy}.isfinite({identifier(each.name)})"
-            found.append((finite, "_INVALID", f"{each.name} must be a finite number"))
-        found += [
-            (f"{identifier(x.name)} % 1 == 0", "_INVALID", f"{x.name} must be a whole number")
-            for x in self.model.parameters
-            if x.integer
-        ]
-        lead = self.model.crashing
-        relations = [
-            (c, "_INVALID", requirement(c)) for x in self.model.parameters for c in x.conditions
-        ]
-        relations += [
-            (c, "_INVALID", f"the assumption {c} does not hold") for c in self.model.assumptions
-        ]
-        relations += [
-            (
-                condition,
-                "_INVALID",
-                f"{mean} does not exist: its integrand is not defined throughout",
-            )
-            for mean, condition in conditions_for_means(self.model)
-        ]
-        if lead:
-            outside = f"{lead.time} must lie between the fully crashed and the normal lead time"
-            relations = [(c, s, outside if c.lhs == lead.time else why) for c, s, why in relations]
-        for each in self.plan.box.coordinates:
-            if each.lower and each.upper:
-                low, high = each.lower.value, each.upper.value
-                low, high = (sp.ceiling(low), sp.floor(high)) if each.integer else (low, high)
-                room = (sp.Le if each.lower.closed and each.upper.closed else sp.Lt)(low, high)
-                if room is not sp.true:
-                    reason = (
-                        f"no {each.name} lies between {each.lower.value} and {each.upper.value}"
-                    )
-                    relations.append((room, "_INFEASIBLE", reason))
-        return found + [(self.printer.condition(c), status, why) for c, status, why in relations]
 
 
 _FORMS = {

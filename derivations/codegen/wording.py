@@ -9,12 +9,6 @@ from derivations.model.functions import normal_loss
 from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
 
-_COMPARISONS = {">": "above", ">=": "at least", "<": "below", "<=": "at most"}
-
-
-def requirement(bound: sp.Rel) -> str:
-    return f"{bound.lhs} must be {_COMPARISONS[bound.rel_op]} {bound.rhs}"
-
 
 def docstring_text(text: str, indent: str = "", hanging: str = "") -> str:
     """Wrapped, and escaped so that nothing in it can end the docstring."""

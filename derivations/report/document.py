@@ -10,7 +10,7 @@ from derivations.audit.findings import Finding, by_seriousness, counts, seriousn
 from derivations.calculus.derivation import derive
 from derivations.calculus.linear import is_linear
 from derivations.model.distributions import Distribution, Mean, Uniform
-from derivations.model.functions import normal_loss, normal_tail
+from derivations.model.functions import minimax_loss, normal_density, normal_loss, normal_tail
 from derivations.model.lettering import name
 from derivations.model.model import Model
 from derivations.model.notation import Notation
@@ -44,6 +44,8 @@ def report_parts(
         "lemmas": list(narrator.lemmas.values()),
         "plan": plan,
         "tail_lemmas": tails.lemmas() if model.objective.has(normal_loss, normal_tail) else (),
+        "uses_normal": model.objective.has(normal_density, normal_loss, normal_tail),
+        "uses_minimax": model.objective.has(minimax_loss),
         "text": notation.text,
         "math": notation.math,
         "name": notation.name,
