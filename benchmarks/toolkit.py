@@ -10,9 +10,9 @@ from common import python, report, seconds
 
 from derivations import api
 
-OWN_MODEL = """
+BUILDER = ROOT / "derivations" / "papers" / "majumder" / "investment.py"
+EDIT = """
 from derivations import normal_loss
-from derivations.papers.majumder.investment import build
 model = build("mine", "Edited", lambda k: {factor} * normal_loss(k), quality=True).model
 """
 
@@ -31,10 +31,18 @@ def main(folder: Path) -> None:
     report("derive build, nothing changed", derive("build", repeats=3), "s", "2")
     solving = "solve", "majumder_quality_normal", "--example", "example"
     report("derive solve, cached", derive(*solving, repeats=3), "s", "1.5")
-    for factor, options, target in (2, ["--only-solvers"], "3"), (3, [], ""):
-        (folder / "mine.py").write_text(OWN_MODEL.format(factor=factor))
-        edited = derive("build", "mine.py", *options)
-        report(" ".join(["derive build after an edit", *options]), edited, "s", target)
+    in_its_paper = BUILDER.read_text(encoding="utf-8")
+    alone = in_its_paper.replace(
+        "from derivations.papers.majumder.source import SOURCE", "SOURCE = ''"
+    )
+    edits = [
+        ("the solver after an edit", alone, ["--only-solvers"], "3"),
+        ("  if it imports a whole bundled paper", in_its_paper, ["--only-solvers"], "3"),
+        ("  with its reports", alone, [], ""),
+    ]
+    for factor, (label, source, options, target) in enumerate(edits, 2):
+        (folder / "mine.py").write_text(source + EDIT.format(factor=factor), encoding="utf-8")
+        report(label, derive("build", "mine.py", *options), "s", target)
     for model in (each for models in api.list_models().values() for each in models):
         report(f"derive audit {model.name}, cold", derive("audit", model.name, cache="off"), "s")
 
