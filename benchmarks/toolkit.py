@@ -6,7 +6,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from common import python, report, seconds
+from common import ROOT, python, report, seconds
 
 from derivations import api
 
