@@ -35,7 +35,7 @@ def test_against_brute_force(write):
         assert found == pytest.approx(literature.brute_force(cost, ranges, row), rel=1e-7), row
 
 
-# Snyder and Shen, Fundamentals of Supply Chain Theory; Nahmias, Production and Operations Analysis.
+# Textbook examples. The documentation of stockpyl gives the second and third too.
 @pytest.mark.parametrize(
     ("write", "published", "tolerance"),
     [
