@@ -37,3 +37,4 @@ def write_all(contents: Mapping[Path, bytes]) -> None:
             file = stack.enter_context(replacing(path))
             file.write(data)
             file.flush()
+            os.fsync(file.fileno())  # a full disk may show only now
