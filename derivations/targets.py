@@ -103,11 +103,11 @@ def _subjects(target: Target, cache: Cache) -> list[Subject]:
 
 
 def _of_paper(paper: str, cache: Cache, group: str | None) -> list[Subject]:
-    folder = Path(papers.__path__[0])
-    key = digest("paper", paper, files_digest(folder, folder.rglob("*.py")))
     # Once imported, a paper's models may be older than its files, or changed in memory.
     if f"{papers.__name__}.{paper}" in sys.modules:
         return [Subject.of(each, group) for each in paper_models(paper)]
+    folder = Path(papers.__path__[0])
+    key = digest("paper", paper, files_digest(folder, folder.rglob("*.py")))
     if stored := cache.get(key):
         return [
             Subject(Interface(**interface), own, claims, group, partial(_model_of, paper, place))

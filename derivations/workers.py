@@ -20,6 +20,7 @@ from derivations.errors import DerivationsError
 from derivations.limits import TIME_LIMIT
 
 MOST_WORKERS = 8
+CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 
 
 class Stopped(DerivationsError):
@@ -83,9 +84,8 @@ def _cores() -> int:
 
 def _started(tasks: Sequence[Callable[[], Any]], queue: deque[int]) -> _Worker:
     """A new worker says when it is ready, so that its start-up is not held against a task."""
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=_work, args=(tasks, theirs), daemon=True)
+    ours, theirs = CONTEXT.Pipe()
+    process = CONTEXT.Process(target=_work, args=(tasks, theirs), daemon=True)
     process.start()
     theirs.close()
     return _Worker(process, ours, queue)

@@ -18,7 +18,7 @@ from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.lead_time import COMPONENT
 from derivations.model.model import Model
-from derivations.model.prose import Prose, listed
+from derivations.model.prose import listed
 from derivations.model.quantities import identifier
 from derivations.proof.decide import Proved, Refuted, attempt, decide, refute
 from derivations.proof.members import restated
@@ -92,11 +92,8 @@ def _advice(general: AnySize) -> symbolic.Advice:
     if not isinstance(decision := decide(meaning), Refuted):
         return symbolic.Advice()
     advice = symbolic.advice(general.model, general.entry, meaning, decision)
-
-    def restored(words: Prose) -> Prose:
-        return Prose(*(x if isinstance(x, str) else general.restored(x) for x in words.parts))
-
-    return replace(advice, **{key: restored(words) for key, words in vars(advice).items() if words})
+    restored = {key: x.substituted(general.meanings) for key, x in vars(advice).items() if x}
+    return replace(advice, **restored)
 
 
 def _flattened(whole: WrittenOut, solvers: Solvers, _: Model, held: tuple[str, ...]) -> Any:

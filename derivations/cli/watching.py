@@ -1,6 +1,5 @@
 """Builds again whenever a file is saved: the solvers first, and then the rest."""
 
-import multiprocessing
 import signal
 import sys
 import time
@@ -9,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from derivations import api, papers
+from derivations import api, papers, workers
 from derivations.cli import results
 from derivations.cli.terminal import say
 from derivations.errors import DerivationsError
@@ -21,11 +20,10 @@ PAUSE = 0.1  # seconds
 def watch(targets: Sequence[str], options: dict[str, Any]) -> None:
     """Each round has a process of its own, so it sees fresh files and a new save can end it."""
     import_module("derivations.tasks")
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     say("Watching for changes; Ctrl-C stops.")
     while True:
         seen = _stamps(targets, options)
-        process = context.Process(target=_round, args=(targets, options))
+        process = workers.CONTEXT.Process(target=_round, args=(targets, options))
         process.start()
         try:
             while _stamps(targets, options) == seen:

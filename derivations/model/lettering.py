@@ -75,6 +75,11 @@ def _greek(character: str) -> str | None:
     return word if word in _GREEK else None
 
 
+def number(digits: str) -> str:
+    mantissa, _, exponent = digits.lower().partition("e")
+    return mantissa + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
+
+
 def name(label: str, indices: Sequence[str] = ()) -> str:
     """h_B, beta_max, Q^*, C_{h_1} and d[2] as an author means them."""
     members = [*re.findall(r"\[(\d+)\]", label), *indices]

@@ -10,7 +10,7 @@ from sympy.printing.latex import LatexPrinter
 from derivations.model.expressions import Named, size, with_one_root
 from derivations.model.lettering import name, text
 from derivations.model.model import Model
-from derivations.model.prose import Prose, positive_first
+from derivations.model.prose import parts_of, positive_first
 from derivations.model.sums import Total
 
 LONGEST_UNBROKEN = 26  # symbols and numbers; TeX cannot break inside a fraction or a root
@@ -43,8 +43,7 @@ class Notation:
 
     def text(self, words: str) -> str:
         """Text as text; the formulas of a `Prose` as mathematics."""
-        parts = words.parts if isinstance(words, Prose) else [words]
-        return "".join(text(x) if isinstance(x, str) else self._inline(x) for x in parts)
+        return "".join(text(x) if isinstance(x, str) else self._inline(x) for x in parts_of(words))
 
     def _inline(self, expression: sp.Basic) -> str:
         style = "\\displaystyle " * (size(expression) > 2)

@@ -5,11 +5,11 @@ from typing import Any
 from derivations import markdown
 from derivations.model.model import Model
 from derivations.model.notation import Notation
-from derivations.model.prose import Prose, joined
+from derivations.model.prose import Prose, joined, parts_of
 
 
 def prose(words: str, notation: Notation | None = None) -> markdown.Marked:
-    parts = words.parts if isinstance(words, Prose) else [words]
+    parts = parts_of(words)
     return markdown.Marked(
         "".join(
             markdown.escaped(x) if isinstance(x, str) else f"${_math(x, notation)}$" for x in parts

@@ -1,6 +1,6 @@
 """Sentences with mathematics in them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -13,13 +13,22 @@ class Prose(str):
     parts: tuple[str | sp.Basic, ...]
 
     def __new__(cls, *parts: str | sp.Basic) -> "Prose":
-        flat = [p for part in parts for p in (part.parts if isinstance(part, Prose) else [part])]
+        flat = [p for part in parts for p in parts_of(part)]
         prose = super().__new__(cls, "".join(map(_text, flat)))
         prose.parts = tuple(flat)
         return prose
 
+    def substituted(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Prose":
+        if not values:
+            return self
+        return Prose(*(x if isinstance(x, str) else x.xreplace(values) for x in self.parts))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, ("".join(self), self.parts)
+
+
+def parts_of(words: str | sp.Basic) -> tuple[str | sp.Basic, ...]:
+    return words.parts if isinstance(words, Prose) else (words,)
 
 
 def _restored(text: str, parts: tuple[str | sp.Basic, ...]) -> Prose:

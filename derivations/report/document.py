@@ -9,9 +9,9 @@ import sympy as sp
 from derivations.audit.findings import Finding, by_seriousness, counts, seriousness
 from derivations.calculus.derivation import derive
 from derivations.calculus.linear import is_linear
+from derivations.model import lettering
 from derivations.model.distributions import Distribution, Mean, Uniform
 from derivations.model.functions import minimax_loss, normal_density, normal_loss, normal_tail
-from derivations.model.lettering import name
 from derivations.model.model import Model
 from derivations.model.notation import Notation
 from derivations.model.prose import Prose, joined
@@ -113,6 +113,6 @@ def _witness(finding: Finding) -> str:
     for symbol, value in (finding.witness or {}).items():
         rounded = symbol in (finding.witness_exact or {})
         sign = r"\approx" if rounded else "="
-        digits = tables.number(f"{float(value):.7g}" if rounded else value)
-        pairs.append(rf"\mbox{{${name(symbol)} {sign} {digits}$}}")
+        digits = lettering.number(f"{float(value):.7g}" if rounded else value)
+        pairs.append(rf"\mbox{{${lettering.name(symbol)} {sign} {digits}$}}")
     return ", ".join(pairs)

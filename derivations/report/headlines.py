@@ -6,7 +6,7 @@ import sympy as sp
 
 from derivations.audit.findings import Finding
 from derivations.model.expressions import size
-from derivations.model.prose import Prose
+from derivations.model.prose import Prose, parts_of
 
 LONGEST_FORMULA = 9  # symbols and numbers
 LONGEST_SENTENCE = 190  # characters
@@ -32,17 +32,13 @@ def headline(finding: Finding) -> Prose:
     return Prose(_OPENINGS[finding.verdict], claim, ". ", remark if shown else "")
 
 
-def _parts(words: str) -> tuple[str | sp.Basic, ...]:
-    return words.parts if isinstance(words, Prose) else (words,)
-
-
 def _abridged(words: str) -> Prose:
     def short(part: str | sp.Basic) -> str | sp.Basic:
         if isinstance(part, str) or size(part) <= LONGEST_FORMULA:
             return part
         return "the printed relation" if isinstance(part, sp.Rel) else "the printed expression"
 
-    parts = list(map(short, _parts(words)))
+    parts = list(map(short, parts_of(words)))
     if parts.count("the printed expression") > 1:
         parts[parts.index("the printed expression")] = "the model's expression"
     return Prose(*parts)
@@ -50,7 +46,7 @@ def _abridged(words: str) -> Prose:
 
 def _first_sentence(words: str) -> Prose:
     kept: list[str | sp.Basic] = []
-    for part in _parts(words):
+    for part in parts_of(words):
         if isinstance(part, str) and (end := re.search(r"\.(\s|$)", part)):
             return Prose(*kept, part[: end.start() + 1])
         kept.append(part)

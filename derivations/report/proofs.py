@@ -90,17 +90,12 @@ class Narrator:
         arguments = [
             Argument(
                 Prose(f"{each.label[0].upper()}{each.label[1:]} is {_WORDS[each.wanted]}."),
-                list(map(self._restored, self._steps(lines))),
+                [step.substituted(self.sums) for step in self._steps(lines)],
             )
             for each, lines in replayed
             if each.wanted != signs.ANY
         ]
         return _ROUTES.get(re.sub(" (by|with) .*", "", route), ""), arguments
-
-    def _restored(self, words: Prose) -> Prose:
-        if not self.sums:
-            return words
-        return Prose(*(x if isinstance(x, str) else x.xreplace(self.sums) for x in words.parts))
 
     def _steps(self, lines: list[Line]) -> list[Prose]:
         if lines[0].rule == "plain":
@@ -162,7 +157,7 @@ class Narrator:
             )
         where = Prose(*(Prose(", given " if i == 0 else " and ", c) for i, c in enumerate(given)))
         aim = Prose(lemma.statement, f" is {_WORDS.get(sign, 'of no concern')}", where, ".")
-        told = Argument(self._restored(aim), list(map(self._restored, steps)))
+        told = Argument(aim.substituted(self.sums), [x.substituted(self.sums) for x in steps])
         self.lemmas[subject, sign, given] = len(self.lemmas) + 1, told
         return len(self.lemmas)
 

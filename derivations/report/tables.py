@@ -3,18 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from derivations.model.lettering import name, text
+from derivations.model.lettering import name, number, text
 
 MOST_COLUMNS = 8  # of results
 MOST_ROWS = 12
 
 Row = dict[str, Any]
 Block = tuple[list[str], list[tuple[list[str], list[str]]]]  # a header; printed and computed lines
-
-
-def number(digits: str) -> str:
-    mantissa, _, exponent = digits.lower().partition("e")
-    return mantissa + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
 
 
 def blocks(rows: Sequence[Row]) -> Iterator[Block]:

@@ -22,7 +22,6 @@ class Interface:
     descriptions: dict[str, str]
     identifiers: dict[str, str]  # each name's spelling in Python
     axes: dict[str, list[str]]
-    terms: list[str]
     examples: dict[str, dict[str, Any]]
 
     @staticmethod
@@ -42,7 +41,6 @@ class Interface:
             descriptions={each.name: each.description for each in described},
             identifiers={name: identifier(name) for name in names},
             axes={name: list(axes) for name, axes in model.axes.items()},
-            terms=list(model.terms),
             examples={name: model.example_values(name) for name in model.examples},
         )
 

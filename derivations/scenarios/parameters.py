@@ -164,7 +164,7 @@ def _arrays(model: Interface, values: Values) -> dict[str, np.ndarray]:
         axes = model.axes[name]
         wanted = f"{name} must be a list with an entry for each {' and '.join(axes)}"
         try:
-            array = arrays[name] = np.array(_padded(value) if name in tables else value, float)
+            array = arrays[name] = np.array(padded(value) if name in tables else value, float)
         except (ValueError, TypeError):
             raise ValueError(wanted) from None
         if array.ndim not in (len(axes), int(name in tables)):
@@ -186,7 +186,7 @@ def _lengths(table: Any) -> Any:
     return list(map(_lengths, table)) if isinstance(table[0], list) else len(table)
 
 
-def _padded(table: Any) -> Any:
+def padded(table: Any) -> Any:
     """A shorter table of lead-time components gets some of no length."""
     if not isinstance(table, list):
         return [table]

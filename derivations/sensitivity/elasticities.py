@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from derivations.codegen.loading import load_solver
 from derivations.model.model import Model
 from derivations.model.sums import Total
 from derivations.proof.floats import Floats
+from derivations.scenarios.parameters import padded
 from derivations.sensitivity.case import Case, Knob
 
 STEP = 1e-5
@@ -52,7 +54,9 @@ def elasticities(case: Case, knobs: Sequence[Knob]) -> list[Elasticity]:
     names = [knob.name for knob in knobs if not knob.member and knob.name not in model.tables]
     formulas = {}
     if model.optimises_objective and len(model.indices) < 2:
-        work = _Formulas(model, names, _point(case, model), case.base.get("multipliers", {}))
+        work = partial(
+            _formulas, model, names, _point(case, model), case.base.get("multipliers", {})
+        )
         formulas = workers.run_one(work, "The elasticities", case.pipeline.time_limit)
     found = []
     for knob, (left, right) in zip(knobs, sides.T, strict=True):
@@ -71,40 +75,34 @@ def _point(case: Case, model: Model) -> dict[sp.Symbol, Any]:
     point = {x: np.array(values[x.name], float) for x in model.quantities if x.name in values}
     if lead := model.crashing:
         solver = load_solver(model.name, case.source)
-        tables = [_padded(values[name], point[lead.time].shape) for name in lead.tables]
+        tables = [_broadcast(values[name], point[lead.time].shape) for name in lead.tables]
         segment = solver._segment_at(point[lead.time], *tables)
         point |= zip((lead.short, lead.long, lead.rate, lead.base), segment, strict=True)
     return point | {OPTIMUM: np.float64(values["objective"])}
 
 
-def _padded(table: Any, shape: tuple[int, ...]) -> np.ndarray:
-    rows = table if isinstance(table[0], list) else [table]
-    even = np.array([row + [0] * (max(map(len, rows)) - len(row)) for row in rows], float)
-    return np.broadcast_to(even if shape else even[0], (*shape, even.shape[1]))
+def _broadcast(table: Any, shape: tuple[int, ...]) -> np.ndarray:
+    rows = np.array(padded(table), float, ndmin=2)
+    return np.broadcast_to(rows if shape else rows[0], (*shape, rows.shape[1]))
 
 
-@dataclass(frozen=True)
-class _Formulas:
-    model: Model
-    names: list[str]
-    point: dict[sp.Symbol, Any]
-    multipliers: dict[str, float]
-
-    def __call__(self) -> dict[str, tuple[sp.Expr, float]]:
-        model, prices = self.model, dict[str, sp.Symbol]()
-        for name in self.multipliers:
-            prices[name] = fresh(model, "lambda", list(prices.values()))
-        at = _WithSums(self.point | {x: self.multipliers[name] for name, x in prices.items()})
-        at.size = max(np.size(each) for each in self.point.values())
-        binding = {
-            each.symbol: bound.value
-            for each in model.variables
-            for bound in each.bounds
-            if not each.integer and np.allclose(at(each.symbol), at(bound.value), 1e-10, 0)
-        }
-        active = {name: x for name, x in prices.items() if self.multipliers[name]}
-        found = {}
-        for each in (x for x in model.parameters if x.name in self.names):
-            formula = elasticity(model, each.symbol, binding, active)
-            found[each.name] = formula, float(np.mean(at(formula)))
-        return found
+def _formulas(
+    model: Model, names: list[str], point: dict[sp.Symbol, Any], multipliers: dict[str, float]
+) -> dict[str, tuple[sp.Expr, float]]:
+    prices: dict[str, sp.Symbol] = {}
+    for name in multipliers:
+        prices[name] = fresh(model, "lambda", list(prices.values()))
+    at = _WithSums(point | {x: multipliers[name] for name, x in prices.items()})
+    at.size = max(np.size(each) for each in point.values())
+    binding = {
+        each.symbol: bound.value
+        for each in model.variables
+        for bound in each.bounds
+        if not each.integer and np.allclose(at(each.symbol), at(bound.value), 1e-10, 0)
+    }
+    active = {name: x for name, x in prices.items() if multipliers[name]}
+    found = {}
+    for each in (x for x in model.parameters if x.name in names):
+        formula = elasticity(model, each.symbol, binding, active)
+        found[each.name] = formula, float(np.mean(at(formula)))
+    return found

@@ -13,6 +13,7 @@ from derivations.files import write_all
 from derivations.pipeline import Pipeline
 from derivations.scenarios import cells, parameters, reading, writing
 from derivations.scenarios.headers import split_member
+from derivations.scenarios.interface import COMPONENT
 from derivations.scenarios.writing import Row
 from derivations.sensitivity import plots, typeset
 from derivations.sensitivity.case import Case, Knob
@@ -135,7 +136,7 @@ def _every(cases: Sequence[Case]) -> dict[str, tuple[()]]:
         for case in cases
         for name in case.subject.interface.parameters
         if name not in case.model.integers and case.values[name] != 0
-        if "component" not in case.model.axes.get(name, ())
+        if COMPONENT not in case.model.axes.get(name, ())
     }
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from derivations import markdown
-from derivations.model.lettering import name, text
+from derivations.model.lettering import name, number, text
 from derivations.model.notation import Notation
 from derivations.rendering import render
 
@@ -20,8 +20,7 @@ def source(study: "Study") -> str:
 
     def cell(value: Any, mathematical: bool = False) -> str:
         if isinstance(value, float):
-            digits, _, exponent = f"{value:.7g}".partition("e")
-            return f"${digits}" + (rf" \cdot 10^{{{int(exponent)}}}$" if exponent else "$")
+            return "$" + number(f"{value:.7g}") + "$"
         return f"${name(value)}$" if mathematical and value else text(markdown.shown(value))
 
     def formula(model: str, expression: sp.Expr | None) -> str:
