@@ -1,8 +1,11 @@
 """What a paper can assert about a model. Attach one with `model.claim(ref, claim)`.
 
-Several claims take the same two options. `of` is the function that the claim is about, when it
-is not the objective. `stationary` lists variables, and confines the claim to the points at which
-the derivatives in all of them vanish.
+Several claims take the same options. `of` is the function that the claim is about, when it is not
+the objective. `stage` names a party instead: the claim is then about that party's objective, with
+the later stages' responses put in.
+
+`stationary` lists variables, and confines the claim to the points at which the derivatives in all
+of them vanish.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -50,13 +53,31 @@ class Claim:
     variables: tuple[sp.Symbol, ...] = ()
     stationary: tuple[sp.Symbol, ...] = ()
     of: sp.Expr | None = None
+    stage: str | None = None
 
-    def _about(self, variables: _Symbols, of: object, stationary: _Symbols = ()) -> None:
+    @property
+    def moving(self) -> tuple[sp.Symbol, ...]:
+        """The symbols that the claim varies, or speaks of at stationary points."""
+        return tuple(dict.fromkeys((*self.variables, *self.stationary))) if self.provable else ()
+
+    @property
+    def taken_as_real(self) -> tuple[sp.Symbol, ...]:
+        """An integer among these runs over the reals, as when a paper differentiates in it."""
+        return self.moving
+
+    def _about(
+        self, variables: _Symbols, of: object, stage: str | None, stationary: _Symbols = ()
+    ) -> None:
         self.variables, self.stationary = _listed(variables), _listed(stationary)
         self.of = None if of is None else exact(of, "`of`")
+        if of is not None and stage is not None:
+            raise ModelError(f"{type(self).__name__} takes `of` or `stage`, not both.")
+        self.stage = None if stage is None else str(stage)
 
-    def _over(self, variables: _Symbols, of: object, stationary: _Symbols = ()) -> None:
-        self._about(variables, of, stationary)
+    def _over(
+        self, variables: _Symbols, of: object, stage: str | None, stationary: _Symbols = ()
+    ) -> None:
+        self._about(variables, of, stage, stationary)
         if not self.variables:
             raise ModelError(f"{type(self).__name__} needs at least one variable.")
         if not isinstance(self, Derivative) and len(set(self.variables)) < len(self.variables):
@@ -74,9 +95,10 @@ class _PrintedOrSigned(Claim):
         printed: object = None,
         sign: str | None = None,
         of: object = None,
+        stage: str | None = None,
         stationary: _Symbols = (),
     ) -> None:
-        self._over(variables, of, stationary)
+        self._over(variables, of, stage, stationary)
         if (printed is None) == (sign is None):
             raise ModelError(f"{type(self).__name__} takes either `printed` or `sign`.")
         if sign is not None and sign not in _SIGNS:
@@ -104,9 +126,9 @@ class Formula(Claim):
     comparison = sp.Eq
 
     def __init__(
-        self, actual: object, *, printed: object, of: object = None, stationary: _Symbols = ()
+        self, actual: object, *, printed: object, of: object = None, stage: str | None = None, stationary: _Symbols = ()
     ) -> None:
-        self._about((), of, stationary)
+        self._about((), of, stage, stationary)
         self.actual = exact(actual, "The expression")
         self.printed = exact(printed, "The printed formula")
 
@@ -116,9 +138,18 @@ class ClosedForm(Claim):
 
     kind = "closed form"
 
-    def __init__(self, variable: sp.Symbol, *, printed: object, of: object = None) -> None:
-        self._over([variable], of, [variable])
+    def __init__(self, variable: sp.Symbol, *, printed: object, of: object = None, stage: str | None = None) -> None:
+        self._over([variable], of, stage, [variable])
         self.printed = exact(printed, "The printed formula")
+
+    @property
+    def rounds(self) -> bool:
+        """A closed form that rounds is about the whole numbers, not about a derivative."""
+        return self.printed.has(sp.floor, sp.ceiling)
+
+    @property
+    def taken_as_real(self) -> tuple[sp.Symbol, ...]:
+        return () if self.rounds else self.moving
 
 
 class Stationary(Claim):
@@ -130,9 +161,9 @@ class Stationary(Claim):
     kind = "stationary point"
 
     def __init__(
-        self, variable: sp.Symbol, *, printed: object, jointly: _Symbols = (), of: object = None
+        self, variable: sp.Symbol, *, printed: object, jointly: _Symbols = (), of: object = None, stage: str | None = None
     ) -> None:
-        self._over([variable], of, _listed(jointly) or [variable])
+        self._over([variable], of, stage, _listed(jointly) or [variable])
         self.printed = exact(printed, "The printed formula")
 
 
@@ -141,14 +172,14 @@ class Holds(Claim):
 
     kind = "relation"
 
-    def __init__(self, statement: object, *, of: object = None, stationary: _Symbols = ()) -> None:
-        self._about((), of, stationary)
+    def __init__(self, statement: object, *, of: object = None, stage: str | None = None, stationary: _Symbols = ()) -> None:
+        self._about((), of, stage, stationary)
         self.relation = relation(statement, "The claim")
 
 
 class _Curvature(Claim):
-    def __init__(self, *variables: sp.Symbol, strictly: bool = False, of: object = None) -> None:
-        self._over(variables, of)
+    def __init__(self, *variables: sp.Symbol, strictly: bool = False, of: object = None, stage: str | None = None) -> None:
+        self._over(variables, of, stage)
         self.strictly = strictly
 
 
@@ -165,8 +196,8 @@ class Concave(_Curvature):
 
 
 class _AtStationaryPoints(Claim):
-    def __init__(self, *variables: sp.Symbol, of: object = None) -> None:
-        self._over(variables, of, variables)
+    def __init__(self, *variables: sp.Symbol, of: object = None, stage: str | None = None) -> None:
+        self._over(variables, of, stage, variables)
 
 
 class Definite(_AtStationaryPoints):

@@ -8,6 +8,8 @@ import sympy as sp
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 
+_NOT_CONTENT = ("entries", "_places", "place")
+
 
 class _Foreign(Exception):
     """An author's own class: its behaviour can change while its name stays."""
@@ -36,7 +38,7 @@ def _spelling(value: object) -> str:
         return value.__name__
     if not hasattr(value, "__dict__"):
         return repr(value)
-    fields = {key: x for key, x in vars(value).items() if key not in ("entries", "_places")}
+    fields = {key: x for key, x in vars(value).items() if key not in _NOT_CONTENT}
     return _own_class(value) + _spelling(fields)
 
 

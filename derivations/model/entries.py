@@ -1,12 +1,12 @@
 """A claim as it is attached to a model, and the checks on what its author gave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy.core.relational import Relational
 
-from derivations.errors import ModelError
+from derivations.errors import ModelError, caller
 from derivations.model import claims
 from derivations.model.expressions import relation
 
@@ -24,6 +24,7 @@ class Entry:
     ignoring: tuple[sp.Basic, ...] = ()
     note: str = ""
     alongside: tuple["Model", ...] = ()
+    place: str = field(default="", compare=False)  # its file and line, as the start of a message
 
 
 def checked_entry(
@@ -62,4 +63,5 @@ def checked_entry(
     borrowed = {x.symbol for each in rivals for x in each.parameters} - set(model.quantities)
     used = {x for each in (*claim.expressions(), *narrower) for x in each.free_symbols}
     model._check(used - borrowed, f"The claim {ref!r}")
-    return Entry(" ".join(ref.lower().split()), claim, narrower, wider, str(note), others)
+    label = " ".join(ref.lower().split())
+    return Entry(label, claim, narrower, wider, str(note), others, caller())

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from derivations.model import claims
 from derivations.model.entries import Entry, checked_entry
 from derivations.model.examples import Lists, checked_example
 from derivations.model.expressions import exact, relation
-from derivations.model.parts import Constraint, Definition, Equilibrium, Sense, Stage
+from derivations.model.parts import FIRST_MOVER, Constraint, Definition, Equilibrium, Sense, Stage
 from derivations.model.quantities import Quantity
 from derivations.model.symbols import Symbols
 
@@ -65,6 +65,26 @@ class Model(Symbols):
     def optimises_objective(self) -> bool:
         """Whether no feasible policy beats a solution. A stage may serve another party's ends."""
         return not any(self.objective.has(*stage.variables) for stage in self.stages)
+
+    @property
+    def moves(self) -> list[Stage | Equilibrium]:
+        """The stages in order, after the choice of the variables that belong to none."""
+        taken = {x for stage in self.stages for x in stage.variables}
+        first = tuple(each.symbol for each in self.variables if each.symbol not in taken)
+        opening = [Stage(FIRST_MOVER, first, self.sense, self.objective)] if first else []
+        return [*opening, *self.stages]
+
+    def moves_from(self, party: str, moving: Collection[sp.Symbol]) -> list[Any]:
+        """The party's stage and the moves after it. Of several, the one that decides `moving`."""
+        moves = self.moves if self.terms else self.stages
+        own = [x for x in moves if isinstance(x, Stage) and x.party == party]
+        if not own:
+            parties = [x.party for x in self.stages if isinstance(x, Stage)]
+            raise ModelError(f"{self.name} has no stage {party!r}. {suggestion(party, parties)}")
+        meant = [x for x in own if len(own) == 1 or set(x.variables) & set(moving)]
+        if len(meant) != 1:
+            raise ModelError(f"{party} moves more than once; name variables of one of its stages.")
+        return list(moves[moves.index(meant[0]) :])
 
     def minimize(self, expression: object = None, /, **terms: object) -> sp.Expr:
         """Set the cost: one expression, or named terms that add up to it. Returns the total."""

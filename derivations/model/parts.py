@@ -8,6 +8,8 @@ from sympy.core.relational import Relational
 
 Sense = Literal["minimize", "maximize"]
 
+FIRST_MOVER = "the first mover"  # who chooses the variables of no stage, for the model's objective
+
 
 @dataclass(frozen=True)
 class Definition:

@@ -1,0 +1,50 @@
+"""What a claim comes to at one point, and when that is firm enough to veto a verdict."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import Enum
+
+from derivations.crosscheck.arithmetic import COMPARE, Arithmetic, CannotTell, Real, arithmetic
+
+PRECISIONS = (192, 384, 768)  # bits
+AGREEMENT = 1e-6
+
+
+class State(Enum):
+    HOLDS = "the claim holds"
+    FAILS = "the claim fails"
+    OUTSIDE = "the claim says nothing"
+
+
+@dataclass(frozen=True)
+class Reading:
+    state: State
+    why: str = ""
+    margins: tuple[Real, ...] = ()  # the numbers that it rests on
+
+    @staticmethod
+    def of(operator: str, *margins: Real) -> "Reading":
+        """The claim is that each margin compares so with zero."""
+        wrong = tuple(each for each in margins if not COMPARE[operator](each, 0))
+        if wrong:
+            return Reading(State.FAILS, f"it misses by {float(abs(wrong[0])):.3g}", wrong[:1])
+        return Reading(State.HOLDS, "it holds", margins)
+
+
+Test = Callable[[Arithmetic], Reading]
+
+
+def firm(test: Test, states: Collection[State]) -> Reading | None:
+    """The reading, if it is one of `states` at every precision, and its numbers have settled."""
+    found: list[Reading] = []
+    for numbers in map(arithmetic, PRECISIONS):
+        numbers.lost, numbers.branches = False, []
+        try:
+            found.append(test(numbers))
+        except CannotTell:
+            return None
+        if found[-1].state not in states or found[-1].state != found[0].state:
+            return None
+    pairs = zip(found[-2].margins, found[-1].margins, strict=False)
+    settled = all(abs(numbers.real(x) - y) <= AGREEMENT * abs(y) for x, y in pairs)
+    return found[-1] if settled and not numbers.lost else None
