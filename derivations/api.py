@@ -31,7 +31,7 @@ from derivations.scenarios.results import Rows, Summary
 from derivations.targets import Target, paper_models, paper_names, resolve, resolve_one
 
 if TYPE_CHECKING:
-    from derivations.audit.verification import Verification
+    from derivations.audit.verification import Verification, Verifications
     from derivations.calculus.derivation import Derivation
     from derivations.model.model import Model
     from derivations.sensitivity.study import Study
@@ -239,12 +239,14 @@ def verify(
     audits: Sequence[_Path] = (),
     out: _Path = "generated",
     time_limit: float = TIME_LIMIT,
-) -> list["Verification"]:
-    """Re-check each `proved` of stored audits against the models as they are now.
+) -> "Verifications":
+    """Re-check the proofs and witnesses of stored audits against the models as they are now.
 
+    The list has an entry for each `proved`, and for each refutation that is rejected. Its attribute
+    `confirmed` counts the refutations that stand, and `warnings` lists what does not reject.
     Without `audits`, each model's own is read from under `out`. No verdict comes from the cache.
     """
-    from derivations.audit.verification import Verification, verification
+    from derivations.audit.verification import failed, gathered, verification
 
     models = {each.name: each.load() for each in resolve(targets, Cache())}
     paths = [Path(each) for each in audits] or [
@@ -259,11 +261,12 @@ def verify(
                 raise InputError(
                     f"{path} is about {each['model']}; give that model as a target too."
                 )
-            stored += [each] if each["verdict"] == "proved" else []
+            stored += [each] if each["verdict"] in ("proved", "refuted") else []
     tasks = [partial(verification, models[each["model"]], each) for each in stored]
-    return [
-        Verification(each["model"], str(each.get("ref")), False, f"its check {outcome}")
+    outcomes = [
+        failed(each, f"its check {outcome}", each["model"])
         if isinstance(outcome, workers.Stopped)
         else outcome
         for each, outcome in zip(stored, workers.run(tasks, time_limit), strict=True)
     ]
+    return gathered(stored, outcomes)

@@ -69,7 +69,7 @@ class Pipeline:
         return [{"solver": s, "audit": to_json(f), "report": r} for s, f, r in made], cut_short
 
     def _findings(self, subjects: Sequence[Subject]) -> tuple[list[list[Finding]], set[str]]:
-        """Also the models with a finding that the clock cut short; those are never kept."""
+        """Also the models with a finding at fault. It names a line, so it is never kept."""
         from derivations import tasks
         from derivations.audit import judging
 
@@ -96,8 +96,9 @@ class Pipeline:
         def keep(task: int, outcome: Any) -> None:
             if isinstance(outcome, workers.Stopped):
                 model, entry = work[order[task]].args
-                outcome = judging.left_open(model, entry, f"The work on it {outcome}.")
-                cut_short.add(model.name)
+                outcome = judging.at_fault(model, entry, "clock", f"The work on it {outcome}.")
+            if outcome.fault:
+                cut_short.add(outcome.model)
             else:
                 self.cache.put(key(*order[task]), pickle.dumps(outcome))
             found[order[task]] = outcome

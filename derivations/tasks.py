@@ -11,7 +11,6 @@ from derivations.audit.findings import Finding
 from derivations.cache import Cache, digest
 from derivations.codegen.generate import generate
 from derivations.codegen.loading import load_solver
-from derivations.errors import DerivationsError
 from derivations.model.content import content_key
 from derivations.model.entries import Entry
 from derivations.model.model import Model
@@ -23,12 +22,9 @@ from derivations.workers import unpickled
 def finding(model: Model, entry: Entry) -> Finding:
     try:
         return judging.finding(model, entry, loaded)
-    except DerivationsError:
-        raise
     except Exception as error:  # a fault of ours on one claim should not cost the others
-        return judging.left_open(
-            model, entry, f"The toolkit failed on this claim, which is a bug: {error!r}."
-        )
+        why = f"The toolkit failed on this claim, which is a bug: {error!r}."
+        return judging.at_fault(model, entry, "bug", why)
 
 
 @cache

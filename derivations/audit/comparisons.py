@@ -1,17 +1,22 @@
 """Claims that one model's optimum is better than another's."""
 
+from collections.abc import Mapping
+
 import numpy as np
+import sympy as sp
 
 from derivations.audit import symbolic
-from derivations.audit.findings import Solvers
+from derivations.audit.advice import Advice
+from derivations.audit.findings import Outcome, Solvers
 from derivations.audit.scenario import Scenario, direction, policy_of
-from derivations.audit.symbolic import Outcome
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.proof import balls
+from derivations.proof.balls import Point
 from derivations.proof.bounds import always_above
+from derivations.proof.conditions import sufficient_condition
 from derivations.proof.decide import Proved, attempt
 from derivations.proof.domain import Domain
 from derivations.proof.points import Recipe
@@ -30,45 +35,68 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     decision = attempt(meaning, THOROUGH // 4)
     if isinstance(decision, Proved):
         return symbolic.proved(model, entry, meaning, decision)
-    # A bound on one segment of a lead time would say nothing about the others.
-    lead = model.crashing or rival.crashing
-    # Nor does a game end at whatever policy is best for its objective.
-    plain = not lead and rival.optimises_objective
-    witness = _counterexample(model, rival, meaning.domain, solvers) if plain else None
+    witness = (
+        _counterexample(model, entry, meaning.domain, solvers)
+        if _is_refutable(model, entry)
+        else None
+    )
     if witness is None:
         return symbolic.undecided(decision.reason)
     own = Scenario(model, witness.point).solved(solvers(model, ())).objective
     theirs = balls.decimal(balls.value(rival.objective, witness.point), 8)
     note = Prose(
         f"At the witness, {rival.name} gives {theirs}. A proved bound shows that no policy of "
-        f"{model.name} is as good; its optimum is {own:.8g}."
+        f"{model.name} is as good{f'; its optimum is {own:.8g}' * (not entry.ignoring)}."
     )
-    obligations = meaning.routes["same policy"]()
-    condition = symbolic.holds_if(model, entry, obligations[-1], None) if obligations else {}
-    return symbolic.refuted(witness, note) | condition
+    advantage = meaning.advantage
+    condition = advantage and sufficient_condition(model, entry, advantage, None)
+    return symbolic.advised(
+        model, entry, symbolic.refuted(witness, note), Advice(holds_if=condition or ())
+    )
 
 
-def _counterexample(model: Model, rival: Model, domain: Domain, solvers: Solvers) -> Witness | None:
+def _is_refutable(model: Model, entry: Entry) -> bool:
+    """A bound on one segment of a lead time would say nothing about the others.
+
+    Nor does a game end at whatever policy is best for its objective; and under a `given` about
+    the decisions, the solvers no longer tell whether both models have an optimum.
+    """
+    rival = entry.models(model)[-1]
+    narrowed = sp.Tuple(*entry.given).has(*(x.symbol for x in (*model.variables, *rival.variables)))
+    return rival.chooses_freely and not (model.crashing or rival.crashing or narrowed)
+
+
+def surely_beaten(
+    model: Model, entry: Entry, point: Point, near: Mapping[sp.Symbol, float] | None = None
+) -> bool:
+    """Whether the rival's policy at the point is better than any of the model's own."""
+    rival, sign = entry.models(model)[-1], direction(model)
+    if not _is_refutable(model, entry) or not Scenario(rival, point).meets_switched_constraints():
+        return False
+    try:
+        with balls.precision():
+            level = sign * balls.value(rival.objective, point)
+    except balls.Unknown:
+        return False
+    data = {each.symbol: point[each.symbol] for each in model.parameters}
+    start = near or {each.symbol: 1.0 for each in model.variables}
+    own = Domain.of(model, entry.ignoring).relaxed()
+    return always_above(sign * model.objective, level, own, data, start)
+
+
+def _counterexample(model: Model, entry: Entry, domain: Domain, solvers: Solvers) -> Witness | None:
     """Parameters, and a policy of the rival that is surely better than any of the model's own."""
+    rival = entry.models(model)[-1]
     ours, theirs, sign = solvers(model, ()), solvers(rival, ()), direction(model)
-    own_domain, parameters = Domain.of(model).relaxed(), domain.symbols("parameter")
+    parameters = domain.symbols("parameter")
 
     def beaten(recipe: Recipe) -> Witness | None:
         scenario = Scenario(rival, {x: recipe.values[x] for x in parameters})
         own, other = scenario.solved(ours), scenario.solved(theirs)
         if not sign * (own.objective - other.objective) > 1e-7 * abs(own.objective):
             return None
-        if not (witness := scenario.witness(policy_of(rival, other), domain, lambda _: True)):
-            return None
-        data = {each.symbol: witness.point[each.symbol] for each in model.parameters}
-        try:
-            with balls.precision():
-                level = sign * balls.value(rival.objective, witness.point)
-        except balls.Unknown:
-            return None
-        surely = always_above(
-            sign * model.objective, level, own_domain, data, policy_of(model, own)
-        )
+        witness = scenario.witness(policy_of(rival, other), domain, lambda _: True)
+        surely = witness and surely_beaten(model, entry, witness.point, policy_of(model, own))
         return witness if surely else None
 
     for cloud in clouds(domain, 4):

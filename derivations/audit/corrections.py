@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 import sympy as sp
@@ -9,7 +10,7 @@ import sympy as sp
 from derivations.calculus.derivation import multiplied_out
 from derivations.calculus.derivatives import derivative, gradient, hessian, minor
 from derivations.calculus.joint import stationary_point
-from derivations.calculus.rational import TooLarge, is_zero
+from derivations.calculus.rational import TooLarge, factored, is_zero
 from derivations.calculus.roots import roots
 from derivations.calculus.stationary import at_stationary_points
 from derivations.calculus.terms import (
@@ -23,34 +24,38 @@ from derivations.calculus.terms import (
 )
 from derivations.model import claims
 from derivations.model.expressions import Named, unfold
-from derivations.model.model import Model
+from derivations.model.functions import minimax_tail, normal_tail
 from derivations.model.prose import Prose, listed
 from derivations.proof import signs
 from derivations.proof.convexity import limits_on
 from derivations.proof.domain import Domain
 from derivations.proof.floats import Array, Floats
+from derivations.proof.meaning import Theorem
 from derivations.proof.prover import QUICK, shows
-from derivations.proof.sampling import clouds
-from derivations.proof.theorems import Theorem, is_whole
+from derivations.proof.sampling import Cloud, clouds
 
 MOST_TERMS_TRIED = 120
 LONGEST_COMPARED = 300
 LONGEST_QUOTE = 30  # symbols and numbers
 
+Edit = tuple[Prose, sp.Expr]  # in words, and the printed formula after it
 
-def correct_formula(
-    model: Model, claim: claims.Claim, printed: sp.Expr, theorem: Theorem
-) -> sp.Basic | None:
-    """An expression, or the equation that defines it where there is no closed form."""
-    function = sp.Add(*model.terms.values()) if claim.of is None else claim.of
-    domain, actual = theorem.domain, theorem.actual
-    variables = domain.symbols("variable")
-    if is_whole(claim):
-        return None
+
+def candidates(claim: claims.Claim, printed: sp.Expr, theorem: Theorem) -> Iterator[sp.Basic]:
+    """Formulas that may be the right one, the plainest first; or an equation that defines it."""
+    domain = theorem.domain
     if isinstance(claim, claims.ClosedForm | claims.Stationary):
-        return _root(claim, function, domain)
-    if actual is None:
-        return None
+        found = [] if getattr(claim, "rounds", False) else _roots(claim, theorem)
+    else:
+        found = [] if theorem.actual is None else [_own_side(claim, printed, theorem)]
+    for each in found:
+        plain = [x for x in each.atoms(sp.Abs) if domain.whole().shows(x.args[0], signs.POSITIVE)]
+        yield each.xreplace({x: x.args[0] for x in plain})
+
+
+def _own_side(claim: claims.Claim, printed: sp.Expr, theorem: Theorem) -> sp.Expr:
+    function, domain, actual = theorem.function, theorem.domain, theorem.actual
+    variables = domain.symbols("variable")
     general = (
         min([tidy(actual, variables), actual], key=size)
         if not isinstance(claim, claims.Minor)
@@ -77,48 +82,73 @@ def _minor(function: sp.Expr, claim: claims.Minor, variables: list[sp.Symbol]) -
     return min([determinant, multiplied_out(determinant) or determinant], key=size)
 
 
-def _root(
-    claim: claims.ClosedForm | claims.Stationary, function: sp.Expr, domain: Domain
-) -> sp.Basic:
-    (x,), variables = claim.variables, domain.symbols("variable")
+def _roots(claim: claims.ClosedForm | claims.Stationary, theorem: Theorem) -> Iterator[sp.Basic]:
+    (x,), domain, function = claim.variables, theorem.domain, theorem.function
+    variables = domain.symbols("variable")
     positive = [each.symbol for each in domain.quantities if each.symbol in domain.positive]
     slopes = {y: derivative(function, y) for y in claim.stationary}
     if len(slopes) > 1 and x in (joint := stationary_point(slopes, positive) or {}):
-        return tidy_inside(joint[x], variables)
-    slope = derivative(function, x)
-    found = roots(slope, x, x in positive)
-    if found is None or len(found.values) != 1:
-        return sp.Eq(tidy(slope, variables), 0, evaluate=False)
-    root = tidy_inside(found.values[0], variables)
-    for limit in limits_on(domain.whole(), [x]) if isinstance(claim, claims.ClosedForm) else ():
-        gap, sign = signs.of_relation(limit)
+        yield tidy_inside(joint[x], variables)
+    if x not in slopes:
+        return
+    found = roots(slopes[x], x, x in positive)
+    if found and len(found.values) == 1:
+        root = tidy_inside(found.values[0], variables)
+        closed = isinstance(claim, claims.ClosedForm)
+        yield from _within_limits(root, x, theorem) if closed else [root]
+    if slopes[x] != 0:
+        yield sp.Eq(tidy(slopes[x], variables), 0, evaluate=False)
+
+
+def _within_limits(root: sp.Expr, x: sp.Symbol, theorem: Theorem) -> Iterator[sp.Expr]:
+    """The root clamped; then, since it may have no value past an end, chosen by the slope there."""
+    domain, clamped, binding = theorem.domain.whole(), root, []
+    for gap, sign in map(signs.of_relation, limits_on(domain, [x])):
         rate = derivative(gap, x)
-        if (
-            0 not in sign
-            or degree(gap, [x]) != 1
-            or shows(gap.xreplace({x: found.values[0]}), sign, domain.whole())
-        ):
+        if 0 not in sign or degree(gap, [x]) != 1 or shows(gap.xreplace({x: root}), sign, domain):
             continue
-        for clamp, side in ((sp.Max, sign), (sp.Min, signs.negate(sign))):
-            if shows(rate, side - signs.ZERO, domain.whole()):
-                root = clamp(root, -gap.xreplace({x: 0}) / rate, evaluate=False)
-    return root
+        for clamp, side, outwards in ((sp.Max, sign, sp.Ge), (sp.Min, signs.negate(sign), sp.Le)):
+            if shows(rate, side - signs.ZERO, domain):
+                end = -gap.xreplace({x: 0}) / rate
+                clamped = clamp(clamped, end, evaluate=False)
+                binding.append((end, outwards, derivative(theorem.cost, x).xreplace({x: end})))
+    yield clamped
+    if binding and not any(slope.has(sp.zoo, sp.nan) for _, _, slope in binding):
+        ends = [(end, outwards(shortest(_at_zero(slope)), 0)) for end, outwards, slope in binding]
+        yield sp.Piecewise(*ends, (root, True))
+
+
+def _at_zero(slope: sp.Expr) -> sp.Expr:
+    """Half of a symmetric distribution lies above zero."""
+    return slope.xreplace({tail(0): sp.S.Half for tail in (normal_tail, minimax_tail)})
 
 
 def difference_in_words(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> Prose | None:
     """One edit that makes the printed formula right, confirmed exactly; or where the two part."""
     domain = domain.whole()
     order = 2 if _is_root(printed) and _is_root(correct) else 1
-    if size(printed) > LONGEST_COMPARED:
+    cloud = next((each for each in clouds(domain, 3) if each.size > 400), None)
+    known = {each.symbol for each in domain.quantities}
+    if size(printed) > LONGEST_COMPARED or not printed.free_symbols <= known:
         return None
     try:
-        return (
-            _one_factor(printed, correct, order, domain)
-            or _one_term(printed, correct, order, domain)
-            or (None if order > 1 else _by_shape(printed, correct, domain))
+        edits = chain(_factors(printed, correct, order, cloud), _terms(printed, correct, order))
+        # Roots are compared by their squares, which cannot tell a sign.
+        found = next(
+            (words for words, mended in edits if order == 1 or _same_sign(mended, correct, domain)),
+            None,
         )
+        return found or (None if order > 1 else _by_shape(printed, correct, domain))
     except (TooLarge, ZeroDivisionError):
         return None
+
+
+def _same_sign(mended: sp.Expr, correct: sp.Expr, domain: Domain) -> bool:
+    for cloud in clouds(domain):
+        ours, right = cloud.sample(mended), cloud.sample(correct)
+        if np.any(np.isfinite(right) & ~np.isclose(ours, right, rtol=1e-3, atol=1e-9)):
+            return False
+    return True
 
 
 def _is_root(expression: sp.Expr) -> bool:
@@ -131,11 +161,10 @@ def _raised(expression: sp.Expr, order: int) -> sp.Expr:
     return sp.Mul(*(factor**order for factor in sp.Mul.make_args(expression)))
 
 
-def _one_factor(printed: sp.Expr, correct: sp.Expr, order: int, domain: Domain) -> Prose | None:
+def _factors(printed: sp.Expr, correct: sp.Expr, order: int, cloud: Cloud | None) -> Iterator[Edit]:
     """Floats find the factor that a term would need; exact algebra then confirms it."""
-    cloud = next((each for each in clouds(domain, 3) if each.size > 400), None)
     if cloud is None:
-        return None
+        return
     symbols = sorted(printed.free_symbols | correct.free_symbols, key=str)
     points = {x: np.abs(column[: 3 * len(symbols) + 20]) for x, column in cloud.columns.items()}
     unknown, target = sp.Dummy(real=True), _raised(correct, order)
@@ -145,11 +174,14 @@ def _one_factor(printed: sp.Expr, correct: sp.Expr, order: int, domain: Domain) 
         for values in _solved(trial - target, unknown, points):
             with np.errstate(all="ignore"):
                 factor = _monomial(values, symbols, points)
-            if factor not in (None, 1) and is_zero(
-                unfold(_raised(replaced(factor * term), order) - target)
-            ):
-                return _lacking(None if term is printed else term, factor)
-    return None
+            for each in () if factor is None else dict.fromkeys([factor, -factor]):
+                mended = replaced(each * term)
+                if (
+                    each != 1
+                    and not mended.has(sp.zoo, sp.nan)
+                    and is_zero(unfold(_raised(mended, order) - target))
+                ):
+                    yield _lacking(None if term is printed else term, each), mended
 
 
 def _terms_of(node: sp.Expr) -> Iterator[tuple[sp.Expr, Callable[[sp.Expr], sp.Expr]]]:
@@ -217,23 +249,33 @@ def _lacking(term: sp.Expr | None, factor: sp.Expr) -> Prose:
     return Prose(subject, " lacks a factor ", factor, ".")
 
 
-def _one_term(printed: sp.Expr, correct: sp.Expr, order: int, domain: Domain) -> Prose | None:
+def _terms(printed: sp.Expr, correct: sp.Expr, order: int) -> Iterator[Edit]:
     if order > 1:
         for term, replaced in _terms_of(printed):
-            if (missing := _addition(term, replaced, correct)) is not None:
-                return Prose("The sum that holds ", term, " lacks the term ", missing, ".")
+            if (missing := _addition(term, replaced, correct)) not in (None, 0):
+                words = Prose("The sum that holds ", term, " lacks the term ", missing, ".")
+                yield words, replaced(term + missing)
     for open_names in (lambda each: each, unfold):
         right, wrong = (open_names(_raised(each, order)) for each in (correct, printed))
         missing = (
             short_form(right - wrong, min(LONGEST_QUOTE, size(right) - 1)) if order == 1 else None
         )
-        if missing is not None:
-            return Prose("A term is missing: adding ", missing, " makes it right.")
+        if missing not in (None, 0):
+            yield (
+                Prose("A term is missing: adding ", missing, " makes it right."),
+                printed + missing,
+            )
         ratio = short_form(right / wrong, 3 * LONGEST_QUOTE) if wrong != 0 else None
         top, bottom = sp.fraction(sp.S.One if ratio is None else ratio)
-        if top.is_Add and bottom.is_Add and size(missing := shortest(top - bottom)) < size(top):
-            return Prose("The factor ", bottom, " lacks the term ", missing, ".")
-    return None
+        if not (
+            top.is_Add and bottom.is_Add and size(missing := shortest(top - bottom)) < size(top)
+        ):
+            continue
+        # Unless the printed formula has that factor just once, it is no edit of it.
+        rest = factored(wrong / bottom)
+        if not any(is_zero(x.as_base_exp()[0] ** 2 - bottom**2) for x in sp.Mul.make_args(rest)):
+            mended = printed * (top / bottom) ** sp.Rational(1, order)
+            yield Prose("The factor ", bottom, " lacks the term ", missing, "."), mended
 
 
 def _addition(

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 Verdict = Literal["proved", "refuted", "undecided", "reproduced", "differs"]
 VERDICTS: tuple[Verdict, ...] = ("proved", "reproduced", "refuted", "differs", "undecided")
 
+# What judging supplies: fields of a finding, and under other keys what the cross-check needs.
+Outcome = dict[str, Any]
+
 # The generated solver of a model, with some variables held fixed.
 Solvers = Callable[["Model", tuple[str, ...]], ModuleType]
 
@@ -35,6 +38,9 @@ class Finding:
     witness_exact: dict[str, str] | None = None
     rows: list[dict[str, Any]] | None = None
     certificate: dict[str, Any] | None = None
+    refutation: dict[str, Any] | None = None  # the claim's fingerprint, and the proof of holds_if
+    veto: str | None = None  # what the cross-check found against a verdict or its advice
+    fault: Literal["refusal", "bug", "clock"] | None = None  # why it was not judged to the end
 
     @property
     def confirmed(self) -> bool:
@@ -51,7 +57,11 @@ class Finding:
 
     def as_dict(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {key: str(v) if isinstance(v, str) else v for key, v in values.items() if v}
+        return {
+            key: str(v) if isinstance(v, str) else v
+            for key, v in values.items()
+            if v or (key == "witness" and v is not None)
+        }
 
 
 class Findings(list[Finding]):

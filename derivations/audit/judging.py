@@ -1,37 +1,58 @@
 """Sends each claim to the judge for its kind."""
 
+import re
+from dataclasses import fields
+
 from derivations.audit import comparisons, members, numbers, procedures, symbolic, tables, trends
-from derivations.audit.findings import Finding, Solvers
+from derivations.audit.findings import Finding, Outcome, Solvers
+from derivations.audit.second_opinion import reviewed
 from derivations.audit.statements import statement
-from derivations.audit.symbolic import Outcome
 from derivations.calculus.rational import TooLarge
 from derivations.calculus.written_out import written_out
-from derivations.errors import ModelError, Unsolvable
+from derivations.errors import DerivationsError, ModelError, Unsolvable
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import joined
 from derivations.model.sums import Total
 from derivations.proof import balls, signs
+from derivations.proof.certificates import claim_fingerprint
+from derivations.proof.decide import Proved, attempt
 from derivations.proof.domain import Domain
 from derivations.proof.points import sign_at
-from derivations.proof.prover import shows
+from derivations.proof.prover import THOROUGH, shows
+from derivations.proof.stages import NoReading, for_its_party
+from derivations.proof.theorems import theorem
 
 
 def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
     try:
-        outcome = _outcome(model, entry, solvers)
+        entry, outcome = _in_its_reading(model, entry, solvers)
+        return _finding(model, entry, reviewed(model, entry, outcome))
     except Unsolvable as error:
         return left_open(model, entry, f"It needs a solver. {error}")
+    except DerivationsError as error:
+        return at_fault(model, entry, "refusal", f"It could not be judged: {error}")
     except (TooLarge, RecursionError):
         return left_open(model, entry, "The expressions outgrow the limit on work.")
-    return _finding(model, entry, outcome)
+
+
+def _in_its_reading(model: Model, entry: Entry, solvers: Solvers) -> tuple[Entry, Outcome]:
+    """In a game, what is not proved for the objective is put to the party that chooses."""
+    try:
+        own, obstacle = for_its_party(model, entry), ""
+    except NoReading as error:
+        own, obstacle = None, str(error)
+    if own is None and not obstacle:
+        return entry, _outcome(model, entry, solvers)
+    if isinstance(decision := attempt(meaning := theorem(model, entry), THOROUGH), Proved):
+        return entry, symbolic.proved(model, entry, meaning, decision)
+    if own is None:
+        return entry, {"verdict": "undecided", "note": obstacle}
+    return own, _outcome(model, own, solvers)
 
 
 def _outcome(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
-    if entry.claim.provable and any(each.when is not None for each in model.constraints):
-        note = "The prover does not handle a constraint that applies to some scenarios only."
-        return {"verdict": "undecided", "note": note}
     if isinstance(entry.claim, claims.Trend):
         return trends.judge(model, entry, solvers)
     if model.indices:
@@ -58,10 +79,24 @@ def left_open(model: Model, entry: Entry, why: str) -> Finding:
     return _finding(model, entry, {"verdict": "undecided", "note": why})
 
 
+def at_fault(model: Model, entry: Entry, fault: str, why: str) -> Finding:
+    """The note names the claim's ref and line; the folder would differ from machine to machine."""
+    place = re.sub(r"^.*[\\/]", "", entry.place)
+    return _finding(
+        model, entry, {"verdict": "undecided", "fault": fault, "note": f"{place}{entry.ref}: {why}"}
+    )
+
+
 def _finding(model: Model, entry: Entry, outcome: Outcome) -> Finding:
-    notes = [each for each in (outcome.get("note"), entry.note) if each]
-    fields = {key: value for key, value in {**outcome, "note": joined(notes, " ")}.items() if value}
-    return Finding(model.name, entry.ref, entry.claim.kind, statement(model, entry), **fields)
+    notes = [each for each in (outcome.get("edit"), outcome.get("note"), entry.note) if each]
+    outcome = outcome | {"note": joined(notes, " ")}
+    if outcome["verdict"] == "refuted":
+        outcome["refutation"] = {"claim": claim_fingerprint(entry), **outcome.get("refutation", {})}
+    stated = {x.name: outcome.get(x.name) for x in fields(Finding)}
+    own = {
+        key: value for key, value in stated.items() if value or (key == "witness" and value == {})
+    }
+    return Finding(model.name, entry.ref, entry.claim.kind, statement(model, entry), **own)
 
 
 def check_model(model: Model) -> None:

@@ -1,7 +1,6 @@
 """Claims about an indexed model: proved for every size, or refuted at a small one."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -9,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from derivations.audit import symbolic
-from derivations.audit.findings import Solvers
-from derivations.audit.symbolic import Outcome
-from derivations.calculus.members import AnySize
+from derivations.audit.advice import Advice, advice
+from derivations.audit.findings import Outcome, Solvers
 from derivations.calculus.written_out import WrittenOut, member_name, written_out
 from derivations.errors import ModelError, Unsolvable
 from derivations.model import claims
@@ -20,7 +18,8 @@ from derivations.model.lead_time import COMPONENT
 from derivations.model.model import Model
 from derivations.model.prose import listed
 from derivations.model.quantities import identifier
-from derivations.proof.decide import Proved, Refuted, attempt, decide, refute
+from derivations.proof.decide import Proved, Refuted, attempt, decide, refute, without_value
+from derivations.proof.meaning import Theorem
 from derivations.proof.members import restated
 from derivations.proof.prover import THOROUGH
 from derivations.proof.theorems import theorem
@@ -51,27 +50,27 @@ def judge(model: Model, entry: Entry, solvers: Solvers, scalar_judge: Judge) -> 
 
 
 def _symbolic(model: Model, entry: Entry) -> Outcome:
-    general, meaning = restated(model, entry), theorem(model, entry)
+    meaning = theorem(model, entry)
     small = [(each.model, each.entry(entry)) for each in (written_out(model, n) for n in SIZES)]
     theorems = [theorem(*each) for each in small]
 
-    def refuted(stages: int) -> Outcome | None:
+    def refuted(search: Callable[[Theorem], Refuted | None]) -> Outcome | None:
         for (fixed, claim), each in zip(small, theorems, strict=True):
-            if isinstance(decision := refute(each, stages), Refuted):
-                advice = _advice(general) if isinstance(general, AnySize) else symbolic.Advice()
-                return symbolic.refutation(fixed, claim, each, decision, advice)
+            if decision := search(each):
+                outcome = symbolic.refutation(fixed, claim, each, symbolic.fairest(fixed, decision))
+                return symbolic.advised(model, entry, outcome, _advice(model, entry))
         return None
 
-    if outcome := refuted(1):
+    if outcome := refuted(partial(refute, stages=1)):
         return outcome
     decision = attempt(meaning, THOROUGH // 4)
     if not isinstance(decision, Proved):
-        if outcome := refuted(EVERYWHERE):
+        if outcome := refuted(partial(refute, stages=EVERYWHERE)):
             return outcome
         decision = attempt(meaning, THOROUGH)
     if isinstance(decision, Proved):
         return symbolic.proved(model, entry, meaning, decision)
-    if outcome := symbolic.without_value(*small[0], theorems[0]):
+    if outcome := refuted(without_value):
         return outcome
     outcome = symbolic.undecided(decision.reason)
     shown = [n for n, x in zip(SIZES, theorems, strict=True) if _is_provable(x)]
@@ -81,19 +80,18 @@ def _symbolic(model: Model, entry: Entry) -> Outcome:
     return outcome
 
 
-def _is_provable(meaning: Any) -> bool:
+def _is_provable(meaning: Theorem) -> bool:
     return isinstance(attempt(meaning, THOROUGH // 4), Proved)
 
 
-def _advice(general: AnySize) -> symbolic.Advice:
+def _advice(model: Model, entry: Entry) -> Advice:
     """What mends the claim for every size, with the sums put back."""
-    assert general.entry
-    meaning = theorem(general.model, general.entry)
-    if not isinstance(decision := decide(meaning), Refuted):
-        return symbolic.Advice()
-    advice = symbolic.advice(general.model, general.entry, meaning, decision)
-    restored = {key: x.substituted(general.meanings) for key, x in vars(advice).items() if x}
-    return replace(advice, **restored)
+    if isinstance(general := restated(model, entry), str) or general.entry is None:
+        return Advice()
+    decision = decide(meaning := theorem(general.model, general.entry))
+    if not (found := decision if isinstance(decision, Refuted) else without_value(meaning)):
+        return Advice()
+    return advice(general.model, general.entry, meaning, found).changed(general.restored)
 
 
 def _flattened(whole: WrittenOut, solvers: Solvers, _: Model, held: tuple[str, ...]) -> Any:

@@ -1,10 +1,12 @@
 """Single printed numbers. A number is reproduced if the true one rounds to its digits."""
 
+from dataclasses import replace
 from decimal import Decimal
 
-from derivations.audit.findings import Solvers
+from flint import arb
+
+from derivations.audit.findings import Outcome, Solvers
 from derivations.audit.scenario import SOLVED, Scenario, direction, policy_of
-from derivations.audit.symbolic import Outcome
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
@@ -13,6 +15,7 @@ from derivations.proof import balls
 
 # A solver's floats may fall on the wrong side of a half by rounding alone.
 HALF_A_DIGIT = Decimal("0.500001")
+LONGEST_WRITTEN_OUT = 30  # digits
 
 
 def judge_value(model: Model, entry: Entry) -> Outcome:
@@ -26,7 +29,17 @@ def judge_value(model: Model, entry: Entry) -> Outcome:
         return {"verdict": "differs", "note": "The expression has no real value there."}
     except balls.Unknown:
         return {"verdict": "undecided", "note": "The expression cannot be evaluated exactly there."}
-    return _compared(claim.printed, Decimal(balls.decimal(value, 60)), Decimal("0.5"))
+    if not balls.is_moderate(value):  # far beyond any printed digit
+        number = Decimal(0) if abs(value) < 1 else None
+        if number is None or claim.printed:
+            return {"verdict": "differs", "correct": balls.decimal(value, 7)}
+    else:
+        number = Decimal(balls.decimal(value, 60))
+    if isinstance(value, arb) and not value.rad() < arb(10) ** (
+        int(claim.printed.as_tuple().exponent) - 9
+    ):
+        return {"verdict": "undecided", "note": "The expression cannot be evaluated exactly there."}
+    return _compared(claim.printed, number, Decimal("0.5")) | {"point": scenario.fractions()}
 
 
 def judge_policy(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
@@ -41,7 +54,11 @@ def judge_policy(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     except balls.Unknown:
         return {"verdict": "undecided", "note": "The model cannot be evaluated exactly there."}
     if not claim.optimal:
-        return {"verdict": "reproduced", "note": f"Its objective is {shown(value)}."}
+        return {
+            "verdict": "reproduced",
+            "note": f"Its objective is {shown(value)}.",
+            "point": scenario.fractions(),
+        }
     best = scenario.solved(solvers(model, ()))
     if best.status not in SOLVED or not model.optimises_objective:
         return {"verdict": "undecided", "note": "There is no optimum to compare it with."}
@@ -51,7 +68,8 @@ def judge_policy(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     if loss > noise:
         return {"verdict": "differs", "note": note}
     confirmed = loss >= -noise and best.status == "optimal"
-    return {"verdict": "reproduced" if confirmed else "undecided", "note": note}
+    basis = {"point": scenario.fractions(), "solutions": [scenario.solution({}, value)]}
+    return {"verdict": "reproduced" if confirmed else "undecided", "note": note, **basis}
 
 
 def judge_regret(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
@@ -78,7 +96,13 @@ def judge_regret(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         f"In {truth.name} this model's policy gives {followed.objective:.7g}, and the optimum is "
         f"{best.objective:.7g}."
     )
-    return outcome | {"note": f"{outcome['note'] or ''} {costs}".strip()}
+    there = replace(scenario, model=truth)
+    solutions = [
+        scenario.solution(policy_of(model, own), own.objective),
+        there.solution(policy_of(truth, best), best.objective),
+        there.solution(policy_of(model, own), followed.objective, names),
+    ]
+    return outcome | {"note": f"{outcome['note'] or ''} {costs}".strip(), "solutions": solutions}
 
 
 def _compared(printed: Decimal, number: Decimal, tolerance: Decimal) -> Outcome:
@@ -96,6 +120,8 @@ def units_off(printed: Decimal, number: Decimal) -> Decimal:
 
 def shown(number: Decimal, printed: Decimal | None = None) -> str:
     """Two digits more than were printed, or seven in all. Rounding keeps machines in step."""
+    if number.adjusted() > LONGEST_WRITTEN_OUT:
+        return f"{number:.6e}"
     places = 6 - number.adjusted() if printed is None else 2 - int(printed.as_tuple().exponent)
     if printed is not None and f"{number:.{max(places, 0)}f}".endswith("50"):
         places += 2  # or it would not show which way it rounds

@@ -8,10 +8,10 @@ import numpy as np
 import sympy as sp
 from flint import arb, fmpq
 
-from derivations.audit.findings import Solvers
+from derivations.audit.findings import Outcome, Solvers
 from derivations.audit.scenario import SOLVED, Scenario, described, direction, policy_of
 from derivations.audit.screening import MOST_COUNTS, MOST_REPEATS, looks_right
-from derivations.audit.symbolic import Outcome, refuted
+from derivations.audit.symbolic import refuted
 from derivations.errors import ModelError
 from derivations.model import claims
 from derivations.model.entries import Entry
@@ -47,10 +47,13 @@ def _run(procedure: claims.Procedure, scenario: Scenario) -> Point:
     with balls.precision():
         if count is None or count in scenario.values:
             return _best_outcome(procedure, scenario)[1]
-        lower = scenario.model.quantities[count].lower
-        first = balls.value(lower.value, scenario.values) if lower else fmpq(1)
+        lower, upper = (quantity := scenario.model.quantities[count]).lower, quantity.upper
+        first = balls.value(sp.ceiling(lower.value), scenario.values) if lower else fmpq(1)
+        last = upper and balls.value(sp.floor(upper.value), scenario.values)
         best = _best_outcome(procedure, scenario.adding({count: first}))
         for step in range(1, MOST_COUNTS):
+            if upper and first + step > last:
+                return best[1]
             following = _best_outcome(procedure, scenario.adding({count: first + step}))
             if following[0] > best[0]:
                 return best[1]
@@ -94,7 +97,7 @@ def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     procedure = entry.claim
     assert isinstance(procedure, claims.Procedure)
     _check_complete(model, entry.ref, procedure)
-    if not model.optimises_objective:
+    if not model.chooses_freely:
         note = "In a game a better objective shows no fault; compare its output with a table."
         return {"verdict": "undecided", "note": note}
     domain, solver = Domain.of(model, entry.ignoring).where(*entry.given), solvers(model, ())
@@ -147,7 +150,7 @@ def _breakdown(
     procedure: claims.Procedure, scenario: Scenario, solver: ModuleType, domain: Domain
 ) -> Outcome | None:
     optimum = scenario.solved(solver)
-    fault = _fault(procedure, scenario) if optimum.status in SOLVED else None
+    fault = _fault(procedure, scenario, domain) if optimum.status in SOLVED else None
     witness = fault and scenario.witness(policy_of(scenario.model, optimum), domain, lambda _: True)
     if not (fault and witness):
         return None
@@ -171,7 +174,19 @@ def _check_complete(model: Model, ref: str, procedure: claims.Procedure) -> None
         raise ModelError(f"The procedure of {ref} gives no value to {', '.join(missing)}.")
 
 
-def _fault(procedure: claims.Procedure, scenario: Scenario) -> Prose | None:
+def is_beaten(entry: Entry, scenario: Scenario, policy: Point) -> bool:
+    """Whether the procedure surely gives no policy in the scenario, or a worse one than this."""
+    procedure, model = entry.claim, scenario.model
+    assert isinstance(procedure, claims.Procedure)
+    if not model.chooses_freely:
+        return False
+    if _fault(procedure, scenario, Domain.of(model, entry.ignoring)):
+        return True
+    cost = direction(model) * model.objective
+    return balls.value(cost, policy) < balls.value(cost, run(procedure, scenario))
+
+
+def _fault(procedure: claims.Procedure, scenario: Scenario, domain: Domain) -> Prose | None:
     """Why what the procedure gives is surely no policy. Raises `Unknown` if it does not settle."""
     try:
         stop = run(procedure, scenario)
@@ -180,7 +195,7 @@ def _fault(procedure: claims.Procedure, scenario: Scenario) -> Prose | None:
     for each in scenario.model.variables:
         value = stop[each.symbol]
         fraction = each.integer and not arb(value).contains_integer()
-        gaps = map(signs.of_relation, each.conditions)
+        gaps = map(signs.of_relation, domain[each.symbol].conditions)
         if fraction or any(not balls.sign(balls.value(gap, stop)) & wanted for gap, wanted in gaps):
             return Prose("gives ", described({each.symbol: value}), ", which is not allowed")
     return None

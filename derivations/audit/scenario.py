@@ -1,14 +1,16 @@
 """Exact values for a model's parameters, and the bridge from them to a generated solver."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from types import ModuleType
 from typing import Any
 
 import sympy as sp
-from flint import arb
+from flint import arb, fmpq
 
 from derivations.calculus.rational import rational
+from derivations.crosscheck.policies import Solution
 from derivations.errors import ModelError, suggestion
 from derivations.model.lead_time import Tables
 from derivations.model.model import Model
@@ -92,6 +94,31 @@ class Scenario:
         applying = [x for x in model.constraints if x.when is None or not fails(x.when)]
         return [*found, *(each.name for each in applying if fails(each.relation))]
 
+    def meets_switched_constraints(self) -> bool:
+        """Whether those with `when`, which no domain holds, are surely met or surely off."""
+        point, switched = self.point, [x for x in self.model.constraints if x.when is not None]
+        try:
+            return all(
+                not balls.holds(x.when, point) or balls.holds(x.relation, point) for x in switched
+            )
+        except balls.Unknown:
+            return False
+
+    def fractions(self) -> dict[str, Fraction] | None:
+        """The point by names, if all its values are exact."""
+        point = self.point
+        exact = {
+            x.name: Fraction(int(v.p), int(v.q)) for x, v in point.items() if isinstance(v, fmpq)
+        }
+        return exact if len(exact) == len(point) else None
+
+    def solution(
+        self, policy: Mapping[sp.Symbol, Any], objective: Any, held: Collection[str] = ()
+    ) -> Solution:
+        point = self.adding({x: balls.exactly(repr(float(v))) for x, v in policy.items()}).point
+        values = {x.name: float(value) for x, value in point.items()}
+        return Solution(self.model, values, self.tables, float(objective), held)
+
     def solved(self, solver: ModuleType) -> Any:
         given = {
             identifier(x.name): v if hasattr(v, "shape") else float(v)
@@ -113,6 +140,8 @@ class Scenario:
                 times = [each[lead.time] for each in lead.breakpoints(self.tables)]
                 for time in (each for each in times if abs(each - policy[lead.time]) < 1e-9):
                     rounded[lead.time] = balls.exactly(time)
+            if not self.adding(rounded).meets_switched_constraints():
+                continue
             values = self.adding(rounded).point
             recipe = Recipe({each.symbol: values[each.symbol] for each in domain.quantities})
             if (point := confirm(recipe, domain)) is not None and serves(point):

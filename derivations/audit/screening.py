@@ -19,10 +19,10 @@ def looks_right(procedure: claims.Procedure, scenario: Scenario, optimum: float)
     starts = [each.point for each in scenario.at_breakpoints(procedure.uncrashed)]
     point = {x: np.array([[float(each[x]) for each in starts]]) for x in starts[0]}
     if count is not None:
-        lower = model.quantities[count].lower
-        point[count] = np.arange(MOST_COUNTS)[:, None] + (
-            Floats(point)(lower.value) if lower else 1
-        )
+        lower, upper = model.quantities[count].lower, model.quantities[count].upper
+        first = np.ceil(Floats(point)(lower.value)) if lower else 1
+        last = np.floor(Floats(point)(upper.value)) if upper else np.inf
+        point[count] = np.minimum(np.arange(MOST_COUNTS)[:, None] + first, last)
     for x, (step,) in procedure.steps.items():
         point[x] = Floats(point)(step)
     moving = np.False_

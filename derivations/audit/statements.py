@@ -4,11 +4,12 @@ from typing import Any
 
 import sympy as sp
 
+from derivations.errors import ModelError
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
+from derivations.model.parts import FIRST_MOVER
 from derivations.model.prose import Prose, joined, listed
-from derivations.proof.theorems import is_whole
 
 _SIGNS = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonpositive"}
 
@@ -22,12 +23,27 @@ def statement(model: Model, entry: Entry) -> Prose:
     claim, lead = entry.claim, model.crashing
     moves = claim.provable and lead and lead.time in (*claim.variables, *claim.stationary)
     segment = Prose(", between any two breakpoints of ", lead.time) if lead and moves else ""
-    moving = dict.fromkeys((*claim.variables, *claim.stationary) if claim.provable else ())
-    counts = [x for x in moving if x in model.quantities and model.quantities[x].integer]
-    real = Prose(", taking ", listed(counts), " as real") if counts and not is_whole(claim) else ""
+    counts = [
+        x for x in claim.taken_as_real if x in model.quantities and model.quantities[x].integer
+    ]
+    real = Prose(", taking ", listed(counts), " as real") if counts else ""
+    foreseen = _foreseen(model, entry)
     sets = [sp.Symbol(name) for name in model.indices if claim.provable]
     sizes = Prose(", for any number of members ", listed(sets)) if sets else ""
-    return Prose(_assertion(model, claim), real, segment, given, without, sizes)
+    return Prose(_assertion(model, entry), foreseen, real, segment, given, without, sizes)
+
+
+def _moves(model: Model, entry: Entry) -> list[Any]:
+    """The stage that the claim names and the later ones, or none."""
+    try:
+        return [] if entry.claim.stage is None else model.moves_from(entry)
+    except ModelError:
+        return []
+
+
+def _foreseen(model: Model, entry: Entry) -> Prose | str:
+    later = [x for each in _moves(model, entry)[1:] for x in each.variables]
+    return Prose(", with ", listed(later), " at the later stages' response") if later else ""
 
 
 def settings(values: dict[sp.Symbol, Any]) -> Prose:
@@ -40,15 +56,17 @@ def _setting(value: Any) -> Prose:
     return Prose(f"{float(value):.12g}" if value.is_number else value)
 
 
-def _assertion(model: Model, claim: claims.Claim) -> Prose:
-    subject = "the objective" if claim.of is None else claim.of
+def _assertion(model: Model, entry: Entry) -> Prose:
+    claim, sense = entry.claim, next(iter(_moves(model, entry)), model).sense
+    whose = "" if claim.stage in (None, FIRST_MOVER) else f" of {claim.stage}"
+    subject = f"the objective{whose}" if claim.of is None else claim.of
     variables = listed(claim.variables)
     flat = (
         Prose("where ", subject, " is stationary in ", listed(claim.stationary), ", ")
         if claim.stationary
         else ""
     )
-    goal = "minimum" if model.sense == "minimize" else "maximum"
+    goal = "minimum" if sense == "minimize" else "maximum"
     match claim:
         case claims.Derivative() | claims.Minor():
             order = {1: "the derivative", 2: "the second derivative"}.get(
@@ -87,7 +105,7 @@ def _assertion(model: Model, claim: claims.Claim) -> Prose:
                 subject, " is ", "strictly " * claim.strictly, claim.kind, " in ", variables
             )
         case claims.Definite():
-            sign = "positive" if model.sense == "minimize" else "negative"
+            sign = "positive" if sense == "minimize" else "negative"
             return Prose(flat, f"its Hessian in them is {sign} definite")
         case claims.GlobalOptimum():
             return Prose(flat, f"it has its global {goal} in them")

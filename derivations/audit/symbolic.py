@@ -1,34 +1,25 @@
 """Claims about formulas, signs and curvature."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import sympy as sp
 from flint import fmpq
 
-from derivations.audit.corrections import correct_formula, difference_in_words
+from derivations.audit.advice import Advice, advice, corrected, printed_formula
+from derivations.audit.findings import Outcome
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
-from derivations.model.prose import Prose, joined, listed
+from derivations.model.prose import Prose, listed
 from derivations.proof import balls, certificates, signs
-from derivations.proof.conditions import sufficient_condition
-from derivations.proof.decide import Proved, Refuted, decide
-from derivations.proof.domain import Obligation
+from derivations.proof.conditions import Condition
+from derivations.proof.decide import Proved, Refuted, attempt, decide, without_value
+from derivations.proof.meaning import Theorem
 from derivations.proof.points import confirm
-from derivations.proof.theorems import Theorem, theorem
-from derivations.proof.witness import Witness, counterexample, unreal_point
-
-Outcome = dict[str, Any]  # the fields of a finding that judging supplies
-
-
-@dataclass(frozen=True)
-class Advice:
-    """What would mend a refuted claim."""
-
-    correct: Prose | None = None
-    edit: Prose | None = None  # the difference from the printed formula, in words
-    holds_if: Prose | None = None
+from derivations.proof.prover import THOROUGH
+from derivations.proof.stored import expression_of, tree_of
+from derivations.proof.theorems import theorem
+from derivations.proof.witness import Witness, counterexample
 
 
 def judge(model: Model, entry: Entry) -> Outcome:
@@ -36,42 +27,48 @@ def judge(model: Model, entry: Entry) -> Outcome:
     decision = decide(meaning)
     if isinstance(decision, Proved):
         return proved(model, entry, meaning, decision)
-    if isinstance(decision, Refuted):
-        return refutation(model, entry, meaning, decision)
-    return without_value(model, entry, meaning) or undecided(decision.reason)
+    if not (found := decision if isinstance(decision, Refuted) else without_value(meaning)):
+        return undecided(decision.reason)  # type: ignore[union-attr]
+    found = fairest(model, found)
+    return advised(
+        model, entry, refutation(model, entry, meaning, found), advice(model, entry, meaning, found)
+    )
 
 
-def refutation(
-    model: Model, entry: Entry, meaning: Theorem, decision: Refuted, mend: Advice | None = None
-) -> Outcome:
-    decision = _fairest(model, decision)
-    note, point = _evidence(model, entry, meaning, decision), decision.witness.point
-    if broken := [
-        x.symbol for x in model.variables if x.integer and not _is_whole(point[x.symbol])
-    ]:
+def refutation(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Outcome:
+    note, point = _evidence(entry, meaning, decision), decision.witness.point
+    counts = [each.symbol for each in model.quantities.values() if each.integer]
+    if broken := [x for x in counts if x in point and not _is_whole(point[x])]:
         note = Prose(note, " No witness was found with a whole ", listed(broken), ".")
-    return _advised(decision.witness, note, mend or advice(model, entry, meaning, decision))
+    return refuted(decision.witness, note)
 
 
-def without_value(model: Model, entry: Entry, meaning: Theorem) -> Outcome | None:
-    """A refutation by a point at which the printed formula is not a real number."""
-    printed = _printed_formula(entry.claim)
-    if printed is None or not (witness := unreal_point(printed, meaning.domain)):
-        return None
-    note = Prose("At the witness the printed formula has no real value.")
-    return _advised(witness, note, _correction(model, entry, meaning))
+def advised(model: Model, entry: Entry, outcome: Outcome, mend: Advice) -> Outcome:
+    if mend.correct is not None:
+        solved = Prose("a root of " * bool(mend.correct.is_Relational), mend.correct)
+        outcome |= {
+            "correct": solved,
+            "corrected": corrected(entry, mend.correct),
+            "edit": mend.edit,
+        }
+    return outcome | (_under_condition(model, entry, mend.holds_if) if mend.holds_if else {})
 
 
-def advice(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Advice:
-    if _printed_formula(entry.claim) is not None:
-        return _correction(model, entry, meaning)
-    condition = sufficient_condition(model, entry, decision.broken, decision.witness)
-    return Advice(holds_if=listed(condition) if condition else None)
-
-
-def _advised(witness: Witness, note: Prose, mend: Advice) -> Outcome:
-    words = joined([each for each in (mend.edit, note) if each], " ")
-    return refuted(witness, words) | {"correct": mend.correct, "holds_if": mend.holds_if}
+def _under_condition(model: Model, entry: Entry, condition: Condition) -> Outcome:
+    """It is proved as it will be read back, for the model as the author wrote it."""
+    trees = list(map(tree_of, condition))
+    try:
+        condition = tuple(expression_of(each, entry.models(model)) for each in trees)
+    except ValueError:
+        return {}
+    narrowed = replace(entry, given=(*entry.given, *condition))
+    if not isinstance(
+        decision := attempt(meaning := theorem(model, narrowed), THOROUGH // 4), Proved
+    ):
+        return {}
+    certificate = proved(model, narrowed, meaning, decision)["certificate"]
+    proof = {"condition": trees, "certificate": certificate}
+    return {"holds_if": listed(condition), "narrowed": narrowed, "refutation": {"holds_if": proof}}
 
 
 def proved(model: Model, entry: Entry, meaning: Theorem, decision: Proved) -> Outcome:
@@ -99,47 +96,40 @@ def undecided(reason: str) -> Outcome:
     return {"verdict": "undecided", "note": note}
 
 
-def holds_if(model: Model, entry: Entry, broken: Obligation, witness: Witness | None) -> Outcome:
-    condition = sufficient_condition(model, entry, broken, witness)
-    return {"holds_if": listed(condition)} if condition else {}
-
-
 def _is_whole(number: balls.Number) -> bool:
     return isinstance(number, fmpq) and number.q == 1
 
 
-def _fairest(model: Model, decision: Refuted) -> Refuted:
+def fairest(model: Model, decision: Refuted) -> Refuted:
     """A witness that keeps the model's own bounds and whole numbers, where there is one."""
     broken = decision.broken
     own = [
-        model.quantities[x.symbol] for x in broken.domain.quantities if x.symbol in model.quantities
+        replace(each := model.quantities[x.symbol], integer=x.integer or each.integer)
+        for x in broken.domain.quantities
+        if x.symbol in model.quantities
     ]
     domain = broken.domain.with_quantities(*own)
     for lead in model.lead_times:  # only the first segment of a table can be free of charge
         domain = domain.where(sp.Gt(lead.rate, 0, evaluate=False))
-    if confirm(decision.witness.recipe, domain) is not None:
+    if decision.unreal or confirm(decision.witness.recipe, domain) is not None:
         return decision
     witness = counterexample(replace(broken, domain=domain))
     return Refuted(broken, witness) if witness else decision
 
 
-def _printed_formula(claim: claims.Claim) -> sp.Expr | None:
-    if isinstance(claim, claims.Holds):
-        return claim.relation.rhs if isinstance(claim.relation, sp.Eq) else None
-    return getattr(claim, "printed", None) if getattr(claim, "comparison", sp.Eq) is sp.Eq else None
-
-
-def _evidence(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Prose:
-    broken, witness = decision.broken, decision.witness
-    printed = _printed_formula(entry.claim)
-    if printed is None:
+def _evidence(entry: Entry, meaning: Theorem, decision: Refuted) -> Prose:
+    broken, witness, claim = decision.broken, decision.witness, entry.claim
+    if decision.unreal:
+        subject = broken.expression if isinstance(claim, claims.Holds) else "the printed formula"
+        return Prose("At the witness ", subject, " has no real value.")
+    if (printed := printed_formula(claim)) is None:
         value = balls.value(broken.expression, witness.point)
         shown = balls.decimal(value, 6) if signs.is_strict(balls.sign(value)) else "0"
-        turned = (
-            " (of the function's negative)"
-            if _is_negated(model, entry.claim) and "minor" in broken.label
-            else ""
+        at_optimum = isinstance(claim, claims.Definite | claims.GlobalOptimum)
+        negated = isinstance(claim, claims.Concave) or (
+            at_optimum and meaning.cost != meaning.function
         )
+        turned = " (of the function's negative)" * (negated and "minor" in broken.label)
         return Prose(f"At the witness, {broken.label}{turned} is {shown}.")
     try:
         pair = balls.values([printed, meaning.actual], witness.point)
@@ -149,28 +139,12 @@ def _evidence(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -
         d for d in (6, 12, 24, 48, 96) if d == 96 or len({balls.decimal(x, d) for x in pair}) > 1
     )
     wrong, right = (balls.decimal(each, digits) for each in pair)
-    truth = (
-        "a better value is" if isinstance(entry.claim, claims.ClosedForm) else "the right value is"
-    )
+    if (
+        isinstance(claim, claims.ClosedForm)
+        and broken.attained
+        and not broken.attained.local
+        and len(broken.provisos) == 1
+    ):
+        return Prose(f"At the witness the printed formula gives {wrong}, which is not feasible.")
+    truth = "a better value is" if isinstance(claim, claims.ClosedForm) else "the right value is"
     return Prose(f"At the witness the printed formula gives {wrong}; {truth} {right}.")
-
-
-def _is_negated(model: Model, claim: claims.Claim) -> bool:
-    return isinstance(claim, claims.Concave) or (
-        isinstance(claim, claims.Definite | claims.GlobalOptimum) and model.sense == "maximize"
-    )
-
-
-def _correction(model: Model, entry: Entry, meaning: Theorem) -> Advice:
-    printed = _printed_formula(entry.claim)
-    correct = correct_formula(model, entry.claim, printed, meaning)
-    if not isinstance(correct, sp.Expr):
-        return Advice(None if correct is None else Prose("a root of ", correct))
-    correct = correct.xreplace(
-        {
-            x: x.args[0]
-            for x in correct.atoms(sp.Abs)
-            if meaning.domain.shows(x.args[0], signs.POSITIVE)
-        }
-    )
-    return Advice(Prose(correct), difference_in_words(printed, correct, meaning.domain))

@@ -1,17 +1,17 @@
 """Printed tables of optima, and of per cent changes in the optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from derivations.audit import procedures
-from derivations.audit.findings import Solvers
+from derivations.audit.findings import Outcome, Solvers
 from derivations.audit.numbers import HALF_A_DIGIT, shown, units_off
 from derivations.audit.scenario import SOLVED, Scenario, direction
-from derivations.audit.symbolic import Outcome
+from derivations.crosscheck.policies import Solution
 from derivations.errors import ModelError, suggestion
 from derivations.model import claims
 from derivations.model.entries import Entry
@@ -21,7 +21,16 @@ from derivations.proof import balls, signs
 from derivations.proof.domain import Domain
 
 Row = dict[str, Any]
-Computed = tuple[str, dict[str, Decimal]]  # a status, and the numbers if there are any
+
+
+class Computed(NamedTuple):
+    status: str
+    numbers: dict[str, Decimal]  # empty if there is no optimum
+
+    def solution(self, scenario: Scenario, held: Collection[str]) -> Solution:
+        variables = [each for each in scenario.model.variables if each.name in self.numbers]
+        policy = {each.symbol: self.numbers[each.name] for each in variables}
+        return scenario.solution(policy, self.numbers["objective"], held)
 
 
 def judge_table(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
@@ -62,7 +71,8 @@ def judge_table(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
             row |= _printed_policy(scenario.adding(policy), outcome[1]["objective"])
         elif not outcome[1] and _breaks_a_bound(scenario, claim.variables):
             row |= {"verdict": "differs", "feasible": False}
-    return _summary(rows)
+    held = [x.name for x in (model.variables if claim.by else claim.variables)]
+    return _summary(rows) | _solutions(scenarios, computed, held)
 
 
 def judge_sensitivity(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
@@ -77,7 +87,7 @@ def judge_sensitivity(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     known = [*(each.name for each in model.reported), "objective"]
     if (result := claim.result) not in known:
         raise ModelError(f"{entry.ref} is about {result}. {suggestion(result, known)}")
-    (status, base), *changed = _optima(scenarios, (), solvers)
+    (status, base), *changed = computed = _optima(scenarios, (), solvers)
     if not base.get(result):
         note = f"The example has no optimum to compare with ({status})."
         return {"verdict": "undecided", "note": note}
@@ -85,8 +95,17 @@ def judge_sensitivity(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     for (x, change, printed), (status, numbers) in zip(claim.rows, changed, strict=True):
         moved = numbers and {column: 100 * (numbers[result] - base[result]) / abs(base[result])}
         given = {"parameter": str(x), "change %": f"{change:f}"}
-        rows.append(_row(model, given, {column: printed}, (status, moved)))
-    return _summary(rows)
+        rows.append(_row(model, given, {column: printed}, Computed(status, moved)))
+    return _summary(rows) | _solutions(scenarios, computed, ())
+
+
+def _solutions(
+    scenarios: list[Scenario], computed: list[Computed], held: Collection[str]
+) -> Outcome:
+    pairs = zip(scenarios, computed, strict=True)
+    return {
+        "solutions": [each.solution(scenario, held) for scenario, each in pairs if each.numbers]
+    }
 
 
 def _meant(model: Model, ref: str, name: str) -> list[sp.Symbol]:
@@ -139,9 +158,9 @@ def _optima(scenarios: list[Scenario], held: tuple[str, ...], solvers: Solvers) 
         for name in [*names, "status", "reason"]
     }
     return [
-        (str(status), {name: Decimal(fields[name][row]) for name in names})
+        Computed(str(status), {name: Decimal(fields[name][row]) for name in names})
         if status in SOLVED
-        else (f"{status}: {fields['reason'][row]}", {})
+        else Computed(f"{status}: {fields['reason'][row]}", {})
         for row, status in enumerate(fields["status"])
     ]
 
@@ -155,12 +174,11 @@ def _by_procedure(procedure: claims.Procedure, scenario: Scenario) -> Computed:
     try:
         values = balls.values(list(expressions.values()), procedures.run(procedure, scenario))
     except balls.Undefined:
-        return "the procedure meets a formula with no real value", {}
+        return Computed("the procedure meets a formula with no real value", {})
     except balls.Unknown:
-        return "failed: the procedure does not settle", {}
-    return "procedure", {
-        name: Decimal(balls.decimal(v, 40)) for name, v in zip(expressions, values, strict=True)
-    }
+        return Computed("failed: the procedure does not settle", {})
+    numbers = [Decimal(balls.decimal(each, 40)) for each in values]
+    return Computed("procedure", dict(zip(expressions, numbers, strict=True)))
 
 
 def _breaks_a_bound(scenario: Scenario, held: Sequence[sp.Symbol]) -> bool:

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derivations.audit.findings import Solvers
+from derivations.audit.findings import Outcome, Solvers
 from derivations.audit.scenario import SOLVED
-from derivations.audit.symbolic import Outcome
 from derivations.errors import ModelError
 from derivations.model import claims
 from derivations.model.entries import Entry

@@ -34,6 +34,8 @@ class AnySize:
     entry: Entry | None
     meanings: dict[sp.Symbol, sp.Expr]  # of the new parameters
     summands: list[sp.Expr]  # each has to be defined, for its sum to be
+    own_terms: list[sp.Expr]  # one member's term of each sum on the model's own side
+    printed_terms: list[sp.Expr]  # the same in what is claimed, before anything is taken out
 
     def restored(self, expression: sp.Basic) -> sp.Basic:
         return expression.xreplace(self.meanings)
@@ -64,6 +66,10 @@ def any_size(
     quantities = [replace(rewritten(x, sums.opened), over=()) for x in model.quantities.values()]
     scalar.lead_times = [replace(each, over=()) for each in model.lead_times]
     claim = entry and rewritten(entry, sums.opened)
+    own, printed = (
+        [sums.opened(x.body) for each in side for x in sorted(unfold(each).atoms(Total), key=str)]
+        for side in _sides(model, entry)
+    )
     scalar.definitions = [
         replace(each, expression=sums.done.get(each.expression, each.expression), over=())
         for each in model.definitions
@@ -72,7 +78,20 @@ def any_size(
     scalar.quantities = {each.symbol: each for each in (*sums.parameters, *quantities)}
     scalar.indices, scalar.outputs, scalar.entries = {}, [], []
     _add_examples(scalar, model, sums.meanings)
-    return AnySize(scalar, claim, sums.meanings, list(dict.fromkeys(sums.summands)))
+    return AnySize(scalar, claim, sums.meanings, list(dict.fromkeys(sums.summands)), own, printed)
+
+
+def _sides(model: Model, entry: Entry | None) -> tuple[list[sp.Basic], list[sp.Basic]]:
+    """The model's own side of a claim, and the printed one."""
+    if entry is None:
+        return [], []
+    claim = entry.claim
+    function = (model.terms.values() if claim.of is None else [claim.of]) if claim.moving else []
+    own, printed = (
+        [vars(claim)[x] for x in names if x in vars(claim)]
+        for names in (["actual"], ["printed", "relation"])
+    )
+    return [*function, *own], printed
 
 
 def _add_examples(scalar: Model, model: Model, meanings: dict[sp.Symbol, sp.Expr]) -> None:
@@ -126,15 +145,23 @@ class _Sums:
     def _sum(self, node: Total, named: Named | None) -> sp.Expr:
         if len(node.indices) > 1 or self.model.over(node):
             raise Inseparable(node)
-        body = self.opened(node.body)
-        common = body.free_symbols - self.indexed
-        found = []
+        (index,) = node.indices
+        running = {x for x in self.indexed if index in self.model.quantities[x].over}
+        # An inner sum is the same in every term, even where it holds the member in sight.
+        inner = {
+            x: sp.Dummy(real=True)
+            for x in _outermost_sums(node.body)
+            if self.opened(x).has(*self.indexed)
+        }
+        values = {symbol: self.opened(x) for x, symbol in inner.items()}
+        body = self.opened(unfold(node.body).xreplace(inner) if inner else node.body)
+        common, found = body.free_symbols - running, []
         for shape, summand in collect(body, common).items():
-            factor, tied = shape.as_independent(*self.indexed, as_Add=False)
-            if tied.free_symbols & common & self.moving:
-                raise Inseparable(self._restored(tied))
+            factor, tied = shape.as_independent(*running, as_Add=False)
+            if tied.free_symbols & common & {*self.moving, *values}:
+                raise Inseparable(self._restored(tied.xreplace({y: x for x, y in inner.items()})))
             label = named if named is not None and summand * tied == body else None
-            found.append(factor * self._of_members(summand * tied, node.indices[0], label))
+            found.append(factor.xreplace(values) * self._of_members(summand * tied, index, label))
         return sp.Add(*found)
 
     def _of_members(self, summand: sp.Expr, index: str, named: Named | None) -> sp.Expr:
@@ -169,6 +196,13 @@ class _Sums:
 
     def _restored(self, expression: sp.Expr) -> sp.Expr:
         return expression.xreplace(self.meanings)
+
+
+def _outermost_sums(node: sp.Basic) -> list[Total]:
+    parts = [] if isinstance(node := unfold(node), Total) else node.args
+    return (
+        [node] if isinstance(node, Total) else [x for each in parts for x in _outermost_sums(each)]
+    )
 
 
 def _nonzero(pairs: Iterable[tuple[sp.Expr, Any]]) -> Terms:

@@ -63,9 +63,14 @@ class WrittenOut:
     def first(self, node: sp.Basic) -> sp.Basic:
         return self.at(dict.fromkeys(self.sizes, 1), node)
 
-    def every(self, *nodes: sp.Basic) -> tuple[sp.Basic, ...]:
-        over = self.original.over
-        return tuple(self.at(place, node) for node in nodes for place in self.places(over(node)))
+    def every(self, *nodes: sp.Basic, but_not_over: tuple[str, ...] = ()) -> tuple[sp.Basic, ...]:
+        return tuple(
+            self.at(place, node)
+            for node in nodes
+            for place in self.places(
+                tuple(x for x in self.original.over(node) if x not in but_not_over)
+            )
+        )
 
     def at(self, place: Place, node: sp.Basic) -> sp.Basic:
         model = self.original
@@ -94,10 +99,12 @@ class WrittenOut:
 
     def _claim(self, claim: Any) -> Any:
         found = rewritten(claim, self.first)
+        # One member's function is judged in that member's variables.
+        own = () if claim.of is None else self.original.over(claim.of)
         if not isinstance(claim, claims.ClosedForm):
-            found.stationary = self.every(*claim.stationary)
+            found.stationary = self.every(*claim.stationary, but_not_over=own)
         if isinstance(claim, (*JOINT_CLAIMS, claims.Table, claims.Procedure)):
-            found.variables = self.every(*claim.variables)
+            found.variables = self.every(*claim.variables, but_not_over=own)
         for name in ("at", "changes", "repeat"):
             if hasattr(claim, name):
                 setattr(found, name, self._values(getattr(claim, name)))

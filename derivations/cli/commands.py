@@ -311,13 +311,14 @@ def verify(
     as_json: Json = False,
     time_limit: TimeLimit = TIME_LIMIT,
 ) -> None:
-    """Re-check stored certificates against the models."""
+    """Re-check stored certificates and witnesses against the models."""
     from derivations import api
     from derivations.cli import results
 
     audits = [each for each in targets or () if each.lower().endswith(".json")]
     models = [each for each in targets or () if each not in audits]
     checked = api.verify(*models, audits=audits, out=out, time_limit=time_limit)
+    results.warnings(checked)
     if as_json:
         print(json.dumps([asdict(each) for each in checked], indent=1))
     else:

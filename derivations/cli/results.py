@@ -3,7 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from derivations.scenarios.interface import Interface
 from derivations.scenarios.results import MOST_ROWS_SHOWN, Summary
 
 if TYPE_CHECKING:
-    from derivations.audit.verification import Verification
+    from derivations.audit.verification import Verifications
 
 
 @contextmanager
@@ -100,9 +100,17 @@ def catalogue(rows: Sequence[dict[str, Any]]) -> None:
             say(f"{row['model']:{width}}{row['title']}", 2, width)
 
 
-def verifications(checked: Sequence["Verification"]) -> None:
+def verifications(checked: "Verifications") -> None:
     for each in checked:
         if not each.accepted:
             say(f"rejected: {each.model}, {each.ref}: {each.reason}", hanging=2, style="red")
     accepted = sum(each.accepted for each in checked)
-    say(f"{accepted} of {len(checked)} certificates accepted.")
+    say(f"{accepted} of {checked.certificates} certificates accepted.")
+    if checked.refutations:
+        say(f"{checked.confirmed} of {checked.refutations} refutations confirmed.")
+
+
+def warnings(checked: "Verifications") -> None:
+    with redirect_stdout(sys.stderr):
+        for each in checked.warnings:
+            say(f"warning: {each.model}, {each.ref}: {each.warning}", hanging=2, style="yellow")

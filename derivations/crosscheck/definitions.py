@@ -1,6 +1,7 @@
 """Each kind of symbolic claim, read straight from its definition at one point."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import combinations
@@ -46,12 +47,16 @@ class Definition:
         claim, sense, self.later = self.claim, model.sense, []
         stated = sp.Add(*model.terms.values()) if claim.of is None else claim.of
         if claim.stage is not None:
-            stage, *self.later = model.moves_from(claim.stage, claim.moving)
+            stage, *self.later = model.moves_from(entry)
             stated, sense = stage.objective, stage.sense
+        # The later parties do not know of `given`.
+        self.game = Instance(model, replace(entry, given=()), sizes) if self.later else instance
         self.sign = 1 if sense == "minimize" else -1
         own = model.over(stated)  # one member's function is judged in that member's variables
         self.variables = (
-            instance.every(claim.variables, own) if self.jointly else instance.first(claim.variables)
+            instance.every(claim.variables, own)
+            if self.jointly
+            else instance.first(claim.variables)
         )
         self.stationary = instance.every(claim.stationary, own)
         self.focus = [instance.formula(stated)] if claim.moving else []
@@ -59,10 +64,27 @@ class Definition:
 
     def side(self, expression: sp.Expr) -> Function:
         self.focus.append(found := self.instance.formula(expression))
-        return games.after(self.instance, self.later, found)
+        return games.after(self.game, self.later, found)
 
     def cost(self, point: Point, numbers: Arithmetic) -> Real:
         return self.sign * self.function(point, numbers)
+
+    def search_cost(self) -> search.Cost:
+        """A limit on a later party's variable is met by its response, not by this choice."""
+        cost = search.Cost(
+            self.instance, self._cost_if_inside if self.later else self.cost, self.variables
+        )
+        responses = self.instance.limits_on(
+            self.instance.every(x for each in self.later for x in each.variables)
+        )
+        cost.conditions = [each for each in cost.conditions if each not in responses]
+        return cost
+
+    def _cost_if_inside(self, point: Point, numbers: Arithmetic) -> Real:
+        played = games.played(self.game, self.later, point, numbers)
+        if not self.instance.contains(played, numbers):
+            raise NoValue
+        return self.sign * self.focus[0](played, numbers)
 
     def slopes(self, point: Point, numbers: Arithmetic) -> list[Real]:
         return gradient(self.function, self.stationary, point, numbers)
@@ -79,7 +101,7 @@ class Definition:
         raise NotImplementedError
 
     def contains(self, point: Point, numbers: Arithmetic) -> bool:
-        return self.instance.contains(games.played(self.instance, self.later, point, numbers), numbers)
+        return self.instance.contains(games.played(self.game, self.later, point, numbers), numbers)
 
     def reading(
         self, trial: Trial, asserted: Callable[[Point, Arithmetic], Reading], numbers: Arithmetic
@@ -244,7 +266,7 @@ class Convex(_TwoPoints):
 class GlobalOptimum(_TwoPoints):
     def tests(self, trial: Trial, trials: Trials) -> Iterator[Test]:
         point = trial.roughly()
-        cost = search.Cost(self.instance, self.cost, self.variables)
+        cost = self.search_cost()
         starts = [trials.drawn(k, point, self.variables)[1] for k in range(1, 7)]
         coordinates = [self.instance.coordinates[name] for name in self.variables]
         for start in (point, min(starts, key=cost)):
@@ -256,7 +278,9 @@ class GlobalOptimum(_TwoPoints):
         rival = point | {x: numbers.real(value) for x, value in second.items()}
         if not self.contains(rival, numbers):
             return OUT_OF_DOMAIN
-        return Reading.of(">=", numbers.difference(*(self.cost(x, numbers) for x in (rival, point))))
+        return Reading.of(
+            ">=", numbers.difference(*(self.cost(x, numbers) for x in (rival, point)))
+        )
 
 
 class ClosedForm(Printed):
@@ -264,7 +288,7 @@ class ClosedForm(Printed):
         super().__init__(*arguments)
         self.stationary, (self.name,) = [], self.variables
         self.implicit = self.name in self.instance.formula(self.claim.printed).names
-        self.rough = search.Cost(self.instance, self.cost, self.variables)
+        self.rough = self.search_cost()
 
     def _best(self, trial: Trial) -> search.Best:
         point = trial.roughly()
@@ -274,7 +298,9 @@ class ClosedForm(Printed):
         """The trial at the optimum. The others stay where they were, also if that is a bound."""
         coordinate, value = self.instance.coordinates[self.name], best.point[self.name]
         low, high = limits(coordinate, best.point)
-        tied = [x for x, v in trial.values.items() if isinstance(v, Formula) and self.name in v.names]
+        tied = [
+            x for x, v in trial.values.items() if isinstance(v, Formula) and self.name in v.names
+        ]
         trial = Trial(trial.values).moved({x: best.point[x] for x in (self.name, *tied)})
         end = coordinate.lower if value == low else coordinate.upper if value == high else None
         return Trial({**trial.values, self.name: end.value}) if end else trial
@@ -334,7 +360,9 @@ class ClosedForm(Printed):
         rough = {x: float(value) for x, value in point.items()}
         x = rough[self.name]
         if x not in limits(self.instance.coordinates[self.name], rough):
-            point = solved(partial(gradient, self.cost, self.variables), point, [self.name], numbers)
+            point = solved(
+                partial(gradient, self.cost, self.variables), point, [self.name], numbers
+            )
             if abs(point[self.name] - x) > 1e-3 * abs(x) or not self.contains(point, numbers):
                 raise CannotTell
         return _compared(point[self.name], "==", self.printed, point, numbers)

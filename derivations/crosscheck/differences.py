@@ -71,7 +71,9 @@ class Around:
         counts, order = Counter(names), len(names)
         terms = [
             prod((-1) ** k * comb(n, k) for n, k in zip(counts.values(), taken, strict=True))
-            * self._at(tuple((x, counts[x] - 2 * k) for x, k in zip(counts, taken, strict=True)), order)
+            * self._at(
+                tuple((x, counts[x] - 2 * k) for x, k in zip(counts, taken, strict=True)), order
+            )
             for taken in product(*(range(n + 1) for n in counts.values()))
         ]
         return self._rate(terms, prod(2 * self._step(x, order) for x in names))
@@ -94,7 +96,9 @@ class Around:
 
     def _one_sided(self, name: str, step: Real) -> Real | None:
         try:
-            near, far = (self._traced(self.point | {name: self.point[name] + k * step})[0] for k in (1, 2))
+            near, far = (
+                self._traced(self.point | {name: self.point[name] + k * step})[0] for k in (1, 2)
+            )
         except NoValue:
             return None
         return self._rate([4 * near, -far, -3 * self.value], 2 * step)
@@ -111,7 +115,9 @@ class Around:
         return determinant
 
 
-def gradient(function: Function, names: Sequence[str], point: Point, numbers: Arithmetic) -> list[Real]:
+def gradient(
+    function: Function, names: Sequence[str], point: Point, numbers: Arithmetic
+) -> list[Real]:
     around = Around(function, point, numbers) if names else None
     return [around.slope(name) for name in names if around]
 

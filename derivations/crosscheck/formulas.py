@@ -179,7 +179,8 @@ class _Printer(Printer):
 
     def _total(self, node: Total) -> str:
         outer, terms = self.place, []
-        for self.place in self.members.places(node.indices, outer):
+        for place in self.members.places(node.indices, outer):
+            self.place = place
             terms.append(self._print(node.body))
         self.place = outer
         return f"add({', '.join(terms)})"
@@ -235,7 +236,7 @@ _FUNCTIONS: Mapping[type, Callable[..., Real]] = {
     sp.Abs: lambda n, x: n.side(x) * x,
     sp.sign: lambda n, x: n.ratio(n.side(x), 1),
     sp.Heaviside: lambda n, x, at_zero: (at_zero, n.one, n.zero)[n.side(x)],
-    sp.DiracDelta: lambda n, x, *_: n.zero if n.side(x) else n.no_branch(),
+    sp.DiracDelta: lambda n, x, *_: n.zero / n.side(x),
     sp.Max: lambda n, *xs: n.extreme(1, *xs),
     sp.Min: lambda n, *xs: n.extreme(-1, *xs),
     type(sp.pi): lambda n: +n.library.pi,

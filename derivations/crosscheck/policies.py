@@ -70,7 +70,9 @@ class Choice:
         return self.sign * self.objective(point, numbers) if inside else math.inf
 
     def at_breakpoints(self, point: Point, uncrashed: bool = True) -> Iterator[Point]:
-        choices = [x[not uncrashed :] for name, x in self.breakpoints.items() if name not in self.held]
+        choices = [
+            x[not uncrashed :] for name, x in self.breakpoints.items() if name not in self.held
+        ]
         for chosen in product(*choices):
             yield point | {name: value for each in chosen for name, value in each.items()}
 
@@ -167,7 +169,9 @@ def for_comparison(model: Model, entry: Entry, witness: Point) -> str | None:
     if not theirs.instance.contains(witness, FLOATS):
         return "the witness lies outside the domain"
     level = theirs.sign * theirs.objective(witness, FLOATS)
-    ours = own.best(_starts(own, {x: v for x, v in witness.items() if x in own.instance.coordinates}))
+    ours = own.best(
+        _starts(own, {x: v for x, v in witness.items() if x in own.instance.coordinates})
+    )
     if search.is_better(ours.cost, level):
         policy = described({name: ours.point[name] for name in own.variables})
         return f"at the witness, this model's policy {policy} beats the other's"
@@ -207,7 +211,9 @@ def _run(procedure: claims.Procedure, choice: Choice, data: Point) -> Point:
     last = count.upper.value(data, FLOATS) if count.upper else math.inf
     best = outcome(data | {count.name: float(first)})
     for value in range(first + 1, first + MOST_COUNTS):
-        if value > last or cost(following := outcome(data | {count.name: float(value)})) > cost(best):
+        if value > last or cost(following := outcome(data | {count.name: float(value)})) > cost(
+            best
+        ):
             return best
         best = following
     raise CannotTell

@@ -61,7 +61,9 @@ def best(cost: Cost, start: Point, coordinates: Sequence[Coordinate]) -> Best:
     return found
 
 
-def _swept(cost: Cost, start: Point, coordinates: Sequence[Coordinate], sweeps: int = SWEEPS) -> Best:
+def _swept(
+    cost: Cost, start: Point, coordinates: Sequence[Coordinate], sweeps: int = SWEEPS
+) -> Best:
     found = Best(start, cost(start), True)
     for _ in range(sweeps if len(coordinates) > 1 else 1):
         before, attained = found.cost, True

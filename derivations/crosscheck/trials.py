@@ -66,7 +66,9 @@ class Trial:
     def _point(self, numbers: Arithmetic) -> Point:
         known = {x: v for x, v in self.values.items() if isinstance(v, Fraction)}
         if (equations := self.equations) and self.unknowns:
-            found = solved(lambda p, n: equations(self._on_bounds(p, n), n), known, self.unknowns, numbers)
+            found = solved(
+                lambda p, n: equations(self._on_bounds(p, n), n), known, self.unknowns, numbers
+            )
         else:
             found = {x: numbers.real(value) for x, value in known.items()}
         try:
@@ -118,7 +120,9 @@ class Trials:
                     if trial.unknowns and not (stated or function):
                         trial = self._beside(trial)
                     point = trial.roughly()
-                tested = [x for x in self.instance.conditions if not (trial.unknowns and x.gap in gaps)]
+                tested = [
+                    x for x in self.instance.conditions if not (trial.unknowns and x.gap in gaps)
+                ]
                 yield trial if self.instance.contains(point, FLOATS, tested) else None
             except (CannotTell, NoValue, Kink):
                 yield None
@@ -154,7 +158,9 @@ class Trials:
         else:
             inwards = 1 if each.lower else -1 if each.upper else pick((1, -1))
             plain = (low if each.lower else high if each.upper else 0) + inwards * size
-        wishes = [float(pick((0, 0, 1, -1, 2))), plain][self.random.random() < 0.4 :] if special else []
+        wishes = (
+            [float(pick((0, 0, 1, -1, 2))), plain][self.random.random() < 0.4 :] if special else []
+        )
         wishes += [float(self.example[each.name])] if near and each.name in self.example else []
         value = next((x for x in wishes if low < x < high), plain)
         if each.whole:
@@ -228,7 +234,9 @@ def spread(coordinate: Coordinate, point: Point) -> list[float]:
     sizes = [1e-12, 1e-9, 1e-6, 1e-4, *(10 ** (k / 2) for k in range(-6, 9)), 1e6, 1e9, 1e12]
     if math.isfinite(high - low):
         shares = [*(x for x in sizes if x < 0.1), *(k / 16 for k in range(1, 9))]
-        found = [end + (other - end) * x for end, other in ((low, high), (high, low)) for x in shares]
+        found = [
+            end + (other - end) * x for end, other in ((low, high), (high, low)) for x in shares
+        ]
     else:
         start = low if coordinate.lower else high if coordinate.upper else 0.0
         found = [start + side * x for x in sizes for side in (1, -1)]

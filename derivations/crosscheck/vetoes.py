@@ -27,6 +27,7 @@ from derivations.crosscheck.trials import Trial, Trials
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
+from derivations.model.quantities import second_point_marks
 
 SIZES = (2, 1, 3)
 MOST_TRIALS = 150
@@ -41,7 +42,9 @@ _STATIONARY: dict[tuple[object, ...], list[Trial]] = {}
 _Arguments = ParamSpec("_Arguments")
 
 
-def _silent_in_doubt(question: Callable[_Arguments, str | None]) -> Callable[_Arguments, str | None]:
+def _silent_in_doubt(
+    question: Callable[_Arguments, str | None],
+) -> Callable[_Arguments, str | None]:
     @wraps(question)
     def answered(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> str | None:
         with suppress(CannotTell, NoValue, OutOfWork), Work.allowed(CONFIRMATION_ALLOWANCE):
@@ -80,7 +83,9 @@ def _failures(definition: Definition) -> Iterator[str | None]:
             for test in definition.tests(trial, trials) if trial else ():
                 if trial and (found := firm(_confirming(test), [State.FAILS])):
                     point = trial.roughly()
-                    reason = f"{found.why} at or near {described({x: point[x] for x in trials.read})}"
+                    reason = (
+                        f"{found.why} at or near {described({x: point[x] for x in trials.read})}"
+                    )
         yield reason
 
 
@@ -94,7 +99,9 @@ def _stationary_trials(definition: Definition) -> list[Trial]:
         trials = Trials(instance, definition.focus[:1])
         allowance = GAME_ALLOWANCE if definition.later else STATIONARY_ALLOWANCE
         with suppress(OutOfWork), Work.allowed(OVERRUN * allowance):
-            for trial in islice(trials.stream(definition.function, definition.stationary), MOST_TRIALS):
+            for trial in islice(
+                trials.stream(definition.function, definition.stationary), MOST_TRIALS
+            ):
                 with suppress(CannotTell):
                     if trial and trial.point(arithmetic(PRECISIONS[0])):
                         found.append(trial)
@@ -128,12 +135,8 @@ def against_witness(
         return policies.for_procedure(model, entry, rough, tables_in(model, values))
     definition = DEFINITIONS[type(entry.claim)](model, entry, sizes_in(model, values))
     instance = definition.instance
-    second = {
-        name: values[primed]
-        for name in definition.variables
-        for primed in values
-        if primed not in instance.coordinates and primed.rstrip("'") == name.rstrip("'")
-    }
+    marks = second_point_marks(instance.coordinates, definition.variables)
+    second = {x: values[x + marks] for x in definition.variables if x + marks in values}
     if any(name not in instance.coordinates for name in enclosed):
         raise CannotTell
     stated = [each.gap for each in instance.conditions if each.operator == "==" and not each.when]

@@ -126,7 +126,13 @@ class Formula(Claim):
     comparison = sp.Eq
 
     def __init__(
-        self, actual: object, *, printed: object, of: object = None, stage: str | None = None, stationary: _Symbols = ()
+        self,
+        actual: object,
+        *,
+        printed: object,
+        of: object = None,
+        stage: str | None = None,
+        stationary: _Symbols = (),
     ) -> None:
         self._about((), of, stage, stationary)
         self.actual = exact(actual, "The expression")
@@ -138,7 +144,9 @@ class ClosedForm(Claim):
 
     kind = "closed form"
 
-    def __init__(self, variable: sp.Symbol, *, printed: object, of: object = None, stage: str | None = None) -> None:
+    def __init__(
+        self, variable: sp.Symbol, *, printed: object, of: object = None, stage: str | None = None
+    ) -> None:
         self._over([variable], of, stage, [variable])
         self.printed = exact(printed, "The printed formula")
 
@@ -161,7 +169,13 @@ class Stationary(Claim):
     kind = "stationary point"
 
     def __init__(
-        self, variable: sp.Symbol, *, printed: object, jointly: _Symbols = (), of: object = None, stage: str | None = None
+        self,
+        variable: sp.Symbol,
+        *,
+        printed: object,
+        jointly: _Symbols = (),
+        of: object = None,
+        stage: str | None = None,
     ) -> None:
         self._over([variable], of, stage, _listed(jointly) or [variable])
         self.printed = exact(printed, "The printed formula")
@@ -172,13 +186,26 @@ class Holds(Claim):
 
     kind = "relation"
 
-    def __init__(self, statement: object, *, of: object = None, stage: str | None = None, stationary: _Symbols = ()) -> None:
+    def __init__(
+        self,
+        statement: object,
+        *,
+        of: object = None,
+        stage: str | None = None,
+        stationary: _Symbols = (),
+    ) -> None:
         self._about((), of, stage, stationary)
         self.relation = relation(statement, "The claim")
 
 
 class _Curvature(Claim):
-    def __init__(self, *variables: sp.Symbol, strictly: bool = False, of: object = None, stage: str | None = None) -> None:
+    def __init__(
+        self,
+        *variables: sp.Symbol,
+        strictly: bool = False,
+        of: object = None,
+        stage: str | None = None,
+    ) -> None:
         self._over(variables, of, stage)
         self.strictly = strictly
 

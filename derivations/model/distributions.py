@@ -1,14 +1,19 @@
 """Distributions of random parameters, and expectations derived from them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from derivations.errors import ModelError
 from derivations.model.expressions import exact, unfold
 from derivations.model.quantities import Bound
+
+MOST_BORDERS = 4
+_SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
 
 
 class Mean(sp.Expr):
@@ -32,17 +37,109 @@ class Mean(sp.Expr):
     def at(self, value: sp.Expr) -> sp.Expr:
         return self.integrand.xreplace({self.point: value})
 
+    @property
+    def is_switched(self) -> bool:
+        """Whether the integrand has branches, so that it may have a jump or a kink."""
+        return any(self.point in each.free_symbols for each in self.integrand.atoms(*_SWITCHES))
+
     def closed_form(self) -> sp.Expr:
-        """The integral over the width; right wherever it is defined."""
+        """The integral over the width; right wherever the integrand has no pole in between."""
+        if self.is_switched:
+            raise ModelError(f"No closed form was found for {self}; write the expectation out.")
         return _integrated(self)
 
+    def in_pieces(self) -> sp.Expr:
+        """A switched mean as a Piecewise of plain ones, by where each border lies."""
+        return _in_pieces(self)
+
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        borders = [_borders(x) for x in self.integrand.atoms(*_SWITCHES)]
+        moves = any({symbol, self.point} <= each.free_symbols for each in borders)
+        if self.is_switched and (moves or self.low.has(symbol) or self.high.has(symbol)):
+            return self.in_pieces().diff(symbol)  # a border that moves adds a term of its own
         if self.low.has(symbol) or self.high.has(symbol):
             return self.closed_form().diff(symbol)
         return Mean(self.integrand.diff(symbol), *self.args[1:])
 
     def _sympystr(self, printer: Any) -> str:
         return f"E[{printer._print(self.integrand)}]"
+
+
+def _borders(switch: sp.Expr) -> sp.Tuple:
+    """What decides which branch is taken."""
+    is_choice = isinstance(switch, sp.Piecewise)
+    return sp.Tuple(*(each.cond for each in switch.args) if is_choice else switch.args)
+
+
+def in_pieces(expression: sp.Basic) -> sp.Basic:
+    """With each switched mean in pieces, where its borders allow that."""
+    found = {}
+    for mean in (each for each in expression.atoms(Mean) if each.is_switched):
+        with suppress(ModelError):
+            found[mean] = mean.in_pieces()
+    return expression.xreplace(found)
+
+
+@cache
+def _in_pieces(mean: Mean) -> sp.Expr:
+    point, (low, high) = sp.Dummy(mean.point.name, real=True), (mean.low, mean.high)
+
+    def as_choice(node: sp.Expr) -> sp.Expr:
+        first, *rest = node.args
+        if isinstance(node, sp.Abs):
+            return sp.Piecewise((first, first >= 0), (-first, True))
+        if isinstance(node, sp.Min | sp.Max):
+            other = as_choice(node.func(*rest)) if len(rest) > 1 else rest[0]
+            return sp.Piecewise(
+                (first, first <= other if isinstance(node, sp.Min) else first >= other),
+                (other, True),
+            )
+        return node.rewrite(sp.Piecewise, deep=False)
+
+    integrand = unfold(mean.at(point)).replace(
+        lambda x: isinstance(x, _SWITCHES[1:6]) and x.has(point), as_choice
+    )
+    gaps = [x.lhs - x.rhs for x in integrand.atoms(Relational) if x.has(point)]
+    straight = all(x.is_polynomial(point) and sp.degree(x, point) == 1 for x in gaps)
+    if len(gaps) > MOST_BORDERS or not straight or integrand.has(sp.floor, sp.ceiling):
+        raise ModelError(
+            f"The borders in {mean} are not linear in {mean.point}; write the expectation out."
+        )
+    spread = _area(integrand, point, low, high) / (high - low)
+    try:
+        return sp.Piecewise((spread, sp.Gt(high, low)), (integrand.xreplace({point: low}), True))
+    except TypeError:  # a condition has a pole there
+        return sp.Piecewise((spread, sp.Gt(high, low)))
+
+
+def _area(integrand: sp.Expr, point: sp.Symbol, start: sp.Expr, end: sp.Expr) -> sp.Expr:
+    borders = sorted(
+        (x for x in integrand.atoms(Relational) if x.has(point)), key=sp.default_sort_key
+    )
+    if not borders:
+        folded = sp.piecewise_fold(integrand) if integrand.has(point) else integrand
+        if isinstance(folded, sp.Piecewise) and folded.has(point):
+            return sp.Piecewise(*((_area(x, point, start, end), where) for x, where in folded.args))
+        return (end - start) * expected(folded, {point: Uniform(start, end)})
+    border = borders[0]
+    gap = border.lhs - border.rhs
+    rate, level = gap.diff(point), gap.xreplace({point: 0})
+    root = -level / rate
+
+    def crossing(rising: int) -> sp.Expr:
+        before, after = (
+            integrand.xreplace({border: border.func(side * rising, 0)}) for side in (-1, 1)
+        )
+        return sp.Piecewise(
+            (_area(after, point, start, end), root <= start),
+            (_area(before, point, start, end), root >= end),
+            (_area(before, point, start, root) + _area(after, point, root, end), True),
+        )
+
+    if rate.is_number:
+        return crossing(sp.sign(rate))
+    constant = _area(integrand.xreplace({border: border.func(level, 0)}), point, start, end)
+    return sp.Piecewise((crossing(1), rate > 0), (crossing(-1), rate < 0), (constant, True))
 
 
 @cache

@@ -26,6 +26,10 @@ class Entry:
     alongside: tuple["Model", ...] = ()
     place: str = field(default="", compare=False)  # its file and line, as the start of a message
 
+    def models(self, own: "Model") -> list["Model"]:
+        """The model that it is attached to, and the others whose symbols it may use."""
+        return [own, *self.alongside, *filter(None, [getattr(self.claim, "other", None)])]
+
 
 def checked_entry(
     model: "Model",

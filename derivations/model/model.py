@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -67,6 +67,17 @@ class Model(Symbols):
         return not any(self.objective.has(*stage.variables) for stage in self.stages)
 
     @property
+    def chooses_freely(self) -> bool:
+        """Whether every point that meets the bounds and constraints is a policy open to it."""
+        staged = [x for each in self.stages for x in each.variables]
+        limits = [*self.assumptions, *(each.relation for each in self.constraints)]
+        limits += [c for each in self.variables for c in each.conditions]
+        chosen = [each.symbol for each in self.variables if each.symbol not in staged]
+        tied = any(each.has(*staged) and each.has(*chosen) for each in limits)
+        balanced = any(isinstance(each, Equilibrium) for each in self.stages)
+        return self.optimises_objective and not (tied or balanced)
+
+    @property
     def moves(self) -> list[Stage | Equilibrium]:
         """The stages in order, after the choice of the variables that belong to none."""
         taken = {x for stage in self.stages for x in stage.variables}
@@ -74,17 +85,29 @@ class Model(Symbols):
         opening = [Stage(FIRST_MOVER, first, self.sense, self.objective)] if first else []
         return [*opening, *self.stages]
 
-    def moves_from(self, party: str, moving: Collection[sp.Symbol]) -> list[Any]:
-        """The party's stage and the moves after it. Of several, the one that decides `moving`."""
-        moves = self.moves if self.terms else self.stages
-        own = [x for x in moves if isinstance(x, Stage) and x.party == party]
+    def moves_from(self, entry: Entry) -> list[Any]:
+        """The stage that a claim names, and those later moves that matter to it."""
+        claim, moves = entry.claim, self.moves if self.terms else self.stages
+        own = [x for x in moves if isinstance(x, Stage) and x.party == claim.stage]
         if not own:
             parties = [x.party for x in self.stages if isinstance(x, Stage)]
-            raise ModelError(f"{self.name} has no stage {party!r}. {suggestion(party, parties)}")
-        meant = [x for x in own if len(own) == 1 or set(x.variables) & set(moving)]
+            hint = suggestion(str(claim.stage), parties)
+            raise ModelError(f"{self.name} has no stage {claim.stage!r}. {hint}")
+        meant = [x for x in own if len(own) == 1 or set(x.variables) & set(claim.moving)]
         if len(meant) != 1:
-            raise ModelError(f"{party} moves more than once; name variables of one of its stages.")
-        return list(moves[moves.index(meant[0]) :])
+            raise ModelError(f"{claim.stage} moves more than once; name variables of one stage.")
+        (stage,), later = meant, moves[moves.index(meant[0]) + 1 :]
+        read = sp.Tuple(stage.objective, *claim.expressions(), *entry.given).free_symbols
+        limits = [*self.assumptions, *(each.relation for each in self.constraints)]
+        limits += [c for each in self.variables for c in each.conditions]
+        read |= sp.Tuple(*(each for each in limits if each.has(*stage.variables))).free_symbols
+        for move in later * len(later):
+            if read & set(move.variables):
+                stated = move.objective if isinstance(move, Stage) else move.equation
+                read |= sp.Tuple(
+                    stated, *(x for x in limits if x.has(*move.variables))
+                ).free_symbols
+        return [stage, *(each for each in later if read & set(each.variables))]
 
     def minimize(self, expression: object = None, /, **terms: object) -> sp.Expr:
         """Set the cost: one expression, or named terms that add up to it. Returns the total."""

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import count
 from typing import Literal
 
 import sympy as sp
@@ -123,3 +124,8 @@ def interval(
     if lower is None and not real:
         lower = Bound(sp.S.Zero, closed=False)
     return lower, one_bound(name, at_most, below, "at_most and below")
+
+
+def second_point_marks(taken: Collection[str], names: Collection[str]) -> str:
+    """The primes that name a witness's second point: the fewest that give new names."""
+    return next("'" * k for k in count(1) if not any(x + "'" * k in taken for x in names))

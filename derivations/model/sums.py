@@ -42,8 +42,17 @@ class Total(sp.Expr):
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         """One member's variable is in one term only."""
-        slope = self.body.diff(symbol)
-        return slope if symbol in self.running else self.with_body(slope)
+        if symbol not in self.running:
+            return self.with_body(self.body.diff(symbol))
+        # But a sum inside this one, over the same set, holds it in every term.
+        inner = {x: sp.Dummy(real=True) for x in self.body.atoms(Total) if symbol in x.running}
+        inner = {x: each for x, each in inner.items() if set(x.indices) & set(self.indices)}
+        body, back = self.body.xreplace(inner), {each: x for x, each in inner.items()}
+        through = (
+            self.with_body(body.diff(each).xreplace(back)) * x.diff(symbol)
+            for x, each in inner.items()
+        )
+        return body.diff(symbol).xreplace(back) + sp.Add(*through)
 
     def _sympystr(self, printer: Any) -> str:
         return f"sum({printer._print(self.body)}, {', '.join(self.indices)})"

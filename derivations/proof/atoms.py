@@ -80,7 +80,25 @@ def translate(
 @lru_cache(maxsize=512)
 def _hypotheses(domain: Domain, level: Level) -> tuple[list[Statement], "_Atoms"]:
     atoms = _Atoms(domain)
-    return atoms.rewritten(map(signs.of_relation, domain.relations), level), atoms
+    usable = [each for each in domain.relations if not _may_have_other_base(each, domain)]
+    return atoms.rewritten(map(signs.of_relation, usable), level), atoms
+
+
+def _may_have_other_base(relation: sp.Basic, domain: Domain) -> bool:
+    """A power's stand-in is positive. A hypothesis may also be met at a zero or negative base."""
+    declared = {each.symbol for each in domain.quantities}
+    return any(
+        not x.exp.is_Rational and x.free_symbols <= declared and not _is_positive(x.base, domain)
+        for x in unfold(relation).atoms(sp.Pow)
+    )
+
+
+def _is_positive(base: sp.Expr, domain: Domain) -> bool:
+    """The base has its names written out; a condition on it may not."""
+    stated = (signs.of_relation(each) for each in domain.further)
+    return domain.shows(base, signs.POSITIVE) or any(
+        sign == signs.POSITIVE and unfold(gap) == base for gap, sign in stated
+    )
 
 
 @lru_cache(maxsize=512)
@@ -89,7 +107,7 @@ def _context(
 ) -> tuple[Field, Context]:
     field = Field(generators)
     context = Context(
-        names=tuple(x.name if x.name[0] == "_" else identifier(x.name) for x in generators),
+        names=_names(generators),
         ranges=tuple(signs.POSITIVE if x in positive else signs.ANY for x in generators),
     )
     plain = {(x, signs.POSITIVE) for x in positive}
@@ -102,6 +120,15 @@ def _context(
     for ratio, sign in sorted(ratios, key=lambda pair: len(pair[0].top) + len(pair[0].bottom)):
         context = _assume_ratio(context, ratio, sign)
     return field, context
+
+
+def _names(generators: tuple[sp.Symbol, ...]) -> tuple[str, ...]:
+    """Q' and Q_prime, or d[1] and d_1, are spelt alike; a later one gets a number."""
+    found: list[str] = []
+    for x in generators:
+        name = x.name if x.name[0] == "_" else identifier(x.name)
+        found.append(f"_{name}_{len(found)}" if name in found else name)
+    return tuple(found)
 
 
 def _assume_ratio(context: Context, ratio: Ratio, sign: Signs) -> Context:
@@ -173,6 +200,10 @@ class _Atoms:
             return self._power(node.base, node.exp)
         if isinstance(node, sp.exp) or node is sp.E:
             return self._power(sp.E, node.args[0] if node.args else sp.S.One)
+        if isinstance(node, sp.sinh | sp.cosh | sp.tanh):
+            rising, falling = (self._power(sp.E, side * node.args[0]) for side in (1, -1))
+            odd, even = (rising - falling) / 2, (rising + falling) / 2
+            return {sp.sinh: odd, sp.cosh: even, sp.tanh: odd / even}[node.func]
         if isinstance(node, sp.log):
             self.rewrite(node.args[0])
             return sp.Add(*(k * self._log(base) for base, k in self._split(node.args[0])))

@@ -1,5 +1,6 @@
 """The value of an expression at a point: an exact rational, or a ball that surely holds it."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import ROUND_HALF_EVEN, Context, Decimal
@@ -10,6 +11,7 @@ from typing import TypeAlias
 import flint
 import sympy as sp
 from flint import arb, fmpq
+from sympy.logic.boolalg import ITE
 
 from derivations.errors import ModelError
 from derivations.model import functions
@@ -23,6 +25,8 @@ Point = Mapping[sp.Symbol, Number]
 
 PRECISION = 400  # bits
 HIGHEST_EXACT_POWER = 64
+LONGEST_FRACTION = 20_000  # bits
+MOST_PIECES = 400  # of an interval, to show that an integrand has no pole in it
 
 
 class Unknown(Exception):
@@ -54,12 +58,26 @@ def sign(value: Number) -> Signs:
     return frozenset(each for each, out in ruled_out.items() if not out)
 
 
+def is_moderate(value: Number) -> bool:
+    """Whether its digits can be written out as a fraction at once."""
+    return isinstance(value, fmpq) or abs(value.mid().man_exp()[1]) < LONGEST_FRACTION
+
+
 def decimal(value: Number, digits: int = 12) -> str:
     """The value to `digits` significant digits, without trailing zeros."""
+    if not is_moderate(value):
+        with precision():
+            mantissa, exponent = value.mid().str(digits, radius=False).split("e")
+        return f"{mantissa.rstrip('0').rstrip('.')}e{exponent}"
     ratio = value.mid().fmpq() if isinstance(value, arb) else value
     context = Context(prec=digits, rounding=ROUND_HALF_EVEN)
     number = context.divide(Decimal(int(ratio.p)), Decimal(int(ratio.q))).normalize(context)
     return f"{number:f}" if -7 < number.adjusted() < digits + 2 else f"{number:e}"
+
+
+def holds(condition: sp.Basic, point: Point) -> bool:
+    with precision():
+        return _Evaluation(point).holds(condition)
 
 
 def value(expression: sp.Expr, point: Point) -> Number:
@@ -74,6 +92,7 @@ def values(expressions: list[sp.Expr], point: Point) -> list[Number]:
 
 class _Evaluation:
     def __init__(self, point: Point) -> None:
+        self.point = dict(point)
         self.known: dict[sp.Expr, Number] = dict(point)
 
     def __call__(self, node: sp.Expr) -> Number:
@@ -93,7 +112,7 @@ class _Evaluation:
             return self._mean(node)
         if isinstance(node, sp.Piecewise):
             for branch, condition in node.args:
-                if self._holds(condition):
+                if self.holds(condition):
                     return self(branch)
             raise Undefined
         if node.is_Pow:
@@ -102,22 +121,79 @@ class _Evaluation:
             return _FUNCTIONS[node.func](*map(self, node.args))
         raise Unknown  # floats included: their exact value is not known
 
-    def _holds(self, condition: sp.Basic) -> bool:
-        if not condition.is_Relational:
-            known = {each: self._holds(each) for each in condition.atoms(sp.Rel)}
-            return bool(condition.xreplace({each: sp.S(truth) for each, truth in known.items()}))
-        gap, wanted = signs.of_relation(condition)
-        if (found := sign(self(gap))) & wanted and not found <= wanted:
-            raise Unknown
-        return found <= wanted
+    def holds(self, condition: sp.Basic) -> bool:
+        if condition.is_Relational:
+            left, right = map(self, condition.args)
+            wanted = signs.BY_OPERATOR[condition.rel_op]
+            if (found := sign(left - right)) & wanted and not found <= wanted:
+                raise Unknown
+            return found <= wanted
+        if isinstance(condition, sp.Not):
+            return not self.holds(condition.args[0])
+        if isinstance(condition, ITE):
+            return self.holds(condition.args[1 if self.holds(condition.args[0]) else 2])
+        if not isinstance(condition, sp.And | sp.Or):
+            return (
+                bool(condition)
+                if condition.is_Atom
+                else self.holds(condition.to_nnf(simplify=False))
+            )
+        # One part may settle it while another has no value.
+        decisive, failures = isinstance(condition, sp.Or), []
+        for part in condition.args:
+            try:
+                if self.holds(part) == decisive:
+                    return decisive
+            except Unknown as error:
+                failures.append(error)
+        if failures:
+            raise min(failures, key=lambda error: isinstance(error, Undefined))
+        return not decisive
 
     def _mean(self, mean: Mean) -> Number:
+        low, high = self(mean.low), self(mean.high)
         if self(mean.high - mean.low) == 0:
-            return self(mean.at(mean.low))
+            return _Evaluation(self.point | {mean.point: low})(mean.integrand)
+        try:
+            if mean.is_switched:
+                return self(mean.in_pieces())
+        except ModelError:
+            raise Unknown from None
+        self._check_regular(mean, low, high)
         try:
             return self(mean.closed_form())
         except (Undefined, ModelError):  # the closed form fails here, which the mean need not
             raise Unknown from None
+
+    def _check_regular(self, mean: Mean, low: Number, high: Number) -> None:
+        """A primitive has a value on both sides of a pole, where the integral has none."""
+        x, curved = mean.point, False
+        for node in mean.integrand.atoms(sp.Pow, sp.log):
+            base = node.args[0]
+            if x not in base.free_symbols or (node.is_Pow and node.exp.is_Integer and node.exp > 0):
+                continue
+            if x in base.diff(x).free_symbols:
+                curved = True
+                continue
+            ends = [sign(self(base.xreplace({x: end}))) for end in (mean.low, mean.high)]
+            power = self(node.exp) if node.is_Pow and x not in node.exp.free_symbols else fmpq(1, 2)
+            whole = isinstance(power, fmpq) and power.q == 1
+            if not all(len(each) == 1 for each in ends):
+                raise Unknown
+            if power <= -1 and (ends[0] != ends[1] or ends[0] == signs.ZERO):
+                raise Undefined if node == mean.integrand else Unknown
+            if not whole and (signs.NEGATIVE in ends or not (power > -1 or ends[0] == ends[1])):
+                raise NotReal if signs.NEGATIVE in ends and isinstance(power, fmpq) else Unknown
+        pending, count = [(arb(low), arb(high))] * curved, 0
+        while pending:
+            start, end = pending.pop()
+            try:
+                _Evaluation(self.point | {x: start.union(end)})(mean.integrand)
+            except Unknown:
+                if (count := count + 1) > MOST_PIECES:
+                    raise Unknown from None
+                middle = ((start + end) / 2).mid()
+                pending += [(start, middle), (middle, end)]
 
 
 def _power(base: Number, exponent: Number) -> Number:
@@ -125,11 +201,12 @@ def _power(base: Number, exponent: Number) -> Number:
     if base == 0:
         if exponent < 0:
             raise Undefined
-        if not exponent > 0:
+        if not (exponent > 0 or exponent == 0):
             raise Unknown
-        return fmpq(0)
+        return fmpq(int(exponent == 0))
     if whole:
-        small = abs(exponent) <= HIGHEST_EXACT_POWER
+        bits = base.height_bits() if isinstance(base, fmpq) else 0
+        small = abs(exponent) <= HIGHEST_EXACT_POWER and abs(exponent) * bits < LONGEST_FRACTION
         return (base if small else arb(base)) ** int(exponent.p)
     if base < 0:
         raise NotReal if isinstance(exponent, fmpq) else Unknown
@@ -175,13 +252,27 @@ def _floor(x: Number) -> Number:
     return fmpq(whole)
 
 
-def _away_from_zero(positive: int, negative: int) -> Callable[..., Number]:
-    def step(x: Number, *_: Number) -> Number:
-        if not signs.is_strict(sign(x)):
-            raise Unknown
+def _by_sign(x: Number, negative: int, zero: Number | None, positive: int) -> Number:
+    if x > 0 or x < 0:
         return fmpq(positive if x > 0 else negative)
+    if zero is None or sign(x) != signs.ZERO:
+        raise Unknown
+    return zero
 
-    return step
+
+def _gamma(x: Number) -> Number:
+    if isinstance(x, fmpq) and x.q == 1 and x <= HIGHEST_EXACT_POWER:
+        if x <= 0:
+            raise Undefined
+        return fmpq(math.factorial(int(x.p) - 1))
+    return arb(x).gamma()
+
+
+def _polygamma(order: Number, x: Number) -> Number:
+    if not (isinstance(order, fmpq) and order.q == 1 and order >= 0 and x > 0):
+        raise Unknown
+    k = int(order.p)
+    return (-1) ** (k + 1) * math.factorial(k) * arb(k + 1).zeta(arb(x)) if k else arb(x).digamma()
 
 
 _FUNCTIONS: dict[type, Callable[..., Number]] = {
@@ -192,17 +283,23 @@ _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.exp: lambda x: fmpq(1) if x == 0 else arb(x).exp(),
     sp.log: _log,
     sp.sin: lambda x: arb(x).sin(),
-    sp.cos: lambda x: arb(x).cos(),
+    sp.cos: lambda x: fmpq(1) if x == 0 else arb(x).cos(),
+    sp.atan: lambda x: arb(x).atan(),
+    sp.sinh: lambda x: arb(x).sinh(),
+    sp.cosh: lambda x: fmpq(1) if x == 0 else arb(x).cosh(),
+    sp.tanh: lambda x: arb(x).tanh(),
     sp.erf: lambda x: arb(x).erf(),
     sp.erfc: lambda x: arb(x).erfc(),
+    sp.gamma: _gamma,
+    sp.polygamma: _polygamma,
     sp.Abs: abs,
     sp.Max: lambda *xs: reduce(_larger, xs),
     sp.Min: lambda *xs: -reduce(_larger, [-x for x in xs]),
     sp.floor: _floor,
     sp.ceiling: lambda x: -_floor(-x),
-    sp.sign: _away_from_zero(1, -1),
-    sp.Heaviside: _away_from_zero(1, 0),
-    sp.DiracDelta: _away_from_zero(0, 0),
+    sp.sign: lambda x: _by_sign(x, -1, fmpq(0), 1),
+    sp.Heaviside: lambda x, at_zero: _by_sign(x, 0, at_zero, 1),
+    sp.DiracDelta: lambda x, *_: _by_sign(x, 0, None, 0),
     functions.minimax_loss: lambda k: (_hypotenuse(k) - k) / 2,
     functions.minimax_tail: lambda k: (1 - k / _hypotenuse(k)) / 2,
     functions.minimax_tail_inverse: lambda p: (1 - 2 * p) * _power(4 * p * (1 - p), fmpq(-1, 2)),

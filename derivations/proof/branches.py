@@ -1,14 +1,16 @@
 """An obligation with Piecewise in it, as one obligation for each regime."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, permutations
 
 import sympy as sp
 
 from derivations.calculus.regimes import regimes
 from derivations.model.expressions import unfold
 from derivations.proof import signs
-from derivations.proof.domain import Obligation, borders
+from derivations.proof.atoms import is_supported
+from derivations.proof.domain import Domain, Obligation, borders
 
 MOST_REGIMES = 32
 
@@ -50,3 +52,31 @@ def _cases(obligation: Obligation) -> list[Obligation] | None:
         there = domain.whole().where(*conditions).at(*local)
         found.append(replace(obligation, expression=expression, domain=there))
     return found if len(cases) <= MOST_REGIMES else None
+
+
+def joints(
+    function: sp.Expr, variables: Sequence[sp.Symbol], domain: Domain, step: signs.Signs
+) -> list[Obligation] | None:
+    """Wherever one regime ends in another, the value there less the limit has a sign in `step`."""
+    gaps = [
+        gap
+        for x in unfold(function).atoms(sp.Piecewise)
+        for gap in borders(x)
+        if gap.has(*variables)
+    ]
+    if all(domain.shows(gap, signs.NONZERO) for gap in gaps):
+        return []
+    cases = list(islice(regimes(function, (), lambda _: True), MOST_REGIMES + 1))
+    stated = [each.lhs - each.rhs for _, conditions in cases for each in conditions]
+    if len(cases) > MOST_REGIMES or not all(is_supported(x) for x in stated if x.has(*variables)):
+        return None
+    found = []
+    for (limit, approach), (value, reached) in permutations(cases, 2):
+        closure = [
+            signs.as_relation(gap, sign | signs.ZERO if gap.has(*variables) else sign)
+            for gap, sign in map(signs.of_relation, approach)
+        ]
+        joint = domain.where(*closure, *reached)
+        if not joint.is_plainly_empty():
+            found.append(Obligation(value - limit, step, joint, "the jump between two regimes"))
+    return found

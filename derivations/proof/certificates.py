@@ -13,8 +13,8 @@ from derivations.model.expressions import fingerprint
 from derivations.model.model import Model
 from derivations.proof.checker import Line, Proof, Rejected, check
 from derivations.proof.domain import Obligation
+from derivations.proof.meaning import Theorem
 from derivations.proof.points import Recipe, confirm
-from derivations.proof.theorems import Theorem
 
 FORMAT = 1
 SIDE_KINDS = ("defined", "lemmas", "facts", "parts")
@@ -39,6 +39,7 @@ def claim_fingerprint(entry: Entry) -> str:
     parts = [claim.variables, claim.stationary, claim.of]
     parts += [getattr(claim, name, None) for name in ("actual", "printed", "relation")]
     parts += map(model_fingerprint, entry.alongside)
+    parts += [] if claim.stage is None else [("stage", claim.stage)]
     if isinstance(claim, claims.Outperforms):
         parts.append(model_fingerprint(claim.other))
     return fingerprint([entry.ref, claim.kind, options, parts, entry.given, entry.ignoring])
@@ -104,24 +105,26 @@ def check_envelope(certificate: object, model: Model) -> None:
 
 
 def replay(
-    certificate: Certificate, model: Model, entry: Entry, theorem: Theorem
-) -> list[tuple[Obligation, list[Line]]]:
-    """Check every step, and return them. Raises `Rejected` with the cause."""
+    certificate: Certificate,
+    model: Model,
+    entry: Entry,
+    theorem: Theorem,
+    core_will_do: bool = False,
+) -> tuple[list[tuple[Obligation, list[Line]]], bool]:
+    """Check every step. Returns them, and whether they cover the edges. Raises `Rejected`."""
     check_envelope(certificate, model)
     if certificate.get("claim") != claim_fingerprint(entry):
         raise Rejected("it belongs to another claim, or the claim has been edited")
+    if not theorem.routes:
+        raise Rejected(f"no proof is possible: {theorem.obstacle}")
     try:
-        obligations = theorem.routes[certificate["route"]]()
-        stored, quantities = certificate["point"], theorem.domain.quantities
-        symbols = {each.name: each.symbol for each in quantities}
-        recipe = Recipe(
-            {each.symbol: fmpq(stored["values"][each.name]) for each in quantities},
-            tuple(symbols[name] for name in stored["unknowns"]),
-            tuple(stored["equations"]),
-        )
+        route = theorem.routes[certificate["route"]]
         proofs = [_unpacked(each, certificate["side"]) for each in certificate["proofs"]]
+        obligations = route()
+        complete = obligations is not None and len(obligations) == len(proofs)
+        obligations = route.core() if core_will_do and not complete else obligations
         pairs = list(zip(obligations, proofs, strict=True))  # type: ignore[arg-type]
-        point = confirm(recipe, theorem.domain)
+        inhabited = _has_point(certificate["point"], theorem)
     except (
         KeyError,
         ValueError,
@@ -132,9 +135,22 @@ def replay(
         RecursionError,
     ):
         raise Rejected("its route, point or proofs do not fit the claim") from None
-    if point is None:
+    if not inhabited:
         raise Rejected("its point does not lie in the domain, which may be empty")
     replayed: list[tuple[Obligation, list[Line]]] = [(each, []) for each, _ in pairs]
     for (obligation, lines), (_, proof) in zip(replayed, pairs, strict=True):
         check(obligation, proof, lines)
-    return replayed
+    return replayed, complete
+
+
+def _has_point(stored: dict[str, Any], theorem: Theorem) -> bool:
+    symbols = {each.name: each.symbol for each in theorem.domain.quantities}
+    recipe = Recipe(
+        {x: fmpq(stored["values"][name]) for name, x in symbols.items()},
+        tuple(symbols[name] for name in stored["unknowns"]),
+        tuple(stored["equations"]),
+    )
+    # Release 0.1.0 took its point from the wider domain, and let a shared integer be real.
+    domains = [theorem.domain, *theorem.other_cases, (theorem.wider or theorem.domain).relaxed()]
+    fitting = [x for x in domains if all(0 <= k < len(x.equations) for k in recipe.equations)]
+    return any(confirm(recipe, each) is not None for each in fitting)

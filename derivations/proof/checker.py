@@ -87,7 +87,7 @@ def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Si
         _require(signs.is_one_sided(sign), "a lemma has no definite sign")
         _require(sign <= lemma.allowed, "a lemma is used for a sign that it does not cover")
         lines.append(Line("lemma", 0, details={"lemma": lemma, "sign": sign, "proof": reason}))
-        known.append((lemma.statement, sign))
+        known.append((lemma.statement, lemma.conclusion(sign)))
     translation = translate(goal, obligation.domain, level, tuple(known))
     replay = _Replay(lines, translation.meanings)
     ratio, context = translation.goal, translation.context

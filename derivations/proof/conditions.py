@@ -43,10 +43,11 @@ def sufficient_condition(
     ):
         return None
     attempts, short = 0, size(broken.expression) <= LONGEST_SEARCHED
+    declared = {x for each in entry.models(model) for x in each.quantities}  # not a second point
     fresh = (
         each
-        for each in chain(_hubs(model, entry), _candidates(broken) if short else ())
-        if _worth_trying(each, broken, witness)
+        for each in chain(_hubs(model, entry), _candidates(broken, declared) if short else ())
+        if sp.Tuple(*each).free_symbols <= declared and _worth_trying(each, broken, witness)
     )
     for condition in islice(fresh, MOST_CANDIDATES):
         narrowed = theorem(model, replace(entry, given=(*entry.given, *condition)))
@@ -82,10 +83,10 @@ def _worth_trying(condition: Condition, broken: Obligation, witness: Witness | N
         return False
 
 
-def _candidates(broken: Obligation) -> Iterator[Condition]:
+def _candidates(broken: Obligation, declared: set[sp.Symbol]) -> Iterator[Condition]:
     domain = broken.domain
     held = broken.expression.free_symbols.union(*(e.free_symbols for e in domain.equations))
-    own = [each for each in domain.quantities if each.symbol in held and "'" not in each.name]
+    own = [each for each in domain.quantities if each.symbol in held & declared]
     closed = [
         convexity.strictly(limit)
         for limit in domain.relations

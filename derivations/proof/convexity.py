@@ -18,9 +18,9 @@ from derivations.calculus.regimes import cases_of, switches
 from derivations.calculus.roots import roots
 from derivations.calculus.terms import collect, degree, exponents
 from derivations.model.expressions import unfold
-from derivations.model.quantities import Bound
+from derivations.model.quantities import Bound, second_point_marks
 from derivations.proof import signs
-from derivations.proof.domain import Domain, Obligation
+from derivations.proof.domain import Domain, Obligation, Proviso
 
 Variables = Sequence[sp.Symbol]
 
@@ -208,7 +208,7 @@ def reduction(
 def doubled(domain: Domain, variables: Variables) -> tuple[Domain, dict[sp.Symbol, sp.Symbol]]:
     """The domain with a second, primed point that differs only in `variables`."""
     taken = {each.name for each in domain.quantities}
-    marks = next("'" * k for k in range(1, 99) if not {x.name + "'" * k for x in variables} & taken)
+    marks = second_point_marks(taken, [x.name for x in variables])
     primed = {x: sp.Symbol(x.name + marks, real=True) for x in variables}
 
     def moved(bound: Bound | None) -> Bound | None:
@@ -232,10 +232,13 @@ def chord(function: sp.Expr, variables: Variables, domain: Domain, *, strict: bo
     middle = function.xreplace({x: (x + y) / 2 for x, y in primed.items()})
     gap = (function + function.xreplace(primed)) / 2 - middle
     label = "the mean of the values at two points, less the value halfway between them"
+    valued = tuple(map(Proviso, (function, function.xreplace(primed), middle)))
     if not strict:
-        return Obligation(gap, signs.NONNEGATIVE, both, label)
+        return Obligation(gap, signs.NONNEGATIVE, both, label, provisos=valued)
     apart = sp.Add(*((x - y) ** 2 for x, y in primed.items()))
-    return Obligation(gap, signs.POSITIVE, both.where(sp.Gt(apart, 0, evaluate=False)), label)
+    return Obligation(
+        gap, signs.POSITIVE, both.where(sp.Gt(apart, 0, evaluate=False)), label, provisos=valued
+    )
 
 
 def interior(domain: Domain, variables: Variables) -> Domain | None:

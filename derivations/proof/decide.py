@@ -7,10 +7,17 @@ from derivations.model.expressions import size
 from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Obligation
+from derivations.proof.meaning import Theorem
 from derivations.proof.prover import THOROUGH, Stuck, prove
 from derivations.proof.sampling import apparent_signs
-from derivations.proof.theorems import Theorem
-from derivations.proof.witness import EVERYWHERE, NEAR, Witness, counterexample, some_point
+from derivations.proof.witness import (
+    EVERYWHERE,
+    NEAR,
+    Witness,
+    counterexample,
+    some_point,
+    unreal_point,
+)
 
 FEW_ROUTES = 24
 MOST_SEARCHED_ROUTES = 4
@@ -27,6 +34,7 @@ class Proved:
 class Refuted:
     broken: Obligation
     witness: Witness
+    unreal: bool = False  # the expression has no value there
 
 
 def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
@@ -41,7 +49,14 @@ def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
     return refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
 
 
+def rests_on_proofs(theorem: Theorem) -> bool:
+    """Whether its premises are proved, so that a witness against it counts."""
+    return not isinstance(_all(theorem.premises, THOROUGH // 4), Stuck)
+
+
 def refute(theorem: Theorem, stages: int) -> Refuted | None:
+    if not rests_on_proofs(theorem):
+        return None
     # Breeding is slow, so it is kept for the obligation that has the most in it: the determinant.
     richest = max(theorem.necessary, key=lambda each: size(each.expression), default=None)
     for obligation in sorted(
@@ -49,6 +64,14 @@ def refute(theorem: Theorem, stages: int) -> Refuted | None:
     ):
         if witness := counterexample(obligation, stages, breed=obligation is richest):
             return Refuted(obligation, witness)
+    return None
+
+
+def without_value(theorem: Theorem) -> Refuted | None:
+    """A refutation by a point at which what is printed is not a real number."""
+    for each in theorem.printed if rests_on_proofs(theorem) else ():
+        if not each.expression.is_Atom and (witness := unreal_point(each, theorem.poles_refute)):
+            return Refuted(each, witness, unreal=True)
     return None
 
 
@@ -67,7 +90,9 @@ def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | S
         searched += doubt is None
         if isinstance(outcome, Stuck):
             reasons[name] = outcome.reason
-        elif point := some_point(theorem.domain):
+        elif point := next(
+            filter(None, map(some_point, (theorem.domain, *theorem.other_cases))), None
+        ):
             return Proved(name, outcome, point)
         else:
             kind = "stationary point" if theorem.domain.equations else "point of the domain"

@@ -119,7 +119,14 @@ class Domain:
         example = {
             x: v for each in (*other.examples[:1], *self.examples[:1]) for x, v in each.items()
         }
-        wider = self.with_quantities(*(each for each in data if each.symbol not in known))
+        wider = self.with_quantities(
+            *(each for each in data if each.symbol not in known),
+            *(
+                replace(self[x.symbol], integer=True)
+                for x in data
+                if x.symbol in known and x.integer
+            ),
+        )
         on_data = [c for c in other.relations if c.free_symbols <= {each.symbol for each in data}]
         return replace(wider, examples=(example,)).where(
             *(c for c in on_data if c not in wider.relations)
@@ -131,12 +138,43 @@ class Domain:
             *(replace(x, integer=False, relaxed=True) for x in self.quantities if x.integer)
         )
 
-    def continuous(self) -> "Domain":
-        """As papers differentiate: an integer 1, 2, 3, ... becomes any positive real."""
-        from_one = Bound(sp.S.One, closed=True)
-        counts = [each for each in self.quantities if each.integer and each.lower == from_one]
-        positive = Bound(sp.S.Zero, closed=False)
-        return self.with_quantities(*(replace(x, lower=positive) for x in counts)).relaxed()
+    def continuous(self, symbols: Collection[sp.Symbol] | None = None) -> "Domain":
+        """These integers, or all, as reals. As in papers, 1, 2, 3, ... becomes any x > 0."""
+        from_one, positive = Bound(sp.S.One, closed=True), Bound(sp.S.Zero, closed=False)
+        return self.with_quantities(
+            *(
+                replace(
+                    x,
+                    integer=False,
+                    relaxed=True,
+                    lower=positive if x.lower == from_one else x.lower,
+                )
+                for x in self.quantities
+                if x.integer and (symbols is None or x.symbol in symbols)
+            )
+        )
+
+    def tightened(self) -> "Domain":
+        """With the numeric bounds of each integer moved in to whole numbers."""
+
+        def moved(bound: Bound | None, inwards: int) -> Bound | None:
+            if bound is None or not bound.value.is_Rational:
+                return bound
+            value = inwards * bound.value
+            return Bound(
+                inwards * (sp.ceiling(value) if bound.closed else sp.floor(value) + 1), True
+            )
+
+        counts = [each for each in self.quantities if each.integer]
+        return self.with_quantities(
+            *(replace(x, lower=moved(x.lower, 1), upper=moved(x.upper, -1)) for x in counts)
+        )
+
+    def is_plainly_empty(self) -> bool:
+        return any(
+            not self.plain_sign(each.lhs - each.rhs) & signs.of_relation(each)[1]
+            for each in self.further
+        )
 
     def shows(self, expression: sp.Expr, wanted: Signs) -> bool:
         return self.plain_sign(expression) <= wanted
@@ -166,6 +204,25 @@ def _read(expression: sp.Expr, known: Mapping[sp.Expr, Signs]) -> Signs:
 
 
 @dataclass(frozen=True)
+class Proviso:
+    """A witness counts only where `expression` has a value, and is smooth in `smooth_in`."""
+
+    expression: sp.Expr
+    smooth_in: tuple[sp.Symbol, ...] = ()
+
+
+@dataclass(frozen=True)
+class Attained:
+    """A witness counts only if, with its other values, `cost` has a minimum in `variable`."""
+
+    cost: sp.Expr
+    variable: sp.Symbol
+    domain: Domain
+    local: bool  # the witness is a stationary point, or an end that binds
+    only: bool  # and must itself be the one minimum
+
+
+@dataclass(frozen=True)
 class Obligation:
     """Everywhere in `domain`, `expression` is defined and has a sign in `wanted`."""
 
@@ -175,6 +232,13 @@ class Obligation:
     label: str = field(default="", compare=False)
     smooth_in: tuple[sp.Symbol, ...] = ()  # where it must also be differentiable
     yardstick: sp.Expr | None = field(default=None, compare=False)  # its natural size, if known
+    provisos: tuple[Proviso, ...] = field(default=(), compare=False)
+    attained: Attained | None = field(default=None, compare=False)
+    cautious: bool = field(default=False, compare=False)  # it rules out what may do no harm
+
+    def own_prerequisites(self) -> list["Obligation"]:
+        """Those of the outermost operation alone."""
+        return list(_of_operation(self.expression, self.domain, set(self.smooth_in)))
 
     def prerequisites(self) -> list["Obligation"]:
         """What makes the expression defined, innermost first, leaving out the plain cases."""
@@ -207,6 +271,10 @@ def _prerequisites(node: sp.Expr, domain: Domain, smooth: set[sp.Symbol]) -> Ite
         return
     for argument in node.args:
         yield from _prerequisites(argument, domain, smooth)
+    yield from _of_operation(node, domain, smooth)
+
+
+def _of_operation(node: sp.Expr, domain: Domain, smooth: set[sp.Symbol]) -> Iterator[Obligation]:
     moving = bool(smooth and not (node.is_Add or node.is_Mul) and node.free_symbols & smooth)
     if isinstance(node, sp.log):
         yield Obligation(node.args[0], signs.POSITIVE, domain)

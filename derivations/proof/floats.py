@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from scipy import special
+from sympy.logic.boolalg import ITE
 
 from derivations.errors import ModelError
 from derivations.model import functions
@@ -48,14 +49,18 @@ class Floats:
             return self(node.body)
         if isinstance(node, Mean):
             try:
-                spread = self(node.closed_form())
+                spread = self(node.in_pieces() if node.is_switched else node.closed_form())
             except ModelError:
                 spread = np.nan
             return np.where(self(node.high) == self(node.low), self(node.at(node.low)), spread)
         if isinstance(node, sp.Piecewise):
-            branches, conditions = zip(*node.args, strict=True)
-            chosen = [np.asarray(self(each), dtype=bool) for each in conditions]
-            return np.select(chosen, list(map(self, branches)), np.nan)
+            chosen, values = [], []
+            for branch, condition in node.args:
+                sides = condition.args if condition.is_Relational else ()
+                chosen += [np.isnan(self(each)) for each in sides]
+                chosen.append(np.asarray(self(condition), dtype=bool))
+                values += [*[np.nan] * len(sides), self(branch)]
+            return np.select(chosen, values, np.nan)
         if isinstance(node, Remainder):
             (closed, series), x = node.forms(), self(node.args[2])
             return np.where(np.abs(x) < float(RADIUS), np.polyval(series, x), self(closed))
@@ -76,6 +81,12 @@ _FUNCTIONS: dict[type, Callable[..., Array]] = {
     sp.log: np.log,
     sp.sin: np.sin,
     sp.cos: np.cos,
+    sp.atan: np.arctan,
+    sp.sinh: np.sinh,
+    sp.cosh: np.cosh,
+    sp.tanh: np.tanh,
+    sp.gamma: special.gamma,
+    sp.polygamma: lambda order, x: special.polygamma(int(order), np.where(x > 0, x, np.nan)),
     sp.erf: special.erf,
     sp.erfc: special.erfc,
     sp.Abs: np.abs,
@@ -89,7 +100,10 @@ _FUNCTIONS: dict[type, Callable[..., Array]] = {
     sp.Ne: np.not_equal,
     sp.And: lambda *xs: reduce(np.logical_and, xs),
     sp.Or: lambda *xs: reduce(np.logical_or, xs),
+    sp.Not: np.logical_not,
+    ITE: np.where,
     type(sp.true): lambda: np.True_,
+    type(sp.false): lambda: np.False_,
     sp.floor: np.floor,
     sp.ceiling: np.ceil,
     sp.sign: np.sign,

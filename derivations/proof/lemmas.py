@@ -27,6 +27,10 @@ class Lemma:
     reason: sp.Expr
     domain: Domain
     allowed: Signs = ANY  # the signs for which that is so
+    exact: bool = True  # if not, a reason of zero gives only a weak sign
+
+    def conclusion(self, reason: Signs) -> Signs:
+        return reason if self.exact or 0 not in reason else self.allowed
 
 
 @lru_cache(maxsize=2048)
@@ -51,7 +55,7 @@ def available(goal: sp.Expr, domain: Domain, level: Level) -> dict[str, Lemma]:
             point, inside = across(first, meanless, closed=False)
             lemmas.append(Lemma(first - second, first.at(point) - second.at(point), inside))
     lemmas += [Lemma(*pair, simpler) for pair in _monotone(goal)]
-    lemmas += [Lemma(*pair, simpler, NONNEGATIVE) for pair in _radicals(goal)]
+    lemmas += [Lemma(*pair, simpler, NONNEGATIVE, exact=False) for pair in _radicals(goal)]
     return {fingerprint(lemma.statement, 8): lemma for lemma in lemmas}
 
 

@@ -36,7 +36,8 @@ def restated(model: Model, entry: Entry) -> AnySize | str:
         for each in domain.relations:
             if (model.over(each) and each.has(*common)) or _sums_hold(each, own):
                 return f"the condition {each} ties the members together"
-    if isinstance(claim, JOINT_CLAIMS) and own:
+    member = set() if claim.of is None else set(model.over(claim.of))
+    if isinstance(claim, JOINT_CLAIMS) and any(set(model.over(x)) - member for x in own):
         function = model.objective if claim.of is None else claim.of
         if common or any(_sums_hold(derivative(function, x), own) for x in own):
             return "the Hessian grows with the number of members, and is not block diagonal"

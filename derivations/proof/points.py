@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from derivations.calculus.derivatives import derivative
-from derivations.calculus.rational import TooLarge, is_zero, rational
+from derivations.calculus.rational import HIGHEST_POWER, TooLarge, is_zero, rational
 from derivations.calculus.terms import degree
 from derivations.model.expressions import unfold
 from derivations.proof import balls, signs
@@ -60,9 +60,12 @@ def sign_at(expression: sp.Expr, point: Point, look_for_zero: bool = True) -> Si
     if len(found) > 1 and look_for_zero:
         exact = {x: rational(number) for x, number in point.items() if isinstance(number, fmpq)}
         try:
-            if is_zero(unfold(expression).xreplace(exact)):
+            # SymPy would work out 2**(10**9), or a root of that order, digit by digit.
+            powers = [each.exp.xreplace(exact) for each in unfold(expression).atoms(sp.Pow)]
+            short = all(max(abs(x.p), x.q) <= HIGHEST_POWER for x in powers if x.is_Rational)
+            if short and is_zero(unfold(expression).xreplace(exact)):
                 return signs.ZERO
-        except (TooLarge, ZeroDivisionError):
+        except (TooLarge, ZeroDivisionError, TypeError):  # a branch not taken may have no value
             pass
     return found
 

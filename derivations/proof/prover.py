@@ -22,6 +22,7 @@ from derivations.proof.atoms import (
     opened,
     translate,
 )
+from derivations.proof.branches import by_regime
 from derivations.proof.checker import Proof, Rejected, check, joined_sign, key_of, parts_of
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.kernel import Context
@@ -56,6 +57,12 @@ def shows(expression: sp.Expr, wanted: Signs, domain: Domain, budget: int = QUIC
     if domain.shows(expression, wanted):
         return True
     return not isinstance(prove(Obligation(expression, wanted, domain), budget), Stuck)
+
+
+def all_shown(obligations: list[Obligation], budget: int = 2 * QUICK) -> bool:
+    """Whether a short search proves them all, regime by regime."""
+    found = by_regime(obligations)
+    return found is not None and not any(isinstance(prove(x, budget), Stuck) for x in found)
 
 
 def _need(wanted: Signs) -> Need | None:
@@ -225,7 +232,7 @@ def _knowledge(
         if (found := _best_sign(bare.meaning(weight), domain.whole()))
     }
     known = {
-        key: ((lemma.statement, found[0]), found[1])
+        key: ((lemma.statement, lemma.conclusion(found[0])), found[1])
         for key, lemma in lemmas.available(goal, domain, level).items()
         if (found := _best_sign(lemma.reason, lemma.domain)) and found[0] <= lemma.allowed
     }

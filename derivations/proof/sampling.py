@@ -129,7 +129,7 @@ def descendants(cloud: Cloud, domain: Domain, score: Callable[[Cloud], Array]) -
     record: list[float] = []
     for generation in range(GENERATIONS):
         # Rounded, so that the last bits of a float cannot change who is chosen.
-        scores = np.nan_to_num(score(cloud), nan=1e9).round(5)
+        scores = np.nan_to_num(score(cloud), nan=1e9).clip(-1e9, 1e9).round(5)
         ranking = np.argsort(scores, kind="stable")
         record.append(scores.min())
         if len(record) > PATIENCE and record[-1] > 0.9 * record[-1 - PATIENCE] - 1e-4:

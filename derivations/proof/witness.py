@@ -10,14 +10,17 @@ from flint import fmpq
 
 from derivations.calculus.terms import degree
 from derivations.proof import balls, signs
-from derivations.proof.balls import NotReal, Point, Unknown
+from derivations.proof.attainment import is_attained
+from derivations.proof.balls import Point, Unknown
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.floats import Array, Floats
 from derivations.proof.points import Recipe, confirm, sign_at
 from derivations.proof.sampling import CLEAR_MARGIN, STAGES, Cloud, clouds, descendants, has_sign
+from derivations.proof.values import lacks_value, meets
 
 NEAR, EVERYWHERE = 2, len(STAGES)
 TRIES = 4
+MOST_UNATTAINED = 16  # points; each costs a search for a proof that an optimum exists
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,26 @@ class Witness:
             }
 
 
+class Provisos:
+    """What else a witness against an obligation has to meet."""
+
+    def __init__(self, obligation: Obligation) -> None:
+        self.obligation, self.failures = obligation, 0
+
+    def plausible(self, cloud: Cloud) -> Array:
+        values = [cloud.evaluate(each.expression)[0] for each in self.obligation.provisos]
+        return ~np.isnan([np.zeros(cloud.size), *values]).any(axis=0)
+
+    def met_at(self, point: Point) -> bool:
+        if not meets(point, self.obligation.provisos):
+            return False
+        if (attained := self.obligation.attained) is None:
+            return True
+        found = self.failures < MOST_UNATTAINED and is_attained(attained, point)
+        self.failures += not found
+        return found
+
+
 def some_point(domain: Domain, stages: int = EVERYWHERE) -> Witness | None:
     """A point of the domain, which shows that a statement about it is not empty."""
     for cloud in clouds(domain, stages):
@@ -53,14 +76,19 @@ def counterexample(
 ) -> Witness | None:
     """A point at which the expression is defined and surely has none of the wanted signs."""
 
+    counts = Provisos(obligation)
+
     def margin(point: Point) -> float | None:
         if sign_at(obligation.expression, point, 0 not in obligation.wanted) & obligation.wanted:
+            return None
+        if not counts.met_at(point):
             return None
         at = Floats({x: np.float64(float(number)) for x, number in point.items()})
         return float(_margins(at(obligation.expression), at.scale(obligation.expression)))
 
     def suspects(cloud: Cloud) -> list[int]:
         value, scale = cloud.evaluate(obligation.expression)
+        value = np.where(counts.plausible(cloud), value, np.nan)
         margins = _margins(value, scale)
         wrong = np.flatnonzero((margins > 0) & ~has_sign(value, obligation.wanted))
         plainest = wrong[np.argsort(-margins[wrong], kind="stable")]
@@ -94,7 +122,7 @@ def _past_threshold(obligation: Obligation) -> Witness | None:
             there = domain.at(sp.Eq(expression, target, evaluate=False))
             recipe = Recipe(start.recipe.values, (x,), (0,))
             point = confirm(recipe, there)
-            if point is not None and isinstance(point[x], fmpq):
+            if point and isinstance(point[x], fmpq) and Provisos(obligation).met_at(point):
                 return Witness(Recipe(point), point)
     return None
 
@@ -118,21 +146,30 @@ def _margins(value: Array, scale: Array) -> Array:
         )
 
 
-def unreal_point(expression: sp.Expr, domain: Domain, stages: int = EVERYWHERE) -> Witness | None:
-    """A point at which the expression takes the root or logarithm of a negative number."""
+def unreal_point(obligation: Obligation, poles: bool, stages: int = EVERYWHERE) -> Witness | None:
+    """A point at which the expression is not real; with `poles`, or divides by zero."""
+    expression, counts = obligation.expression, Provisos(obligation)
 
     def margin(point: Point) -> float | None:
-        try:
-            balls.value(expression, point)
-        except NotReal:
-            return 0
-        return None
+        return 0 if lacks_value(expression, point, poles) and counts.met_at(point) else None
 
     def suspects(cloud: Cloud) -> list[int]:
         value, _ = cloud.evaluate(expression)
-        return list(np.flatnonzero(np.isnan(value))[:TRIES])
+        return list(np.flatnonzero(~np.isfinite(value) & counts.plausible(cloud))[:TRIES])
 
-    return _find(domain, clouds(domain, stages), suspects, margin)
+    domain = obligation.domain
+    if found := _find(domain, clouds(domain, stages), suspects, margin):
+        return found
+    # Chance seldom hits a pole, so it is solved for.
+    for needed in obligation.prerequisites() if poles else ():
+        if 0 not in needed.wanted and needed.domain.quantities == domain.quantities:
+            there = needed.domain.at(sp.Eq(needed.expression, 0, evaluate=False))
+            found = _find(
+                there, clouds(there, NEAR + 1), lambda x: list(range(min(x.size, TRIES))), margin
+            )
+            if found and all(isinstance(each, fmpq) for each in found.point.values()):
+                return found
+    return None
 
 
 def _find(

@@ -15,6 +15,7 @@ from derivations.proof.checker import Line, check
 from derivations.proof.domain import Obligation
 from derivations.proof.lemmas import Lemma
 from derivations.proof.members import restated
+from derivations.proof.stages import readings
 from derivations.proof.theorems import theorem
 
 MOST_SHOWN_TERMS = 10
@@ -56,6 +57,8 @@ _ROUTES = {
     ),
     "branches": "The function is the largest of its branches, and each of those is convex.",
     "chords": "A continuous function that lies below each chord at its midpoint is convex.",
+    "cases": "The domain is split into cases in which each branch and each power has one form.",
+    "least": "The formula's value is feasible, and no other value does better.",
     "same policy": "Whatever policy the other model follows, this one does better with the same.",
     "reduction": (
         "Some variables are optimised in closed form. What remains is convex, or has one variable "
@@ -83,13 +86,17 @@ class Narrator:
     def retold(
         self, entry: Entry, certificate: certificates.Certificate
     ) -> tuple[str, list[Argument]]:
-        replayed = certificates.replay(certificate, self.model, entry, theorem(self.model, entry))
+        proved = {certificates.claim_fingerprint(x): x for x in readings(self.model, entry)}
+        entry = proved[certificate["claim"]]
+        replayed, _ = certificates.replay(
+            certificate, self.model, entry, theorem(self.model, entry)
+        )
         route = certificate["route"]
         general = restated(self.model, entry) if self.model.indices else None
         self.sums = general.meanings if isinstance(general, AnySize) else {}
         arguments = [
             Argument(
-                Prose(f"{each.label[0].upper()}{each.label[1:]} is {_WORDS[each.wanted]}."),
+                Prose(f"{each.label[:1].upper()}{each.label[1:]} is {_WORDS[each.wanted]}."),
                 [step.substituted(self.sums) for step in self._steps(lines)],
             )
             for each, lines in replayed
@@ -141,7 +148,8 @@ class Narrator:
         return numbers
 
     def _lemma(self, line: Line) -> int:
-        lemma, sign = line.details["lemma"], line.details["sign"]
+        lemma = line.details["lemma"]
+        sign = lemma.conclusion(line.details["sign"])
         given = tuple(c for c in lemma.domain.further if c not in self.model.assumptions)
         subject = lemma.statement.xreplace(self.sums)
         for conditions in ((), given):

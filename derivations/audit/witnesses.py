@@ -1,0 +1,42 @@
+"""A witness as a finding stores it, read back."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+LONGEST_EXPONENT = 5  # digits
+
+_DECIMAL = rf"-?\d+(?:\.\d*)?(?:e[+-]?\d{{1,{LONGEST_EXPONENT}}})?"
+
+
+@dataclass(frozen=True)
+class StoredWitness:
+    values: dict[str, Fraction]
+    enclosed: tuple[str, ...]  # solved from equations, so their values are only near the truth
+
+
+def stored_witness(finding: Mapping[str, Any]) -> StoredWitness:
+    """Raises `ValueError` with the cause."""
+    shown, exact = finding.get("witness"), finding.get("witness_exact") or {}
+    if not isinstance(shown, dict) or not isinstance(exact, dict) or not set(exact) <= set(shown):
+        raise ValueError("there is no witness")
+    values, enclosed = {}, []
+    for name, text in shown.items():
+        values[name] = rounded = _number(name, text)
+        if name not in exact:
+            continue
+        if not (is_fraction := re.fullmatch(r"-?\d+(/[1-9]\d*)?", full := str(exact[name]))):
+            enclosed.append(name)
+        middle = full.strip("[]").partition("+/-")[0].strip() or "0"
+        values[name] = Fraction(full) if is_fraction else _number(name, middle)
+        if abs(values[name] - rounded) > abs(rounded) / 10**14 and middle != "0":
+            raise ValueError(f"its two values of {name} disagree")
+    return StoredWitness(values, tuple(enclosed))
+
+
+def _number(name: str, text: object) -> Fraction:
+    if not isinstance(text, str) or not re.fullmatch(_DECIMAL, text):
+        raise ValueError(f"its value of {name} is not a decimal")
+    return Fraction(text)

@@ -1,0 +1,114 @@
+"""The claim that, wherever one variable has an optimum, a formula gives it."""
+
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from derivations.calculus.derivatives import derivative
+from derivations.model import claims
+from derivations.proof import convexity, signs
+from derivations.proof.domain import Attained, Domain, Obligation, Proviso
+from derivations.proof.meaning import Route, Theorem, joined
+from derivations.proof.signs import as_relation
+from derivations.proof.values import existence, sealed_in, where_defined
+
+
+def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theorem:
+    (x,), printed = claim.variables, claim.printed
+    implicit = x in printed.free_symbols  # then the optimum is said to solve x = printed
+    limits = [signs.of_relation(each) for each in convexity.limits_on(domain, [x])]
+    limits = [(g, s) if s <= signs.NONNEGATIVE else (-g, signs.negate(s)) for g, s in limits]
+    at_formula = {x: sealed_in(printed)}
+    theirs = cost.xreplace(at_formula)
+    label = f"the cost at {x} less that at the formula"
+    least = Obligation(cost - theirs, signs.NONNEGATIVE, domain, label)
+    feasible = [
+        Obligation(g.xreplace(at_formula), sign, domain, f"the formula's slack in a limit on {x}")
+        for g, sign in limits
+    ]
+
+    def refuting(obligation: Obligation, *provisos: Proviso, local: bool = False) -> Obligation:
+        attained = Attained(cost, x, domain, local, only=implicit)
+        smooth = Proviso(cost, (x,) * local)
+        return replace(obligation, provisos=(smooth, *provisos), attained=attained)
+
+    within = domain.at(*(as_relation(each.expression, each.wanted) for each in feasible))
+    anywhere = [refuting(replace(least, domain=within), Proviso(theirs)), *map(refuting, feasible)]
+    unreal = refuting(Obligation(printed, signs.ANY, domain))
+    if claim.rounds:
+        obstacle = "the prover knows no facts about floor and ceiling"
+        return Theorem(
+            domain, {}, [] if implicit else anywhere, x, obstacle, printed=[unreal] * (not implicit)
+        )
+
+    flat = where_defined(cost, [x], domain).stationary(cost, [x])
+    slope, curvature = derivative(cost, x), derivative(cost, x, x)
+
+    def equal(where: Domain, place: str) -> Obligation:
+        return Obligation(
+            x - printed, signs.ZERO, where, f"the gap between {x} and the formula {place}"
+        )
+
+    # At a closed end g = 0, `push` is positive when the cost rises on moving inwards.
+    ends = [
+        (domain.at(as_relation(g, signs.ZERO)), slope * derivative(g, x))
+        for g, sign in limits
+        if sign == signs.NONNEGATIVE
+    ]
+    binding = [end.at(as_relation(push, signs.POSITIVE)) for end, push in ends]
+    minima = [flat.at(as_relation(curvature, signs.POSITIVE)), *binding]
+    if implicit:
+        necessary = [refuting(equal(at, "at the optimum"), local=True) for at in minima]
+    else:
+        better = flat.at(as_relation(theirs - cost, signs.POSITIVE))
+        outside = [as_relation(each.expression, signs.ANY - each.wanted) for each in feasible]
+        necessary = [
+            refuting(equal(better, "at a better stationary point"), Proviso(theirs), local=True),
+            *(
+                refuting(equal(at.at(out), "outside the bounds"), local=True)
+                for out in outside
+                for at in minima
+            ),
+            *anywhere,
+        ]
+    unreal_at = [refuting(replace(unreal, domain=flat), local=True), *[unreal] * (not implicit)]
+
+    routes, obstacle = {}, f"{x} is not known to range over an interval"
+    if convexity.is_convex_set(domain, [x]) and all(sign != signs.ZERO for _, sign in limits):
+        smooth, rising = single_minimum(cost, x, domain)
+        common = [smooth, equal(flat, "at a stationary point"), rising]
+        slack = [
+            Obligation(push, signs.NONPOSITIVE, end, "the slope at a bound") for end, push in ends
+        ]
+        clamped = [equal(at, "at a bound that binds") for at in binding]
+        cores = {"interior": common + slack}
+        if len(ends) == 2:
+            cores["clamped with the first bound"] = [*common, clamped[0], slack[1]]
+            cores["clamped with the second bound"] = [*common, slack[0], clamped[1]]
+        if ends:
+            cores["clamped"] = common + clamped
+        edges = partial(joined, *(partial(existence, printed, at, cost) for at in (flat, *binding)))
+        routes = {name: Route(partial(list, core), edges) for name, core in cores.items()}
+    if not implicit:
+        both = sp.Tuple(printed, theirs)
+        routes["least"] = Route(
+            lambda: [
+                convexity.smooth(printed, (), domain),
+                convexity.smooth(theirs, (), domain),
+                *feasible,
+                least,
+            ],
+            partial(existence, both, domain, cost),
+        )
+    return Theorem(flat, routes, necessary, x, obstacle, printed=unreal_at, other_cases=(domain,))
+
+
+def single_minimum(cost: sp.Expr, x: sp.Symbol, domain: Domain) -> list[Obligation]:
+    """On an interval, if all stationary points are strict minima, there is at most one."""
+    flat = where_defined(cost, [x], domain).stationary(cost, [x])
+    label = "the curvature at a stationary point"
+    return [
+        convexity.smooth(cost, [x], domain),
+        Obligation(derivative(cost, x, x), signs.POSITIVE, flat, label),
+    ]

@@ -1,0 +1,151 @@
+"""Claims that a function is convex, and that its stationary points are global optima."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.calculus.derivatives import derivative
+from derivations.calculus.singularities import without_singularities
+from derivations.proof import convexity, signs
+from derivations.proof.branches import joints
+from derivations.proof.domain import Domain, Obligation, Proviso
+from derivations.proof.meaning import Obligations, Route, Theorem, joined
+from derivations.proof.values import where_defined
+
+MOST_REDUCED = 4  # variables
+
+Variables = Sequence[sp.Symbol]
+
+
+def convex(function: sp.Expr, variables: Variables, domain: Domain, *, strict: bool) -> Theorem:
+    chord = convexity.chord(function, variables, domain, strict=strict)
+    local = _local(function, variables, where_defined(function, variables, domain))
+    if not convexity.is_convex_set(domain, variables):
+        obstacle = "the domain is not known to be convex in these variables"
+        return Theorem(domain, {}, local, obstacle=obstacle)
+    ends = [] if strict else _ends(variables, domain)
+    routes = _on_the_inside(function, variables, domain, ends, strict)
+    firm = [x for x in ends if domain.shows(_rate(x, variables), signs.NONZERO)]
+    if firm != ends:
+        routes["minors with fewer ends"] = _on_the_inside(
+            function, variables, domain, firm, strict
+        )["minors"]
+    if function.has(sp.Abs, sp.Max, sp.Min):
+        routes["branches"] = Route(
+            partial(convexity.as_maximum, function, variables, domain, strict=strict)
+        )
+    if function.has(sp.Abs, sp.Max, sp.Min, sp.Piecewise):
+        routes["chords"] = Route(lambda: [convexity.smooth(function, (), domain), chord])
+    return Theorem(domain, routes, [*local, chord])
+
+
+def _local(function: sp.Expr, variables: Variables, domain: Domain) -> list[Obligation]:
+    """The Hessian is semidefinite wherever there is room on every side."""
+    inside, provisos = convexity.interior(domain, variables), (Proviso(function, tuple(variables)),)
+    found = convexity.minors(function, variables, inside, strict=False) if inside else []
+    return [replace(each, provisos=provisos) for each in found]
+
+
+def _ends(variables: Variables, domain: Domain) -> list[Relational]:
+    """The limits of a lone variable; of several, the bounds of those on a half-line."""
+    if len(variables) == 1:  # then an interval with no inside is no concern either
+        return convexity.limits_on(domain, variables)
+    return [
+        limits[0]
+        for x in variables
+        if len(limits := convexity.limits_on(domain, [x])) == 1 and domain[x].conditions == limits
+        if limits[0].free_symbols & set(variables) == {x}
+    ]
+
+
+def _rate(limit: Relational, variables: Variables) -> sp.Expr:
+    """Of a limit that holds just one of the variables."""
+    return sp.Add(*(derivative(limit.lhs - limit.rhs, x) for x in variables))
+
+
+def _on_the_inside(
+    function: sp.Expr, variables: Variables, domain: Domain, ends: list[Relational], strict: bool
+) -> dict[str, Route]:
+    """A function that is convex inside a range stays so at its ends, unless it drops there."""
+    inner = domain.where(*map(convexity.strictly, ends))
+    regular = [convexity.smooth(function, variables, inner)]
+    if inner != domain:
+        regular.append(convexity.smooth(function, (), domain))
+    cores: dict[str, Obligations] = {
+        "minors": lambda: regular + convexity.minors(function, variables, inner, strict=strict)
+    }
+    if not strict and len(variables) > 1:
+        cores["terms"] = lambda: regular + convexity.termwise(function, variables, inner)
+    if function.has(sp.exp, sp.log):
+        cores["series"] = lambda: _after_series(function, variables, inner, regular, strict)
+    closed = [each for each in ends if isinstance(each, sp.Ge | sp.Le)]
+    # b * x >= 0 is no end at all where b is zero.
+    real_ends = [
+        Obligation(
+            each.lhs - each.rhs,
+            signs.NONZERO,
+            domain.at(signs.as_relation(rate, signs.ZERO)),
+            f"the slack in {each} where it does not hold the variable",
+        )
+        for each in closed
+        if not domain.shows(rate := _rate(each, variables), signs.NONZERO)
+    ]
+    step = signs.NONNEGATIVE if len(variables) == 1 else signs.ZERO
+    jumps = partial(joints, function, variables, domain, step) if closed else list
+    return {
+        name: Route(core, partial(joined, lambda: real_ends, jumps)) for name, core in cores.items()
+    }
+
+
+def _after_series(
+    function: sp.Expr,
+    variables: Sequence[sp.Symbol],
+    domain: Domain,
+    regular: list[Obligation],
+    strict: bool,
+) -> list[Obligation] | None:
+    """The same function, written with the remainders of its series, whose signs are known."""
+    if (same := without_singularities(function, domain.symbols("parameter"))) == function:
+        return None
+    return regular + convexity.minors(same, variables, domain, strict=strict)
+
+
+def global_optimum(cost: sp.Expr, variables: Variables, domain: Domain) -> Theorem:
+    flat = where_defined(cost, variables, domain).stationary(cost, variables)
+    both, primed = convexity.doubled(domain, variables)
+    label = "the margin by which the stationary point beats the primed point"
+    provisos = Proviso(cost, tuple(variables)), Proviso(elsewhere := cost.xreplace(primed))
+    necessary = [
+        Obligation(
+            elsewhere - cost, signs.NONNEGATIVE, both.at(*flat.local), label, provisos=provisos
+        )
+    ]
+    # A saddle is not even a local optimum.
+    necessary += [
+        replace(x, domain=x.domain.at(*flat.local))
+        for x in _local(cost, variables, flat.whole())[-1:]
+    ]
+    if not convexity.is_convex_set(domain, variables):
+        return Theorem(flat, {}, necessary, obstacle="the domain is not known to be convex")
+    regular = [convexity.smooth(cost, variables, domain)]
+    routes: dict[str, Obligations] = {}
+    positive = [x for x in variables if domain.shows(x, signs.POSITIVE)]
+    if box := convexity.is_box(domain, variables):
+        routes["terms in logarithms"] = lambda: (
+            regular + convexity.termwise(cost, variables, domain, positive, flat)
+        )
+    routes["terms"] = lambda: regular + convexity.termwise(cost, variables, domain)
+    routes["minors"] = lambda: regular + convexity.minors(cost, variables, domain, strict=False)
+    if box:
+        routes["minors in logarithms"] = lambda: (
+            regular + convexity.minors(cost, variables, domain, strict=False, logarithmic=positive)
+        )
+        for count in range(1, len(variables)) if len(variables) <= MOST_REDUCED else ():
+            for gone in combinations(variables, count):
+                name = f"reduction by {', '.join(map(str, gone))}"
+                routes[name] = partial(convexity.reduction, cost, variables, gone, domain)
+    return Theorem(flat, {name: Route(core) for name, core in routes.items()}, necessary)

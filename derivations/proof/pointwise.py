@@ -1,0 +1,200 @@
+"""Claims that are true or false point by point: formulas, relations, derivatives and minors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from derivations.calculus.derivatives import derivative, hessian, minor
+from derivations.calculus.rational import TooLarge
+from derivations.calculus.regimes import switches
+from derivations.calculus.terms import collect
+from derivations.model import claims
+from derivations.model.distributions import Mean
+from derivations.model.expressions import unfold
+from derivations.proof import convexity, signs
+from derivations.proof.cases import Case, Inexpressible, Split, doubtful_powers
+from derivations.proof.domain import Domain, Obligation, Proviso
+from derivations.proof.meaning import Route, Theorem, joined
+from derivations.proof.values import existence, where_defined
+
+MOST_SPOKES = 4
+
+
+def pointwise(claim: Any, function: sp.Expr, domain: Domain) -> Theorem:
+    """For `Definite`, `function` is the cost."""
+    whole = Case(function, getattr(claim, "actual", sp.S.Zero), _printed_sides(claim), domain)
+    moving = claim.stationary if isinstance(claim, claims.Stationary) else claim.moving
+    borders = bool(claim.stationary or (moving and claim.comparison is not sp.Eq))
+    flat = where_defined(function, (*claim.variables, *claim.stationary), domain)
+    regular = where_defined(whole.own, (), flat.stationary(function, claim.stationary))
+    actual, exist, main = _statement(claim, whole, regular)
+    routes = {"direct": Route(lambda: [*exist, *main])}
+    if isinstance(claim, claims.Definite):
+        routes = _definite(claim.variables, function, regular, main)
+    if borders:
+        covered = _no_hidden_points(function, claim.moving, where_defined(function, (), domain))
+        routes = {name: route.after(covered) for name, route in routes.items()}
+
+    provisos = (Proviso(function, tuple(moving)), Proviso(whole.own))
+    necessary, places = [replace(each, provisos=provisos) for each in main], [regular]
+    exact = flat == where_defined(function, moving, domain)
+    exact &= not switches(function, moving) and not switches(whole.own, ())
+    exact &= not doubtful_powers(sp.Tuple(function, whole.own), domain)
+    split = cache(partial(_split, claim, whole, moving, borders))
+    if exact:
+        edges = partial(_sides_exist, whole, regular)
+    else:
+        edges = partial(
+            _by_cases, claim, split, moving, flat == where_defined(function, moving, domain)
+        )
+        places.append(anywhere := domain.stationary(function, claim.stationary))
+        necessary += [replace(each, domain=anywhere) for each in necessary]
+    routes = {name: route.with_edges(edges) for name, route in routes.items()}
+    at_zeros = borders and covered and function.has(sp.Pow)
+    if not exact or at_zeros or doubtful_powers(sp.Tuple(*whole.printed), domain):
+        routes["cases"] = Route(partial(_by_cases, claim, split, moving, False))
+        found = split()
+        for case in (
+            (each for each in found.cases if each.exact and not each.regular) if found else ()
+        ):
+            valued = (Proviso(function), Proviso(whole.own), Proviso(case.function, tuple(moving)))
+            own = _statement(claim, case, _inside(claim, case, moving))[2]
+            necessary += [replace(each, provisos=valued) for each in own]
+    return Theorem(
+        regular,
+        routes,
+        necessary,
+        actual,
+        hessian_of=function if isinstance(claim, claims.Definite) else None,
+        printed=[
+            Obligation(side, signs.ANY, place, provisos=provisos)
+            for side in whole.printed
+            for place in places
+        ],
+        poles_refute=isinstance(claim, claims.Holds),
+        other_cases=tuple(places[1:]),
+    )
+
+
+def _printed_sides(claim: claims.Claim) -> tuple[sp.Expr, ...]:
+    if isinstance(claim, claims.Holds):
+        return claim.relation.args
+    return () if isinstance(claim, claims.Definite) else (claim.printed,)  # type: ignore[attr-defined]
+
+
+def _statement(
+    claim: Any, case: Case, domain: Domain
+) -> tuple[sp.Expr | None, list[Obligation], list[Obligation]]:
+    """The model's own side; what shows that both sides have values; and the claim itself."""
+    if isinstance(claim, claims.Definite):
+        return None, [], convexity.minors(case.function, claim.variables, domain, strict=True)
+    if isinstance(claim, claims.Holds):
+        actual, operator = case.printed[0], claim.relation.rel_op
+    elif isinstance(claim, claims.Stationary):
+        actual, operator = claim.variables[0], "=="
+    elif isinstance(claim, claims.Formula):
+        actual, operator = case.own, "=="
+    elif isinstance(claim, claims.Derivative):
+        actual, operator = derivative(case.function, *claim.variables), claim.comparison.rel_op
+    else:
+        actual = minor(hessian(case.function, claim.variables), range(len(claim.variables)))
+        operator = claim.comparison.rel_op
+    printed = case.printed[-1]
+    label = "the difference of the two sides" if printed != 0 else "the expression"
+    main = Obligation(actual - printed, signs.BY_OPERATOR[operator], domain, label)
+    # SymPy cancels equal terms of the two sides, and with them a pole or a root that both have.
+    sides = [convexity.smooth(side, (), domain) for side in (actual, printed)]
+    covered = set(main.prerequisites())
+    return actual, [side for side in sides if not set(side.prerequisites()) <= covered], [main]
+
+
+def _sides_exist(case: Case, domain: Domain) -> list[Obligation] | None:
+    valued = sp.Tuple(case.function, case.own)
+    return joined(*(partial(existence, side, domain, valued) for side in case.printed))
+
+
+def _split(claim: Any, whole: Case, moving: Sequence[sp.Symbol], borders: bool) -> Split | None:
+    second = isinstance(claim, claims.Minor | claims.Definite)
+    order = 2 if second else len(claim.variables) if isinstance(claim, claims.Derivative) else 1
+    try:
+        return Split(whole, moving, order, borders)
+    except (Inexpressible, TooLarge):
+        return None
+
+
+def _inside(claim: Any, case: Case, moving: Sequence[sp.Symbol]) -> Domain:
+    smooth = where_defined(case.function, moving, case.domain)
+    return where_defined(case.own, (), smooth.stationary(case.function, claim.stationary))
+
+
+def _by_cases(
+    claim: Any, split: Any, moving: Sequence[sp.Symbol], besides_regular: bool
+) -> list[Obligation] | None:
+    if (found := split()) is None:
+        return None
+    needed = list(found.obligations)
+    for case in found.cases:
+        domain = _inside(claim, case, moving)
+        if domain.is_plainly_empty():
+            continue
+        if (valued := _sides_exist(case, domain)) is None:
+            return None
+        needed += valued
+        if not (case.regular and besides_regular):
+            _, exist, main = _statement(claim, case, domain)
+            under_means = found.borders and case.function.has(Mean)
+            needed += [
+                *[convexity.smooth(case.function, moving, domain)] * under_means,
+                *exist,
+                *main,
+            ]
+    return needed
+
+
+def _no_hidden_points(
+    function: sp.Expr, moving: Sequence[sp.Symbol], domain: Domain
+) -> list[Obligation]:
+    """The function is smooth wherever it is defined, except where its slope is infinite."""
+    steep, inside = [], domain
+    for x in dict.fromkeys(moving):
+        powers = [
+            p.exp
+            for p in unfold(function).atoms(sp.Pow)
+            if p.base == x and p.exp.is_Rational and p.exp.q > 1
+        ]
+        if powers and 0 < min(powers) < 1 and not domain.shows(x, signs.POSITIVE):
+            slope = collect(derivative(function, x), [x])
+            tamed = sp.Add(
+                *(weight * (shape * x ** (1 - min(powers))) for shape, weight in slope.items())
+            )
+            label = f"the weight of the infinite slope at {x} = 0"
+            steep.append(
+                Obligation(tamed, signs.NONZERO, domain.at(sp.Eq(x, 0, evaluate=False)), label)
+            )
+            inside = inside.where(sp.Gt(x, 0, evaluate=False))
+    smooth = convexity.smooth(function, moving, inside)
+    extra = set(smooth.prerequisites()) - set(
+        convexity.smooth(function, (), inside).prerequisites()
+    )
+    return [*steep, *[smooth] * bool(extra)]
+
+
+def _definite(
+    variables: Sequence[sp.Symbol], cost: sp.Expr, flat: Domain, leading: list[Obligation]
+) -> dict[str, Route]:
+    routes = {"leading minors": Route(lambda: leading)}
+    hubs: dict[str, Route] = {}
+    for hub in variables if 2 < len(variables) <= MOST_SPOKES + 1 else ():
+        spokes = [x for x in variables if x != hub]
+        for count in range(len(spokes), -1, -1):
+            for absorbed in combinations(spokes, count):
+                name = f"hub with {hub}" + f" absorbing {', '.join(map(str, absorbed))}" * bool(
+                    count
+                )
+                hubs[name] = Route(partial(convexity.around_hub, cost, hub, spokes, absorbed, flat))
+    # Beyond three variables a determinant is seldom small enough.
+    return routes | hubs if len(variables) <= 3 else hubs | routes

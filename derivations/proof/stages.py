@@ -1,0 +1,220 @@
+"""A claim about one party of a game, as a claim about a plain model: backward induction."""
+
+import copy
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.calculus.derivatives import derivative
+from derivations.calculus.joint import stationary_point
+from derivations.calculus.roots import roots, two_powers
+from derivations.calculus.terms import degree, shortest
+from derivations.calculus.written_out import rewritten
+from derivations.model.entries import Entry
+from derivations.model.expressions import unfold
+from derivations.model.model import Model
+from derivations.model.parts import FIRST_MOVER, Equilibrium, Stage
+from derivations.model.prose import listed
+from derivations.model.quantities import Quantity
+from derivations.proof import convexity, signs
+from derivations.proof.closed_forms import single_minimum
+from derivations.proof.domain import Domain, Obligation
+
+Responses = dict[sp.Symbol, sp.Expr]
+
+
+class NoReading(Exception):
+    """The claim cannot be put to one party. The argument says why."""
+
+
+def for_its_party(model: Model, entry: Entry) -> Entry | None:
+    """A claim that names no function, for the party that chooses its variables.
+
+    None if that is the same as for the model's objective.
+    """
+    claim = entry.claim
+    if not (model.stages and model.terms and claim.moving) or claim.of is not None or claim.stage:
+        return None
+    owners = [each for each in model.moves if set(each.variables) & set(claim.moving)]
+    if len(owners) > 1:
+        raise NoReading(
+            "Its variables belong to several stages, so the model's objective is not what they are "
+            "chosen for. Say whose objective is meant with stage=, or give the function with of=."
+        )
+    if not owners or isinstance(owner := owners[0], Equilibrium):
+        return None
+    reading = copy.copy(claim)
+    reading.stage = owner.party
+    alone = len(model.moves_from(replace(entry, claim=reading))) == 1
+    same = (owner.objective, owner.sense) == (model.objective, model.sense)
+    return None if alone and (same or owner.party == FIRST_MOVER) else replace(entry, claim=reading)
+
+
+def readings(model: Model, entry: Entry) -> list[Entry]:
+    """The claim as it stands, and for its party if it has one."""
+    try:
+        return [entry, *filter(None, [for_its_party(model, entry)])]
+    except NoReading:
+        return [entry]
+
+
+@dataclass(frozen=True)
+class Foreseen:
+    model: Model  # the party's own problem, where the later parties have a best response
+    entry: Entry
+    premises: list[Obligation]  # that the responses are the best ones
+
+
+def foreseen(model: Model, entry: Entry) -> Foreseen:
+    own, *later = model.moves_from(entry)
+    gone = {x for each in later for x in each.variables}
+    if model.indices and later:
+        raise NoReading("responses are not derived for a model with an index set")
+    tied = [*model.assumptions, *(each.relation for each in model.constraints)]
+    tied += [c for x, each in model.quantities.items() if x not in gone for c in each.conditions]
+    if held := [each for each in tied if each.has(*gone) and each not in entry.ignoring]:
+        raise NoReading(f"responses are not derived under a condition such as {held[0]}")
+    plain = copy.copy(model)
+    plain.stages, plain.sense = [], own.sense
+    plain.quantities = {x: each for x, each in model.quantities.items() if x not in gone}
+    given = [each for each in entry.given if not each.has(*gone)]
+    game = _Induction(Domain.of(plain, entry.ignoring).where(*given))
+    choices = [
+        [model.quantities[x].without(entry.ignoring) for x in each.variables] for each in later
+    ]
+    for place, move in reversed(list(enumerate(later))):
+        if any(lead.time in move.variables for lead in model.lead_times):
+            raise NoReading("a lead time is not derived as a response")
+        game.respond(move, choices[place], [x for each in choices[:place] for x in each])
+    plain.terms = {"total": game.played(own.objective)}
+    plain.assumptions = [*model.assumptions, *game.conditions]
+    reading = rewritten(
+        replace(entry, ignoring=tuple(x for x in entry.ignoring if not x.has(*gone))), game.played
+    )
+    reading.claim.stage = None
+    if any(not each.is_Symbol for each in reading.claim.moving):
+        raise NoReading("it varies a later party's variable, which the response fixes")
+    return Foreseen(plain, reading, game.premises)
+
+
+@dataclass
+class _Induction:
+    base: Domain
+    responses: Responses = field(default_factory=dict)
+    conditions: list[Relational] = field(default_factory=list)  # under which they all exist
+    premises: list[Obligation] = field(default_factory=list)
+
+    def played(self, node: sp.Basic) -> sp.Basic:
+        return _put(node, self.responses)
+
+    def respond(
+        self, move: Stage | Equilibrium, own: list[Quantity], earlier: list[Quantity]
+    ) -> None:
+        variables = move.variables
+        if any(each.integer for each in own):
+            raise NoReading(f"the best whole {listed(variables)} has no formula")
+        if any(c.has(*self.responses) for each in own for c in each.conditions) or any(
+            c.has(*variables) for each in earlier for c in each.conditions
+        ):
+            raise NoReading("a bound holds a variable that is decided after it")
+        limits = [c for each in own for c in each.conditions]
+        limits += [each for each in self.conditions if each.has(*variables)]
+        others = [each for each in self.conditions if not each.has(*variables)]
+        before = self.base.with_quantities(*earlier).where(*others)
+        if isinstance(move, Equilibrium):
+            found = self._balance(move, before)
+        else:
+            goal = self.played(move.objective)
+            found = self._best(goal if move.sense == "minimize" else -goal, own, limits, before)
+        self.responses = {x: _put(value, found) for x, value in self.responses.items()} | found
+        stated = [_put(each, found) for each in limits if not _is_clamp(each, found)]
+        self.conditions = [*others, *(x for x in stated if not before.shows(*signs.of_relation(x)))]
+
+    def _balance(self, move: Equilibrium, before: Domain) -> Responses:
+        x, gap = move.variable, self.played(move.equation.lhs - move.equation.rhs)
+        if degree(gap, [x]) != 1:
+            raise NoReading(f"the equilibrium of {x} has no formula")
+        rate = derivative(gap, x)
+        self.premises.append(
+            Obligation(rate, signs.NONZERO, before, f"the rate of the equation in {x}")
+        )
+        return {x: shortest(-_put(gap, {x: sp.S.Zero}) / rate)}
+
+    def _best(
+        self, cost: sp.Expr, own: list[Quantity], limits: list[Relational], before: Domain
+    ) -> Responses:
+        """The cost has one minimum on a range that holds the party's own; limits then apply."""
+        variables = [each.symbol for each in own]
+        found = _stationary(cost, own)
+        if found is None or any(
+            degree(x.lhs - x.rhs, variables) > 1 or x.rel_op in ("==", "!=") for x in limits
+        ):
+            raise NoReading(f"the best {listed(variables)} has no formula")
+        polynomial = degree(cost, variables) < float("inf")
+        wide = [replace(x, upper=None, lower=None if polynomial else x.lower) for x in own]
+        line = before.with_quantities(*wide)
+        needed = [c for each in wide for c in each.conditions]
+        if len(own) == 1:
+            (x,) = variables
+            inside = convexity.interior(line, variables) or line
+            self.premises += [convexity.smooth(cost, (), line), *single_minimum(cost, x, inside)]
+            needed = list(map(convexity.strictly, needed))
+            if cost.has(sp.Piecewise):
+                self.premises.append(convexity.smooth(cost, variables, line))
+        else:
+            self.premises += [convexity.smooth(cost, variables, line)]
+            self.premises += convexity.minors(cost, variables, line, strict=True)
+            needed += [each for each in limits if isinstance(each, sp.Ge | sp.Le)]
+        for y in variables:
+            label = f"the slope at the best {y}"
+            self.premises.append(convexity.smooth(found[y], (), before))
+            self.premises.append(
+                Obligation(_put(derivative(cost, y), found), signs.ZERO, before, label)
+            )
+        for limit in needed:
+            gap, wanted = signs.of_relation(_put(limit, found))
+            self.premises.append(Obligation(gap, wanted, before, f"the response meets {limit}"))
+        clamps = [
+            x
+            for x in limits
+            if isinstance(x, sp.Ge | sp.Le) and convexity.strictly(x) not in needed
+        ]
+        return found if len(own) > 1 else {x: _clamped(found[x], x, clamps, before)}
+
+
+def _put(node: sp.Basic, values: Responses) -> sp.Basic:
+    if node.is_Relational:
+        return node.func(*(_put(each, values) for each in node.args), evaluate=False)
+    return unfold(node, frozenset(values)).xreplace(values)
+
+
+def _stationary(cost: sp.Expr, own: list[Quantity]) -> Responses | None:
+    slopes = {each.symbol: derivative(cost, each.symbol) for each in own}
+    # Where a root is only looked for above zero, the premises confirm it.
+    positive = [each.symbol for each in own if each.lower and each.lower.value.is_nonnegative]
+    if len(own) > 1:
+        return stationary_point(slopes, positive)
+    ((x, slope),) = slopes.items()
+    found = roots(slope, x, bool(positive)) or (two_powers(slope, x) if positive else None)
+    return {x: found.values[0].doit()} if found and len(found.values) == 1 else None
+
+
+def _clamped(root: sp.Expr, x: sp.Symbol, limits: list[Relational], domain: Domain) -> sp.Expr:
+    value = root
+    for limit in limits:
+        gap = limit.gts - limit.lts
+        rate = derivative(gap, x)
+        if not signs.is_strict(sign := domain.plain_sign(rate)):
+            raise NoReading(f"it is not known from which side {limit} limits {x}")
+        if not domain.shows(_put(gap, {x: root}), signs.NONNEGATIVE):
+            end = -_put(gap, {x: sp.S.Zero}) / rate
+            value = (sp.Max if sign == signs.POSITIVE else sp.Min)(value, end)
+    return value
+
+
+def _is_clamp(limit: Relational, found: Responses) -> bool:
+    """Whether the response meets the limit by its very form, as Max(y, 0) >= 0 does."""
+    value = found.get(limit.lhs)
+    clamp = {">=": sp.Max, "<=": sp.Min}.get(limit.rel_op)
+    return clamp is not None and isinstance(value, clamp) and limit.rhs in value.args
