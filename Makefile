@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all test lint check bench docs clean
+.PHONY: all test fuzz lint check bench docs clean
 
 all: .venv/installed
 	$(BIN)/derive build
 
 test: .venv/installed
 	$(BIN)/pytest -n auto
+
+# As in: make fuzz FUZZ="--seed 7 --out failures"
+fuzz: .venv/installed
+	PYTHONPATH=tests $(BIN)/python -m fuzz $(FUZZ)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -1,0 +1,53 @@
+"""What the generator must reach. Each is found in the model file, not taken on trust."""
+
+import re
+
+from fuzz.building import model_file
+from fuzz.strategies import TAKES_STAGE
+
+_FUNCTIONS = "Min Max Abs log exp normal_loss minimax_loss tanh atan sinh cosh gamma"
+_KINDS = (
+    "Derivative Minor Formula Holds Stationary ClosedForm Convex Concave Definite GlobalOptimum "
+    "Outperforms Value"
+)
+_METHODS = "integer define assume constrain stage equilibrium minimize maximize"
+_KEYWORDS = "when given ignoring alongside stationary jointly of" + " stage" * TAKES_STAGE
+
+FEATURES = {
+    **{each: rf"\b{each}\(" for each in _FUNCTIONS.split()},
+    **{each: rf"claims\.{each}\(" for each in _KINDS.split()},
+    **{each: rf"model\.{each}\(" for each in _METHODS.split()},
+    **{f"{each}=": rf"\b{each}=" for each in _KEYWORDS.split()},
+    "closed bound": r"at_(least|most)=",
+    "open bound": r"(above|below)=",
+    "bound that holds a symbol": r"(at_least|at_most|above|below)=[a-z]",
+    "signed symbol": r"real=True",
+    "whole parameter": r"integer=True",
+    "jump": r"Piecewise\(\(x, x < a\), \(x \+ b|Piecewise\(\(a \+ .*, x > 0\)",
+    "joint at a closed end": r'(?s)"x", at_least=0.*Piecewise\(\([^\n]*x (>|<=) 0\)',
+    "Eq condition": r"Piecewise\(\(\w+, Eq\(",
+    "And condition": r"Piecewise.*And\(",
+    "Or condition": r"Piecewise.*Or\(",
+    "later condition with a root": r"\), \(x - a, sqrt\(x - a\) <",
+    "whole power": r"\*\* \d",
+    "fractional power": r"\*\* Rational",
+    "symbolic exponent": r"\*\* \(?-?[abnx]\b",
+    "Uniform": r"Uniform\(",
+    "Moments": r"Moments\(",
+    "expected jump": r"expected\(Piecewise\(\(1,",
+    "expected kink": r"expected\((Max|Abs)",
+    "expected pole": r"expected\([^()]*/ \(",
+    "sum": r"model\.sum\(",
+    "two index sets": r"(?s)model\.index.*model\.index",
+    "nested sum": r"model\.sum\(model\.sum\(",
+    "one member's function": r'(?s)"x",[^\n]*over=.*\bof=',
+    "printed derivative": r"Derivative\(.*printed=",
+    "sign of a derivative": r"Derivative\(.*sign=",
+    "implicit closed form": r"ClosedForm\(.*printed=[^=\n]*\bx\b",
+    "strict curvature": r"(Convex|Concave)\(.*strictly=True",
+}
+
+
+def features(case):
+    text = model_file(case=case)
+    return {name for name, pattern in FEATURES.items() if re.search(pattern, text, re.MULTILINE)}
