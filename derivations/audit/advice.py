@@ -21,7 +21,7 @@ from derivations.proof.decide import Proved, Refuted, attempt, refute, without_v
 from derivations.proof.meaning import Theorem
 from derivations.proof.prover import THOROUGH, all_shown
 from derivations.proof.theorems import theorem
-from derivations.proof.witness import EVERYWHERE
+from derivations.proof.witness import NEAR
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _stands(model: Model, entry: Entry, correct: sp.Basic) -> bool:
     if correct.is_Relational:
         whole = all(each.when is None for each in model.constraints)
         return whole and all(each.rel_op in "<>" for each in convexity.limits_on(domain, [x]))
-    return not (refute(meaning, EVERYWHERE) or without_value(meaning))
+    return not (refute(meaning, NEAR + 1) or without_value(meaning))
 
 
 def _branches(formula: sp.Expr) -> sp.Expr:

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 import sympy as sp
+from sympy.core.relational import Relational
 
 from derivations.calculus.derivation import multiplied_out
 from derivations.calculus.derivatives import derivative, gradient, hessian, minor
@@ -48,9 +49,19 @@ def candidates(claim: claims.Claim, printed: sp.Expr, theorem: Theorem) -> Itera
         found = [] if getattr(claim, "rounds", False) else _roots(claim, theorem)
     else:
         found = [] if theorem.actual is None else [_own_side(claim, printed, theorem)]
-    for each in found:
+    for each in (_decided(each, domain.whole()) for each in found):
         plain = [x for x in each.atoms(sp.Abs) if domain.whole().shows(x.args[0], signs.POSITIVE)]
         yield each.xreplace({x: x.args[0] for x in plain})
+
+
+def _decided(formula: sp.Basic, domain: Domain) -> sp.Basic:
+    """Without the branches that the domain plainly rules out."""
+    truths = {}
+    for condition in (x for each in formula.atoms(sp.Piecewise) for x in each.atoms(Relational)):
+        gap, wanted = signs.of_relation(condition)
+        if (sign := domain.plain_sign(gap)) <= wanted or not sign & wanted:
+            truths[condition] = sp.S(sign <= wanted)
+    return formula.xreplace(truths)
 
 
 def _own_side(claim: claims.Claim, printed: sp.Expr, theorem: Theorem) -> sp.Expr:
@@ -114,8 +125,14 @@ def _within_limits(root: sp.Expr, x: sp.Symbol, theorem: Theorem) -> Iterator[sp
                 binding.append((end, outwards, derivative(theorem.cost, x).xreplace({x: end})))
     yield clamped
     if binding and not any(slope.has(sp.zoo, sp.nan) for _, _, slope in binding):
-        ends = [(end, outwards(shortest(_at_zero(slope)), 0)) for end, outwards, slope in binding]
+        ends = [(end, outwards(_telling(_at_zero(x), domain), 0)) for end, outwards, x in binding]
         yield sp.Piecewise(*ends, (root, True))
+
+
+def _telling(slope: sp.Expr, domain: Domain) -> sp.Expr:
+    """Without the factors that cannot be negative: where one is zero, so is the whole slope."""
+    factors = sp.Mul.make_args(factored(slope))
+    return sp.Mul(*(each for each in factors if not domain.shows(each, signs.NONNEGATIVE)))
 
 
 def _at_zero(slope: sp.Expr) -> sp.Expr:

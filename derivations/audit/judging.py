@@ -92,10 +92,8 @@ def _finding(model: Model, entry: Entry, outcome: Outcome) -> Finding:
     outcome = outcome | {"note": joined(notes, " ")}
     if outcome["verdict"] == "refuted":
         outcome["refutation"] = {"claim": claim_fingerprint(entry), **outcome.get("refutation", {})}
-    stated = {x.name: outcome.get(x.name) for x in fields(Finding)}
-    own = {
-        key: value for key, value in stated.items() if value or (key == "witness" and value == {})
-    }
+    stated: Outcome = {x.name: outcome.get(x.name) for x in fields(Finding)}
+    own = {key: value for key, value in stated.items() if value or key == "witness"}
     return Finding(model.name, entry.ref, entry.claim.kind, statement(model, entry), **own)
 
 

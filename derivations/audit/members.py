@@ -1,7 +1,7 @@
 """Claims about an indexed model: proved for every size, or refuted at a small one."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,7 +25,8 @@ from derivations.proof.prover import THOROUGH
 from derivations.proof.theorems import theorem
 from derivations.proof.witness import EVERYWHERE
 
-SIZES = (1, 2)
+SIZES = (1, 2, 3)
+PROCEDURE_SIZE = 2  # for a claim that names no example
 
 Judge = Callable[[Model, Entry, Solvers], Outcome]
 
@@ -39,7 +40,7 @@ def judge(model: Model, entry: Entry, solvers: Solvers, scalar_judge: Judge) -> 
     if isinstance(claim, claims.Value) and (loose := model.over(claim.expression)):
         raise ModelError(f"{entry.ref} depends on the index {loose[0]}; wrap it in model.sum.")
     example = getattr(claim, "example", next(iter(model.examples), None))
-    whole = written_out(model, max(SIZES), example=example)
+    whole = written_out(model, PROCEDURE_SIZE, example=example)
     names = [*map(str, whole.model.quantities), *(each.name for each in whole.model.outputs)]
     if len(set(map(identifier, names))) < len(names):
         raise Unsolvable("A member such as d[1] and a symbol such as d_1 would share a name.")
@@ -51,11 +52,16 @@ def judge(model: Model, entry: Entry, solvers: Solvers, scalar_judge: Judge) -> 
 
 def _symbolic(model: Model, entry: Entry) -> Outcome:
     meaning = theorem(model, entry)
-    small = [(each.model, each.entry(entry)) for each in (written_out(model, n) for n in SIZES)]
-    theorems = [theorem(*each) for each in small]
 
-    def refuted(search: Callable[[Theorem], Refuted | None]) -> Outcome | None:
-        for (fixed, claim), each in zip(small, theorems, strict=True):
+    @cache
+    def at_size(size: int) -> tuple[Model, Entry, Theorem]:
+        whole = written_out(model, size)
+        return whole.model, (own := whole.entry(entry)), theorem(whole.model, own)
+
+    def refuted(
+        search: Callable[[Theorem], Refuted | None], sizes: Sequence[int] = SIZES[:2]
+    ) -> Outcome | None:
+        for fixed, claim, each in map(at_size, sizes):
             if decision := search(each):
                 outcome = symbolic.refutation(fixed, claim, each, symbolic.fairest(fixed, decision))
                 return symbolic.advised(model, entry, outcome, _advice(model, entry))
@@ -70,10 +76,10 @@ def _symbolic(model: Model, entry: Entry) -> Outcome:
         decision = attempt(meaning, THOROUGH)
     if isinstance(decision, Proved):
         return symbolic.proved(model, entry, meaning, decision)
-    if outcome := refuted(without_value):
+    if outcome := refuted(without_value) or refuted(partial(refute, stages=EVERYWHERE), SIZES[2:]):
         return outcome
     outcome = symbolic.undecided(decision.reason)
-    shown = [n for n, x in zip(SIZES, theorems, strict=True) if _is_provable(x)]
+    shown = [size for size in SIZES[:2] if _is_provable(at_size(size)[2])]
     if shown:
         sizes = listed(list(map(str, shown)))
         outcome["note"] += f" It was proved for sets of size {sizes} only."

@@ -1,6 +1,6 @@
 """Re-checks the findings of a stored audit. A whole certificate needs no search code."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -60,7 +60,7 @@ def failed(stored: Stored, reason: str, model: str) -> Verification:
     )
 
 
-def gathered(stored: list[Stored], outcomes: list[Verification]) -> Verifications:
+def gathered(stored: Sequence[Stored], outcomes: list[Verification]) -> Verifications:
     proofs = [each["verdict"] == "proved" for each in stored]
     found = Verifications(
         x for x, proof in zip(outcomes, proofs, strict=True) if proof or not x.accepted
@@ -107,8 +107,8 @@ def _replayed(certificate: Any, model: Model, entry: Entry) -> str:
     except Rejected as error:
         complete, failure = False, error
     if reason := vetoes.against_claim(model, entry):
-        false = f"the claim is false: {reason}"
-        raise Rejected(f"{failure}; and {false}" if failure else false)
+        also = f" (and {failure})" if failure else ""
+        raise Rejected(f"the claim is false: {reason}{also}")
     if failure:
         raise failure
     if complete:

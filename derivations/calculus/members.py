@@ -67,7 +67,7 @@ def any_size(
     scalar.lead_times = [replace(each, over=()) for each in model.lead_times]
     claim = entry and rewritten(entry, sums.opened)
     own, printed = (
-        [sums.opened(x.body) for each in side for x in sorted(unfold(each).atoms(Total), key=str)]
+        [sums.opened(x.body) for each in side for x in sorted(each.atoms(Total), key=str)]
         for side in _sides(model, entry)
     )
     scalar.definitions = [
@@ -148,11 +148,8 @@ class _Sums:
         (index,) = node.indices
         running = {x for x in self.indexed if index in self.model.quantities[x].over}
         # An inner sum is the same in every term, even where it holds the member in sight.
-        inner = {
-            x: sp.Dummy(real=True)
-            for x in _outermost_sums(node.body)
-            if self.opened(x).has(*self.indexed)
-        }
+        in_sight = self.moving & self.indexed
+        inner = {x: sp.Dummy(real=True) for x in _outermost_sums(node.body) if x.has(*in_sight)}
         values = {symbol: self.opened(x) for x, symbol in inner.items()}
         body = self.opened(unfold(node.body).xreplace(inner) if inner else node.body)
         common, found = body.free_symbols - running, []

@@ -55,9 +55,13 @@ def cases_of(switch: sp.Expr) -> Iterator[Case]:
     else:
         unclaimed = sp.true
         for branch, condition in switch.args:
-            region = sp.to_nnf(sp.And(condition, unclaimed), simplify=False)
-            yield from ((branch, each) for each in _conjunctions(region))
+            yield from ((branch, each) for each in conjunctions(sp.And(condition, unclaimed)))
             unclaimed = sp.And(unclaimed, sp.Not(condition))
+
+
+def conjunctions(region: sp.Basic) -> list[Conditions]:
+    """A region as a union of those in which several relations all hold."""
+    return _conjunctions(sp.to_nnf(region, simplify=False))
 
 
 def _conjunctions(region: sp.Basic) -> list[Conditions]:

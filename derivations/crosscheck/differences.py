@@ -45,7 +45,8 @@ class Around:
         return ROOT_OF_ZERO in self.branches
 
     def _traced(self, point: Point) -> tuple[Real, list[Any]]:
-        self.numbers.branches = branches = []
+        branches: list[Any] = []
+        self.numbers.branches = branches
         value = self.function(point, self.numbers)
         self.numbers.branches = []
         return value, branches

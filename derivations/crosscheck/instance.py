@@ -80,7 +80,7 @@ class Instance:
     def _declare(self, quantity: Quantity) -> None:
         for place in self.members.places(quantity.over):
             lower, upper = (
-                bound and End(self.formula(bound.value, place), bound.closed)
+                End(self.formula(bound.value, place), bound.closed) if bound else None
                 for bound in (quantity.lower, quantity.upper)
             )
             name = self.members.name(quantity.name, place)

@@ -27,7 +27,8 @@ class Reading:
         """The claim is that each margin compares so with zero."""
         wrong = tuple(each for each in margins if not COMPARE[operator](each, 0))
         if wrong:
-            return Reading(State.FAILS, f"it misses by {float(abs(wrong[0])):.3g}", wrong[:1])
+            why = f"it fails by {float(abs(wrong[0])):.3g}" if wrong[0] else "it fails by a tie"
+            return Reading(State.FAILS, why, wrong[:1])
         return Reading(State.HOLDS, "it holds", margins)
 
 

@@ -101,7 +101,7 @@ def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
 
     # It is attained if the cost is clearly higher wherever the scan ran out of points.
     rises = all(
-        is_better(least, costs[j]) or (0 <= beyond < len(grid) and stops_at(grid[beyond]))
+        is_better(costs[k], costs[j]) or (0 <= beyond < len(grid) and stops_at(grid[beyond]))
         for j in range(len(grid))
         for beyond in (j - 1, j + 1)
         if math.isfinite(costs[j]) and grid[j] not in ends

@@ -146,7 +146,7 @@ def against_witness(
         lambda at, numbers: [*(x(at, numbers) for x in stated), *definition.slopes(at, numbers)],
     )
     found = firm(definition.at_witness(witness, second), [State.HOLDS, State.OUTSIDE])
-    return found and f"at the witness, {found.why}"
+    return f"at the witness, {found.why}" if found else None
 
 
 def tables_in(model: Model, values: Mapping[str, Fraction]) -> dict[str, list[sp.Rational]]:
@@ -176,7 +176,7 @@ def against_number(
         return Reading(State.FAILS if off > 1.000001 else State.HOLDS, why, (value,))
 
     found = firm(rounds, [State.FAILS])
-    return found and found.why
+    return found.why if found else None
 
 
 @_silent_in_doubt
@@ -188,7 +188,7 @@ def against_policy(model: Model, values: Mapping[str, Fraction]) -> str | None:
         inside = instance.contains(Trial(values).point(numbers), numbers)
         return Reading(State.HOLDS if inside else State.FAILS)
 
-    return firm(feasible, [State.FAILS]) and "the policy is not feasible"
+    return "the policy is not feasible" if firm(feasible, [State.FAILS]) else None
 
 
 @_silent_in_doubt

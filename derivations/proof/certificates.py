@@ -124,7 +124,7 @@ def replay(
         complete = obligations is not None and len(obligations) == len(proofs)
         obligations = route.core() if core_will_do and not complete else obligations
         pairs = list(zip(obligations, proofs, strict=True))  # type: ignore[arg-type]
-        inhabited = _has_point(certificate["point"], theorem)
+        inhabited = _has_point(certificate["point"], theorem, certificate["route"])
     except (
         KeyError,
         ValueError,
@@ -143,14 +143,13 @@ def replay(
     return replayed, complete
 
 
-def _has_point(stored: dict[str, Any], theorem: Theorem) -> bool:
+def _has_point(stored: dict[str, Any], theorem: Theorem, route: str) -> bool:
     symbols = {each.name: each.symbol for each in theorem.domain.quantities}
     recipe = Recipe(
         {x: fmpq(stored["values"][name]) for name, x in symbols.items()},
         tuple(symbols[name] for name in stored["unknowns"]),
         tuple(stored["equations"]),
     )
-    # Release 0.1.0 took its point from the wider domain, and let a shared integer be real.
-    domains = [theorem.domain, *theorem.other_cases, (theorem.wider or theorem.domain).relaxed()]
+    domains = [each.relaxed() for each in theorem.homes(route)]  # as release 0.1.0 may have them
     fitting = [x for x in domains if all(0 <= k < len(x.equations) for k in recipe.equations)]
     return any(confirm(recipe, each) is not None for each in fitting)

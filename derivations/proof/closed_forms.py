@@ -6,6 +6,7 @@ from functools import partial
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
+from derivations.calculus.terms import degree
 from derivations.model import claims
 from derivations.proof import convexity, signs
 from derivations.proof.domain import Attained, Domain, Obligation, Proviso
@@ -90,6 +91,9 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
             cores["clamped"] = common + clamped
         edges = partial(joined, *(partial(existence, printed, at, cost) for at in (flat, *binding)))
         routes = {name: Route(partial(list, core), edges) for name, core in cores.items()}
+        if degree(cost, [x]) == 2:  # its vertex is an optimum just where it opens upwards
+            vertex = equal(flat.at(as_relation(curvature, signs.NONNEGATIVE)), "at a minimum")
+            routes["vertex"] = Route(lambda: [smooth, vertex, *clamped], edges, (minima[0],))
     if not implicit:
         both = sp.Tuple(printed, theirs)
         routes["least"] = Route(
@@ -100,8 +104,9 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
                 least,
             ],
             partial(existence, both, domain, cost),
+            homes=(domain,),
         )
-    return Theorem(flat, routes, necessary, x, obstacle, printed=unreal_at, other_cases=(domain,))
+    return Theorem(flat, routes, necessary, x, obstacle, printed=unreal_at)
 
 
 def single_minimum(cost: sp.Expr, x: sp.Symbol, domain: Domain) -> list[Obligation]:

@@ -48,7 +48,7 @@ def comparison(model: Model, entry: Entry, own: Domain) -> Theorem:
     restricted |= any(each.breakpoints_only for each in model.lead_times)
     if policy is None or restricted or not model.optimises_objective:
         return Theorem(
-            merged, {}, obstacle=f"{model.name} may not be free to follow the other's policy"
+            merged, {}, obstacle="this model may not be free to follow the other's policy"
         )
     decisions, objective = set(own.symbols("variable")), model.objective.xreplace(policy)
     limits = [each for each in own.relations if each.free_symbols & decisions]

@@ -92,7 +92,7 @@ def _candidates(broken: Obligation, declared: set[sp.Symbol]) -> Iterator[Condit
         for limit in domain.relations
         if isinstance(limit, sp.Ge | sp.Le) and limit.free_symbols <= {x.symbol for x in own}
     ]
-    if 0 not in broken.wanted:
+    if 0 not in broken.wanted or not held <= declared:  # a chord may fail at a closed end alone
         yield from ((each,) for each in closed)
         yield tuple(each for each in closed if each.rhs == 0)
     for quantity in own:

@@ -76,7 +76,7 @@ def without_value(theorem: Theorem) -> Refuted | None:
 
 
 def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | Stuck:
-    reasons, searched = {}, 0
+    reasons, searched, empty = {}, 0, None
     for name, route in theorem.routes.items():
         try:
             obligations = route()
@@ -91,14 +91,16 @@ def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | S
         if isinstance(outcome, Stuck):
             reasons[name] = outcome.reason
         elif point := next(
-            filter(None, map(some_point, (theorem.domain, *theorem.other_cases))), None
+            filter(None, (some_point(x, counts=theorem.counts) for x in theorem.homes(name))), None
         ):
             return Proved(name, outcome, point)
         else:
             kind = "stationary point" if theorem.domain.equations else "point of the domain"
-            return Stuck(f"no {kind} was found, so the claim may hold only because there is none")
+            empty = Stuck(f"no {kind} was found, so the claim may hold only because there is none")
         if searched == MOST_SEARCHED_ROUTES:
             break
+    if empty:
+        return empty
     if screening and reasons and not searched and budget >= THOROUGH:
         return attempt(theorem, budget, screening=False)  # an underflow can mislead every trial
     # The longest reasons come from the routes that got furthest.

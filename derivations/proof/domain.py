@@ -233,6 +233,7 @@ class Obligation:
     smooth_in: tuple[sp.Symbol, ...] = ()  # where it must also be differentiable
     yardstick: sp.Expr | None = field(default=None, compare=False)  # its natural size, if known
     provisos: tuple[Proviso, ...] = field(default=(), compare=False)
+    counts: tuple[Quantity, ...] = field(default=(), compare=False)  # whole at a witness
     attained: Attained | None = field(default=None, compare=False)
     cautious: bool = field(default=False, compare=False)  # it rules out what may do no harm
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from derivations.model.quantities import Quantity
 from derivations.proof.domain import Domain, Obligation
 
 Obligations = Callable[[], list[Obligation] | None]  # None: there is no way to state them
@@ -21,6 +22,7 @@ class Route:
 
     core: Obligations
     edges: Obligations = list
+    homes: tuple[Domain, ...] = ()  # where its point may lie, if not in the theorem's domain
 
     def __call__(self) -> list[Obligation] | None:
         return joined(self.core, self.edges)
@@ -55,8 +57,11 @@ class Theorem:
     function: sp.Expr = sp.S.Zero  # what is differentiated
     cost: sp.Expr = sp.S.Zero  # the same, negated if it is maximised
     premises: list[Obligation] = field(default_factory=list)  # a refutation rests on them too
-    other_cases: tuple[Domain, ...] = ()  # the point may lie in one of these instead
-    wider: Domain | None = None  # with every integer real, as the first routes take it
+    counts: tuple[Quantity, ...] = ()  # whole at its point, though its domain may take them as real
+
+    def homes(self, route: str) -> tuple[Domain, ...]:
+        """The domains in which a point shows that the claim, so proved, is not empty."""
+        return (self.routes[route].homes if route in self.routes else ()) or (self.domain,)
 
     def changed(self, change: Callable[[Route], Route]) -> "Theorem":
         return replace(self, routes={name: change(each) for name, each in self.routes.items()})

@@ -76,7 +76,6 @@ def pointwise(claim: Any, function: sp.Expr, domain: Domain) -> Theorem:
             for place in places
         ],
         poles_refute=isinstance(claim, claims.Holds),
-        other_cases=tuple(places[1:]),
     )
 
 

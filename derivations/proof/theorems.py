@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import combinations, product
 
 import sympy as sp
@@ -116,21 +116,17 @@ def _by_scenario(model: Model, entry: Entry) -> Theorem:
         for x in (convexity.smooth(sp.Tuple(*each.args), (), whole),)
         if x.prerequisites()
     ]
-    routes = {
-        " / ".join(names): Route(
-            partial(joined, *(x.routes[name] for x, name in zip(cases, names, strict=True)))
-        ).after(valued)
-        for name in dict.fromkeys(name for each in cases for name in each.routes)
-        if all(each.routes for each in cases)
-        for names in [[name if name in each.routes else next(iter(each.routes)) for each in cases]]
-    }
+    routes = {}
+    for name in (name for each in cases for name in each.routes if all(x.routes for x in cases)):
+        names = [name if name in each.routes else next(iter(each.routes)) for each in cases]
+        chosen = [each.routes[own] for each, own in zip(cases, names, strict=True)]
+        homes = tuple(x for each, own in zip(cases, names, strict=True) for x in each.homes(own))
+        routes[" / ".join(names)] = Route(partial(joined, *chosen), homes=homes).after(valued)
     return replace(
         cases[0],
         routes=routes,
         necessary=[x for each in cases for x in each.necessary],
         printed=[x for each in cases for x in each.printed],
-        other_cases=tuple(x for each in cases for x in (each.domain, *each.other_cases))[1:],
-        wider=None,
     )
 
 
@@ -138,12 +134,12 @@ def _for_any_size(model: Model, entry: Entry) -> Theorem:
     """The routes of the scalar restatement. A set of one member shows that it is not empty."""
     one, general = written_out(model, 1), restated(model, entry)
     small = theorem(one.model, one.entry(entry))
-    shell = Theorem(small.domain, {}, other_cases=small.other_cases, wider=small.wider)
+    shell = Theorem(small.domain, {}, counts=small.counts)
     if isinstance(general, str):
         return replace(shell, obstacle=general)
     assert general.entry
     found = theorem(general.model, general.entry)
-    everywhere = (found.wider or found.domain).whole()
+    everywhere = found.domain.whole()
     # A sum that has become a parameter would hide a pole of its terms.
     terms = [convexity.smooth(each, (), everywhere) for each in general.summands]
     exist = [each for each in terms if each.prerequisites()]
@@ -158,7 +154,10 @@ def _for_any_size(model: Model, entry: Entry) -> Theorem:
             partial(joined, lambda: [x for x in bodies if x.prerequisites()], *ranges)
         )
 
-    routes = found.changed(lambda route: route.after(exist).with_edges(edges)).routes
+    routes = {
+        name: replace(route.after(exist).with_edges(edges), homes=small.homes(name))
+        for name, route in found.routes.items()
+    }
     return replace(shell, routes=routes, obstacle=found.obstacle)
 
 
@@ -172,14 +171,14 @@ def _scalar(model: Model, entry: Entry) -> Theorem:
     if in_pieces(formulas) != formulas:
         opened = _on_integers(*_changed(model, entry, in_pieces))
         more = {f"{name} with expectations in pieces": each for name, each in opened.routes.items()}
-        found = replace(opened, routes={**found.routes, **more}, wider=found.wider)
+        found = replace(opened, routes={**found.routes, **more})
     return found.changed(
-        lambda x: Route(partial(_in_regimes, x.core), partial(_in_regimes, x.edges))
+        lambda x: Route(partial(_in_regimes, x.core), partial(_in_regimes, x.edges), x.homes)
     )
 
 
 def _on_integers(model: Model, entry: Entry) -> Theorem:
-    """Witnesses keep to the declared domain. A proof first tries a wider one, which is simpler."""
+    """Where it differentiates, a proof first takes every integer as real, which is simpler."""
     claim = entry.claim
     mentioned = {x for each in (*claim.expressions(), *entry.given) for x in each.free_symbols}
     domain = Domain.of(model, entry.ignoring, random=mentioned)
@@ -190,19 +189,30 @@ def _on_integers(model: Model, entry: Entry) -> Theorem:
     domain = domain.where(*entry.given)
     function = sp.S.Zero if not claim.moving else model.objective if claim.of is None else claim.of
     sign = 1 if model.sense == "minimize" else -1
-    declared = domain.continuous(claim.taken_as_real)
     wide = domain.continuous() if claim.taken_as_real else domain
-    found = _of_kind(claim, function, sign, declared)
-    first = found if wide == declared else _of_kind(claim, function, sign, wide)
-    routes, tight = dict(first.routes), declared.tightened()
-    counts = {each.symbol for each in declared.quantities if each.integer}
-    if sp.Tuple(function, *claim.expressions(), *declared.further).has(*counts) and (
-        first is not found or tight != declared
-    ):
-        whole = _of_kind(claim, function, sign, tight)
-        routes |= {f"{name} with whole numbers": each for name, each in whole.routes.items()}
+    declared = domain.continuous(claim.taken_as_real)
+    counts = tuple(each for each in declared.quantities if each.integer)
+    found = _of_kind(claim, function, sign, wide)
+    whole = cache(partial(_of_kind, claim, function, sign, declared.tightened()))
+
+    def with_whole_numbers(name: str) -> list[Obligation] | None:
+        return whole().routes[name]() if name in whole().routes else None
+
+    used = sp.Tuple(function, *claim.expressions(), *declared.further).free_symbols
+    matter = used & {each.symbol for each in counts} and declared.tightened() != wide
+    more = {
+        f"{name} with whole numbers": Route(partial(with_whole_numbers, name), homes=route.homes)
+        for name, route in found.routes.items()
+        if matter
+    }
     return replace(
-        found, routes=routes, wider=first.domain, function=function, cost=sign * function
+        found,
+        routes={**found.routes, **more},
+        necessary=[replace(each, counts=counts) for each in found.necessary],
+        printed=[replace(each, counts=counts) for each in found.printed],
+        counts=counts,
+        function=function,
+        cost=sign * function,
     )
 
 

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
-from derivations.calculus.regimes import cases_of
+from derivations.calculus.regimes import cases_of, conjunctions
 from derivations.model import functions
 from derivations.model.distributions import Mean
 from derivations.model.expressions import Named, symbols_in, unfold
@@ -91,8 +91,7 @@ def _in_branches(
         raise _UnknownRange
     for place, (_, condition) in enumerate(choice.args):
         earlier = sp.Or(*(each.cond for each in choice.args[:place]))
-        reached = sp.Piecewise((0, earlier), (1, True), evaluate=False)
-        for conditions in (each for taken, each in cases_of(reached) if taken):
+        for conditions in conjunctions(sp.Not(earlier)):
             for relation in sorted(condition.atoms(Relational), key=sp.default_sort_key):
                 yield from _existence(relation, domain.where(*conditions), known, True)
     for branch, conditions in cases_of(choice):
@@ -122,7 +121,7 @@ def meets(point: Point, provisos: Sequence[Proviso]) -> bool:
 def _check_smooth(node: sp.Basic, point: Point, moving: frozenset[sp.Symbol]) -> None:
     if not symbols_in(node) & moving:
         return
-    parts, borders = node.args, []
+    parts, borders = node.args, list[sp.Expr]()
     if isinstance(node, Mean):
         parts, borders = (node.at(node.low), node.at(node.high)), []
         if node.is_switched:

@@ -9,6 +9,7 @@ import sympy as sp
 from flint import fmpq
 
 from derivations.calculus.terms import degree
+from derivations.model.quantities import Quantity
 from derivations.proof import balls, signs
 from derivations.proof.attainment import is_attained
 from derivations.proof.balls import Point, Unknown
@@ -50,10 +51,13 @@ class Provisos:
 
     def plausible(self, cloud: Cloud) -> Array:
         values = [cloud.evaluate(each.expression)[0] for each in self.obligation.provisos]
-        return ~np.isnan([np.zeros(cloud.size), *values]).any(axis=0)
+        valued = ~np.isnan([np.zeros(cloud.size), *values]).any(axis=0)
+        return valued & _look_whole(self.obligation.counts, cloud)
 
     def met_at(self, point: Point) -> bool:
-        if not meets(point, self.obligation.provisos):
+        if not (
+            _are_whole(self.obligation.counts, point) and meets(point, self.obligation.provisos)
+        ):
             return False
         if (attained := self.obligation.attained) is None:
             return True
@@ -62,13 +66,25 @@ class Provisos:
         return found
 
 
-def some_point(domain: Domain, stages: int = EVERYWHERE) -> Witness | None:
+def some_point(
+    domain: Domain, stages: int = EVERYWHERE, counts: Sequence[Quantity] = ()
+) -> Witness | None:
     """A point of the domain, which shows that a statement about it is not empty."""
     for cloud in clouds(domain, stages):
-        for row in range(min(cloud.size, TRIES)):
-            if (point := confirm(recipe := cloud.recipe(row), domain)) is not None:
+        for row in np.flatnonzero(_look_whole(counts, cloud))[:TRIES]:
+            point = confirm(recipe := cloud.recipe(row), domain)
+            if point is not None and _are_whole(counts, point):
                 return Witness(recipe, point)
     return None
+
+
+def _look_whole(counts: Sequence[Quantity], cloud: Cloud) -> Array:
+    fractions = [cloud.columns[each.symbol] % 1 for each in counts]
+    return ~np.any([np.zeros(cloud.size), *fractions], axis=0)
+
+
+def _are_whole(counts: Sequence[Quantity], point: Point) -> bool:
+    return all(isinstance(x := point[each.symbol], fmpq) and x.q == 1 for each in counts)
 
 
 def counterexample(

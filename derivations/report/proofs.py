@@ -58,6 +58,7 @@ _ROUTES = {
     "branches": "The function is the largest of its branches, and each of those is convex.",
     "chords": "A continuous function that lies below each chord at its midpoint is convex.",
     "cases": "The domain is split into cases in which each branch and each power has one form.",
+    "vertex": "An optimum of a quadratic lies at its vertex, or at a bound that binds.",
     "least": "The formula's value is feasible, and no other value does better.",
     "same policy": "Whatever policy the other model follows, this one does better with the same.",
     "reduction": (

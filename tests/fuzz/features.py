@@ -3,7 +3,6 @@
 import re
 
 from fuzz.building import model_file
-from fuzz.strategies import TAKES_STAGE
 
 _FUNCTIONS = "Min Max Abs log exp normal_loss minimax_loss tanh atan sinh cosh gamma"
 _KINDS = (
@@ -11,7 +10,7 @@ _KINDS = (
     "Outperforms Value"
 )
 _METHODS = "integer define assume constrain stage equilibrium minimize maximize"
-_KEYWORDS = "when given ignoring alongside stationary jointly of" + " stage" * TAKES_STAGE
+_KEYWORDS = "when given ignoring alongside stationary jointly of stage"
 
 FEATURES = {
     **{each: rf"\b{each}\(" for each in _FUNCTIONS.split()},

@@ -1,6 +1,5 @@
 """Whole cases, as a Hypothesis strategy and as an endless stream without repeats."""
 
-import inspect
 import itertools
 import tempfile
 from dataclasses import replace
@@ -9,12 +8,10 @@ import hypothesis
 from hypothesis import configuration
 from hypothesis import strategies as st
 
-import derivations
 from fuzz import claims, ingredients, naive, rewritings
 from fuzz.description import Case, Declaration, ModelText, expressions, pruned, words
 from fuzz.models import Draft
 
-TAKES_STAGE = "stage" in inspect.signature(derivations.claims.Convex).parameters
 _RECIPES = [recipe for recipe, weight in claims.RECIPES.items() for _ in range(weight)]
 _BATCH = 200
 
@@ -32,7 +29,7 @@ def cases(draw):
     if not draft.layout and recipe is not claims.value and draft.chance(12):
         draft.add_moves()
     about_function = claim.kind not in ("Outperforms", "Value") and "of" not in claim.keywords
-    if draft.stages and about_function and draft.chance(60) and TAKES_STAGE:
+    if draft.stages and about_function and draft.chance(60):
         claim = replace(claim, keywords=claim.keywords | {"stage": '"firm"'})
     model = draft.finished(has_example=plain or draft.chance(25))
     case = Case(model, claim, salt=draw(st.integers(0, 99)))
