@@ -158,7 +158,7 @@ def sizes_in(model: Model, names: Collection[str]) -> dict[str, int]:
     sizes = dict.fromkeys(model.indices, 1)
     over = {each.name: each.over for each in model.quantities.values()}
     for name in names:
-        label, *members = name.replace("]", "").split("[")
+        label, *members = name.partition("]'")[0].replace("]", "").split("[")
         for index, member in zip(over.get(label, ()), members, strict=False):
             sizes[index] = max(sizes[index], int(member))
     return sizes

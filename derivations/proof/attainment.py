@@ -3,6 +3,7 @@
 A closed form speaks only of optima that exist, so a witness against it needs one.
 """
 
+import numpy as np
 import sympy as sp
 from flint import arb, fmpq
 
@@ -17,6 +18,7 @@ from derivations.proof.balls import Point
 from derivations.proof.branches import joints
 from derivations.proof.closed_forms import single_minimum
 from derivations.proof.domain import Attained, Domain, Obligation
+from derivations.proof.floats import Floats
 from derivations.proof.prover import all_shown
 from derivations.proof.values import where_defined
 
@@ -27,6 +29,8 @@ DIGITS = 9  # of the bounds on a constant that is not rational
 def is_attained(wanted: Attained, point: Point) -> bool:
     try:
         line = _Line(wanted, point)
+        if line.is_interval and any(map(line.seems_to_fall_towards, (-1, 1))):
+            return False
         if (
             wanted.local
             and line.is_interval
@@ -90,6 +94,17 @@ class _Line:
                 if not moves:
                     break
         return sp.Piecewise(*kept)
+
+    def seems_to_fall_towards(self, direction: int) -> bool:
+        """Whether floats put the least cost at an open end. That only spares a search."""
+        room, closed = self._room(direction)
+        steps = np.logspace(-3, 12, 31)
+        away = steps if room is None else float(room) * (1 - 1 / (1 + steps))
+        values = {x: np.float64(float(value)) for x, value in self.point.items()}
+        values[self.x] = values[self.x] + direction * np.append(0, away)
+        costs = np.broadcast_to(Floats(values)(self.cost), len(away) + 1)
+        costs = costs[~np.isnan(costs)]
+        return not closed and len(costs) > 1 and costs[-1] < costs[0] and costs[-1] <= costs.min()
 
     def _no_better(self, domain: Domain, level: sp.Expr) -> bool:
         return all_shown([Obligation(self.cost - level, signs.NONNEGATIVE, domain)])

@@ -59,7 +59,7 @@ def shows(expression: sp.Expr, wanted: Signs, domain: Domain, budget: int = QUIC
     return not isinstance(prove(Obligation(expression, wanted, domain), budget), Stuck)
 
 
-def all_shown(obligations: list[Obligation], budget: int = 2 * QUICK) -> bool:
+def all_shown(obligations: list[Obligation], budget: int = QUICK) -> bool:
     """Whether a short search proves them all, regime by regime."""
     found = by_regime(obligations)
     return found is not None and not any(isinstance(prove(x, budget), Stuck) for x in found)

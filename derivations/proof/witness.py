@@ -21,7 +21,7 @@ from derivations.proof.values import lacks_value, meets
 
 NEAR, EVERYWHERE = 2, len(STAGES)
 TRIES = 4
-MOST_UNATTAINED = 16  # points; each costs a search for a proof that an optimum exists
+MOST_UNATTAINED = 8  # points; each costs a search for a proof that an optimum exists
 
 
 @dataclass(frozen=True)
