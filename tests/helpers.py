@@ -104,7 +104,9 @@ def judged(claim, model=None, **options):
     model = model or playground()
     claim = claim if isinstance(claim, claims.Claim) else claims.Holds(claim)
     model.claim("claim", claim, **options)
-    return judging.finding(model, model.entries[-1], tasks.loaded)
+    finding = judging.finding(model, model.entries[-1], tasks.loaded)
+    assert finding.veto is None, finding.note
+    return finding
 
 
 def verdict(claim, model=None, **options):

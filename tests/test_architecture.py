@@ -15,6 +15,7 @@ from derivations import api
 
 PACKAGE = ROOT / "derivations"
 STAGE = {"model": 0, "calculus": 1, "proof": 2, "audit": 3, "codegen": 3, "report": 4, "cli": 5}
+STAGE |= {"crosscheck": 2.5}
 UTILITIES = {"errors", "files", "limits", "markdown", "rendering", "workers"}
 
 
@@ -40,6 +41,14 @@ def test_imports_point_back_along_the_line(layer):
     used = parts_used((PACKAGE / layer).rglob("*.py"))
     assert layer in used
     assert used <= {layer, *earlier, *UTILITIES}
+
+
+def test_the_cross_check_shares_nothing_with_the_prover():
+    assert parts_used((PACKAGE / "crosscheck").rglob("*.py")) == {"crosscheck", "model"}
+    libraries = {
+        x.split(".")[0] for p in (PACKAGE / "crosscheck").rglob("*.py") for x in imports(p)
+    }
+    assert "flint" not in libraries
 
 
 def test_utilities_are_no_way_round_the_line():

@@ -115,12 +115,19 @@ def test_tampering_is_rejected_with_or_without_a_fresh_digest(change, reason):
 
 @pytest.mark.parametrize(
     "change",
-    [{"statement": "a < b"}, {"kind": "convex"}, {"ref": "eq 9"}, {"certificate": None}],
+    [{"kind": "convex"}, {"ref": "eq 9"}, {"certificate": None}],
     ids=str,
 )
 def test_a_certificate_does_not_vouch_for_another_finding(change):
     model, finding = proved()
     assert not verification(model, finding | change).accepted
+
+
+def test_another_wording_is_accepted_with_a_warning_that_says_what_was_proved():
+    model, finding = proved()
+    checked = verification(model, finding | {"statement": "a's square exceeds b's"})
+    assert checked.accepted
+    assert "a**2 > b**2" in checked.warning
 
 
 def test_a_proof_fails_without_its_assumption_even_if_the_fingerprint_is_renewed():

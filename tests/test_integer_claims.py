@@ -35,8 +35,10 @@ def test_a_correction_respects_a_limit_that_the_claim_adds():
     ("steps", "message"), [({x: a}, "gives no value to n"), ({x: a / n, n: 1}, "uses n before")]
 )
 def test_an_incomplete_procedure_is_refused(steps, message):
-    with pytest.raises(ModelError, match=message):
-        judged(claims.Procedure(steps), small(a / (n * x) + x * (n + 1), integers={"n": {}}, x={}))
+    model = small(a / (n * x) + x * (n + 1), integers={"n": {}}, x={})
+    finding = judged(claims.Procedure(steps), model)
+    assert (finding.verdict, finding.fault) == ("undecided", "refusal")
+    assert message in finding.note
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import joined
+from derivations.model.readings import NoReading, for_its_party
 from derivations.model.sums import Total
 from derivations.proof import balls, signs
 from derivations.proof.certificates import claim_fingerprint
@@ -21,7 +22,6 @@ from derivations.proof.decide import Proved, attempt
 from derivations.proof.domain import Domain
 from derivations.proof.points import sign_at
 from derivations.proof.prover import THOROUGH, shows
-from derivations.proof.stages import NoReading, for_its_party
 from derivations.proof.theorems import theorem
 
 
@@ -92,6 +92,7 @@ def _finding(model: Model, entry: Entry, outcome: Outcome) -> Finding:
     outcome = outcome | {"note": joined(notes, " ")}
     if outcome["verdict"] == "refuted":
         outcome["refutation"] = {"claim": claim_fingerprint(entry), **outcome.get("refutation", {})}
+        outcome["refutation"] |= {"holds_if": outcome["proof_if"]} if "proof_if" in outcome else {}
     stated: Outcome = {x.name: outcome.get(x.name) for x in fields(Finding)}
     own = {key: value for key, value in stated.items() if value or key == "witness"}
     return Finding(model.name, entry.ref, entry.claim.kind, statement(model, entry), **own)

@@ -1,6 +1,7 @@
 """Claims about an indexed model: proved for every size, or refuted at a small one."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from types import SimpleNamespace
 from typing import Any
@@ -8,16 +9,18 @@ from typing import Any
 import numpy as np
 
 from derivations.audit import symbolic
-from derivations.audit.advice import Advice, advice
+from derivations.audit.advice import Advice, advice, printed_formula
 from derivations.audit.findings import Outcome, Solvers
 from derivations.calculus.written_out import WrittenOut, member_name, written_out
 from derivations.errors import ModelError, Unsolvable
 from derivations.model import claims
 from derivations.model.entries import Entry
+from derivations.model.expressions import unfold
 from derivations.model.lead_time import COMPONENT
 from derivations.model.model import Model
-from derivations.model.prose import listed
+from derivations.model.prose import Prose, listed
 from derivations.model.quantities import identifier
+from derivations.model.sums import Total
 from derivations.proof.decide import Proved, Refuted, attempt, decide, refute, without_value
 from derivations.proof.meaning import Theorem
 from derivations.proof.members import restated
@@ -61,9 +64,14 @@ def _symbolic(model: Model, entry: Entry) -> Outcome:
     def refuted(
         search: Callable[[Theorem], Refuted | None], sizes: Sequence[int] = SIZES[:2]
     ) -> Outcome | None:
-        for fixed, claim, each in map(at_size, sizes):
+        for size in sizes:
+            fixed, claim, each = at_size(size)
             if decision := search(each):
                 outcome = symbolic.refutation(fixed, claim, each, symbolic.fairest(fixed, decision))
+                outcome["refutation"] = {"members": size}
+                if set(model.indices) - {x for one in model.quantities.values() for x in one.over}:
+                    members = f" Each set has {size} member{'s' * (size > 1)}."
+                    outcome["note"] = Prose(outcome["note"], members)
                 return symbolic.advised(model, entry, outcome, _advice(model, entry))
         return None
 
@@ -97,7 +105,12 @@ def _advice(model: Model, entry: Entry) -> Advice:
     decision = decide(meaning := theorem(general.model, general.entry))
     if not (found := decision if isinstance(decision, Refuted) else without_value(meaning)):
         return Advice()
-    return advice(general.model, general.entry, meaning, found).changed(general.restored)
+    mend = advice(general.model, general.entry, meaning, found)
+    # A sum is split there into one member's term and the rest, which the author never printed.
+    printed = printed_formula(entry.claim)
+    sums = [] if printed is None else unfold(printed).atoms(Total)
+    split = any(each.has(*entry.claim.moving) for each in sums)
+    return replace(mend, edit=None if split else mend.edit).changed(general.restored)
 
 
 def _flattened(whole: WrittenOut, solvers: Solvers, _: Model, held: tuple[str, ...]) -> Any:

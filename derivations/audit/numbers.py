@@ -15,6 +15,7 @@ from derivations.proof import balls
 
 # A solver's floats may fall on the wrong side of a half by rounding alone.
 HALF_A_DIGIT = Decimal("0.500001")
+SOLVER_NOISE = 1e-9  # relative to the terms of the objective that hold a variable
 LONGEST_WRITTEN_OUT = 30  # digits
 
 
@@ -26,6 +27,11 @@ def judge_value(model: Model, entry: Entry) -> Outcome:
     try:
         value = balls.value(claim.expression, scenario.point)
     except balls.Undefined:
+        if scenario.is_at_false_pole(claim.expression):
+            return {
+                "verdict": "undecided",
+                "note": "An expectation's partial fractions fail there.",
+            }
         return {"verdict": "differs", "note": "The expression has no real value there."}
     except balls.Unknown:
         return {"verdict": "undecided", "note": "The expression cannot be evaluated exactly there."}
@@ -64,7 +70,11 @@ def judge_policy(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         return {"verdict": "undecided", "note": "There is no optimum to compare it with."}
     optimum = Decimal(best.objective)
     note = f"Its objective is {shown(value)}, and the solver's optimum is {shown(optimum)}."
-    loss, noise = direction(model) * (value - optimum), abs(optimum) * Decimal("1e-9")
+    try:
+        loss, size = scenario.loss_against(policy_of(model, best))
+    except balls.Unknown:
+        loss, size = float(direction(model) * (value - optimum)), abs(float(optimum))
+    noise = size * SOLVER_NOISE
     if loss > noise:
         return {"verdict": "differs", "note": note}
     confirmed = loss >= -noise and best.status == "optimal"

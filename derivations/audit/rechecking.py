@@ -11,7 +11,6 @@ from derivations.audit import comparisons, procedures
 from derivations.audit.scenario import Scenario
 from derivations.audit.witnesses import StoredWitness, stored_witness
 from derivations.calculus.written_out import WrittenOut, written_out
-from derivations.crosscheck.instance import sizes_in
 from derivations.crosscheck.vetoes import tables_in
 from derivations.model import claims
 from derivations.model.entries import Entry
@@ -58,12 +57,12 @@ def _described(witness: Witness) -> str:
 def check_witness(model: Model, entry: Entry, finding: Mapping[str, Any]) -> None:
     """Confirms it again in exact or ball arithmetic. Raises `Rejected` with the cause."""
     try:
-        stored = stored_witness(finding)
+        stored = stored_witness(model, finding)
     except ValueError as error:
         raise Rejected(str(error)) from None
     tables = tables_in(model, stored.values)
     if model.indices:
-        whole = WrittenOut(model, sizes_in(model, stored.values))
+        whole = WrittenOut(model, stored.sizes)
         model, entry = whole.model, whole.entry(entry)
     try:
         if isinstance(entry.claim, claims.Procedure):

@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from derivations.calculus.rational import rational
+from derivations.calculus.terms import collect
 from derivations.crosscheck.policies import Solution
 from derivations.errors import ModelError, suggestion
 from derivations.model.lead_time import Tables
@@ -18,8 +19,9 @@ from derivations.model.prose import Prose, listed
 from derivations.model.quantities import identifier
 from derivations.proof import balls, signs
 from derivations.proof.balls import Number, Point
-from derivations.proof.domain import Domain
+from derivations.proof.domain import Domain, Proviso
 from derivations.proof.points import Recipe, confirm
+from derivations.proof.values import meets
 from derivations.proof.witness import Witness
 
 SOLVED = ("optimal", "local")
@@ -103,6 +105,22 @@ class Scenario:
             )
         except balls.Unknown:
             return False
+
+    def is_at_false_pole(self, expression: sp.Expr) -> bool:
+        return not meets(
+            self.point, [Proviso(1 / x) for x in self.model.false_poles_in(expression)]
+        )
+
+    def loss_against(self, policy: Mapping[sp.Symbol, Any]) -> tuple[float, float]:
+        """What its own policy costs more than this one; and the size of the terms that vary."""
+        model = self.model
+        other = self.adding({x: balls.exactly(repr(float(v))) for x, v in policy.items()}).point
+        terms = collect(model.objective, [each.symbol for each in model.variables], expand=False)
+        moving = [weight * shape for shape, weight in terms.items() if shape != 1]
+        with balls.precision():
+            loss = balls.value(model.objective, self.point) - balls.value(model.objective, other)
+        size = sum(abs(float(x)) for at in (self.point, other) for x in balls.values(moving, at))
+        return direction(model) * float(loss), size / 2
 
     def fractions(self) -> dict[str, Fraction] | None:
         """The point by names, if all its values are exact."""

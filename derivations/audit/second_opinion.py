@@ -16,7 +16,7 @@ from derivations.model.prose import joined
 FAULT = "This is a fault of the toolkit, and says nothing about the paper."
 
 # Advice: its key in a finding, the claim that it makes, and the other keys that go with it.
-_ADVICE = (("correct", "corrected", "edit"), ("holds_if", "narrowed", "refutation"))
+_ADVICE = (("correct", "corrected", "edit"), ("holds_if", "narrowed", "proof_if"))
 
 
 def reviewed(model: Model, entry: Entry, outcome: Outcome) -> Outcome:
@@ -35,10 +35,10 @@ def reviewed(model: Model, entry: Entry, outcome: Outcome) -> Outcome:
 
 def against_witness(model: Model, entry: Entry, finding: Mapping[str, Any]) -> str | None:
     try:
-        witness = stored_witness(finding)
+        witness = stored_witness(model, finding)
     except ValueError:  # a value too large to write out
         return None
-    return vetoes.against_witness(model, entry, witness.values, witness.enclosed)
+    return vetoes.against_witness(model, entry, witness.values, witness.enclosed, witness.sizes)
 
 
 def _against_verdict(model: Model, entry: Entry, outcome: Outcome) -> str | None:

@@ -68,7 +68,7 @@ def _under_condition(model: Model, entry: Entry, condition: Condition) -> Outcom
         return {}
     certificate = proved(model, narrowed, meaning, decision)["certificate"]
     proof = {"condition": trees, "certificate": certificate}
-    return {"holds_if": listed(condition), "narrowed": narrowed, "refutation": {"holds_if": proof}}
+    return {"holds_if": listed(condition), "narrowed": narrowed, "proof_if": proof}
 
 
 def proved(model: Model, entry: Entry, meaning: Theorem, decision: Proved) -> Outcome:

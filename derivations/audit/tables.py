@@ -1,6 +1,7 @@
 """Printed tables of optima, and of per cent changes in the optimum."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,13 +13,18 @@ from derivations.audit.findings import Outcome, Solvers
 from derivations.audit.numbers import HALF_A_DIGIT, shown, units_off
 from derivations.audit.scenario import SOLVED, Scenario, direction
 from derivations.crosscheck.policies import Solution
-from derivations.errors import ModelError, suggestion
+from derivations.errors import ModelError, Unsolvable, suggestion
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.quantities import identifier
 from derivations.proof import balls, signs
+from derivations.proof.balls import Number, Point
 from derivations.proof.domain import Domain
+
+APART = 1e-3  # two policies are different optima if a variable differs by this share
+TIED = 1e-13  # and their objectives by no more than this one
+ROUNDING = 1e-2  # what a policy printed to one or two digits may cost
 
 Row = dict[str, Any]
 
@@ -68,7 +74,14 @@ def judge_table(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
                 for x in model.variables
                 if x.name in printed
             }
-            row |= _printed_policy(scenario.adding(policy), outcome[1]["objective"])
+            best = outcome.numbers["objective"]
+            as_good = (
+                "objective" not in printed or units_off(printed["objective"], best) <= HALF_A_DIGIT
+            )
+            if as_good and (tied := _tied(scenario, policy, outcome, claim.variables, solvers)):
+                rows[-1] = row = _row(model, _texts(setting), printed, tied)
+            if row["verdict"] == "differs":
+                row |= _printed_policy(scenario.adding(policy), best)
         elif not outcome[1] and _breaks_a_bound(scenario, claim.variables):
             row |= {"verdict": "differs", "feasible": False}
     held = [x.name for x in (model.variables if claim.by else claim.variables)]
@@ -165,20 +178,54 @@ def _optima(scenarios: list[Scenario], held: tuple[str, ...], solvers: Solvers) 
     ]
 
 
-def _by_procedure(procedure: claims.Procedure, scenario: Scenario) -> Computed:
-    model = scenario.model
-    expressions = {each.name: each.symbol for each in model.variables}
-    expressions |= {each.name: each.expression for each in model.outputs} | {
-        "objective": model.objective
+def _tied(
+    scenario: Scenario,
+    policy: Mapping[sp.Symbol, Number],
+    optimum: Computed,
+    fixed: Sequence[sp.Symbol],
+    solvers: Solvers,
+) -> Computed | None:
+    """Another optimum, where the printed policy is far from the solver's and as good."""
+    model, found = scenario.model, optimum.numbers
+    far = {
+        x: v for x, v in policy.items() if not math.isclose(float(v), found[x.name], rel_tol=APART)
     }
+    if not far or model.stages or any(x.time in far for x in model.lead_times):
+        return None
+    best = {x.symbol: found[x.name] for x in model.variables if x.name in found}
+    moved = scenario.adding({x: balls.exactly(value) for x, value in best.items()}).adding(policy)
     try:
-        values = balls.values(list(expressions.values()), procedures.run(procedure, scenario))
+        loss, size = moved.loss_against(best)
+        if len(policy) == len(best) and loss > size * ROUNDING:
+            return None
+        if whole := {x: v for x, v in far.items() if model.quantities[x].integer}:
+            held = tuple(x.name for x in (*fixed, *whole))
+            ((_, numbers),) = _optima([scenario.adding(whole)], held, solvers)
+            others = {x: balls.exactly(numbers[x.name]) for x in best if x.name in numbers}
+            moved = scenario.adding(whole).adding(others) if numbers else moved
+        is_tied = abs(moved.loss_against(best)[0]) <= size * TIED
+        if not is_tied or (not (whole and numbers) and moved.broken()):
+            return None
+        return Computed(optimum.status, _reported(model, moved.point))
+    except (balls.Unknown, Unsolvable):
+        return None
+
+
+def _reported(model: Model, point: Point) -> dict[str, Decimal]:
+    expressions = {each.name: each.symbol for each in model.variables}
+    expressions |= {each.name: each.expression for each in model.outputs}
+    values = balls.values([*expressions.values(), model.objective], point)
+    numbers = [Decimal(balls.decimal(each, 40)) for each in values]
+    return dict(zip([*expressions, "objective"], numbers, strict=True))
+
+
+def _by_procedure(procedure: claims.Procedure, scenario: Scenario) -> Computed:
+    try:
+        return Computed("procedure", _reported(scenario.model, procedures.run(procedure, scenario)))
     except balls.Undefined:
         return Computed("the procedure meets a formula with no real value", {})
     except balls.Unknown:
         return Computed("failed: the procedure does not settle", {})
-    numbers = [Decimal(balls.decimal(each, 40)) for each in values]
-    return Computed("procedure", dict(zip(expressions, numbers, strict=True)))
 
 
 def _breaks_a_bound(scenario: Scenario, held: Sequence[sp.Symbol]) -> bool:

@@ -12,9 +12,9 @@ from derivations.errors import ModelError
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import listed
+from derivations.model.readings import readings
 from derivations.proof import certificates
 from derivations.proof.checker import Rejected
-from derivations.proof.stages import readings
 from derivations.proof.stored import expression_of
 from derivations.proof.theorems import theorem
 

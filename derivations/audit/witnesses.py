@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from derivations.crosscheck.instance import sizes_in
+from derivations.model.model import Model
+
+LARGEST_SET = 3
 LONGEST_EXPONENT = 5  # digits
 
 _DECIMAL = rf"-?\d+(?:\.\d*)?(?:e[+-]?\d{{1,{LONGEST_EXPONENT}}})?"
@@ -15,9 +19,10 @@ _DECIMAL = rf"-?\d+(?:\.\d*)?(?:e[+-]?\d{{1,{LONGEST_EXPONENT}}})?"
 class StoredWitness:
     values: dict[str, Fraction]
     enclosed: tuple[str, ...]  # solved from equations, so their values are only near the truth
+    sizes: dict[str, int]  # of the index sets
 
 
-def stored_witness(finding: Mapping[str, Any]) -> StoredWitness:
+def stored_witness(model: Model, finding: Mapping[str, Any]) -> StoredWitness:
     """Raises `ValueError` with the cause."""
     shown, exact = finding.get("witness"), finding.get("witness_exact") or {}
     if not isinstance(shown, dict) or not isinstance(exact, dict) or not set(exact) <= set(shown):
@@ -33,7 +38,12 @@ def stored_witness(finding: Mapping[str, Any]) -> StoredWitness:
         values[name] = Fraction(full) if is_fraction else _number(name, middle)
         if abs(values[name] - rounded) > abs(rounded) / 10**14 and middle != "0":
             raise ValueError(f"its two values of {name} disagree")
-    return StoredWitness(values, tuple(enclosed))
+    sizes = sizes_in(model, values)
+    if stated := (finding.get("refutation") or {}).get("members"):
+        if stated not in range(1, LARGEST_SET + 1):
+            raise ValueError("its number of members is not one at which claims are refuted")
+        sizes = dict.fromkeys(sizes, int(stated))
+    return StoredWitness(values, tuple(enclosed), sizes)
 
 
 def _number(name: str, text: object) -> Fraction:

@@ -162,6 +162,7 @@ class WrittenOut:
         scalar.definitions, scalar.outputs = renamed(model.definitions), renamed(model.outputs)
         scalar.constraints = renamed(model.constraints)
         scalar.assumptions = list(self.every(*model.assumptions))
+        scalar.false_poles = list(self.every(*model.false_poles))
         scalar.terms = rewritten(model.terms, self.first)
         scalar.stages = [
             replace(new, variables=self.every(*old.variables)) if hasattr(old, "party") else new

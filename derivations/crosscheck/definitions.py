@@ -113,6 +113,8 @@ class Definition:
             if any(slopes := self.slopes(point, numbers)):
                 return Reading(State.OUTSIDE, "it is not stationary", tuple(slopes))
             return asserted(point, numbers)
+        except games.NoResponse:
+            raise CannotTell from None
         except NoValue:
             return NO_VALUE
         except Kink:

@@ -7,15 +7,21 @@ from derivations.crosscheck import search
 from derivations.crosscheck.arithmetic import FLOATS, Arithmetic, CannotTell, NoValue, Point
 from derivations.crosscheck.differences import Function, gradient, solved
 from derivations.crosscheck.formulas import gap
-from derivations.crosscheck.instance import Instance
+from derivations.crosscheck.instance import Coordinate, Instance
 from derivations.crosscheck.trials import limits, root, spread
 from derivations.model.parts import Equilibrium, Stage
+
+NEAR = 1e-5  # a search in floats cannot tell whether a bound this near binds
+
+
+class NoResponse(NoValue):
+    """The search found no best choice for a party. There may be one all the same."""
 
 
 def played(
     instance: Instance, moves: Sequence[Stage | Equilibrium], point: Point, numbers: Arithmetic
 ) -> Point:
-    """The point once these moves have been made. Raises `NoValue` if one has no best choice."""
+    """The point once these moves have been made."""
     if not moves:
         return point
     move, later = moves[0], moves[1:]
@@ -58,7 +64,7 @@ def _chosen(
     rough = {x: float(value) for x, value in point.items()}
     found = search.best(search.Cost(instance, cost, names), rough, coordinates)
     if not found.attained:
-        raise NoValue
+        raise NoResponse
     point, inside = dict(point), []
     for each in coordinates:
         value, (low, high) = found.point[each.name], limits(each, found.point)
@@ -68,4 +74,19 @@ def _chosen(
     point = solved(partial(gradient, cost, inside), point, inside, numbers) if inside else point
     if not instance.contains(point, numbers, instance.limits_on(names)):
         raise CannotTell
+    for each in (each for each in coordinates if numbers.precise and not each.whole):
+        _check_clear_of_kink(cost, each, point, numbers)
     return point, tuple(inside)
+
+
+def _check_clear_of_kink(
+    cost: Function, coordinate: Coordinate, point: Point, numbers: Arithmetic
+) -> None:
+    """A response has a kink where a bound just begins to bind."""
+    name, x = coordinate.name, point[coordinate.name]
+    for end, inwards in ((coordinate.lower, 1), (coordinate.upper, -1)):
+        step = inwards * (abs(x) or numbers.one) * NEAR
+        if end and end.closed and abs(x - end.value(point, numbers)) < abs(step):
+            here, near, far = (cost(point | {name: x + k * step}, numbers) for k in range(3))
+            if not 0 < far - here < 3 * (near - here):
+                raise CannotTell

@@ -154,11 +154,14 @@ def example_point(model: Model, example: str) -> dict[str, sp.Rational]:
 
 
 def sizes_in(model: Model, names: Collection[str]) -> dict[str, int]:
-    """The sizes of the index sets, from the names of a point's coordinates."""
-    sizes = dict.fromkeys(model.indices, 1)
+    """The sizes of the index sets, from the names of a point's coordinates.
+
+    A set over which no symbol runs is as large as the largest of the others.
+    """
+    sizes: dict[str, int] = {}
     over = {each.name: each.over for each in model.quantities.values()}
     for name in names:
         label, *members = name.partition("]'")[0].replace("]", "").split("[")
         for index, member in zip(over.get(label, ()), members, strict=False):
-            sizes[index] = max(sizes[index], int(member))
-    return sizes
+            sizes[index] = max(sizes.get(index, 1), int(member))
+    return {index: sizes.get(index, max(sizes.values(), default=1)) for index in model.indices}

@@ -188,6 +188,8 @@ def for_procedure(model: Model, entry: Entry, witness: Point, tables: Tables) ->
         stop = _run(procedure, choice, witness)
     except NoValue:
         return None
+    if not choice.instance.contains(stop, FLOATS):
+        return None
     beaten = search.is_better(choice.cost(witness), choice.cost(stop), 1e-10)
     policy = described({name: stop[name] for name in choice.variables})
     return None if beaten else f"the procedure stops at {policy}, which the witness does not beat"

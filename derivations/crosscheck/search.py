@@ -99,9 +99,11 @@ def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
     def stops_at(y: float) -> bool:
         return cost.is_past_closed_limit(point | {name: y})
 
+    turns = all(least < at(x + side * step * 1e3) < math.inf for side in (1, -1))
     # It is attained if the cost is clearly higher wherever the scan ran out of points.
     rises = all(
-        is_better(costs[k], costs[j]) or (0 <= beyond < len(grid) and stops_at(grid[beyond]))
+        (is_better(least, costs[j]) and (j != k or turns))
+        or (0 <= beyond < len(grid) and stops_at(grid[beyond]))
         for j in range(len(grid))
         for beyond in (j - 1, j + 1)
         if math.isfinite(costs[j]) and grid[j] not in ends

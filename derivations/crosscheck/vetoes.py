@@ -28,6 +28,7 @@ from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.quantities import second_point_marks
+from derivations.model.readings import readings
 
 SIZES = (2, 1, 3)
 MOST_TRIALS = 150
@@ -125,7 +126,11 @@ def _confirming(test: Test) -> Test:
 
 @_silent_in_doubt
 def against_witness(
-    model: Model, entry: Entry, values: Mapping[str, Fraction], enclosed: Collection[str]
+    model: Model,
+    entry: Entry,
+    values: Mapping[str, Fraction],
+    enclosed: Collection[str],
+    sizes: Mapping[str, int],
 ) -> str | None:
     """Why a witness does not break its claim. The values of `enclosed` are only near the truth."""
     rough = {name: float(value) for name, value in values.items()}
@@ -133,7 +138,8 @@ def against_witness(
         return policies.for_comparison(model, entry, rough)
     if isinstance(entry.claim, claims.Procedure):
         return policies.for_procedure(model, entry, rough, tables_in(model, values))
-    definition = DEFINITIONS[type(entry.claim)](model, entry, sizes_in(model, values))
+    entry = readings(model, entry)[-1]  # a party's claim is not refuted on another's objective
+    definition = DEFINITIONS[type(entry.claim)](model, entry, sizes)
     instance = definition.instance
     marks = second_point_marks(instance.coordinates, definition.variables)
     second = {x: values[x + marks] for x in definition.variables if x + marks in values}

@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from derivations.errors import ModelError
 from derivations.model.expressions import exact, unfold
-from derivations.model.quantities import Bound
+from derivations.model.quantities import Bound, second_point_marks
 
 MOST_BORDERS = 4
 _SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
@@ -145,6 +145,8 @@ def _area(integrand: sp.Expr, point: sp.Symbol, start: sp.Expr, end: sp.Expr) ->
 @cache
 def _integrated(mean: Mean) -> sp.Expr:
     point = mean.point
+    if inner := {each: sp.Dummy(real=True) for each in mean.integrand.atoms(Mean)}:
+        return _integrated(mean.xreplace(inner)).xreplace({x: each for each, x in inner.items()})
     primitive = sp.integrate(mean.integrand, point, conds="none", meijerg=False)
     elementary = all(isinstance(f, sp.log | sp.exp) for f in primitive.atoms(sp.Function))
     if (
@@ -189,7 +191,9 @@ class Uniform(Distribution):
 
     def mean_of(self, function: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         # Other assumptions keep the integration variable apart from the declared symbol.
-        point = sp.Symbol(symbol.name, extended_real=True)
+        inner = {each.point.name for each in function.atoms(Mean)}
+        marks = second_point_marks(inner, [symbol.name]) * (symbol.name in inner)
+        point = sp.Symbol(symbol.name + marks, extended_real=True)
         mean = Mean(function.xreplace({symbol: point}), point, self.low, self.high)
         if function.is_polynomial(symbol):
             return sum(
@@ -213,26 +217,52 @@ class Moments(Distribution):
         return sum(weight * moments[k] for (k,), weight in sp.Poly(function, symbol).terms())
 
 
-def expected(expression: sp.Expr, distributions: Mapping[sp.Symbol, Distribution]) -> sp.Expr:
-    """The expectation over independent random parameters, taken term by term."""
+def expected(
+    expression: sp.Expr,
+    distributions: Mapping[sp.Symbol, Distribution],
+    false_poles: list[sp.Expr] | None = None,
+) -> sp.Expr:
+    """The expectation over independent random parameters, taken term by term.
+
+    Partial fractions may divide by something that the integrand does not. That is added to
+    `false_poles`; without such a list, the integrand is left whole.
+    """
     for symbol, distribution in distributions.items():
         opened = unfold(expression, frozenset([symbol]))
-        expression = _expected(opened, symbol, distribution)
+        expression = _expected(opened, symbol, distribution, false_poles)
     return expression
 
 
-def _expected(expression: sp.Expr, symbol: sp.Symbol, distribution: Distribution) -> sp.Expr:
+def divisors(expression: sp.Basic) -> set[sp.Expr]:
+    """The irreducible factors of all that it divides by."""
+    bases = [each.base for each in unfold(expression).atoms(sp.Pow) if each.exp.is_negative]
+    parts = [x.as_base_exp()[0] for each in bases for x in sp.Mul.make_args(sp.factor(each))]
+    return {each for each in parts if each.free_symbols}
+
+
+def _expected(
+    expression: sp.Expr,
+    symbol: sp.Symbol,
+    distribution: Distribution,
+    false_poles: list[sp.Expr] | None,
+) -> sp.Expr:
     if symbol not in expression.free_symbols:
         return expression
     if expression.is_Add:
-        return sp.Add(*(_expected(term, symbol, distribution) for term in expression.args))
+        return sp.Add(*(_expected(x, symbol, distribution, false_poles) for x in expression.args))
     weight, shape = expression.as_independent(symbol, as_Add=False)
     if weight != 1:
-        return weight * _expected(shape, symbol, distribution)
+        return weight * _expected(shape, symbol, distribution, false_poles)
     if any(symbol in mean.free_symbols for mean in shape.atoms(Mean)):
         raise ModelError(f"{shape} ties {symbol} to another random parameter; write it out.")
     # Partial fractions make equal integrands look equal, however they were typed.
     parts = sp.apart(shape, symbol) if shape.is_rational_function(symbol) else shape
+    if parts != shape and (
+        new := [x for x in divisors(parts) - divisors(shape) if not x.has(symbol)]
+    ):
+        if false_poles is None:
+            return distribution.mean_of(shape, symbol)
+        false_poles += sorted(new, key=sp.default_sort_key)
     total = sp.S.Zero
     for part in sp.Add.make_args(parts):
         weight, core = part.as_independent(symbol, as_Add=False)

@@ -11,7 +11,7 @@ from sympy.core.symbol import Str
 from derivations.errors import ModelError, caller
 from derivations.limits import MOST_PARAMETERS, MOST_VARIABLES
 from derivations.model.claims import _listed
-from derivations.model.distributions import Distribution, Uniform, expected
+from derivations.model.distributions import Distribution, Uniform, divisors, expected
 from derivations.model.expressions import Named, exact, relation
 from derivations.model.lead_time import COMPONENT, LeadTime
 from derivations.model.parts import Definition
@@ -44,6 +44,9 @@ class Symbols:
         self.outputs: list[Definition] = []
         self.assumptions: list[Relational] = []
         self.lead_times: list[LeadTime] = []  # several only where members are written out
+        self.false_poles: list[
+            sp.Expr
+        ] = []  # zero where an expectation's form fails, but it exists
         self._places: dict[object, str] = {None: caller()}
 
     def place(self, declared: object = None) -> str:
@@ -78,6 +81,11 @@ class Symbols:
         """The indices that `expression` depends on, in the order of their declaration."""
         free = free_indices(expression, self.quantities) if self.indices else set()
         return tuple(name for name in self.indices if name in free)
+
+    def false_poles_in(self, expression: sp.Basic) -> list[sp.Expr]:
+        """Where one is zero, the expression may have a value that its form does not show."""
+        found = divisors(expression) if self.false_poles else set()
+        return [x for x in dict.fromkeys(self.false_poles) if x in found or -x in found]
 
     def index(self, name: str, description: str = "") -> Index:
         """Declare a set, such as the buyers. Its size comes with the data, and is at least 1."""
@@ -223,7 +231,7 @@ class Symbols:
         inside = exact(expression, "The argument of expected")
         if any(each.free_symbols & set(self.distributions) for each in inside.atoms(Total)):
             raise ModelError("Take the expectation inside the sum: model.sum(model.expected(...)).")
-        return expected(inside, self.distributions)
+        return expected(inside, self.distributions, self.false_poles)
 
     def define(
         self, name: str, expression: object, description: str = "", *, unit: str = ""

@@ -16,7 +16,7 @@ from sympy.logic.boolalg import ITE
 from derivations.errors import ModelError
 from derivations.model import functions
 from derivations.model.distributions import Mean
-from derivations.model.expressions import Named
+from derivations.model.expressions import Named, with_one_root
 from derivations.proof import signs
 from derivations.proof.signs import Signs
 
@@ -117,6 +117,8 @@ class _Evaluation:
             raise Undefined
         if node.is_Pow:
             return _power(self(node.base), self(node.exp))
+        if node.is_Mul:  # sqrt(2 * 8) is exact, and sqrt(2) * sqrt(8) is not
+            return reduce(mul, map(self, with_one_root(node).args))
         if node.func in _FUNCTIONS:
             return _FUNCTIONS[node.func](*map(self, node.args))
         raise Unknown  # floats included: their exact value is not known
@@ -277,7 +279,6 @@ def _polygamma(order: Number, x: Number) -> Number:
 
 _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.Add: lambda *terms: reduce(add, terms),
-    sp.Mul: lambda *factors: reduce(mul, factors),
     type(sp.pi): arb.pi,
     type(sp.E): arb.const_e,
     sp.exp: lambda x: fmpq(1) if x == 0 else arb(x).exp(),

@@ -42,12 +42,8 @@ def _cases(obligation: Obligation) -> list[Obligation] | None:
         for gap in borders(choice)
         if gap.has(*obligation.smooth_in)
     ]
-    cases = list(islice(regimes(whole, (), lambda _: True), MOST_REGIMES + 1))
+    cases = list(islice(regimes(whole, (), domain.may_meet), MOST_REGIMES + 1))
     for (expression, *gaps), conditions in cases:
-        if any(
-            domain.shows(gap, signs.ANY - sign) for gap, sign in map(signs.of_relation, conditions)
-        ):
-            continue
         local = (signs.as_relation(gap, sign) for gap, (_, sign) in zip(gaps, stated, strict=True))
         there = domain.whole().where(*conditions).at(*local)
         found.append(replace(obligation, expression=expression, domain=there))

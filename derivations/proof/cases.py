@@ -112,10 +112,10 @@ class Split:
         if any(not symbols_in(each) <= declared for each in choices):
             raise Inexpressible
         whole = replace(whole, regular=not choices)
-        for function, conditions in regimes(whole.function, self.moving, lambda _: True):
+        for function, conditions in regimes(whole.function, self.moving, whole.domain.may_meet):
             for closed in _narrowed(replace(whole, function=function), *conditions):
                 for inside in product(*(self._off_border(each, closed) for each in conditions)):
-                    for own, more in regimes(whole.own, (), lambda _: True):
+                    for own, more in regimes(whole.own, (), whole.domain.may_meet):
                         stated = [each for part in inside for each in part]
                         yield from _narrowed(replace(closed, own=own), *stated, *more)
 

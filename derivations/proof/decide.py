@@ -8,7 +8,7 @@ from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Obligation
 from derivations.proof.meaning import Theorem
-from derivations.proof.prover import THOROUGH, Stuck, prove
+from derivations.proof.prover import QUICK, THOROUGH, Stuck, prove
 from derivations.proof.sampling import apparent_signs
 from derivations.proof.witness import (
     EVERYWHERE,
@@ -80,8 +80,11 @@ def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | S
     for name, route in theorem.routes.items():
         try:
             obligations = route()
+            core = route.core() if obligations is None else None
         except TooLarge:
-            obligations = None
+            obligations = core = None
+        if core is not None:
+            reasons[name] = _without_edges(core)
         if obligations is None:
             continue
         screened = screening and (budget < THOROUGH or len(theorem.routes) > 2)
@@ -110,6 +113,13 @@ def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | S
     ]
     parts += [f"{len(reasons) - 2} other routes failed too"] * (len(reasons) > 2)
     return Stuck("; ".join(parts) or theorem.obstacle or "no route to a proof applies")
+
+
+def _without_edges(core: list[Obligation]) -> str:
+    """Why a route whose edges cannot be stated is no proof; first, what stops its core."""
+    if isinstance(outcome := _all(core, QUICK), Stuck):
+        return outcome.reason
+    return "it was not shown at the edges of the domain, or where exactly its functions have values"
 
 
 def _implausible(obligations: list[Obligation]) -> Stuck | None:

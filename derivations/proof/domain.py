@@ -170,11 +170,12 @@ class Domain:
             *(replace(x, lower=moved(x.lower, 1), upper=moved(x.upper, -1)) for x in counts)
         )
 
+    def may_meet(self, conditions: Iterable[Relational]) -> bool:
+        """False if one of them plainly fails everywhere."""
+        return all(self.plain_sign(gap) & sign for gap, sign in map(signs.of_relation, conditions))
+
     def is_plainly_empty(self) -> bool:
-        return any(
-            not self.plain_sign(each.lhs - each.rhs) & signs.of_relation(each)[1]
-            for each in self.further
-        )
+        return not self.may_meet(self.further)
 
     def shows(self, expression: sp.Expr, wanted: Signs) -> bool:
         return self.plain_sign(expression) <= wanted

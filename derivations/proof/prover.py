@@ -193,12 +193,12 @@ def _at_level(
         return signs.ANY, proof
 
     # More knowledge makes the search wider, so it is brought in by stages.
-    search = Search(0)
+    search, translation = Search(0), bare
     for known, facts in _knowledge(goal, domain, level, bare, need):
         translation = translate(goal, domain, level, tuple(s for s, _ in known.values()))
         context = translation.context
         for text, (sign, _) in facts.items():
-            context = context.assume(context.read(text, bare.goal.top), sign)
+            context = context.assume(context.read(text, translation.goal.top), sign)
         search = Search(budget)
         if (steps := _signed(search, translation.goal, context, need)) is not None:
             side = {
@@ -206,7 +206,7 @@ def _at_level(
                 "facts": {text: why for text, (_, why) in facts.items()},
             }
             return _pruned(obligation, proof | steps, side)
-    return Stuck(_obstacle(search, bare.meanings, need))
+    return Stuck(_obstacle(search, translation.meanings, need))
 
 
 def _signed(search: Search, ratio: Ratio, context: Context, need: Need) -> Proof | None:

@@ -13,12 +13,13 @@ from derivations.model import claims
 from derivations.model.distributions import in_pieces
 from derivations.model.entries import Entry
 from derivations.model.model import Model
-from derivations.proof import convexity, stages
+from derivations.model.readings import NoReading
+from derivations.proof import convexity, signs, stages
 from derivations.proof.branches import by_regime
 from derivations.proof.closed_forms import closed_form
 from derivations.proof.comparisons import comparison, lead_times_clash
 from derivations.proof.curvature import convex, global_optimum
-from derivations.proof.domain import Domain, Obligation
+from derivations.proof.domain import Domain, Obligation, Proviso
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
 from derivations.proof.members import restated
 from derivations.proof.pointwise import pointwise
@@ -36,6 +37,7 @@ def theorem(model: Model, entry: Entry) -> Theorem:
     if switched and not isinstance(entry.claim, claims.Outperforms):
         return _by_scenario(model, entry)
     found = _for_any_size(model, entry) if model.indices else _scalar(model, entry)
+    found = _off_false_poles(model, entry, found)
     if not _formulas(model, entry).has(sp.Float):
         return found
     # SymPy rounds as it adds floats, so the claim must also hold for their exact values.
@@ -48,6 +50,25 @@ def theorem(model: Model, entry: Entry) -> Theorem:
         x: route.with_edges(exact.routes.get(x, lambda: None)) for x, route in found.routes.items()
     }
     return replace(found, routes=routes)
+
+
+def _off_false_poles(model: Model, entry: Entry, found: Theorem) -> Theorem:
+    """Where partial fractions lose an expectation's value, nothing is proved or refuted."""
+    formulas = _formulas(model, entry)
+    if not (gaps := [x for each in entry.models(model) for x in each.false_poles_in(formulas)]):
+        return found
+    domain = (
+        Domain.of(model, entry.ignoring).where(*entry.given) if model.indices else found.domain
+    ).whole()
+    label = "a divisor in the partial fractions of an expectation"
+    edges = [Obligation(each, signs.NONZERO, domain, label, cautious=True) for each in gaps]
+
+    def off_them(obligations: list[Obligation]) -> list[Obligation]:
+        provisos = [Proviso(1 / each) for each in gaps]
+        return [replace(each, provisos=(*each.provisos, *provisos)) for each in obligations]
+
+    found = found.changed(lambda route: route.with_edges(lambda: edges))
+    return replace(found, necessary=off_them(found.necessary), printed=off_them(found.printed))
 
 
 def _unread(model: Model, obstacle: str) -> Theorem:
@@ -88,7 +109,7 @@ def _changed(
 def _for_party(model: Model, entry: Entry) -> Theorem:
     try:
         own = stages.foreseen(model, entry)
-    except stages.NoReading as error:
+    except NoReading as error:
         return _unread(model, str(error))
     if (premises := by_regime(own.premises)) is None:
         return _unread(model, "a later party's objective has too many regimes")

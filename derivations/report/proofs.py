@@ -10,12 +10,12 @@ from derivations.calculus.rational import Field, Ratio, generators_of
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
+from derivations.model.readings import readings
 from derivations.proof import certificates, signs
 from derivations.proof.checker import Line, check
 from derivations.proof.domain import Obligation
 from derivations.proof.lemmas import Lemma
 from derivations.proof.members import restated
-from derivations.proof.stages import readings
 from derivations.proof.theorems import theorem
 
 MOST_SHOWN_TERMS = 10
