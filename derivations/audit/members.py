@@ -109,7 +109,7 @@ def _advice(model: Model, entry: Entry) -> Advice:
     # A sum is split there into one member's term and the rest, which the author never printed.
     printed = printed_formula(entry.claim)
     sums = [] if printed is None else unfold(printed).atoms(Total)
-    split = any(each.has(*entry.claim.moving) for each in sums)
+    split = any(each.has(*filter(model.over, entry.claim.moving)) for each in sums)
     return replace(mend, edit=None if split else mend.edit).changed(general.restored)
 
 
