@@ -53,7 +53,7 @@ def buyers(name: str) -> None:
 def sites() -> None:
     solver, random = committed("majumder_location_p3"), np.random.default_rng(0)
     sizes = {"i": 100, "j": 20, "k": 10, "p": 5, "t": 2}
-    shapes = {x: [sizes[axis] for axis in solver._AXES.get(x, ())] for x in solver.PARAMETERS}
+    shapes = {x: [sizes[axis] for axis in solver._MODEL.axes.get(x, ())] for x in solver.PARAMETERS}
     data = {name: random.uniform(1, 100, shape) for name, shape in shapes.items()} | {"pooled": 0}
     assembly = seconds(partial(solver.assemble, **data))
     report(

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -242,7 +243,8 @@ def test_newtons_method_is_never_worse_than_the_full_scan(name, monkeypatch):
         for key, value in example_of(name).items()
     }
     quick = solver.solve(**rows)
-    monkeypatch.setattr(solver, "_solve_quickly", lambda *_: None)
+    _, scan = solver._MODEL.methods
+    monkeypatch.setattr(solver, "_MODEL", replace(solver._MODEL, methods=[scan]))
     scanned = solver.solve(**rows)
     assert np.isfinite(scanned.objective).sum() > 30
     assert quick.objective == pytest.approx(scanned.objective, rel=1e-9, nan_ok=True)

@@ -1,20 +1,14 @@
-"""Chooses the generator that suits a model."""
+"""From a model to its solver."""
 
-import copy
 from dataclasses import replace
 from functools import partial
 
-from derivations.calculus.linear import is_linear
-from derivations.calculus.regimes import switches
 from derivations.calculus.singularities import without_singularities
 from derivations.calculus.terms import with_float_exponents
 from derivations.calculus.written_out import rewritten
-from derivations.codegen.composite import plain_solver
-from derivations.codegen.constraints import constrained_solver
-from derivations.codegen.linear import linear_solver
-from derivations.codegen.members import member_solver
-from derivations.codegen.regimes import regime_solver
-from derivations.codegen.stages import staged_solver
+from derivations.codegen.problem import Problem
+from derivations.codegen.reductions import reduce
+from derivations.codegen.source import solver_source
 from derivations.errors import Unsolvable
 from derivations.model.model import Model
 from derivations.model.prose import Prose
@@ -24,32 +18,22 @@ def generate(model: Model) -> tuple[str, list[Prose]]:
     """The solver's source, and its plan in words: the steps, and last what they guarantee."""
     _check_honoured(model)
     _check_used(model)
-    return _generated(_regular(model))
+    plan = reduce(_regular(Problem.of(model)))
+    return solver_source(model, plan), list(plan.steps)
 
 
-def _regular(model: Model) -> Model:
+def _regular(problem: Problem) -> Problem:
     """With each 0/0 at a parameter's zero taken away, and no exponent that would hang."""
-    zeros = [x.symbol for x in model.parameters if not (x.lower and x.lower.value.is_positive)]
-    mended, regular = partial(without_singularities, parameters=zeros), copy.copy(model)
-    regular.terms = {name: with_float_exponents(mended(x)) for name, x in model.terms.items()}
-    regular.constraints = rewritten(model.constraints, with_float_exponents)
-    regular.stages = rewritten(model.stages, with_float_exponents)
-    regular.outputs = [replace(x, expression=mended(x.expression)) for x in model.outputs]
-    return regular
-
-
-def _generated(model: Model) -> tuple[str, list[Prose]]:
-    """Each generator takes one difficulty away, and hands the simpler models back."""
-    if model.stages:
-        return staged_solver(model, _generated)
-    if (model.constraints or len(model.indices) > 1) and is_linear(model):
-        return linear_solver(model)
-    variables = [each.symbol for each in model.variables]
-    if variables and not model.indices and switches(model.objective, variables):
-        return regime_solver(model, _generated)
-    if model.constraints:
-        return constrained_solver(model, _generated)
-    return member_solver(model, _generated) if model.indices else plain_solver(model)
+    parameters = problem.model.parameters
+    zeros = [x.symbol for x in parameters if not (x.lower and x.lower.value.is_positive)]
+    mended = partial(without_singularities, parameters=zeros)
+    return replace(
+        problem,
+        terms={name: with_float_exponents(mended(x)) for name, x in problem.terms.items()},
+        constraints=rewritten(problem.constraints, with_float_exponents),
+        stages=rewritten(problem.stages, with_float_exponents),
+        outputs=tuple(replace(x, expression=mended(x.expression)) for x in problem.outputs),
+    )
 
 
 def _check_honoured(model: Model) -> None:

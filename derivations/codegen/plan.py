@@ -1,138 +1,129 @@
-"""The solution plan: which variables have a formula, which are searched, and what that proves."""
+"""What a reduction returns: SymPy assignments, and the objects of the runtime that use them.
 
+A value in a plan is a SymPy expression, a string, a number or None; a list, tuple or dict of
+values; a `Formula` or a `Declaration`; or a function of the runtime.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from graphlib import TopologicalSorter
+from types import ModuleType
+from typing import Any, Protocol
 
 import sympy as sp
+from sympy.core.symbol import Str
 
-from derivations.calculus.derivatives import derivative
-from derivations.calculus.joint import stationary_point
-from derivations.codegen.box import Box, boxed
-from derivations.codegen.explicit import Explicit, explicit, is_regular
-from derivations.codegen.gentleness import is_gentle
-from derivations.codegen.guarantee import convex_when
-from derivations.codegen.window import rising_response
-from derivations.model.model import Model
-from derivations.model.quantities import Quantity
-from derivations.proof import convexity, signs
-from derivations.proof.prover import QUICK, shows
+from derivations.codegen.problem import Problem
+from derivations.model.prose import Prose
+
+# The generator's own symbols start with an underscore, which an author's cannot.
+REACH = sp.Symbol("_reach", positive=True)  # stands in for infinity
+RELAXED = sp.Symbol("_relaxed")  # whether integers with a closed form are left real
+SIZES = sp.Symbol("_sizes")  # of the index sets
+
+
+class Global(sp.Expr):
+    """A name in NumPy or in a module of the runtime."""
+
+    is_commutative = True
+    module = property(lambda self: self.args[0].name)
+    name = property(lambda self: self.args[1].name)
+
+    @staticmethod
+    def of(module: ModuleType, name: str) -> "Global":
+        return Global(Str(module.__name__), Str(name))
+
+
+class Call(sp.Expr):
+    """A call of a function of NumPy or of the runtime, which SymPy leaves as it is."""
+
+    is_commutative = True
+
+    @staticmethod
+    def of(function: Callable[..., Any], *arguments: Any) -> "Call":
+        module = getattr(function, "__module__", "numpy")  # older ufuncs name none
+        return Call(Global(Str(module), Str(function.__name__)), *map(sp.sympify, arguments))
+
+
+@dataclass(frozen=True)
+class Assignment:
+    target: sp.Symbol
+    value: sp.Basic
+    comments: Sequence[str] = ()
+    unless: sp.Symbol | None = None  # skips it; then it must update its target, or serve such a one
+
+
+@dataclass(frozen=True)
+class Commented:
+    value: Any
+    comment: str
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """A function of the solver. Its arguments are the symbols that it reads before it sets them."""
+
+    name: str
+    purpose: str
+    assignments: Sequence[Assignment]
+    result: Any
+    prominent: bool = False  # it goes to the top of the file
+
+
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    """An object of the runtime, made when the solver is imported."""
+
+    kind: Callable[..., Any]
+    fields: Mapping[str, Any]
+    name: str = ""  # if it has one, it is made once and may be used in several places
+    heading: str = ""  # that of a subproblem, whose name starts those of all its formulas
+
+
+def declare(kind: Callable[..., Any], name: str = "", /, **fields: Any) -> Declaration:
+    """A field that is None keeps its default."""
+    return Declaration(kind, {key: x for key, x in fields.items() if x is not None}, name)
 
 
 @dataclass(frozen=True)
 class Plan:
-    box: Box
-    formulas: list[Explicit]  # in the order in which they can be evaluated
-    integers: list[Quantity]  # searched, the outermost first
-    reals: list[Quantity]  # searched, inside the integers
-    # The optimum is proved global where all of these are nonnegative; None if nowhere.
-    guarantee: list[sp.Expr] | None
-    logarithmic: list[sp.Symbol]  # the proof's coordinates
-    at_breakpoints: bool  # the cost is proved concave in the lead time, between breakpoints
-    response: sp.Expr | None  # of the one searched real, where that narrows its range
-    guess: sp.Expr  # where the outermost integer's search starts
-
-    @cached_property
-    def tries_newton(self) -> bool:
-        """Whether Newton's method goes first, and leaves only the doubtful rows to the scan."""
-        searched = [*self.integers, *self.reals]
-        kinks = self.box.cost.atoms(sp.Abs, sp.Min, sp.Max)
-        smooth = not any(each.has(*self.box.symbols) for each in kinks)
-        small = bool(self.reals) and len(self.integers) < 2 and len(searched) <= 4
-        return small and smooth and (self.guarantee is not None or self.probes)
-
-    @cached_property
-    def probes(self) -> bool:
-        """Whether a row without a proof may be cleared by a few probes, in place of the scan."""
-        searched = [*self.integers, *self.reals]
-        return self.guarantee != [] and all(is_gentle(self.box, x) for x in searched)
+    problem: Problem
+    steps: Sequence[Prose]  # in words, the outermost first; and last what they guarantee
+    methods: Sequence[tuple[Declaration, int]]  # each with the rows that it takes at a time
+    # By the name of the status of a row that fails, each reason and its condition.
+    requirements: Mapping[str, Mapping[str, sp.Basic]]
+    fields: Sequence[str] = ()  # further numbers that the methods report
+    linear: bool = False
 
 
-def plan(model: Model) -> Plan:
-    box = boxed(model)
-    lead = model.crashing
-    at_breakpoints = bool(
-        lead and lead.time in box.symbols and (lead.breakpoints_only or _is_concave(box, lead.time))
-    )
-    if lead and at_breakpoints:
-        box = box.with_value(lead.time, {lead.time: lead.short, lead.long: lead.short})
-    reals = [each for each in box.coordinates if not each.integer]
-    integers = [each for each in box.coordinates if each.integer]
-    best = _Elimination(box).through(reals)
-    for kept in reals:
-        if len(best.formulas) >= len(reals) - 1:
-            break
-        # A formula in a variable that is searched anyway costs nothing, and may free the others.
-        trial = _Elimination(box, kept).through(reals)
-        best = trial if len(trial.formulas) > len(best.formulas) else best
-    if len(best.formulas) == len(reals):
-        best.through(integers[::-1])
-    searched = [each for each in box.coordinates if each.symbol not in best.formulas]
-    integers = [each for each in searched if each.integer]
-    reals = [each for each in searched if not each.integer]
-    proof = ([], []) if not searched else convex_when(box) if len(integers) < 2 else None
-    order = TopologicalSorter(
-        {x: [y for y in best.formulas if y in each.needs] for x, each in best.formulas.items()}
-    )
-    return Plan(
-        box=box,
-        formulas=[best.formulas[x] for x in order.static_order()],
-        integers=integers,
-        reals=reals,
-        response=rising_response(box, reals[0].symbol, list(best.formulas))
-        if len(reals) == 1
-        else None,
-        guarantee=proof[1] if proof else None,
-        logarithmic=proof[0] if proof else [],
-        at_breakpoints=at_breakpoints,
-        guess=_relaxed_optimum(box).get(integers[0].symbol, sp.S.One)
-        if integers and proof
-        else sp.S.One,
-    )
+Reduce = Callable[[Problem], Plan]
 
 
-def _is_concave(box: Box, x: sp.Symbol) -> bool:
-    inside = convexity.interior(box.domain, [x])
-    curvature = derivative(box.cost, x, x)
-    return bool(
-        inside
-        and is_regular(box.cost, [x], box.domain)
-        and shows(curvature, signs.NONPOSITIVE, inside, 5 * QUICK)
-    )
+class Reduction(Protocol):
+    """A module that takes one difficulty away from a problem."""
+
+    def accepts(self, problem: Problem) -> bool: ...
+
+    def apply(self, problem: Problem, reduce: Reduce) -> Plan:
+        """`reduce` plans the simpler problems that are left. May raise `Unsolvable`."""
 
 
-def _relaxed_optimum(box: Box) -> dict[sp.Symbol, sp.Expr]:
-    positive = [each.symbol for each in box.coordinates if each.positive]
-    return stationary_point({x: derivative(box.cost, x) for x in box.symbols}, positive) or {}
+def leaves(value: Any) -> Iterator[Any]:
+    """What a value holds, through its lists, tuples, dicts and comments."""
+    if isinstance(value, Commented):
+        yield from leaves(value.value)
+    elif isinstance(value, list | tuple | Mapping):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from leaves(each)
+    else:
+        yield value
 
 
-class _Elimination:
-    """Takes variables out of the cost one at a time.
-
-    A root that never meets a bound is put back into the cost. Any other has kinks, so the
-    variables that it reads can no longer be solved for and have to be searched.
-    """
-
-    def __init__(self, box: Box, kept: Quantity | None = None) -> None:
-        self.box, self.cost = box, box.cost
-        self.formulas: dict[sp.Symbol, Explicit] = {}
-        self.searched = {kept.symbol} if kept else set()
-
-    def through(self, variables: list[Quantity]) -> "_Elimination":
-        while left := [x for x in variables if x.symbol not in {*self.formulas, *self.searched}]:
-            options = [found for x in left if (found := explicit(self.cost, x, self.box.domain))]
-            if not options:
-                break
-            open_ = {each.symbol for each in left}
-            chosen = min(options, key=lambda each: _damage(each, open_))
-            self.formulas[chosen.variable.symbol] = chosen
-            if chosen.remainder is None:
-                self.searched |= chosen.needs
-            else:
-                self.cost = chosen.remainder
-        return self
-
-
-def _damage(option: Explicit, open_: set[sp.Symbol]) -> tuple[int, int, bool]:
-    reads = len(option.needs & open_)
-    return reads if option.remainder is None else 0, reads, not option.single_valley
+def with_leaves(value: Any, new: Iterator[Any]) -> Any:
+    """The same structure around other leaves."""
+    if isinstance(value, Commented):
+        return Commented(with_leaves(value.value, new), value.comment)
+    if isinstance(value, Mapping):
+        return {key: with_leaves(each, new) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(with_leaves(each, new) for each in value)
+    return next(new)

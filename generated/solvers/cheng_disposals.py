@@ -2,36 +2,55 @@
 """
 cheng_disposals: Joint lot size, shipments and disposals of defective items
 
-`solve` minimizes the objective for scalars, or for arrays that broadcast together.
-
 Parameters
-    P: production rate (units/year)
-    D: demand rate (units/year)
-    s_V: vendor's setup cost ($/batch)
-    s_B: buyer's ordering cost ($/order)
-    h_V: vendor's holding cost ($/unit/year)
-    h_B: buyer's holding cost ($/unit/year)
-    u: cost of a disposal ($)
-    g: cost of a shipment ($)
-    beta_max: largest defect fraction
+    P: production rate (units/year); P > 0
+    D: demand rate (units/year); D > 0
+    s_V: vendor's setup cost ($/batch); s_V > 0
+    s_B: buyer's ordering cost ($/order); s_B >= 0
+    h_V: vendor's holding cost ($/unit/year); h_V > 0
+    h_B: buyer's holding cost ($/unit/year); h_B > 0
+    u: cost of a disposal ($); u >= 0
+    g: cost of a shipment ($); g > 0
+    beta_max: largest defect fraction; beta_max >= 0, beta_max < 1
+    It is assumed that h_B >= h_V.
+    It is assumed that P*(1 - beta_max) > D.
 
 Results
-    Q: good units in a shipment (units)
-    n: shipments in a cycle
-    n_M: disposals in a production run
+    Q: good units in a shipment (units); Q > 0
+    n: shipments in a cycle; an integer, n >= 1
+    n_M: disposals in a production run; an integer, n_M >= 1
     TC_M: vendor's cost ($/year)
     TC_R: buyer's cost ($/year)
 
+Objective
+    Minimize D*g/Q + D*n_M*u/(Q*n) + D*s_B/(Q*n) + D*s_V/(Q*n) + Q*h_B/2 + Q*h_V*(D*n*(E_b -
+        E_a)/(P*n_M) - D*n*E_a/P + 2*D*E_a/P + n - 1)/2
+    where E_a = E[1/(1 - beta)]
+    where E_b = E[(1 - beta)**(-2)]
+    where C(n, n_M) = sqrt(2)*sqrt(D*P*n_M*(g*n + n_M*u + s_B + s_V))*sqrt(P*h_B*n*n_M +
+        h_V*(D*n**2*(E_b - E_a) + n_M*(P*n*(n - 1) - D*n*(n - 2)*E_a)))/(P*n*n_M)
+    where C_2(n, n_M) = D*(2*P*h_B*n_M + 2*h_V*(D*n*(E_b - E_a) + n_M*(P*(n - 1) - D*(n -
+        2)*E_a)))*(g*n + n_M*u + s_B + s_V)/(P*n*n_M)
+    where a_1 = 2*D*h_V*E_a + P*(h_B - h_V)
+    where a_2 = s_B + s_V
+    where a_3 = P - D*E_a
+    where a_4 = E_b - E_a
+    where Q^*(n, n_M) = sqrt(2)*sqrt(D*P*n_M*(g*n + n_M*u + s_B + s_V)/(P*h_B*n*n_M +
+        h_V*(D*n**2*(E_b - E_a) + n_M*(P*n*(n - 1) - D*n*(n - 2)*E_a))))
+    where n^# = sqrt((s_B + s_V)*(2*D*h_V*E_a + P*(h_B - h_V))/(g*h_V*(P - D*E_a)))
+    where n_M^# = sqrt(D*(s_B + s_V)*(E_b - E_a)/(u*(P - D*E_a)))
+
 Plan
-    Search the integer n on a ladder of values, narrow each valley down, then step outward
-        until the cost with real numbers in place of the other integers rules out the rest.
-    Set n_M to the root of its first-order condition, clamped to its bounds, rounded down or
-        up, whichever is better.
+    Search the integer n on a geometric grid, bisect around each local minimum, then step
+        outward until the cost with real numbers in place of the other integers rules out the
+        rest.
+    Set n_M to the root of its first-order condition, clamped to its bounds, rounded down or up,
+        whichever is better.
     Set Q to the root of its first-order condition, clamped to its bounds.
-    The problem is proved convex in the logarithms of Q, n and n_M, so the status is
-        optimal.
+    The problem is proved convex in the logarithms of Q, n and n_M, so the status is optimal.
 """
 
+import math
 import mmap
 import os
 import pickle
@@ -39,29 +58,53 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
-
 PARAMETERS = ("P", "D", "s_V", "s_B", "h_V", "h_B", "u", "g", "beta_max")
 VARIABLES = ("Q", "n", "n_M")
 
-_Array = NDArray[Any]
-_Policy = tuple[Any, tuple[Any, ...]]  # a cost, up to a constant, and the coordinates that give it
 
-_BLOCK = 8192  # rows at a time, so that the work stays in the processor's cache
-_REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
-_STATUSES = ("optimal", "local", "unattained", "unbounded", "infeasible", "invalid", "failed")
-_OPTIMAL, _LOCAL, _UNATTAINED, _UNBOUNDED, _INFEASIBLE, _INVALID, _FAILED = range(7)
+def _closed_form(
+    n, u, g, _Q_1, _n_M_1, _n_M_2, _n_M_3, _n_M_4, _n_M_5, _n_M_6, _n_M_7, _n_M_8, _n_M_9, _n_M_10,
+    _reach, _relaxed,
+):
+    """The best values of the eliminated variables, given n."""
+    # n_M: the first-order condition balances two powers.
+    # Its root is sqrt(Max(0, D*h_V*n*(E_b - E_a)*(g*n + s_B + s_V)/Abs(u*(2*D*h_V*E_a -
+    # D*h_V*n*E_a + P*h_B + P*h_V*n - P*h_V)))).
+    n_M = clamp(
+        np.sqrt(np.maximum(0, _n_M_4 * n * (_n_M_1 + g * n) / np.abs(u * (_n_M_2 * n + _n_M_3)))),
+        1,
+        _reach,
+    )
+    if not _relaxed:
+        _t1 = _n_M_7 * n * (_n_M_5 / n + _n_M_6)
+        _t2 = _n_M_10 * (_n_M_8 * n + _n_M_9) / n
+        n_M = best_neighbour(lambda n_M: _t1 / n_M + _t2 * n_M, n_M)
+    # Q: the first-order condition balances two powers.
+    # Its root is sqrt(2*D*P*n_M*(g*n + n_M*u + s_B + s_V)/(n*(D*h_V*n*E_b - D*h_V*n*n_M*E_a -
+    # D*h_V*n*E_a + 2*D*h_V*n_M*E_a + P*h_B*n_M + P*h_V*n*n_M - P*h_V*n_M))).
+    Q = clamp(
+        np.sqrt(
+            _Q_1 * n_M * (_n_M_1 + g * n + n_M * u)
+            / (n * (_n_M_2 * n * n_M + _n_M_3 * n_M + _n_M_4 * n)),
+        ),
+        1 / _reach,
+        _reach,
+    )
+    return {"n_M": n_M, "Q": Q}
 
 
 @dataclass(frozen=True)
 class Result:
-    """One value for each scenario. Numbers are NaN unless `status` is optimal or local."""
+    """The results listed above, for each scenario. Numbers are NaN where there is no policy."""
 
     Q: Any
     n: Any
@@ -69,9 +112,9 @@ class Result:
     TC_M: Any
     TC_R: Any
     objective: Any
-    terms: "dict[str, Any]"
-    status: Any
-    reason: Any
+    terms: "dict[str, Any]"  # by name; they add up to the objective
+    status: Any  # optimal (proved) or local; or unattained, unbounded, infeasible, invalid, failed
+    reason: Any  # why there is no policy
     _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
@@ -79,372 +122,241 @@ def solve(
     *, P: ArrayLike, D: ArrayLike, s_V: ArrayLike, s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike,
     u: ArrayLike, g: ArrayLike, beta_max: ArrayLike, workers: int = 1,
 ) -> Result:
-    """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve([P, D, s_V, s_B, h_V, h_B, u, g, beta_max], workers)
+    """Minimize the objective in each scenario, on `workers` cores.
+
+    The parameters are numbers, or arrays that broadcast together; anything else is a ValueError.
+    A scenario outside the domain given above has the status invalid, and a reason.
+    """
+    return Result(**solve_batch(_MODEL, [P, D, s_V, s_B, h_V, h_B, u, g, beta_max], workers))
 
 
 def objective(
     *, Q: ArrayLike, n: ArrayLike, n_M: ArrayLike, P: ArrayLike, D: ArrayLike, s_V: ArrayLike,
     s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike, u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
 ) -> Any:
-    """The objective at a policy."""
-    return _evaluate(_terms, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max]).sum(axis=-1)
+    """The objective at a policy. The arguments broadcast, and their domain is not checked."""
+    return _MODEL.tabulate(_MODEL.terms, 0, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
 
 
 def gradient(
     *, Q: ArrayLike, n: ArrayLike, n_M: ArrayLike, P: ArrayLike, D: ArrayLike, s_V: ArrayLike,
     s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike, u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
-) -> _Array:
-    """The objective's first derivatives along the last axis, in the order of VARIABLES."""
-    return _evaluate(_gradient, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
+) -> Any:
+    """First derivatives of `objective`, on the same arguments. VARIABLES orders the last axis."""
+    return _MODEL.tabulate(_gradient, 1, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
 
 
 def hessian(
     *, Q: ArrayLike, n: ArrayLike, n_M: ArrayLike, P: ArrayLike, D: ArrayLike, s_V: ArrayLike,
     s_B: ArrayLike, h_V: ArrayLike, h_B: ArrayLike, u: ArrayLike, g: ArrayLike, beta_max: ArrayLike,
-) -> _Array:
-    """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
-    _entries = _evaluate(_hessian, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
-    return _entries.reshape(*_entries.shape[:-1], 3, 3)
+) -> Any:
+    """Second derivatives of `objective`, on the same arguments. VARIABLES orders the last axes."""
+    return _MODEL.tabulate(_hessian, 2, [Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max])
 
 
-# The model's formulas
-
-
-def _terms(
-    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
-    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
-) -> list[Any]:
+def _terms(Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max):
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
     E_b = 1 / (1 - beta_max)
-    return [
-        Q
-        * h_V
-        * (-D * E_a * n / P + 2 * D * E_a / P + D * n * (-E_a + E_b) / (P * n_M) + n - 1)
-        / 2,
-        D * s_V / (Q * n),
-        D * n_M * u / (Q * n),
-        Q * h_B / 2,
-        D * s_B / (Q * n),
-        D * g / Q,
-    ]
+    return {
+        "vendor_holding": (
+            Q * h_V * (2 * D * E_a / P - D * E_a * n / P + D * n * (E_b - E_a) / (P * n_M) + n - 1)
+            / 2
+        ),
+        "setup": D * s_V / (Q * n),
+        "disposal": D * n_M * u / (Q * n),
+        "buyer_holding": Q * h_B / 2,
+        "ordering": D * s_B / (Q * n),
+        "shipping": D * g / Q,
+    }
 
 
-def _outputs(
-    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
-    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
-) -> list[Any]:
+def _outputs(Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max):
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
     E_b = 1 / (1 - beta_max)
-    return [
-        D * n_M * u / (Q * n)
-        + D * s_V / (Q * n)
-        + Q
-        * h_V
-        * (-D * E_a * n / P + 2 * D * E_a / P + D * n * (-E_a + E_b) / (P * n_M) + n - 1)
-        / 2,
-        D * g / Q + D * s_B / (Q * n) + Q * h_B / 2,
-    ]
+    return {
+        "TC_M": (
+            D * n_M * u / (Q * n)
+            + D * s_V / (Q * n)
+            + Q * h_V
+            * (2 * D * E_a / P - D * E_a * n / P + D * n * (E_b - E_a) / (P * n_M) + n - 1) / 2
+        ),
+        "TC_R": D * g / Q + D * s_B / (Q * n) + Q * h_B / 2,
+    }
 
 
-def _gradient(
-    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
-    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
-) -> list[Any]:
+def _domain(P, D, s_V, s_B, h_V, h_B, u, g, beta_max):
+    """What the parameters must meet, by the reason of a row that does not."""
+    return {
+        "P must be a finite number": np.isfinite(P),
+        "D must be a finite number": np.isfinite(D),
+        "s_V must be a finite number": np.isfinite(s_V),
+        "s_B must be a finite number": np.isfinite(s_B),
+        "h_V must be a finite number": np.isfinite(h_V),
+        "h_B must be a finite number": np.isfinite(h_B),
+        "u must be a finite number": np.isfinite(u),
+        "g must be a finite number": np.isfinite(g),
+        "beta_max must be a finite number": np.isfinite(beta_max),
+        "P must be above 0": P > 0,
+        "D must be above 0": D > 0,
+        "s_V must be above 0": s_V > 0,
+        "s_B must be at least 0": s_B >= 0,
+        "h_V must be above 0": h_V > 0,
+        "h_B must be above 0": h_B > 0,
+        "u must be at least 0": u >= 0,
+        "g must be above 0": g > 0,
+        "beta_max must be at least 0": beta_max >= 0,
+        "beta_max must be below 1": beta_max < 1,
+        "the assumption h_B >= h_V does not hold": h_B >= h_V,
+        "the assumption P*(1 - beta_max) > D does not hold": P * (1 - beta_max) > D,
+    }
+
+
+def _constants(P, D, s_V, s_B, h_V, h_B, u, g, beta_max, _reach):
+    """All that the search reads of the parameters, worked out once for each row."""
+    E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
+    E_b = 1 / (1 - beta_max)
+    _t1 = h_V * (P - D * E_a)
+    _t2 = 2 * D * E_a * h_V + P * h_B - P * h_V
+    _t3 = D * h_V * (E_b - E_a)
+    return {
+        "_n_min": 1,
+        "_n_max": _reach,
+        "g": g,
+        "_n_M_1": s_B + s_V,  # is added to g*n
+        "_n_M_2": _t1,  # multiplies n
+        "_n_M_3": _t2,  # is added to h_V*n*(P - D*E_a)
+        "u": u,
+        "_n_M_4": _t3,  # multiplies n*(g*n + s_B + s_V)/Abs(u*(2*D*h_V*E_a - D*h_V*n*E...
+        "_n_M_5": D * (s_B + s_V),  # multiplies 1/n
+        "_n_M_6": D * g,  # is added to D*(s_B + s_V)/n
+        "_n_M_7": _t3 / (2 * P),  # multiplies n*(D*g + D*s_B/n + D*s_V/n)
+        "_n_M_8": _t1 / (2 * P),  # multiplies n
+        "_n_M_9": h_B / 2 + h_V * (2 * D * E_a / P - 1) / 2,  # is added to h_V*n*(P - D*E_a)/(2*P)
+        "_n_M_10": D * u,  # multiplies (h_B/2 + h_V*(2*D*E_a/P - D*n*E_a/P + n - 1)/2)/n
+        "_Q_1": 2 * D * P,  # multiplies n_M*(g*n + n_M*u + s_B + s_V)/(n*(D*h_V*n*E_b - D*...
+        # the optimum in real numbers
+        "_n_guess": np.sqrt(_t2 * (s_B + s_V) / (g * h_V * (P - D * E_a))),
+        "_proved": True,  # where the search is proved to end at the global optimum
+    }
+
+
+def _cost(Q, n, n_M, _n_M_5, _n_M_6, _n_M_7, _n_M_8, _n_M_9, _n_M_10):
+    """What is minimised, up to a constant."""
+    return (
+        Q * _n_M_7 * n / n_M
+        + Q * _n_M_8 * n
+        + Q * _n_M_9
+        + _n_M_10 * n_M / (Q * n)
+        + _n_M_5 / (Q * n)
+        + _n_M_6 / Q
+    )
+
+
+def _open_ends(Q, n, n_M, _n_max, _reach):
+    return {
+        "Q falls to 0": Q <= 1 / _reach,
+        "Q grows": Q >= _reach,
+        "n grows": n >= _n_max,
+        "n_M grows": n_M >= _reach,
+    }
+
+
+def _policy(Q, n, n_M):
+    return {"Q": Q, "n": n, "n_M": n_M}
+
+
+def _gradient(Q, n, n_M, P, D, s_V, s_B, h_V, h_B, u, g, beta_max):
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
     E_b = 1 / (1 - beta_max)
     _t1 = D / (Q**2 * n)
     _t2 = D * h_V * n / (2 * P)
     _t3 = D / (Q * n**2)
-    return [
-        -D * g / Q**2
-        - _t1 * n_M * u
-        - _t1 * (s_B + s_V)
-        + _t2 * (-E_a + E_b) / n_M
-        + h_B / 2
-        + h_V * (2 * D * E_a / P - 1) / 2
-        + h_V * n * (-D * E_a + P) / (2 * P),
-        D * Q * h_V * (-E_a + E_b) / (2 * P * n_M)
-        - _t3 * n_M * u
-        - _t3 * (s_B + s_V)
-        + Q * h_V * (-D * E_a + P) / (2 * P),
-        D * u / (Q * n) + Q * _t2 * (E_a - E_b) / n_M**2,
-    ]
+    return {
+        "Q": (
+            _t2 * (E_b - E_a) / n_M
+            - D * g / Q**2
+            - _t1 * n_M * u
+            - _t1 * (s_B + s_V)
+            + h_B / 2
+            + h_V * (2 * D * E_a / P - 1) / 2
+            + h_V * n * (P - D * E_a) / (2 * P)
+        ),
+        "n": (
+            D * Q * h_V * (E_b - E_a) / (2 * P * n_M)
+            - _t3 * n_M * u
+            - _t3 * (s_B + s_V)
+            + Q * h_V * (P - D * E_a) / (2 * P)
+        ),
+        "n_M": D * u / (Q * n) + Q * _t2 * (E_a - E_b) / n_M**2,
+    }
 
 
-def _hessian(
-    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
-    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
-) -> list[Any]:
+def _hessian(Q, n, n_M, P, D, s_V, s_B, h_V, u, g, beta_max):
+    """The upper triangle, without its zeros."""
     E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
     E_b = 1 / (1 - beta_max)
     _t1 = 2 * D / Q**3
     _t2 = D / (Q**2 * n**2)
-    _t3 = (
-        D * h_V * (-E_a + E_b) / (2 * P * n_M)
-        + _t2 * n_M * u
-        + _t2 * (s_B + s_V)
-        + h_V * (-D * E_a + P) / (2 * P)
-    )
-    _t4 = -D * u / (Q**2 * n) + D * h_V * n * (E_a - E_b) / (2 * P * n_M**2)
-    _t5 = 2 * D / n**3
-    _t6 = -D * u / (Q * n**2) + D * Q * h_V * (E_a - E_b) / (2 * P * n_M**2)
-    return [
-        _t1 * g + _t1 * n_M * u / n + _t1 * (s_B + s_V) / n,
-        _t3,
-        _t4,
-        _t3,
-        _t5 * n_M * u / Q + _t5 * (s_B + s_V) / Q,
-        _t6,
-        _t4,
-        _t6,
-        D * Q * h_V * n * (-E_a + E_b) / (P * n_M**3),
-    ]
-
-
-def _requirements(
-    P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array, h_B: _Array, u: _Array, g: _Array,
-    beta_max: _Array,
-) -> list[tuple[Any, int, str]]:
-    """What the parameters must meet, with the status and the reason of a row that does not."""
-    return [
-        (np.isfinite(P), _INVALID, "P must be a finite number"),
-        (np.isfinite(D), _INVALID, "D must be a finite number"),
-        (np.isfinite(s_V), _INVALID, "s_V must be a finite number"),
-        (np.isfinite(s_B), _INVALID, "s_B must be a finite number"),
-        (np.isfinite(h_V), _INVALID, "h_V must be a finite number"),
-        (np.isfinite(h_B), _INVALID, "h_B must be a finite number"),
-        (np.isfinite(u), _INVALID, "u must be a finite number"),
-        (np.isfinite(g), _INVALID, "g must be a finite number"),
-        (np.isfinite(beta_max), _INVALID, "beta_max must be a finite number"),
-        (P > 0, _INVALID, "P must be above 0"),
-        (D > 0, _INVALID, "D must be above 0"),
-        (s_V > 0, _INVALID, "s_V must be above 0"),
-        (s_B >= 0, _INVALID, "s_B must be at least 0"),
-        (h_V > 0, _INVALID, "h_V must be above 0"),
-        (h_B > 0, _INVALID, "h_B must be above 0"),
-        (u >= 0, _INVALID, "u must be at least 0"),
-        (g > 0, _INVALID, "g must be above 0"),
-        (beta_max >= 0, _INVALID, "beta_max must be at least 0"),
-        (beta_max < 1, _INVALID, "beta_max must be below 1"),
-        (h_B >= h_V, _INVALID, "the assumption h_B >= h_V does not hold"),
-        (P * (1 - beta_max) > D, _INVALID, "the assumption P*(1 - beta_max) > D does not hold"),
-    ]
-
-
-def _constants(
-    P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array, h_B: _Array, u: _Array, g: _Array,
-    beta_max: _Array, _reach: float, _shape: tuple[int, ...],
-) -> _Array:
-    """All that depends on parameters alone, worked out once for each row."""
-    E_a = np.where(beta_max == 0, 1, -np.log1p(-beta_max) / beta_max)
-    E_b = 1 / (1 - beta_max)
-    _t1 = h_V * (-D * E_a + P)
-    _t2 = 2 * D * E_a * h_V + P * h_B - P * h_V
-    _t3 = D * h_V * (-E_a + E_b)
-    _c = np.empty((16, *_shape))
-    _c[0] = 1 / _reach
-    _c[1] = _reach
-    _c[2] = g
-    _c[3] = s_B + s_V
-    _c[4] = _t1
-    _c[5] = _t2
-    _c[6] = u
-    _c[7] = _t3
-    _c[8] = D * (s_B + s_V)
-    _c[9] = D * g
-    _c[10] = _t3 / (2 * P)
-    _c[11] = _t1 / (2 * P)
-    _c[12] = h_B / 2 + h_V * (2 * D * E_a / P - 1) / 2
-    _c[13] = D * u
-    _c[14] = 2 * D * P
-    _c[15] = np.sqrt(_t2 * (s_B + s_V) / (g * h_V * (-D * E_a + P)))
-    return _c
-
-
-# The solution plan
-
-
-def _completed(_c: _Array, n: _Array, _relaxed: bool = False) -> tuple[Any, ...]:
-    """The whole policy, given the variables that are searched."""
-    # n_M: the first-order condition balances two powers
-    n_M = _clamp(
-        np.sqrt(
-            np.maximum(0, _c[7] * n * (_c[2] * n + _c[3]) / np.abs(_c[6] * (_c[4] * n + _c[5])))
+    _t3 = 2 * D / n**3
+    return {
+        "Q Q": _t1 * g + _t1 * n_M * u / n + _t1 * (s_B + s_V) / n,
+        "Q n": (
+            D * h_V * (E_b - E_a) / (2 * P * n_M)
+            + _t2 * n_M * u
+            + _t2 * (s_B + s_V)
+            + h_V * (P - D * E_a) / (2 * P)
         ),
-        1,
-        _c[1],
-    )
-    if not _relaxed:
-        _t1 = _c[10] * n * (_c[8] / n + _c[9])
-        _t2 = _c[13] * (_c[11] * n + _c[12]) / n
-        n_M = _round(lambda n_M: _t1 / n_M + _t2 * n_M, n_M)
-    # Q: the first-order condition balances two powers
-    Q = _clamp(
-        np.sqrt(
-            _c[14]
-            * n_M
-            * (_c[2] * n + _c[3] + _c[6] * n_M)
-            / (n * (_c[4] * n * n_M + _c[5] * n_M + _c[7] * n))
-        ),
-        _c[0],
-        _c[1],
-    )
-    return (Q, n, n_M)
+        "Q n_M": D * h_V * n * (E_a - E_b) / (2 * P * n_M**2) - D * u / (Q**2 * n),
+        "n n": _t3 * n_M * u / Q + _t3 * (s_B + s_V) / Q,
+        "n n_M": D * Q * h_V * (E_a - E_b) / (2 * P * n_M**2) - D * u / (Q * n**2),
+        "n_M n_M": D * Q * h_V * n * (E_b - E_a) / (P * n_M**3),
+    }
 
 
-def _priced(_c: _Array, n: _Array, _relaxed: bool = False) -> _Policy:
-    Q, n, n_M = _point = _completed(_c, n, _relaxed)
-    _cost = (
-        Q * _c[10] * n / n_M
-        + Q * _c[11] * n
-        + Q * _c[12]
-        + _c[13] * n_M / (Q * n)
-        + _c[8] / (Q * n)
-        + _c[9] / Q
-    )
-    return _cost, _point
+# From here on, the code is the same in every solver that needs it.
+
+HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
+ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
+EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
+LARGE_INTEGER = 1e6  # absolute: beyond it, the costs of neighbours may differ by rounding alone
+REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
+SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
+SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
+Array = NDArray[Any]
+Rows = dict[str, Any]  # by name, an array with an entry for each scenario, or one value for all
+Formula = Callable[..., Any]
 
 
-def _is_proved(_c: _Array) -> Any:
-    """Where the search is proved to end at the global optimum."""
-    return True
+def apply(formula: Formula, rows: Rows) -> Any:
+    """Call a formula with the columns that its arguments name."""
+    code = formula.__code__
+    return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 
-def _optimise(_c: _Array) -> tuple[_Policy, Any]:
-    """The best policy of each row, and whether a proof covers it."""
-    _proved = _is_proved(_c)
-    _guess = _c[15]  # from the optimum in real numbers
-    n, _settled = _search_integer(_priced, (_c,), 1, _c[1], _guess, _proved)
-    return _priced(_c, n), _proved & _settled
+def take(rows: Rows, index: Any) -> Rows:
+    return {name: x[index] if getattr(x, "ndim", 0) else x for name, x in rows.items()}
 
 
-def _open_ends(_c: _Array, Q: _Array, n: _Array, n_M: _Array) -> list[tuple[Any, str]]:
-    """Where a variable has run to an end that its range does not include."""
-    return [
-        (Q <= _c[0], " as Q falls to 0"),
-        (Q >= _c[1], " as Q grows"),
-        (n >= _c[1], " as n grows"),
-        (n_M >= _c[1], " as n_M grows"),
-    ]
+def count_of(rows: Rows) -> int:
+    return len(rows["status"])
 
 
-def _variables(
-    Q: _Array, n: _Array, n_M: _Array, P: _Array, D: _Array, s_V: _Array, s_B: _Array, h_V: _Array,
-    h_B: _Array, u: _Array, g: _Array, beta_max: _Array,
-) -> list[Any]:
-    return [Q, n, n_M]
+def is_less(a: Any, b: Any) -> Array:
+    """Less by more than rounding."""
+    return a + ROUNDING * np.abs(a) < b
 
 
-# From arrays of parameters to a result
-
-
-def _columns(
-    names: Sequence[str], values: Sequence[ArrayLike]
-) -> tuple[list[_Array], tuple[int, ...]]:
-    """The values as arrays of floats, and their common shape."""
-    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
-    shapes = {name: each.shape for name, each in arrays.items()}
-    shape = _common_shape(shapes)
-    return [_spread_to(each, shape) for each in arrays.values()], shape
-
-
-def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
-
-
-def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns, shape = _columns(VARIABLES + PARAMETERS, values)
-    with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
-
-
-def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
-    columns, shape = _columns(PARAMETERS, values)
-    count = int(np.prod(shape))
-    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = _blank((12, count), np.nan, workers)
-    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
-
-    def solve_from(start: int) -> None:
-        rows = slice(start, start + _BLOCK)
-        block = [column[rows] for column in flat]
-        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-            _solve_block(block, numbers[:, rows], codes[rows], reasons[rows])
-
-    _in_parallel(solve_from, range(0, count, _BLOCK), workers, reasons)
-    limits = numbers[5]
-    if (unsolved := codes > _LOCAL).any():
-        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
-        numbers[:, unsolved] = np.nan
-    statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
-    names = ("vendor_holding", "setup", "disposal", "buyer_holding", "ordering", "shipping")
-    terms = dict(zip(names, results[6:-3], strict=True))
-    return Result(*results[:6], terms, *results[-3:])  # type: ignore[call-arg]
-
-
-def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
-    """Fill in the numbers, status codes and reasons of one block of rows."""
-    _refuse(_requirements(*block), codes, reasons)
-    rows = np.flatnonzero(codes == _OPTIMAL)
-    if not rows.size:
-        return
-    where = rows if rows.size < codes.size else slice(None)
-    block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.shape)
-    (_, point), proved = _optimise(constants)
-    for row, values in zip(numbers, _reported(point, block), strict=True):
-        row[where] = values
-    codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
-
-    lost = rows[~np.isfinite(numbers[5, where])]
-    codes[lost], reasons[lost] = _FAILED, "the search found no optimum with a finite objective"
-    for at_end, movement in reversed(_open_ends(constants, *point)):
-        if (ended := np.flatnonzero(np.broadcast_to(at_end, rows.shape))).size:
-            codes[rows[ended]], reasons[rows[ended]] = _UNATTAINED, movement
-    if (ended := np.flatnonzero(codes[where] == _UNATTAINED)).size:
-        endless = _is_endless([column[ended] for column in block], ended.size)
-        trend = np.where(endless, "improves without limit", "only approaches its best value")
-        codes[rows[ended[endless]]] = _UNBOUNDED
-        reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-
-
-def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
-    """The variables, the outputs, the objective and its terms."""
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    return [*policy, *_outputs(*policy, *block), sum(terms), *terms]
-
-
-def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
-    """Mark each row that is still in play with the first requirement that it breaks."""
-    for met, code, reason in requirements:
-        if not np.all(met):
-            broken = np.logical_not(met) & (codes == _OPTIMAL)
-            codes[broken], reasons[broken] = code, reason
-
-
-def _is_endless(block: list[_Array], count: int) -> _Array:
-    """Whether the gain from moving the open ends further out fails to die away."""
-    near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
-        for share in (1 / 3, 2 / 3, 1)
-    )
-    gain = middle - far
-    return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
-
-
-def _floats(name: str, value: ArrayLike) -> _Array:
+def as_floats(name: str, value: ArrayLike) -> Array:
     try:
-        if np.iscomplexobj(value):
+        if (array := np.asarray(value)).dtype.kind == "c":
             raise TypeError
-        return np.asarray(value, dtype=float)
+        return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
@@ -452,231 +364,435 @@ def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
-    """The rows in the batch's shape; a plain number or word for a single scenario."""
-    own = shape + rows.shape[1:]
-    return rows.reshape(own) if own else rows.item()
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A model whose parameters and variables are single numbers in each scenario."""
+
+    parameters: Sequence[str]
+    variables: Sequence[str]
+    reported: Sequence[str]  # the numbers of a result
+    requirements: dict[int, Formula]  # by the status of a row that breaks one
+    terms: Formula
+    outputs: Formula | None = None
+    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
+    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
+    forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        """The values broadcast to one column each, and the shape of the batch."""
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        shape = common_shape({name: x.shape for name, x in arrays.items()})
+        full = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in arrays.items()}
+        return {name: x.reshape(-1) for name, x in full.items()} | {"_sizes": {}}, shape
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        return apply(formula, rows)
+
+    def tabulate(self, formula: Formula, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The sum of the terms (order 0), the gradient (1) or the Hessian (2) at a policy."""
+        rows, shape = self.as_rows([*self.variables, *self.parameters], values)
+        table: Any = np.zeros((math.prod(shape), *[len(self.variables)] * order))
+        with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+            for key, entry in self.evaluate(formula, rows).items():
+                place = tuple(map(self.variables.index, key.split()[:order]))
+                table[(..., *place)] = table[(..., *place[::-1])] = table[(..., *place)] + entry
+        return table.reshape(shape + table.shape[1:])[()]
 
 
-def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
-    """An array for results, which forked workers can write to."""
+STATUSES = "optimal local feasible unattained unbounded infeasible invalid failed"
+OPTIMAL, LOCAL, FEASIBLE, UNATTAINED, UNBOUNDED, INFEASIBLE, INVALID, FAILED = range(8)
+
+
+def mark(rows: Rows, where: Any, status: Any, reason: Any = "") -> Rows:
+    """Weaken the status of these rows. A row's first failure is the one that counts."""
+    if not np.count_nonzero(where):
+        return rows
+    where = where & (rows["status"] <= FEASIBLE) & (status > rows["status"])
+    if np.count_nonzero(failed := where & (status > FEASIBLE)):
+        rows = rows | {"reason": np.where(failed, np.asarray(reason, object), rows["reason"])}
+    return rows | {"status": np.where(where, status, rows["status"])}
+
+
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or not all(shape):
-        return np.full(shape, value)
-    kind = np.asarray(value).dtype
-    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
-    shared[:] = value
-    return shared.reshape(shape)
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
-    """On Linux the workers are processes, since threads would mostly wait for each other."""
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
 
-    def work(share: int) -> None:
-        for place in places[share::workers]:
-            task(place)
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
 
-    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(task, places))
-        return
-    children = []
-    try:
-        for share in range(1, workers):
-            source, sink = os.pipe()
-            if not (child := os.fork()):
-                try:
-                    work(share)
-                    rows = np.flatnonzero(reasons)
-                    with open(sink, "wb") as pipe:
-                        pickle.dump((rows, reasons[rows]), pipe)
-                finally:
-                    os._exit(0)
-            os.close(sink)
-            children.append((child, source))
-        work(0)
-        for _, source in children:
-            try:
-                with open(source, "rb", closefd=False) as pipe:
-                    rows, found = pickle.load(pipe)
-            except (EOFError, pickle.UnpicklingError):
-                raise RuntimeError("a worker process failed; try workers=1") from None
-            reasons[rows] = found
-    finally:
-        for child, source in children:
-            os.close(source)
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            list(pool.map(task, parts))
+    return out
 
 
-# Variables that have a formula
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan
 
 
-def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
-    """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None and (undefined := np.isnan(x)).any():
-        x = np.where(undefined, spare, x)
+def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
+    """NaN comes from 0/0, where every value costs the same: take `fallback`, or else `low`."""
+    if fallback is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, fallback, x)
     return np.fmin(np.fmax(x, low), high)
 
 
-def _round(cost: Callable[[Any], Any], x: Any) -> Any:
-    """The better whole neighbour of the bottom of a valley; a tie goes to the smaller."""
+def best_neighbour(cost: Callable[[Any], Any], x: Any) -> Any:
+    """The cheaper integer next to the minimiser `x`; a tie goes to the smaller."""
     down, up = np.floor(x), np.ceil(x)
     at_down = cost(down)
-    cheaper = cost(up) < at_down - 1e-15 * np.abs(at_down)
-    # Far out the two costs drown in rounding, but the valley is as good as symmetric there.
-    return down + (up - down) * np.where(np.abs(x) > 1e6, x - down > 0.5, cheaper)
+    cheaper = cost(up) < at_down - ROUNDING * np.abs(at_down)
+    # Far out the two costs drown in rounding, but the cost is as good as symmetric there.
+    return down + (up - down) * np.where(np.abs(x) > LARGE_INTEGER, x - down > 0.5, cheaper)
 
 
-# Searches. Each works on many rows at once, and on every valley of each row.
-
-_Rows = tuple[_Array, ...]  # the constants, and the values of the outer variables
-_Stage = Callable[..., _Policy]
-
-
-def _take(rows: _Rows, index: _Array) -> _Rows:
-    return tuple(each.take(index, axis=-1) for each in rows)
+Cost = Callable[[Rows], Any]
+# One of the nested searches. It is given the cost with all inner variables at their best, and a
+# function that adds those variables to rows. It returns the columns that it has decided.
+Level = Callable[[Cost, Callable[[Rows], Rows], Rows], Rows]
 
 
-def _spread(rows: _Rows, *values: Any) -> list[_Array]:
-    """Each value as an array with an entry for every row."""
-    return [np.broadcast_to(np.asarray(each, dtype=float), rows[0].shape[-1]) for each in values]
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The method for a cost in which every variable has a closed form."""
+
+    closed_form: Formula
+    cost: Formula  # up to a constant
+    open_ends: Formula  # by a description of each, where a variable has reached it
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        """All that `cost` reads, at the best point. `reach` stands in for infinity."""
+        rows = rows | {"_reach": reach, "_relaxed": False}
+        return rows | apply(self.closed_form, rows)
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return point
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        point = self.minimum(rows, REACH)
+        found, ends = self.solution(rows, point), apply(self.open_ends, point)
+        endless = np.zeros(count_of(rows), dtype=bool)
+        for reached in ends.values():
+            endless |= reached
+        if not (ended := np.flatnonzero(endless)).size:
+            return found
+        endless[ended] = self.is_unbounded(take(rows, ended))
+        for end, reached in ends.items():
+            reason = f"the objective improves without limit as {end}"
+            found = mark(found, reached & endless, UNBOUNDED, reason)
+            reason = f"the objective only approaches its best value as {end}"
+            found = mark(found, reached, UNATTAINED, reason)
+        return found
+
+    def is_unbounded(self, rows: Rows) -> Array:
+        """Whether the gain from moving the open ends further out fails to die away."""
+        near, middle, far = (
+            apply(self.cost, self.minimum(rows, REACH**share)) for share in (1 / 3, 2 / 3, 1)
+        )
+        gain = middle - far
+        lasts = (gain > SIGNIFICANT_GAIN * np.abs(near)) & (gain > SUSTAINED_GAIN * (near - middle))
+        return (far == -np.inf) | lasts
 
 
-def _cost_at(stage: _Stage, rows: _Rows, *arguments: Any) -> _Array:
+@dataclass(frozen=True, kw_only=True)
+class SearchedBox(Box):
+    """The method for a cost in which some variables are searched, and the rest eliminated."""
+
+    constants: Formula  # all that the search reads of the parameters
+    levels: Sequence[Level]  # the outermost first
+    policy: Formula  # the model's variables, from those of the box
+
+    def prepared(self, rows: Rows, reach: float) -> Rows:
+        """The constants, and under `_proved` where the search ends at the global minimum."""
+        options = {"_reach": reach, "_relaxed": False}
+        found = apply(self.constants, rows | options) | options
+        found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
+        return found
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        return self.minimised(0, self.prepared(rows, reach))
+
+    def minimised(self, depth: int, rows: Rows) -> Rows:
+        """With the variables from this level inward at their best, the outer ones given."""
+        for inner, level in enumerate(self.levels[depth:], depth + 1):
+            cost, complete = partial(self.reduced_cost, inner), partial(self.minimised, inner)
+            rows = rows | level(cost, complete, rows)
+        return self.back_substituted(rows)
+
+    def back_substituted(self, rows: Rows) -> Rows:
+        return rows | apply(self.closed_form, rows)
+
+    def reduced_cost(self, depth: int, rows: Rows) -> Any:
+        return apply(self.cost, self.minimised(depth, rows))
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return mark(rows | apply(self.policy, point | rows), ~point["_proved"], LOCAL)
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A searched variable. `low`, `high` and `start` name constants."""
+
+    name: str
+    low: str
+    high: str
+    start: str | None = None  # a first guess
+    ends: tuple[str, str] = ("closed", "closed")  # or open; or far, if no step can reach it
+    logarithmic: bool = False  # Newton's method moves it in logarithms
+    integer: bool = False
+
+    def limits(self, rows: Rows) -> tuple[Any, Any]:
+        return rows[self.low], rows[self.high]
+
+
+def for_each_row(rows: Rows, *values: Any) -> list[Array]:
+    """Each value as an array with an entry for every row of a search."""
+    return [np.full(len(rows["_proved"]), x, dtype=float) for x in values]
+
+
+def cost_at(cost: Cost, rows: Rows, name: str, x: Array) -> Array:
     """A point at which the cost is not defined counts as infinitely dear."""
-    cost = np.fmin(stage(*rows, *arguments)[0], np.full(rows[0].shape[-1], np.inf))
-    return np.maximum(cost, -1e308)
+    return np.maximum(np.fmin(cost(rows | {name: x}), np.full(x.shape, np.inf)), -HUGE)
 
 
-def _is_less(a: _Array, b: _Array) -> _Array:
-    """Less by more than rounding."""
-    return a + 1e-15 * np.abs(a) < b
-
-
-def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array:
-    """For each row, the cheapest of its valleys, and the lowest of those that tie."""
+def best_of_minima(owners: Array, x: Array, cost: Array, count: int) -> Array:
+    """For each row, the cheapest of its local minima, and the lowest `x` of those that tie."""
     least, best = np.full(count, np.inf), np.full(count, np.nan)
     np.minimum.at(least, owners, cost)
-    ties = ~_is_less(least[owners], cost) & (cost < np.inf)
+    ties = ~is_less(least[owners], cost) & (cost < np.inf)
     np.fmin.at(best, owners[ties], x[ties])
     return best
 
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
-_LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+NEAR_OFFSETS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
+OFFSETS = np.concatenate([NEAR_OFFSETS, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+LARGEST_GUESS = 2.0**20  # from a larger one, a few steps would seldom reach the optimum
 
 
-def _search_integer(
-    stage: _Stage, rows: _Rows, low: Any, high: Any, guess: Any, one_valley: Any
-) -> tuple[_Array, _Array]:
-    """The best whole number for each row, and whether the search ran to its end."""
-    low, high, guess, one_valley = _spread(rows, low, high, guess, one_valley)
-    best, settled = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
-    if (quick := np.flatnonzero((one_valley > 0) & (best < 2.0**20))).size:
-        own = rows if quick.size == low.size else _take(rows, quick)
-        best[quick], _, settled[quick] = _walk(
-            stage, own, best[quick], low[quick], high[quick], True
+@dataclass(frozen=True)
+class IntegerSearch:
+    """The level of a search that decides one integer. Where `_proved`, its cost is unimodal."""
+
+    variable: Coordinate
+    points: int  # at a time, where few rows are left
+    # Inner integers are rounded. Then only the relaxed cost, with those real, is unimodal.
+    relaxes: bool = False
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        rows, unimodal = rows | {"_relaxed": False}, rows["_proved"]
+        guess = rows[self.variable.start] if self.variable.start else 1
+        low, high, guess = for_each_row(rows, *self.variable.limits(rows), guess)
+        best, ended = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
+        if (near := np.flatnonzero(unimodal & (best < LARGEST_GUESS))).size:
+            own = rows if near.size == low.size else take(rows, near)
+            best[near], _, ended[near] = self.walk(cost, own, best[near], hasty=True)
+        if (rest := np.flatnonzero(~ended)).size:
+            best[rest], ended[rest] = self.scan(cost, take(rows, rest))
+        return {self.variable.name: best, "_proved": unimodal & ended, "_relaxed": False}
+
+    def lower_bound(self, cost: Cost, rows: Rows, x: Array) -> Array:
+        return cost_at(cost, rows | {"_relaxed": self.relaxes}, self.variable.name, x)
+
+    def walk(self, cost: Cost, rows: Rows, start: Array, hasty: bool) -> tuple[Array, Array, Array]:
+        """Step outward from `start` until the lower bound rules out the rest.
+
+        Returns the best integers, their costs, and where that happened in time. A `hasty` walk
+        gives up after a few steps, or where the cost is level and may fall again further on.
+        """
+        name, (low, high) = self.variable.name, for_each_row(rows, *self.variable.limits(rows))
+        x, least = start.copy(), cost_at(cost, rows, name, start)
+        ended, most_steps = least < np.inf, 16 if hasty else 2**17
+        for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
+            movable = (start != end) & (start < EXACT_INTEGERS) & (self.relaxes | (x == start))
+            active, done = np.flatnonzero(movable), 0
+            while active.size and done < most_steps:
+                width = max(1, min(done, self.points // active.size))
+                steps = direction * np.arange(done + 1, done + width + 1)[:, None]
+                trial = inside(start[active] + steps, end[active])
+                everyone = width == 1 and active.size == x.size
+                own = rows if everyone else take(rows, np.tile(active, width))
+                value = bound = self.lower_bound(cost, own, trial.ravel()).reshape(trial.shape)
+                if self.relaxes:
+                    value = np.full(trial.shape, np.inf)
+                    if (kept := np.flatnonzero(~is_less(least[active], bound))).size:
+                        value.flat[kept] = cost_at(cost, take(own, kept), name, trial.flat[kept])
+                pick: Any = (value.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
+                numbers, costs, before = trial[pick], value[pick], least[active]
+                # A tie goes to the smaller number.
+                better = is_less(costs, before) if direction > 0 else ~is_less(before, costs)
+                moves = np.flatnonzero(better)
+                x[active[moves]], least[active[moves]] = numbers[moves], costs[moves]
+                going = x[active] == trial[-1]
+                if self.relaxes:
+                    going |= is_less(bound[-1], least[active])
+                if hasty and direction > 0:
+                    ended[active[~going & ~is_less(least[active], bound[-1])]] = False
+                active, done = active[going & (trial[-1] != end[active])], done + width
+            ended[active] = False
+        return x, least, ended
+
+    def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
+        """The best of the local minima that the grid shows, and where their search ended."""
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        costs, ended = self.tabulate(cost, rows, low, high), np.ones(low.size, dtype=bool)
+        falls = np.vstack([costs[:1] < np.inf, is_less(costs[1:], costs[:-1])])
+        places, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
+        least = costs[places, owners]
+        # A fall that fades into rounding and never turns is an approach to the far end.
+        size = np.abs(costs[0, owners]) + np.abs(least)
+        faded = (places > 0) & (costs[places - 1, owners] - least < SIGNIFICANT_GAIN * size)
+        faded &= (len(costs) == len(OFFSETS)) & ~is_less(least, costs[-1, owners])
+        places[faded] = len(OFFSETS) - 1
+        own = take(rows, owners)
+        left, x, right = (
+            np.minimum(low[owners] + OFFSETS.take(places + step, mode="clip"), high[owners])
+            for step in (-1, 0, 1)
         )
-    if (slow := np.flatnonzero(~settled)).size:
-        best[slow], settled[slow] = _scan(
-            stage, _take(rows, slow), low[slow], high[slow], one_valley[slow] > 0
-        )
-    return best, settled
+        self.bisect(cost, own, np.where(x > EXACT_INTEGERS, x, left), x, right, least)
+        if self.relaxes:
+            x, least, in_time = self.walk(cost, own, x, hasty=False)
+            ended[owners[~in_time]] = False
+        return best_of_minima(owners, x, least, low.size), ended
+
+    def tabulate(self, cost: Cost, rows: Rows, low: Array, high: Array) -> Array:
+        """The lower bound along the grid. A unimodal row leaves the grid once that rises."""
+        active, table = np.arange(low.size), [np.full(low.size, np.inf)]
+        while active.size and len(table) <= len(OFFSETS):
+            steps = OFFSETS[len(table) - 1 :][: max(1, self.points // (4 * active.size))]
+            x = np.minimum(low[active] + steps[:, None], high[active])
+            own = rows if x.size == low.size == active.size else take(rows, np.tile(active, len(x)))
+            for values in self.lower_bound(cost, own, x.ravel()).reshape(x.shape):
+                table.append(np.full(low.size, np.inf))
+                table[-1][active] = values
+            active = active[~(rows["_proved"][active] & is_less(table[-2][active], values))]
+        return np.array(table[1:])
+
+    def bisect(
+        self, cost: Cost, rows: Rows, left: Array, x: Array, right: Array, least: Array
+    ) -> None:
+        """Halve the wider side of each bracket, in place, until `x` lies between its neighbours."""
+        active = np.arange(x.size)
+        for _ in range(400):
+            room = np.maximum(x - left, right - x)[active]
+            if not (active := active[room > np.maximum(1, INTEGER_WIDTH * np.abs(x[active]))]).size:
+                break
+            a, b, c, before = left[active], x[active], right[active], least[active]
+            down = b - a >= c - b
+            probe = np.floor((b + np.where(down, a, c)) / 2)
+            value = self.lower_bound(cost, take(rows, active), probe)
+            moves = np.where(down, ~is_less(before, value), is_less(value, before))
+            left[active] = np.where(down == moves, a, np.where(down, probe, b))
+            right[active] = np.where(down == moves, np.where(down, b, probe), c)
+            x[active], least[active] = np.where(moves, probe, b), np.where(moves, value, before)
 
 
-def _walk(
-    stage: _Stage, rows: _Rows, start: _Array, low: _Array, high: _Array, hasty: bool
-) -> tuple[_Array, _Array, _Array]:
-    """Step outward from `start` until the relaxed cost rules out the rest.
+def in_processes(
+    task: Callable[[slice], None], parts: list[slice], workers: int, out: Rows
+) -> bool:
+    """Run a task that fills `out` on each part. Only Linux forks safely; elsewhere this is False.
 
-    Returns the best numbers, their costs, and where that happened in time. A `hasty`
-    walk gives up after a few steps, or on level ground, which may slope away again further on.
+    The numbers move to shared memory, which starts as zeros, and the reasons come through pipes.
     """
-    x, cost = start.copy(), _cost_at(stage, rows, start)
-    settled, most_steps = cost < np.inf, 16 if hasty else 2**17
-    for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
-        active = np.flatnonzero((start != end) & (start < 2.0**53))
-        done = 0
-        while active.size and done < most_steps:
-            width = max(1, min(done, _BLOCK // active.size))
-            steps = direction * np.arange(done + 1, done + width + 1)[:, None]
-            trial = inside(start[active] + steps, end[active])
-            everyone = width == 1 and active.size == x.size
-            own = rows if everyone else _take(rows, np.tile(active, width))
-            bound = _cost_at(stage, own, trial.ravel(), True).reshape(trial.shape)
-            value = np.full(trial.shape, np.inf)
-            if (hopeful := np.flatnonzero(~_is_less(cost[active], bound))).size:
-                value.flat[hopeful] = _cost_at(stage, _take(own, hopeful), trial.flat[hopeful])
-            pick = (value.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
-            numbers, costs, least = trial[pick], value[pick], cost[active]
-            # A tie goes to the smaller number.
-            better = _is_less(costs, least) if direction > 0 else ~_is_less(least, costs)
-            moves = np.flatnonzero(better)
-            x[active[moves]], cost[active[moves]] = numbers[moves], costs[moves]
-            going = _is_less(bound[-1], cost[active]) | (x[active] == trial[-1])
-            if hasty and direction > 0:
-                settled[active[~going & ~_is_less(cost[active], bound[-1])]] = False
-            active, done = active[going & (trial[-1] != end[active])], done + width
-        settled[active] = False
-    return x, cost, settled
+    if sys.platform != "linux":
+        return False
+    for name in out.keys() - {"reason"}:
+        out[name] = np.ndarray(out[name].shape, out[name].dtype, mmap.mmap(-1, out[name].nbytes))
+    with ExitStack() as children:
+        pipes = []
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    list(map(task, parts[share::workers]))
+                    failed = np.flatnonzero(out["reason"])
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((failed, out["reason"][failed]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.callback(os.waitpid, child, 0)
+            children.callback(os.kill, child, signal.SIGKILL)
+            pipes.append(children.enter_context(open(source, "rb")))
+        list(map(task, parts[::workers]))
+        try:
+            for failed, reasons in map(pickle.load, pipes):
+                out["reason"][failed] = reasons
+        except (EOFError, pickle.UnpicklingError):
+            raise RuntimeError("a worker process failed; try workers=1") from None
+    return True
 
 
-def _scan(
-    stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array
-) -> tuple[_Array, _Array]:
-    """Find the valleys on the ladder, and the best number in each."""
-    costs = _climb(stage, rows, low, high, one_valley)
-    falls = np.vstack([costs[:1] < np.inf, _is_less(costs[1:], costs[:-1])])
-    rungs, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
-    cost = costs[rungs, owners]
-    # A fall that fades into rounding and never turns is an approach to the far end.
-    faded = costs[rungs - 1, owners] - cost < 1e-9 * (np.abs(costs[0, owners]) + np.abs(cost))
-    faded &= (rungs > 0) & (len(costs) == len(_LADDER)) & ~_is_less(cost, costs[-1, owners])
-    rungs[faded] = len(_LADDER) - 1
-    own, low, high = _take(rows, owners), low[owners], high[owners]
-    left, x, right = (
-        np.minimum(low + _LADDER.take(rungs + step, mode="clip"), high) for step in (-1, 0, 1)
-    )
-    left = np.where(x > 2.0**53, x, left)
-    x, cost = _narrow(stage, own, left, x, right, cost)
-    settled = np.ones(len(one_valley), dtype=bool)
-    x, cost, ended = _walk(stage, own, x, low, high, False)
-    settled[owners[~ended]] = False
-    return _best_valleys(owners, x, cost, len(settled)), settled
-
-
-def _climb(stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array) -> _Array:
-    """The cost on each rung. A row with one valley leaves the ladder once its cost rises."""
-    active, levels = np.arange(low.size), [np.full(low.size, np.inf)]
-    while active.size and len(levels) <= len(_LADDER):
-        steps = _LADDER[len(levels) - 1 :][: max(1, _BLOCK // (4 * active.size))]
-        x = np.minimum(low[active] + steps[:, None], high[active])
-        own = rows if x.size == low.size == active.size else _take(rows, np.tile(active, len(x)))
-        for level in _cost_at(stage, own, x.ravel(), True).reshape(x.shape):
-            levels.append(np.full(low.size, np.inf))
-            levels[-1][active] = level
-        active = active[~(one_valley[active] & _is_less(levels[-2][active], level))]
-    return np.array(levels[1:])
-
-
-def _narrow(
-    stage: _Stage, rows: _Rows, left: _Array, x: _Array, right: _Array, cost: _Array
-) -> tuple[_Array, _Array]:
-    """Halve the wider side of each bracket until `x` lies between its neighbours."""
-    active = np.arange(x.size)
-    for _ in range(400):
-        room = np.maximum(x - left, right - x)[active]
-        if not (active := active[room > np.maximum(1, 1e-12 * np.abs(x[active]))]).size:
-            break
-        a, b, c = left[active], x[active], right[active]
-        down = b - a >= c - b
-        probe = np.floor((b + np.where(down, a, c)) / 2)
-        value = _cost_at(stage, _take(rows, active), probe, True)
-        moves = np.where(down, ~_is_less(cost[active], value), _is_less(value, cost[active]))
-        left[active] = np.where(down == moves, a, np.where(down, probe, b))
-        right[active] = np.where(down == moves, np.where(down, b, probe), c)
-        x[active], cost[active] = np.where(moves, probe, b), np.where(moves, value, cost[active])
-    return x, cost
+_BOX = SearchedBox(
+    closed_form=_closed_form,
+    constants=_constants,
+    cost=_cost,
+    levels=[
+        IntegerSearch(
+            variable=Coordinate(name="n", low="_n_min", high="_n_max", start="_n_guess"),
+            points=8192,
+            relaxes=True,
+        ),
+    ],
+    open_ends=_open_ends,
+    policy=_policy,
+)
+_MODEL = Formulation(
+    parameters=PARAMETERS,
+    variables=VARIABLES,
+    reported=(
+        "Q", "n", "n_M", "TC_M", "TC_R", "objective", "terms.vendor_holding", "terms.setup",
+        "terms.disposal", "terms.buyer_holding", "terms.ordering", "terms.shipping",
+    ),
+    terms=_terms,
+    outputs=_outputs,
+    requirements={INVALID: _domain},
+    methods=[(_BOX, 8192)],
+    forks=in_processes,
+)

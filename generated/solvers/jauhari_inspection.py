@@ -2,53 +2,64 @@
 """
 jauhari_inspection: Joint price, lot size and backorders under imperfect inspection
 
-`solve` maximizes the objective for scalars, or for arrays that broadcast together.
-
 Parameters
-    sigma: exponent of advertising in demand
-    alpha: demand at a price of zero, before advertising
-    beta: fall in demand with price
-    rho: demand rate over production rate
-    K: tool and die cost
-    lam_1: exponent of the production rate in the labour cost
-    lam_2: exponent of the production rate in the tool cost
-    v: price in the secondary market ($/unit)
-    F: transport cost ($/shipment)
-    A: advertising cost ($)
-    S_b: buyer's ordering cost ($/order)
-    S_v: vendor's setup cost ($/setup)
-    x: inspection rate (units/year)
-    C_rw: raw material cost ($/unit)
-    L: labour cost ($)
-    C_i: inspection cost ($/unit)
-    C_ab: buyer's cost of a defective item sold ($/unit)
-    C_av: vendor's cost of a defective item sold ($/unit)
-    C_r: cost of rejecting a good item ($/unit)
-    pi: backorder cost ($/unit)
-    H_v: vendor's holding cost ($/unit/year)
-    H_b: buyer's holding cost ($/unit/year)
-    gamma: mean defect rate
-    e_1: mean chance of rejecting a good item
-    e_2: mean chance of accepting a defective item
+    sigma: exponent of advertising in demand; sigma > 0
+    alpha: demand at a price of zero, before advertising; alpha > 0
+    beta: fall in demand with price; beta > 0
+    rho: demand rate over production rate; rho > 0
+    K: tool and die cost; K > 0
+    lam_1: exponent of the production rate in the labour cost; lam_1 > 0
+    lam_2: exponent of the production rate in the tool cost; lam_2 > 0
+    v: price in the secondary market ($/unit); v > 0
+    F: transport cost ($/shipment); F > 0
+    A: advertising cost ($); A > 0
+    S_b: buyer's ordering cost ($/order); S_b > 0
+    S_v: vendor's setup cost ($/setup); S_v > 0
+    x: inspection rate (units/year); x > 0
+    C_rw: raw material cost ($/unit); C_rw > 0
+    L: labour cost ($); L > 0
+    C_i: inspection cost ($/unit); C_i > 0
+    C_ab: buyer's cost of a defective item sold ($/unit); C_ab > 0
+    C_av: vendor's cost of a defective item sold ($/unit); C_av > 0
+    C_r: cost of rejecting a good item ($/unit); C_r > 0
+    pi: backorder cost ($/unit); pi > 0
+    H_v: vendor's holding cost ($/unit/year); H_v > 0
+    H_b: buyer's holding cost ($/unit/year); H_b > 0
+    gamma: mean defect rate; gamma > 0, gamma < 1
+    e_1: mean chance of rejecting a good item; e_1 > 0, e_1 < 1
+    e_2: mean chance of accepting a defective item; e_2 > 0, e_2 < 1
 
 Results
-    n: shipments in a production batch
-    Q: items in a shipment (units)
-    b: largest backorder (units)
-    S: selling price ($/unit)
+    n: shipments in a production batch; an integer, n >= 1
+    Q: items in a shipment (units); Q > 0
+    b: largest backorder (units); b >= 0, b <= Q*N
+    S: selling price ($/unit); S > 0, S < alpha/beta
     D: demand rate (units/year)
 
+Objective
+    Maximize (S*G + e_1*v*(1 - gamma))*D(S)/G - H_b*(Q*e_2*gamma/2 + Q*M*D(S)/(x*G) + (Q*N -
+        b)**2/(2*Q*G)) - H_v*Q*(n/2 - n*rho/(2*G) + rho/G - 1/2) - (C_ab*e_2*gamma +
+        C_av*e_2*gamma + C_i + C_r*e_1*(1 - gamma) + c(S))*D(S)/G - b**2*pi/(Q*G) - (F*n + S_b +
+        S_v)*D(S)/(Q*n*G)
+    where G = (1 - e_1)*(1 - gamma)
+    where M = e_1*(1 - gamma) + gamma*(1 - e_2)
+    where N = 1 - e_1*(1 - gamma) - gamma*(1 - e_2)
+    where D(S) = A**sigma*(alpha - S*beta)
+    where P(S) = D(S)/rho
+    where c(S) = A + C_rw + K*P(S)**lam_2 + L/P(S)**lam_1
+
 Plan
-    Run Newton's method on n and S, then with the integer at each of its two neighbours.
-        Without a proof, probe towards the ends of each range for signs of another valley. A
-        row that is left in doubt gets the search below.
-    Search the integer n on a ladder of values, narrow each valley down.
-    Scan the slope in S for valleys, and solve each by safeguarded secant steps.
+    Run Newton's method on n and S, then with the integer at each of its two neighbours. Without
+        a proof, probe towards the ends of each range for another local minimum. A row that is
+        left in doubt gets the search below.
+    Search the integer n on a geometric grid, bisect around each local minimum.
+    Scan the slope in S for local minima, and solve each by safeguarded secant steps.
     Set b to the root of its first-order condition, clamped to its bounds.
     Set Q to the best among its bounds and the roots of its first-order condition.
     No proof covers this search, so the status is local at best.
 """
 
+import math
 import mmap
 import os
 import pickle
@@ -56,34 +67,51 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
-
 PARAMETERS = (
     "sigma", "alpha", "beta", "rho", "K", "lam_1", "lam_2", "v", "F", "A", "S_b", "S_v", "x",
     "C_rw", "L", "C_i", "C_ab", "C_av", "C_r", "pi", "H_v", "H_b", "gamma", "e_1", "e_2",
 )
 VARIABLES = ("n", "Q", "b", "S")
 
-_Array = NDArray[Any]
-_Policy = tuple[Any, tuple[Any, ...]]  # a cost, up to a constant, and the coordinates that give it
 
-_BLOCK = 1024  # rows at a time, so that the work stays in the processor's cache
-_REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
-_STATUSES = ("optimal", "local", "unattained", "unbounded", "infeasible", "invalid", "failed")
-_OPTIMAL, _LOCAL, _UNATTAINED, _UNBOUNDED, _INFEASIBLE, _INVALID, _FAILED = range(7)
-_PENDING = -1  # left for the full scan
-_QUICK_BLOCK = 8192
+def _closed_form(
+    n, S, alpha, F, _Q_1, _Q_2, _Q_3, _Q_4, _Q_5, _Q_6, _Q_7, _Q_8, _Q_9, _Q_10, _reach, _share_b_1,
+):
+    """The best values of the eliminated variables, given n, S."""
+    # _share_b, where b = Q*_share_b*N: the first-order condition is linear.
+    # Its root is H_b/(H_b + 2*pi).
+    _share_b = clamp(_share_b_1, 0, 1)
+    # Q: the first-order condition balances two powers.
+    # Its root is sqrt(2*A**sigma*x*(H_b + 2*pi)*(alpha - S*beta)*(F*n + S_b +
+    # S_v)/(n*(2*A**sigma*H_b**2*alpha*M - 2*A**sigma*H_b**2*S*beta*M -
+    # 4*A**sigma*H_b*S*beta*pi*M + 4*A**sigma*H_b*alpha*pi*M + H_b**2*e_2*gamma*x*G -
+    # H_b*H_v*n*rho*x + H_b*H_v*n*x*G + 2*H_b*H_v*rho*x - H_b*H_v*x*G + 2*H_b*e_2*gamma*pi*x*G +
+    # 2*H_b*pi*x*N**2 - 2*H_v*n*pi*rho*x + 2*H_v*n*pi*x*G + 4*H_v*pi*rho*x - 2*H_v*pi*x*G))).
+    _t1 = _Q_7 * (F * n + _Q_2) * (S * _Q_1 + alpha) / n
+    _t2 = S * _Q_9 + _Q_10 + _Q_8 * n
+    Q = best_candidate(
+        lambda Q: Q * _t2 + _t1 / Q,
+        [np.sqrt(_Q_6 * (F * n + _Q_2) * (S * _Q_1 + alpha) / (n * (S * _Q_4 + _Q_3 * n + _Q_5)))],
+        1 / _reach,
+        _reach,
+        1,
+        False,
+    )
+    return {"_share_b": _share_b, "Q": Q}
 
 
 @dataclass(frozen=True)
 class Result:
-    """One value for each scenario. Numbers are NaN unless `status` is optimal or local."""
+    """The results listed above, for each scenario. Numbers are NaN where there is no policy."""
 
     n: Any
     Q: Any
@@ -91,9 +119,9 @@ class Result:
     S: Any
     D: Any
     objective: Any
-    terms: "dict[str, Any]"
-    status: Any
-    reason: Any
+    terms: "dict[str, Any]"  # by name; they add up to the objective
+    status: Any  # optimal (proved) or local; or unattained, unbounded, infeasible, invalid, failed
+    reason: Any  # why there is no policy
     _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
@@ -104,14 +132,19 @@ def solve(
     C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike, H_v: ArrayLike, H_b: ArrayLike,
     gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike, workers: int = 1,
 ) -> Result:
-    """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve(
+    """Maximize the objective in each scenario, on `workers` cores.
+
+    The parameters are numbers, or arrays that broadcast together; anything else is a ValueError.
+    A scenario outside the domain given above has the status invalid, and a reason.
+    """
+    return Result(**solve_batch(
+        _MODEL,
         [
             sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L, C_i, C_ab,
             C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
         ],
         workers,
-    )
+    ))
 
 
 def objective(
@@ -121,14 +154,15 @@ def objective(
     L: ArrayLike, C_i: ArrayLike, C_ab: ArrayLike, C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike,
     H_v: ArrayLike, H_b: ArrayLike, gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike,
 ) -> Any:
-    """The objective at a policy."""
-    return _evaluate(
-        _terms,
+    """The objective at a policy. The arguments broadcast, and their domain is not checked."""
+    return _MODEL.tabulate(
+        _MODEL.terms,
+        0,
         [
             n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L,
             C_i, C_ab, C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
         ],
-    ).sum(axis=-1)
+    )
 
 
 def gradient(
@@ -137,10 +171,11 @@ def gradient(
     F: ArrayLike, A: ArrayLike, S_b: ArrayLike, S_v: ArrayLike, x: ArrayLike, C_rw: ArrayLike,
     L: ArrayLike, C_i: ArrayLike, C_ab: ArrayLike, C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike,
     H_v: ArrayLike, H_b: ArrayLike, gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike,
-) -> _Array:
-    """The objective's first derivatives along the last axis, in the order of VARIABLES."""
-    return _evaluate(
+) -> Any:
+    """First derivatives of `objective`, on the same arguments. VARIABLES orders the last axis."""
+    return _MODEL.tabulate(
         _gradient,
+        1,
         [
             n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L,
             C_i, C_ab, C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
@@ -154,640 +189,519 @@ def hessian(
     F: ArrayLike, A: ArrayLike, S_b: ArrayLike, S_v: ArrayLike, x: ArrayLike, C_rw: ArrayLike,
     L: ArrayLike, C_i: ArrayLike, C_ab: ArrayLike, C_av: ArrayLike, C_r: ArrayLike, pi: ArrayLike,
     H_v: ArrayLike, H_b: ArrayLike, gamma: ArrayLike, e_1: ArrayLike, e_2: ArrayLike,
-) -> _Array:
-    """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
-    _entries = _evaluate(
+) -> Any:
+    """Second derivatives of `objective`, on the same arguments. VARIABLES orders the last axes."""
+    return _MODEL.tabulate(
         _hessian,
+        2,
         [
             n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L,
             C_i, C_ab, C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
         ],
     )
-    return _entries.reshape(*_entries.shape[:-1], 4, 4)
-
-
-# The model's formulas
 
 
 def _terms(
-    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
-    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
-    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
-    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
-    e_2: _Array,
-) -> list[Any]:
+    n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L, C_i, C_ab,
+    C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
+):
     G = (1 - e_1) * (1 - gamma)
     M = e_1 * (1 - gamma) + gamma * (1 - e_2)
-    N = -e_1 * (1 - gamma) - gamma * (1 - e_2) + 1
-    D = A**sigma * (-S * beta + alpha)
+    N = 1 - e_1 * (1 - gamma) - gamma * (1 - e_2)
+    D = A**sigma * (alpha - S * beta)
     P = D / rho
-    c = A + C_rw + K * P**lam_2 + L / P**lam_1
-    return [
-        D * (G * S + e_1 * v * (1 - gamma)) / G,
-        -D * (F * n + S_b + S_v) / (G * Q * n),
-        -D * (C_ab * e_2 * gamma + C_av * e_2 * gamma + C_i + C_r * e_1 * (1 - gamma) + c) / G,
-        -b**2 * pi / (G * Q),
-        -H_b * (D * M * Q / (G * x) + Q * e_2 * gamma / 2 + (N * Q - b)**2 / (2 * G * Q)),
-        -H_v * Q * (n / 2 - 1 / 2 - n * rho / (2 * G) + rho / G),
-    ]
-
-
-def _outputs(
-    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
-    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
-    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
-    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
-    e_2: _Array,
-) -> list[Any]:
-    D = A**sigma * (-S * beta + alpha)
-    return [D]
-
-
-def _gradient(
-    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
-    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
-    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
-    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
-    e_2: _Array,
-) -> list[Any]:
-    G = (1 - e_1) * (1 - gamma)
-    M = e_1 * (1 - gamma) + gamma * (1 - e_2)
-    N = -e_1 * (1 - gamma) - gamma * (1 - e_2) + 1
-    D = A**sigma * (-S * beta + alpha)
-    P = D / rho
-    c = A + C_rw + K * P**lam_2 + L / P**lam_1
-    _t1 = H_v * (-G + rho) / (2 * G)
-    _t2 = (S_b + S_v) / (G * Q)
-    _t3 = 1 / (G * Q**2)
-    _t4 = H_b * M / (G * x)
-    _t5 = A**sigma * beta / G
-    _t6 = D * _t5 / (P * rho)
-    return [
-        D * _t2 / n**2 + Q * _t1,
-        D * F * _t3
-        + D * _t3 * (S_b + S_v) / n
-        - D * _t4
-        - H_b * (e_2 * gamma / 2 + N**2 / G)
-        - H_v * (-1 / 2 + rho / G)
-        + _t1 * n
-        + _t3 * b**2 * pi
-        + H_b * N * b / (G * Q)
-        + H_b * (N * Q - b)**2 / (2 * G * Q**2),
-        H_b * N / G - b * (H_b + 2 * pi) / (G * Q),
-        A**sigma * F * beta / (G * Q)
-        + A**sigma * Q * _t4 * beta
-        - A**sigma * S * beta
-        + A**sigma * _t2 * beta / n
-        + D
-        + K * P**lam_2 * _t6 * lam_2
-        - L * _t6 * lam_1 / P**lam_1
-        + _t5 * c
-        + _t5
-        * (
-            C_ab * e_2 * gamma
-            + C_av * e_2 * gamma
-            + C_i
-            - C_r * e_1 * gamma
-            + C_r * e_1
-            + e_1 * gamma * v
-            - e_1 * v
+    c = A + C_rw + K * P**lam_2 + L * P**(-lam_1)
+    return {
+        "revenue": D * (G * S + e_1 * v * (1 - gamma)) / G,
+        "ordering": -D * (F * n + S_b + S_v) / (G * Q * n),
+        "production": (
+            -D * (C_ab * e_2 * gamma + C_av * e_2 * gamma + C_i + C_r * e_1 * (1 - gamma) + c) / G
         ),
-    ]
+        "backorders": -b**2 * pi / (G * Q),
+        "buyer_holding": (
+            -H_b * (D * M * Q / (G * x) + Q * e_2 * gamma / 2 + (N * Q - b)**2 / (2 * G * Q))
+        ),
+        "vendor_holding": -H_v * Q * (n / 2 - 1 / 2 - n * rho / (2 * G) + rho / G),
+    }
 
 
-def _hessian(
-    n: _Array, Q: _Array, b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
-    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
-    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
-    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
-    e_2: _Array,
-) -> list[Any]:
-    G = (1 - e_1) * (1 - gamma)
-    M = e_1 * (1 - gamma) + gamma * (1 - e_2)
-    N = -e_1 * (1 - gamma) - gamma * (1 - e_2) + 1
-    D = A**sigma * (-S * beta + alpha)
-    P = D / rho
-    _t1 = 1 / (G * Q**2)
-    _t2 = -D * _t1 * (S_b + S_v) / n**2 + H_v * (-G + rho) / (2 * G)
-    _t3 = A**sigma
-    _t4 = -_t3 * beta * (S_b + S_v) / (G * Q * n**2)
-    _t5 = 1 / (G * Q**3)
-    _t6 = _t1 * b * (H_b + 2 * pi)
-    _t7 = (
-        -F * _t1 * _t3 * beta - _t1 * _t3 * beta * (S_b + S_v) / n + H_b * M * _t3 * beta / (G * x)
-    )
-    _t8 = A**(2 * sigma)
-    _t9 = _t8 * beta**2 / G
-    _t10 = P**lam_2
-    _t11 = P**(-lam_1)
-    return [
-        -2 * D * (S_b + S_v) / (G * Q * n**3),
-        _t2,
-        0,
-        _t4,
-        _t2,
-        -2 * D * F * _t5
-        - 2 * D * _t5 * (S_b + S_v) / n
-        - 2 * H_b * N * _t1 * b
-        - H_b * _t5 * (N * Q - b)**2
-        - 2 * _t5 * b**2 * pi
-        + H_b * N**2 / (G * Q),
-        _t6,
-        _t7,
-        0,
-        _t6,
-        -(H_b + 2 * pi) / (G * Q),
-        0,
-        _t4,
-        _t7,
-        0,
-        -D * L * _t11 * _t9 * lam_1 * (lam_1 + 1) / (P**2 * rho**2)
-        + D * K * _t10 * _t8 * beta**2 * lam_2 * (1 - lam_2) / (G * P**2 * rho**2)
-        - 2 * K * _t10 * _t9 * lam_2 / (P * rho)
-        - 2 * _t3 * beta
-        + 2 * L * _t11 * _t8 * beta**2 * lam_1 / (G * P * rho),
-    ]
+def _outputs(S, sigma, alpha, beta, A):
+    D = A**sigma * (alpha - S * beta)
+    return {"D": D}
 
 
-def _requirements(
-    sigma: _Array, alpha: _Array, beta: _Array, rho: _Array, K: _Array, lam_1: _Array,
-    lam_2: _Array, v: _Array, F: _Array, A: _Array, S_b: _Array, S_v: _Array, x: _Array,
-    C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array, C_av: _Array, C_r: _Array, pi: _Array,
-    H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array, e_2: _Array,
-) -> list[tuple[Any, int, str]]:
-    """What the parameters must meet, with the status and the reason of a row that does not."""
-    return [
-        (np.isfinite(sigma), _INVALID, "sigma must be a finite number"),
-        (np.isfinite(alpha), _INVALID, "alpha must be a finite number"),
-        (np.isfinite(beta), _INVALID, "beta must be a finite number"),
-        (np.isfinite(rho), _INVALID, "rho must be a finite number"),
-        (np.isfinite(K), _INVALID, "K must be a finite number"),
-        (np.isfinite(lam_1), _INVALID, "lam_1 must be a finite number"),
-        (np.isfinite(lam_2), _INVALID, "lam_2 must be a finite number"),
-        (np.isfinite(v), _INVALID, "v must be a finite number"),
-        (np.isfinite(F), _INVALID, "F must be a finite number"),
-        (np.isfinite(A), _INVALID, "A must be a finite number"),
-        (np.isfinite(S_b), _INVALID, "S_b must be a finite number"),
-        (np.isfinite(S_v), _INVALID, "S_v must be a finite number"),
-        (np.isfinite(x), _INVALID, "x must be a finite number"),
-        (np.isfinite(C_rw), _INVALID, "C_rw must be a finite number"),
-        (np.isfinite(L), _INVALID, "L must be a finite number"),
-        (np.isfinite(C_i), _INVALID, "C_i must be a finite number"),
-        (np.isfinite(C_ab), _INVALID, "C_ab must be a finite number"),
-        (np.isfinite(C_av), _INVALID, "C_av must be a finite number"),
-        (np.isfinite(C_r), _INVALID, "C_r must be a finite number"),
-        (np.isfinite(pi), _INVALID, "pi must be a finite number"),
-        (np.isfinite(H_v), _INVALID, "H_v must be a finite number"),
-        (np.isfinite(H_b), _INVALID, "H_b must be a finite number"),
-        (np.isfinite(gamma), _INVALID, "gamma must be a finite number"),
-        (np.isfinite(e_1), _INVALID, "e_1 must be a finite number"),
-        (np.isfinite(e_2), _INVALID, "e_2 must be a finite number"),
-        (sigma > 0, _INVALID, "sigma must be above 0"),
-        (alpha > 0, _INVALID, "alpha must be above 0"),
-        (beta > 0, _INVALID, "beta must be above 0"),
-        (rho > 0, _INVALID, "rho must be above 0"),
-        (K > 0, _INVALID, "K must be above 0"),
-        (lam_1 > 0, _INVALID, "lam_1 must be above 0"),
-        (lam_2 > 0, _INVALID, "lam_2 must be above 0"),
-        (v > 0, _INVALID, "v must be above 0"),
-        (F > 0, _INVALID, "F must be above 0"),
-        (A > 0, _INVALID, "A must be above 0"),
-        (S_b > 0, _INVALID, "S_b must be above 0"),
-        (S_v > 0, _INVALID, "S_v must be above 0"),
-        (x > 0, _INVALID, "x must be above 0"),
-        (C_rw > 0, _INVALID, "C_rw must be above 0"),
-        (L > 0, _INVALID, "L must be above 0"),
-        (C_i > 0, _INVALID, "C_i must be above 0"),
-        (C_ab > 0, _INVALID, "C_ab must be above 0"),
-        (C_av > 0, _INVALID, "C_av must be above 0"),
-        (C_r > 0, _INVALID, "C_r must be above 0"),
-        (pi > 0, _INVALID, "pi must be above 0"),
-        (H_v > 0, _INVALID, "H_v must be above 0"),
-        (H_b > 0, _INVALID, "H_b must be above 0"),
-        (gamma > 0, _INVALID, "gamma must be above 0"),
-        (gamma < 1, _INVALID, "gamma must be below 1"),
-        (e_1 > 0, _INVALID, "e_1 must be above 0"),
-        (e_1 < 1, _INVALID, "e_1 must be below 1"),
-        (e_2 > 0, _INVALID, "e_2 must be above 0"),
-        (e_2 < 1, _INVALID, "e_2 must be below 1"),
-        (0 < alpha / beta, _INFEASIBLE, "no S lies between 0 and alpha/beta"),
-    ]
+def _domain(
+    sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L, C_i, C_ab, C_av, C_r,
+    pi, H_v, H_b, gamma, e_1, e_2,
+):
+    """What the parameters must meet, by the reason of a row that does not."""
+    return {
+        "sigma must be a finite number": np.isfinite(sigma),
+        "alpha must be a finite number": np.isfinite(alpha),
+        "beta must be a finite number": np.isfinite(beta),
+        "rho must be a finite number": np.isfinite(rho),
+        "K must be a finite number": np.isfinite(K),
+        "lam_1 must be a finite number": np.isfinite(lam_1),
+        "lam_2 must be a finite number": np.isfinite(lam_2),
+        "v must be a finite number": np.isfinite(v),
+        "F must be a finite number": np.isfinite(F),
+        "A must be a finite number": np.isfinite(A),
+        "S_b must be a finite number": np.isfinite(S_b),
+        "S_v must be a finite number": np.isfinite(S_v),
+        "x must be a finite number": np.isfinite(x),
+        "C_rw must be a finite number": np.isfinite(C_rw),
+        "L must be a finite number": np.isfinite(L),
+        "C_i must be a finite number": np.isfinite(C_i),
+        "C_ab must be a finite number": np.isfinite(C_ab),
+        "C_av must be a finite number": np.isfinite(C_av),
+        "C_r must be a finite number": np.isfinite(C_r),
+        "pi must be a finite number": np.isfinite(pi),
+        "H_v must be a finite number": np.isfinite(H_v),
+        "H_b must be a finite number": np.isfinite(H_b),
+        "gamma must be a finite number": np.isfinite(gamma),
+        "e_1 must be a finite number": np.isfinite(e_1),
+        "e_2 must be a finite number": np.isfinite(e_2),
+        "sigma must be above 0": sigma > 0,
+        "alpha must be above 0": alpha > 0,
+        "beta must be above 0": beta > 0,
+        "rho must be above 0": rho > 0,
+        "K must be above 0": K > 0,
+        "lam_1 must be above 0": lam_1 > 0,
+        "lam_2 must be above 0": lam_2 > 0,
+        "v must be above 0": v > 0,
+        "F must be above 0": F > 0,
+        "A must be above 0": A > 0,
+        "S_b must be above 0": S_b > 0,
+        "S_v must be above 0": S_v > 0,
+        "x must be above 0": x > 0,
+        "C_rw must be above 0": C_rw > 0,
+        "L must be above 0": L > 0,
+        "C_i must be above 0": C_i > 0,
+        "C_ab must be above 0": C_ab > 0,
+        "C_av must be above 0": C_av > 0,
+        "C_r must be above 0": C_r > 0,
+        "pi must be above 0": pi > 0,
+        "H_v must be above 0": H_v > 0,
+        "H_b must be above 0": H_b > 0,
+        "gamma must be above 0": gamma > 0,
+        "gamma must be below 1": gamma < 1,
+        "e_1 must be above 0": e_1 > 0,
+        "e_1 must be below 1": e_1 < 1,
+        "e_2 must be above 0": e_2 > 0,
+        "e_2 must be below 1": e_2 < 1,
+    }
+
+
+def _room(alpha, beta):
+    """Whether each variable's bounds leave it room, by the reason if not."""
+    return {"no S lies between 0 and alpha/beta": 0 < alpha / beta}
 
 
 def _constants(
-    sigma: _Array, alpha: _Array, beta: _Array, rho: _Array, K: _Array, lam_1: _Array,
-    lam_2: _Array, v: _Array, F: _Array, A: _Array, S_b: _Array, S_v: _Array, x: _Array,
-    C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array, C_av: _Array, C_r: _Array, pi: _Array,
-    H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array, e_2: _Array, _reach: float,
-    _shape: tuple[int, ...],
-) -> _Array:
-    """All that depends on parameters alone, worked out once for each row."""
+    sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L, C_i, C_ab, C_av, C_r,
+    pi, H_v, H_b, gamma, e_1, e_2, _reach,
+):
+    """All that the search reads of the parameters, worked out once for each row."""
     G = (1 - e_1) * (1 - gamma)
     M = e_1 * (1 - gamma) + gamma * (1 - e_2)
-    N = -e_1 * (1 - gamma) - gamma * (1 - e_2) + 1
+    N = 1 - e_1 * (1 - gamma) - gamma * (1 - e_2)
     _t1 = 1 / (H_b + 2 * pi)
     _t2 = A**sigma
     _t3 = 2 * H_b * pi * x
-    _t4 = H_v * (-1 / 2 + rho / G)
+    _t4 = H_v * (rho / G - 1 / 2)
     _t5 = N**2 / (2 * G)
     _t6 = e_2 * gamma / 2 + M * _t2 * alpha / (G * x)
     _t7 = N**2 * pi / G
     _t8 = K * _t2 * beta / G
     _t9 = L * _t2 * beta / G
     _t10 = _t2 * beta**2 / G
-    _c = np.empty((38, *_shape))
-    _c[0] = _reach
-    _c[1] = 1 / _reach
-    _c[2] = alpha / beta - 1 / _reach - np.abs(alpha / beta) / _reach**(13 / 50)
-    _c[3] = H_b * _t1
-    _c[4] = -beta
-    _c[5] = alpha
-    _c[6] = F
-    _c[7] = S_b + S_v
-    _c[8] = H_v * x * (G - rho) * (H_b + 2 * pi)
-    _c[9] = -2 * H_b * M * _t2 * beta * (H_b + 2 * pi)
-    _c[10] = (
-        G * H_b**2 * e_2 * gamma * x
-        - G * H_b * H_v * x
-        - 2 * G * H_v * pi * x
-        + G * _t3 * e_2 * gamma
-        + 2 * H_b**2 * M * _t2 * alpha
-        + 2 * H_b * H_v * rho * x
-        + 4 * H_b * M * _t2 * alpha * pi
-        + 4 * H_v * pi * rho * x
-        + N**2 * _t3
+    return {
+        "_n_min": 1,
+        "_n_max": _reach,
+        "_S_min": 1 / _reach,
+        "_S_max": alpha / beta - open_gap(alpha / beta, _reach),
+        "_share_b_1": H_b * _t1,
+        "_Q_1": -beta,  # multiplies S
+        "alpha": alpha,
+        "F": F,
+        "_Q_2": S_b + S_v,  # is added to F*n
+        "_Q_3": H_v * x * (G - rho) * (H_b + 2 * pi),  # multiplies n
+        "_Q_4": -2 * H_b * M * _t2 * beta * (H_b + 2 * pi),  # multiplies S
+        # is added to H_v*n*x*(H_b + 2*pi)*(G - rho) - 2*A**sigma*H_b*S*...
+        "_Q_5": (
+            G * H_b**2 * e_2 * gamma * x
+            - G * H_b * H_v * x
+            - 2 * G * H_v * pi * x
+            + G * _t3 * e_2 * gamma
+            + 2 * H_b**2 * M * _t2 * alpha
+            + 2 * H_b * H_v * rho * x
+            + 4 * H_b * M * _t2 * alpha * pi
+            + 4 * H_v * pi * rho * x
+            + N**2 * _t3
+        ),
+        # multiplies (alpha - S*beta)*(F*n + S_b + S_v)/(n*(2*A**sigma*...
+        "_Q_6": 2 * _t2 * x * (H_b + 2 * pi),
+        "_Q_7": _t2 / G,  # multiplies (alpha - S*beta)*(F*n + S_b + S_v)/n
+        "_Q_8": H_v * (1 / 2 - rho / (2 * G)),  # multiplies n
+        "_Q_9": -H_b * M * _t2 * beta / (G * x),  # multiplies S
+        # is added to H_v*n*(1/2 - rho/(2*G)) - A**sigma*H_b*S*beta*M/(x...
+        "_Q_10": (
+            H_b**2 * (H_b * _t5 + _t7) / (H_b + 2 * pi)**2
+            + H_b * (_t5 + _t6)
+            + _t4
+            - H_b**2 * N**2 * _t1 / G
+        ),
+        "_cost_1": H_b * _t6 + _t4,  # multiplies Q
+        # multiplies S
+        "_cost_2": (
+            _t2 * beta * e_1 * v * (1 - gamma) / G
+            - _t2 * alpha
+            - _t2 * beta
+            * (A + C_ab * e_2 * gamma + C_av * e_2 * gamma + C_i + C_r * e_1 * (1 - gamma) + C_rw)
+            / G
+        ),
+        "_cost_3": _t2 * beta,  # multiplies S**2
+        "N": N,
+        "_cost_4": H_b / (2 * G),  # multiplies (Q*N - Q*_share_b*N)**2/Q
+        "_cost_5": F * _t2 * alpha / G,  # multiplies 1/Q
+        "_cost_6": _t2 / rho,  # multiplies alpha - S*beta
+        "lam_2": lam_2,
+        "_cost_7": K * _t2 * alpha / G,  # multiplies (A**sigma*(alpha - S*beta)/rho)**lam_2
+        "_cost_8": -lam_1,  # in (A**sigma*(alpha - S*beta)/rho)**(-lam_1)
+        "_cost_9": L * _t2 * alpha / G,  # multiplies (A**sigma*(alpha - S*beta)/rho)**(-lam_1)
+        "_cost_10": _t7,  # multiplies Q*_share_b**2
+        "_cost_11": -F * _t2 * beta / G,  # multiplies S/Q
+        "_cost_12": -_t8,  # multiplies S*(A**sigma*(alpha - S*beta)/rho)**lam_2
+        "_cost_13": -_t9,  # multiplies S/(A**sigma*(alpha - S*beta)/rho)**lam_1
+        "_cost_14": _t2 * alpha * (S_b + S_v) / G,  # multiplies 1/(Q*n)
+        "_cost_15": -_t2 * beta * (S_b + S_v) / G,  # multiplies S/(Q*n)
+        "_slopes_1": 2 * _t2 * beta,  # multiplies S
+        # multiplies S*(A**sigma*(alpha - S*beta)/rho)**lam_2/(alpha - ...
+        "_slopes_2": K * _t10 * lam_2,
+        # multiplies (A**sigma*(alpha - S*beta)/rho)**lam_2/(alpha - S*...
+        "_slopes_3": -_t8 * alpha * lam_2,
+        # multiplies S/((A**sigma*(alpha - S*beta)/rho)**lam_1*(alpha -...
+        "_slopes_4": -L * _t10 * lam_1,
+        # multiplies 1/((A**sigma*(alpha - S*beta)/rho)**lam_1*(alpha -...
+        "_slopes_5": _t9 * alpha * lam_1,
+        "_proved": False,  # where the search is proved to end at the global optimum
+    }
+
+
+def _cost(
+    n, Q, S, alpha, lam_2, N, _Q_1, _Q_8, _Q_9, _cost_1, _cost_2, _cost_3, _cost_4, _cost_5,
+    _cost_6, _cost_7, _cost_8, _cost_9, _cost_10, _cost_11, _cost_12, _cost_13, _cost_14, _cost_15,
+    _share_b,
+):
+    """What is minimised, up to a constant."""
+    _t1 = _cost_6 * (S * _Q_1 + alpha)
+    _t2 = _t1**lam_2
+    _t3 = _t1**_cost_8
+    return (
+        Q * S * _Q_9
+        + Q * _Q_8 * n
+        + Q * _cost_1
+        + Q * _cost_10 * _share_b**2
+        + S**2 * _cost_3
+        + S * _cost_12 * _t2
+        + S * _cost_13 * _t3
+        + S * _cost_2
+        + _cost_7 * _t2
+        + _cost_9 * _t3
+        + S * _cost_11 / Q
+        + S * _cost_15 / (Q * n)
+        + _cost_14 / (Q * n)
+        + _cost_4 * (N * Q - N * Q * _share_b)**2 / Q
+        + _cost_5 / Q
     )
-    _c[11] = 2 * _t2 * x * (H_b + 2 * pi)
-    _c[12] = _t2 / G
-    _c[13] = H_v * (1 / 2 - rho / (2 * G))
-    _c[14] = -H_b * M * _t2 * beta / (G * x)
-    _c[15] = (
-        H_b**2 * (H_b * _t5 + _t7) / (H_b + 2 * pi)**2
-        + H_b * (_t5 + _t6)
-        + _t4
-        - H_b**2 * N**2 * _t1 / G
-    )
-    _c[16] = H_b * _t6 + _t4
-    _c[17] = (
-        -_t2 * alpha
-        + _t2 * beta * e_1 * v * (1 - gamma) / G
-        - _t2
-        * beta
-        * (A + C_ab * e_2 * gamma + C_av * e_2 * gamma + C_i + C_r * e_1 * (1 - gamma) + C_rw)
-        / G
-    )
-    _c[18] = _t2 * beta
-    _c[19] = N
-    _c[20] = H_b / (2 * G)
-    _c[21] = F * _t2 * alpha / G
-    _c[22] = _t2 / rho
-    _c[23] = lam_2
-    _c[24] = K * _t2 * alpha / G
-    _c[25] = -lam_1
-    _c[26] = L * _t2 * alpha / G
-    _c[27] = _t7
-    _c[28] = -F * _t2 * beta / G
-    _c[29] = -_t8
-    _c[30] = -_t9
-    _c[31] = _t2 * alpha * (S_b + S_v) / G
-    _c[32] = -_t2 * beta * (S_b + S_v) / G
-    _c[33] = 2 * _t2 * beta
-    _c[34] = K * _t10 * lam_2
-    _c[35] = -_t8 * alpha * lam_2
-    _c[36] = -L * _t10 * lam_1
-    _c[37] = _t9 * alpha * lam_1
-    return _c
 
 
-# The solution plan
+def _slopes(
+    n, Q, S, alpha, lam_2, _Q_1, _Q_9, _cost_2, _cost_6, _cost_8, _cost_11, _cost_12, _cost_13,
+    _cost_15, _slopes_1, _slopes_2, _slopes_3, _slopes_4, _slopes_5,
+):
+    """The cost's derivatives in the searched variables."""
+    _t1 = _cost_6 * (S * _Q_1 + alpha)
+    _t2 = _t1**lam_2
+    _t3 = _t1**_cost_8
+    _t4 = 1 / (S * _Q_1 + alpha)
+    return {
+        "S": (
+            Q * _Q_9
+            + S * _slopes_1
+            + S * _slopes_2 * _t2 * _t4
+            + S * _slopes_4 * _t3 * _t4
+            + _cost_12 * _t2
+            + _cost_13 * _t3
+            + _cost_2
+            + _slopes_3 * _t2 * _t4
+            + _slopes_5 * _t3 * _t4
+            + _cost_11 / Q
+            + _cost_15 / (Q * n)
+        ),
+    }
 
 
-def _completed(_c: _Array, n: _Array, S: _Array) -> tuple[Any, ...]:
-    """The whole policy, given the variables that are searched."""
-    # _share_b: the first-order condition is linear
-    _share_b = _clamp(_c[3], 0, 1)
-    # Q: the first-order condition balances two powers
-    _t1 = _c[12] * (S * _c[4] + _c[5]) * (_c[6] * n + _c[7]) / n
-    _t2 = S * _c[14] + _c[13] * n + _c[15]
-    Q = _cheapest(
-        lambda Q: Q * _t2 + _t1 / Q,
-        [
-            np.sqrt(
-                _c[11]
-                * (S * _c[4] + _c[5])
-                * (_c[6] * n + _c[7])
-                / (n * (S * _c[9] + _c[10] + _c[8] * n))
-            ),
-        ],
-        _c[1],
-        _c[0],
-        1,
-        False,
-    )
-    return (n, Q, _share_b, S)
+def _open_ends(n, Q, S, _S_max, _S_min, _n_max, _reach):
+    return {
+        "n grows": n >= _n_max,
+        "Q falls to 0": Q <= 1 / _reach,
+        "Q grows": Q >= _reach,
+        "S falls to 0": S <= _S_min,
+        "S rises to alpha/beta": S >= _S_max,
+    }
 
 
-def _priced(_c: _Array, n: _Array, S: _Array) -> _Policy:
-    n, Q, _share_b, S = _point = _completed(_c, n, S)
-    _t1 = _c[22] * (S * _c[4] + _c[5])
-    _t2 = _t1**_c[23]
-    _t3 = _t1**_c[25]
-    _cost = (
-        Q * S * _c[14]
-        + Q * _c[13] * n
-        + Q * _c[16]
-        + Q * _c[27] * _share_b**2
-        + S**2 * _c[18]
-        + S * _c[17]
-        + S * _c[29] * _t2
-        + S * _c[30] * _t3
-        + _c[24] * _t2
-        + _c[26] * _t3
-        + S * _c[28] / Q
-        + S * _c[32] / (Q * n)
-        + _c[20] * (-Q * _c[19] * _share_b + Q * _c[19])**2 / Q
-        + _c[21] / Q
-        + _c[31] / (Q * n)
-    )
-    return _cost, _point
+def _policy(n, Q, S, gamma, e_1, e_2, _share_b):
+    N = 1 - e_1 * (1 - gamma) - gamma * (1 - e_2)
+    return {"n": n, "Q": Q, "b": N * Q * _share_b, "S": S}
 
 
-def _slopes(_c: _Array, n: _Array, S: _Array) -> list[Any]:
-    """The variables with a formula are at their best, so their own change does not count."""
-    n, Q, _share_b, S = _completed(_c, n, S)
-    _t1 = _c[22] * (S * _c[4] + _c[5])
-    _t2 = _t1**_c[23]
-    _t3 = _t1**_c[25]
-    _t4 = 1 / (S * _c[4] + _c[5])
-    return [
-        Q * _c[14]
-        + S * _c[33]
-        + S * _c[34] * _t2 * _t4
-        + S * _c[36] * _t3 * _t4
-        + _c[17]
-        + _c[29] * _t2
-        + _c[30] * _t3
-        + _c[35] * _t2 * _t4
-        + _c[37] * _t3 * _t4
-        + _c[28] / Q
-        + _c[32] / (Q * n),
-    ]
-
-
-def _best_S(_c: _Array, n: _Array) -> _Policy:
-    _rows = (_c, n)
-    S = _search_line(_priced, _slopes, _rows, _c[1], _c[2], _between)
-    return _priced(*_rows, S)
-
-
-def _local(_c: _Array, n: _Array, S: _Array) -> tuple[Any, list[Any], list[list[Any]]]:
-    """The cost, its slopes and its curvatures, in the logarithms of the positive variables."""
-    n, Q, _share_b, S = _completed(_c, n, S)
-    _term1 = Q * _c[16]
-    _term2 = S * _c[17]
-    _term3 = S**2 * _c[18]
-    _term4 = _c[21] / Q
-    _term5 = Q * S * _c[14]
-    _term6 = Q * _c[13] * n
-    _term7 = S * _c[28] / Q
-    _term8 = _c[31] / (Q * n)
-    _term9 = S * _c[32] / (Q * n)
-    _t1 = _c[22] * (S * _c[4] + _c[5])
-    _t2 = _t1**_c[23]
-    _t3 = _t1**_c[25]
-    _t4 = S * _c[29] * _t2 + S * _c[30] * _t3 + _term2 + _term5
-    _t5 = -Q * _c[19] * _share_b + Q * _c[19]
+def _expansion(
+    n, Q, S, alpha, lam_2, N, _Q_1, _Q_8, _Q_9, _cost_1, _cost_2, _cost_3, _cost_4, _cost_5,
+    _cost_6, _cost_7, _cost_8, _cost_9, _cost_10, _cost_11, _cost_12, _cost_13, _cost_14, _cost_15,
+    _reach, _share_b,
+):
+    """The cost, its gradient and its Hessian's lower triangle in n, S; in the logarithms of those
+    that are positive.
+    """
+    _term_1 = Q * _cost_1
+    _term_2 = S * _cost_2
+    _term_3 = S**2 * _cost_3
+    _term_4 = _cost_5 / Q
+    _term_5 = Q * S * _Q_9
+    _term_6 = Q * _Q_8 * n
+    _term_7 = S * _cost_11 / Q
+    _term_8 = _cost_14 / (Q * n)
+    _term_9 = S * _cost_15 / (Q * n)
+    _t1 = _cost_6 * (S * _Q_1 + alpha)
+    _t2 = _t1**lam_2
+    _t3 = _t1**_cost_8
+    _t4 = S * _cost_12 * _t2 + S * _cost_13 * _t3 + _term_2 + _term_5
+    _t5 = N * Q - N * Q * _share_b
     _t6 = (
-        Q * _c[27] * _share_b**2
-        + _term1
-        + _term4
-        + _term6
-        + _term7
-        + _term8
-        + _term9
-        + _c[20] * _t5**2 / Q
+        Q * _cost_10 * _share_b**2
+        + _term_1
+        + _term_4
+        + _term_6
+        + _term_7
+        + _term_8
+        + _term_9
+        + _cost_4 * _t5**2 / Q
     )
-    _t7 = 1 / (S * _c[4] + _c[5])
-    _t8 = S**2 * _c[4] * _t7
-    _t9 = _c[23] * _c[29] * _t2 * _t8
-    _t10 = _c[25] * _c[30] * _t3 * _t8
+    _t7 = 1 / (S * _Q_1 + alpha)
+    _t8 = S**2 * _Q_1 * _t7
+    _t9 = _cost_12 * _t2 * _t8 * lam_2
+    _t10 = _cost_13 * _cost_8 * _t3 * _t8
     _t11 = (
-        S * _c[23] * _c[24] * _c[4] * _t2 * _t7
-        + S * _c[25] * _c[26] * _c[4] * _t3 * _t7
+        S * _Q_1 * _cost_7 * _t2 * _t7 * lam_2
+        + S * _Q_1 * _cost_8 * _cost_9 * _t3 * _t7
         + _t4
-        + _term7
-        + _term9
+        + _term_7
+        + _term_9
     )
-    _t12 = _c[4]**2 / (S * _c[4] + _c[5])**2
-    _t13 = _c[20] * (-2 * _c[19] * _share_b + 2 * _c[19])
-    _h0_0 = _term6 + _term8 + _term9
-    _h0_1 = -_term9
-    _h0_3 = _term6 + _term8 + _term9
-    _h1_1 = (
-        S**3 * _c[23]**2 * _c[29] * _t12 * _t2
-        - S**3 * _c[23] * _c[29] * _t12 * _t2
-        + S**3 * _c[25]**2 * _c[30] * _t12 * _t3
-        - S**3 * _c[25] * _c[30] * _t12 * _t3
-        + S**2 * _c[23]**2 * _c[24] * _t12 * _t2
-        - S**2 * _c[23] * _c[24] * _t12 * _t2
-        + S**2 * _c[25]**2 * _c[26] * _t12 * _t3
-        - S**2 * _c[25] * _c[26] * _t12 * _t3
+    _t12 = _Q_1**2 / (S * _Q_1 + alpha)**2
+    _t13 = _cost_4 * (2 * N - 2 * N * _share_b)
+    _h_n_n = _term_6 + _term_8 + _term_9
+    _h_n_S = -_term_9
+    _h_n_Q = _term_6 + _term_8 + _term_9
+    _h_S_S = (
+        S**3 * _cost_12 * _t12 * _t2 * lam_2**2
+        - S**3 * _cost_12 * _t12 * _t2 * lam_2
+        + S**3 * _cost_13 * _cost_8**2 * _t12 * _t3
+        - S**3 * _cost_13 * _cost_8 * _t12 * _t3
+        + S**2 * _cost_7 * _t12 * _t2 * lam_2**2
+        - S**2 * _cost_7 * _t12 * _t2 * lam_2
+        + S**2 * _cost_8**2 * _cost_9 * _t12 * _t3
+        - S**2 * _cost_8 * _cost_9 * _t12 * _t3
         + 3 * _t10
         + _t11
         + 3 * _t9
-        + 4 * _term3
+        + 4 * _term_3
     )
-    _h1_3 = _term5 - _term7 - _term9
-    _h2_2 = 2 * Q * _c[19]**2 * _c[20] + 2 * Q * _c[27]
-    _h2_3 = -2 * Q * _c[19] * _c[20] * (-_c[19] * _share_b + _c[19]) + 2 * Q * _c[27] * _share_b
-    _h3_3 = Q * _t13 * (-_c[19] * _share_b + _c[19]) - _t13 * _t5 + _t6 + _term5
-    _give = _compliance(Q, _c[1], _c[0], _h3_3)
-    _h0_0 = _h0_0 - _h0_3 * _h0_3 * _give
-    _h0_1 = _h0_1 - _h0_3 * _h1_3 * _give
-    _h0_2 = -_h0_3 * _h2_3 * _give
-    _h1_1 = _h1_1 - _h1_3 * _h1_3 * _give
-    _h1_2 = -_h1_3 * _h2_3 * _give
-    _h2_2 = _h2_2 - _h2_3 * _h2_3 * _give
-    _give = _compliance(_share_b, 0, 1, _h2_2)
-    _h0_0 = _h0_0 - _h0_2 * _h0_2 * _give
-    _h0_1 = _h0_1 - _h0_2 * _h1_2 * _give
-    _h1_1 = _h1_1 - _h1_2 * _h1_2 * _give
+    _h_S_Q = _term_5 - _term_7 - _term_9
+    _h_share_b_share_b = 2 * N**2 * Q * _cost_4 + 2 * Q * _cost_10
+    _h_share_b_Q = 2 * Q * _cost_10 * _share_b - 2 * N * Q * _cost_4 * (N - N * _share_b)
+    _h_Q_Q = Q * _t13 * (N - N * _share_b) - _t13 * _t5 + _t6 + _term_5
+    # Let the eliminated variables adapt.
+    _inverse_Q = inverse_pivot(Q, 1 / _reach, _reach, _h_Q_Q)
+    _h_n_n = _h_n_n - _h_n_Q**2 * _inverse_Q
+    _h_n_S = _h_n_S - _h_S_Q * _h_n_Q * _inverse_Q
+    _h_n_share_b = -_h_n_Q * _h_share_b_Q * _inverse_Q
+    _h_S_S = _h_S_S - _h_S_Q**2 * _inverse_Q
+    _h_S_share_b = -_h_S_Q * _h_share_b_Q * _inverse_Q
+    _h_share_b_share_b = _h_share_b_share_b - _h_share_b_Q**2 * _inverse_Q
+    _inverse_share_b = inverse_pivot(_share_b, 0, 1, _h_share_b_share_b)
+    _h_n_n = _h_n_n - _h_n_share_b**2 * _inverse_share_b
+    _h_n_S = _h_n_S - _h_S_share_b * _h_n_share_b * _inverse_share_b
+    _h_S_S = _h_S_S - _h_S_share_b**2 * _inverse_share_b
     return (
-        _c[24] * _t2 + _c[26] * _t3 + _t4 + _t6 + _term3,
-        [_term6 - _term8 - _term9, _t10 + _t11 + _t9 + 2 * _term3],
-        [[_h0_0], [_h0_1, _h1_1]],
+        _cost_7 * _t2 + _cost_9 * _t3 + _t4 + _t6 + _term_3,
+        [_term_6 - _term_8 - _term_9, _t10 + _t11 + _t9 + 2 * _term_3],
+        [[_h_n_n], [_h_n_S, _h_S_S]],
     )
 
 
-# For each searched variable: whether it moves in logarithms, and what each of its ends is like.
-_SEARCHED = [(True, "closed", "far"), (True, "far", "open")]
+def _gradient(
+    n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, v, F, A, S_b, S_v, x, C_rw, L, C_i, C_ab,
+    C_av, C_r, pi, H_v, H_b, gamma, e_1, e_2,
+):
+    G = (1 - e_1) * (1 - gamma)
+    M = e_1 * (1 - gamma) + gamma * (1 - e_2)
+    N = 1 - e_1 * (1 - gamma) - gamma * (1 - e_2)
+    D = A**sigma * (alpha - S * beta)
+    P = D / rho
+    c = A + C_rw + K * P**lam_2 + L * P**(-lam_1)
+    _t1 = H_v * (rho - G) / (2 * G)
+    _t2 = (S_b + S_v) / (G * Q)
+    _t3 = 1 / (G * Q**2)
+    _t4 = H_b * M / (G * x)
+    _t5 = A**sigma * beta / G
+    _t6 = D * _t5 / (P * rho)
+    return {
+        "n": D * _t2 / n**2 + Q * _t1,
+        "Q": (
+            D * F * _t3
+            + D * _t3 * (S_b + S_v) / n
+            - D * _t4
+            - H_b * (e_2 * gamma / 2 + N**2 / G)
+            - H_v * (rho / G - 1 / 2)
+            + _t1 * n
+            + _t3 * b**2 * pi
+            + H_b * N * b / (G * Q)
+            + H_b * (N * Q - b)**2 / (2 * G * Q**2)
+        ),
+        "b": H_b * N / G - b * (H_b + 2 * pi) / (G * Q),
+        "S": (
+            A**sigma * F * beta / (G * Q)
+            + A**sigma * Q * _t4 * beta
+            - A**sigma * S * beta
+            + A**sigma * _t2 * beta / n
+            + D
+            + K * P**lam_2 * _t6 * lam_2
+            - L * P**(-lam_1) * _t6 * lam_1
+            + _t5 * c
+            + _t5
+            * (
+                C_ab * e_2 * gamma
+                + C_av * e_2 * gamma
+                + C_i
+                - C_r * e_1 * gamma
+                + C_r * e_1
+                + e_1 * gamma * v
+                - e_1 * v
+            )
+        ),
+    }
 
 
-def _limits(_c: _Array) -> list[tuple[Any, Any]]:
-    return [(1, _c[0]), (_c[1], _c[2])]
+def _hessian(
+    n, Q, b, S, sigma, alpha, beta, rho, K, lam_1, lam_2, F, A, S_b, S_v, x, L, pi, H_v, H_b, gamma,
+    e_1, e_2,
+):
+    """The upper triangle, without its zeros."""
+    G = (1 - e_1) * (1 - gamma)
+    M = e_1 * (1 - gamma) + gamma * (1 - e_2)
+    N = 1 - e_1 * (1 - gamma) - gamma * (1 - e_2)
+    D = A**sigma * (alpha - S * beta)
+    P = D / rho
+    _t1 = 1 / (G * Q**2)
+    _t2 = A**sigma
+    _t3 = 1 / (G * Q**3)
+    _t4 = A**(2 * sigma)
+    _t5 = _t4 * beta**2 / G
+    _t6 = P**lam_2
+    _t7 = P**(-lam_1)
+    return {
+        "n n": -2 * D * (S_b + S_v) / (G * Q * n**3),
+        "n Q": H_v * (rho - G) / (2 * G) - D * _t1 * (S_b + S_v) / n**2,
+        "n S": -_t2 * beta * (S_b + S_v) / (G * Q * n**2),
+        "Q Q": (
+            H_b * N**2 / (G * Q)
+            - 2 * D * F * _t3
+            - 2 * D * _t3 * (S_b + S_v) / n
+            - 2 * H_b * N * _t1 * b
+            - H_b * _t3 * (N * Q - b)**2
+            - 2 * _t3 * b**2 * pi
+        ),
+        "Q b": _t1 * b * (H_b + 2 * pi),
+        "Q S": (
+            H_b * M * _t2 * beta / (G * x)
+            - F * _t1 * _t2 * beta
+            - _t1 * _t2 * beta * (S_b + S_v) / n
+        ),
+        "b b": -(H_b + 2 * pi) / (G * Q),
+        "S S": (
+            D * K * _t4 * _t6 * beta**2 * lam_2 * (1 - lam_2) / (G * P**2 * rho**2)
+            - D * L * _t5 * _t7 * lam_1 * (lam_1 + 1) / (P**2 * rho**2)
+            - 2 * K * _t5 * _t6 * lam_2 / (P * rho)
+            - 2 * _t2 * beta
+            + 2 * L * _t4 * _t7 * beta**2 * lam_1 / (G * P * rho)
+        ),
+    }
 
 
-def _guesses(_c: _Array) -> list[Any]:
-    """Where the plain powers in the cost balance; 0 stands for no guess."""
-    return [0, 0]
+# From here on, the code is the same in every solver that needs it.
+
+TINY = 1e-300  # absolute: keeps a divisor off zero, and changes no number that data can hold
+HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
+ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
+COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
+EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
+REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
+OPEN_GAP_EXPONENT = -0.26  # REACH to this power is 1e-13, the gap kept from any other open bound
+SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
+SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+ROOT_WIDTH = 1e-13  # a bracket this narrow holds a few hundred floats
+ROOT_RESIDUAL = 1e-12  # of the slopes at the ends of the first bracket: what is left is noise
+POLE_GROWTH = 1e6  # a slope that grows so much as its bracket shrinks has a pole, not a zero
+INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
+ROUGH_STEP = 0.1  # after a step this short, the cost is known well enough to rank candidates
+FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
+RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
+END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
+Array = NDArray[Any]
+Rows = dict[str, Any]  # by name, an array with an entry for each scenario, or one value for all
+Formula = Callable[..., Any]
 
 
-def _is_proved(_c: _Array) -> Any:
-    """Where the search is proved to end at the global optimum."""
-    return False
+def apply(formula: Formula, rows: Rows) -> Any:
+    """Call a formula with the columns that its arguments name."""
+    code = formula.__code__
+    return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 
-def _optimise(_c: _Array) -> tuple[_Policy, Any]:
-    """The best policy of each row, and whether a proof covers it."""
-    _proved = _is_proved(_c)
-    _guess = 1
-    n, _settled = _search_integer(_best_S, (_c,), 1, _c[0], _guess, _proved)
-    return _best_S(_c, n), _proved & _settled
+def take(rows: Rows, index: Any) -> Rows:
+    return {name: x[index] if getattr(x, "ndim", 0) else x for name, x in rows.items()}
 
 
-def _open_ends(
-    _c: _Array, n: _Array, Q: _Array, _share_b: _Array, S: _Array,
-) -> list[tuple[Any, str]]:
-    """Where a variable has run to an end that its range does not include."""
-    return [
-        (n >= _c[0], " as n grows"),
-        (Q <= _c[1], " as Q falls to 0"),
-        (Q >= _c[0], " as Q grows"),
-        (S <= _c[1], " as S falls to 0"),
-        (S >= _c[2], " as S rises to alpha/beta"),
-    ]
+def count_of(rows: Rows) -> int:
+    return len(rows["status"])
 
 
-def _variables(
-    n: _Array, Q: _Array, _share_b: _Array, S: _Array, sigma: _Array, alpha: _Array, beta: _Array,
-    rho: _Array, K: _Array, lam_1: _Array, lam_2: _Array, v: _Array, F: _Array, A: _Array,
-    S_b: _Array, S_v: _Array, x: _Array, C_rw: _Array, L: _Array, C_i: _Array, C_ab: _Array,
-    C_av: _Array, C_r: _Array, pi: _Array, H_v: _Array, H_b: _Array, gamma: _Array, e_1: _Array,
-    e_2: _Array,
-) -> list[Any]:
-    N = -e_1 * (1 - gamma) - gamma * (1 - e_2) + 1
-    return [n, Q, N * Q * _share_b, S]
+def concatenate(batches: Sequence[Rows]) -> Rows:
+    """Batches with the same columns, one after another."""
+    return {
+        name: np.concatenate([each[name] for each in batches]) if getattr(x, "ndim", 0) else x
+        for name, x in batches[0].items()
+    }
 
 
-# From arrays of parameters to a result
+def is_less(a: Any, b: Any) -> Array:
+    """Less by more than rounding."""
+    return a + ROUNDING * np.abs(a) < b
 
 
-def _columns(
-    names: Sequence[str], values: Sequence[ArrayLike]
-) -> tuple[list[_Array], tuple[int, ...]]:
-    """The values as arrays of floats, and their common shape."""
-    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
-    shapes = {name: each.shape for name, each in arrays.items()}
-    shape = _common_shape(shapes)
-    return [_spread_to(each, shape) for each in arrays.values()], shape
-
-
-def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
-
-
-def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns, shape = _columns(VARIABLES + PARAMETERS, values)
-    with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
-
-
-def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
-    columns, shape = _columns(PARAMETERS, values)
-    count = int(np.prod(shape))
-    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = _blank((12, count), np.nan, workers)
-    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
-
-    def solve_from(start: int) -> None:
-        """Hard rows are set aside and scanned together, so that they hold no block up."""
-        stop = min(start + step, count)
-        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-            for first in range(start, stop, _QUICK_BLOCK):
-                part = slice(first, first + _QUICK_BLOCK)
-                codes[part] = _PENDING
-                _solve_quickly([column[part] for column in flat], numbers[:, part], codes[part])
-            pending = start + np.flatnonzero(codes[start:stop] == _PENDING)
-            for first in range(0, pending.size, _BLOCK):
-                rows = pending[first : first + _BLOCK]
-                own = np.full((len(numbers), rows.size), np.nan), 0 * codes[rows], reasons[rows]
-                _solve_block([column[rows] for column in flat], *own)
-                numbers[:, rows], codes[rows], reasons[rows] = own
-
-    step = _QUICK_BLOCK * min(count // (_QUICK_BLOCK * 8) + 1, 16)
-    _in_parallel(solve_from, range(0, count, step), workers, reasons)
-    limits = numbers[5]
-    if (unsolved := codes > _LOCAL).any():
-        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
-        numbers[:, unsolved] = np.nan
-    statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
-    names = ("revenue", "ordering", "production", "backorders", "buyer_holding", "vendor_holding")
-    terms = dict(zip(names, results[6:-3], strict=True))
-    return Result(*results[:6], terms, *results[-3:])  # type: ignore[call-arg]
-
-
-def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
-    """Fill in the numbers, status codes and reasons of one block of rows."""
-    _refuse(_requirements(*block), codes, reasons)
-    rows = np.flatnonzero(codes == _OPTIMAL)
-    if not rows.size:
-        return
-    where = rows if rows.size < codes.size else slice(None)
-    block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.shape)
-    (_, point), proved = _optimise(constants)
-    for row, values in zip(numbers, _reported(point, block), strict=True):
-        row[where] = values
-    codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
-
-    lost = rows[~np.isfinite(numbers[5, where])]
-    codes[lost], reasons[lost] = _FAILED, "the search found no optimum with a finite objective"
-    for at_end, movement in reversed(_open_ends(constants, *point)):
-        if (ended := np.flatnonzero(np.broadcast_to(at_end, rows.shape))).size:
-            codes[rows[ended]], reasons[rows[ended]] = _UNATTAINED, movement
-    if (ended := np.flatnonzero(codes[where] == _UNATTAINED)).size:
-        endless = _is_endless([column[ended] for column in block], ended.size)
-        trend = np.where(endless, "improves without limit", "only approaches its best value")
-        codes[rows[ended[endless]]] = _UNBOUNDED
-        reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-
-
-def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
-    """The variables, the outputs, the objective and its terms."""
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    return [*policy, *_outputs(*policy, *block), sum(terms), *terms]
-
-
-def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
-    """Mark each row that is still in play with the first requirement that it breaks."""
-    for met, code, reason in requirements:
-        if not np.all(met):
-            broken = np.logical_not(met) & (codes == _OPTIMAL)
-            codes[broken], reasons[broken] = code, reason
-
-
-def _is_endless(block: list[_Array], count: int) -> _Array:
-    """Whether the gain from moving the open ends further out fails to die away."""
-    near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
-        for share in (1 / 3, 2 / 3, 1)
-    )
-    gain = middle - far
-    return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
-
-
-def _floats(name: str, value: ArrayLike) -> _Array:
+def as_floats(name: str, value: ArrayLike) -> Array:
     try:
-        if np.iscomplexobj(value):
+        if (array := np.asarray(value)).dtype.kind == "c":
             raise TypeError
-        return np.asarray(value, dtype=float)
+        return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
@@ -795,300 +709,472 @@ def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
-    """The rows in the batch's shape; a plain number or word for a single scenario."""
-    own = shape + rows.shape[1:]
-    return rows.reshape(own) if own else rows.item()
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A model whose parameters and variables are single numbers in each scenario."""
+
+    parameters: Sequence[str]
+    variables: Sequence[str]
+    reported: Sequence[str]  # the numbers of a result
+    requirements: dict[int, Formula]  # by the status of a row that breaks one
+    terms: Formula
+    outputs: Formula | None = None
+    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
+    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
+    forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        """The values broadcast to one column each, and the shape of the batch."""
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        shape = common_shape({name: x.shape for name, x in arrays.items()})
+        full = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in arrays.items()}
+        return {name: x.reshape(-1) for name, x in full.items()} | {"_sizes": {}}, shape
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        return apply(formula, rows)
+
+    def tabulate(self, formula: Formula, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The sum of the terms (order 0), the gradient (1) or the Hessian (2) at a policy."""
+        rows, shape = self.as_rows([*self.variables, *self.parameters], values)
+        table: Any = np.zeros((math.prod(shape), *[len(self.variables)] * order))
+        with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+            for key, entry in self.evaluate(formula, rows).items():
+                place = tuple(map(self.variables.index, key.split()[:order]))
+                table[(..., *place)] = table[(..., *place[::-1])] = table[(..., *place)] + entry
+        return table.reshape(shape + table.shape[1:])[()]
 
 
-def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
-    """An array for results, which forked workers can write to."""
+STATUSES = "optimal local feasible unattained unbounded infeasible invalid failed"
+OPTIMAL, LOCAL, FEASIBLE, UNATTAINED, UNBOUNDED, INFEASIBLE, INVALID, FAILED = range(8)
+
+
+def mark(rows: Rows, where: Any, status: Any, reason: Any = "") -> Rows:
+    """Weaken the status of these rows. A row's first failure is the one that counts."""
+    if not np.count_nonzero(where):
+        return rows
+    where = where & (rows["status"] <= FEASIBLE) & (status > rows["status"])
+    if np.count_nonzero(failed := where & (status > FEASIBLE)):
+        rows = rows | {"reason": np.where(failed, np.asarray(reason, object), rows["reason"])}
+    return rows | {"status": np.where(where, status, rows["status"])}
+
+
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or not all(shape):
-        return np.full(shape, value)
-    kind = np.asarray(value).dtype
-    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
-    shared[:] = value
-    return shared.reshape(shape)
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
-    """On Linux the workers are processes, since threads would mostly wait for each other."""
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
 
-    def work(share: int) -> None:
-        for place in places[share::workers]:
-            task(place)
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
 
-    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(task, places))
-        return
-    children = []
-    try:
-        for share in range(1, workers):
-            source, sink = os.pipe()
-            if not (child := os.fork()):
-                try:
-                    work(share)
-                    rows = np.flatnonzero(reasons)
-                    with open(sink, "wb") as pipe:
-                        pickle.dump((rows, reasons[rows]), pipe)
-                finally:
-                    os._exit(0)
-            os.close(sink)
-            children.append((child, source))
-        work(0)
-        for _, source in children:
-            try:
-                with open(source, "rb", closefd=False) as pipe:
-                    rows, found = pickle.load(pipe)
-            except (EOFError, pickle.UnpicklingError):
-                raise RuntimeError("a worker process failed; try workers=1") from None
-            reasons[rows] = found
-    finally:
-        for child, source in children:
-            os.close(source)
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            list(pool.map(task, parts))
+    return out
 
 
-# Variables that have a formula
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan
 
 
-def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
-    """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None and (undefined := np.isnan(x)).any():
-        x = np.where(undefined, spare, x)
+def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
+    """NaN comes from 0/0, where every value costs the same: take `fallback`, or else `low`."""
+    if fallback is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, fallback, x)
     return np.fmin(np.fmax(x, low), high)
 
 
-def _compliance(x: Any, low: Any, high: Any, bend: Any) -> Any:
-    """How far a variable yields to a pull: not at all while a bound holds it."""
-    return ((x > low) & (x < high) & (bend > 0)) / np.maximum(bend, 1e-300)
-
-
-def _cheapest(
-    cost: Callable[[Any], Any], roots: list[Any], low: Any, high: Any, spare: Any, whole: bool
+def best_candidate(
+    cost: Callable[[Any], Any], roots: list[Any], low: Any, high: Any, fallback: Any, integer: bool
 ) -> Any:
-    """The best of the stationary points and the ends. NaN if the cost cannot be compared."""
-    candidates = [_clamp(root, low, high, spare) for root in [*roots, spare]]
-    if whole:
+    """The best of the stationary points and the bounds. NaN if the costs cannot be compared."""
+    candidates = [clamp(root, low, high, fallback) for root in [*roots, fallback]]
+    if integer:
         candidates = [rounded(x) for x in candidates for rounded in (np.floor, np.ceil)]
     best = candidates[0]
     least = cost(best)
     for x in [*candidates[1:], low, high]:
-        value, margin = cost(np.asarray(x, dtype=float)), 1e-15 * np.abs(least)
-        smaller_tie = whole & (value <= least + margin) & (x < best)
+        value, margin = cost(np.asarray(x, dtype=float)), ROUNDING * np.abs(least)
+        smaller_tie = integer & (value <= least + margin) & (x < best)
         better = (value < least - np.nan_to_num(margin)) | smaller_tie
         best, least = np.where(better, x, best), np.where(better | np.isnan(value), value, least)
     return np.where(np.isnan(least), np.nan, best)
 
 
-# Searches. Each works on many rows at once, and on every valley of each row.
-
-_Rows = tuple[_Array, ...]  # the constants, and the values of the outer variables
-_Stage = Callable[..., _Policy]
-
-
-def _take(rows: _Rows, index: _Array) -> _Rows:
-    return tuple(each.take(index, axis=-1) for each in rows)
+def inverse_pivot(x: Any, low: Any, high: Any, pivot: Any) -> Any:
+    """For eliminating `x` from a Hessian: zero while a bound holds it."""
+    return ((x > low) & (x < high) & (pivot > 0)) / np.maximum(pivot, TINY)
 
 
-def _spread(rows: _Rows, *values: Any) -> list[_Array]:
-    """Each value as an array with an entry for every row."""
-    return [np.broadcast_to(np.asarray(each, dtype=float), rows[0].shape[-1]) for each in values]
+Cost = Callable[[Rows], Any]
+# One of the nested searches. It is given the cost with all inner variables at their best, and a
+# function that adds those variables to rows. It returns the columns that it has decided.
+Level = Callable[[Cost, Callable[[Rows], Rows], Rows], Rows]
 
 
-def _cost_at(stage: _Stage, rows: _Rows, *arguments: Any) -> _Array:
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The method for a cost in which every variable has a closed form."""
+
+    closed_form: Formula
+    cost: Formula  # up to a constant
+    open_ends: Formula  # by a description of each, where a variable has reached it
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        """All that `cost` reads, at the best point. `reach` stands in for infinity."""
+        rows = rows | {"_reach": reach, "_relaxed": False}
+        return rows | apply(self.closed_form, rows)
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return point
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        point = self.minimum(rows, REACH)
+        found, ends = self.solution(rows, point), apply(self.open_ends, point)
+        endless = np.zeros(count_of(rows), dtype=bool)
+        for reached in ends.values():
+            endless |= reached
+        if not (ended := np.flatnonzero(endless)).size:
+            return found
+        endless[ended] = self.is_unbounded(take(rows, ended))
+        for end, reached in ends.items():
+            reason = f"the objective improves without limit as {end}"
+            found = mark(found, reached & endless, UNBOUNDED, reason)
+            reason = f"the objective only approaches its best value as {end}"
+            found = mark(found, reached, UNATTAINED, reason)
+        return found
+
+    def is_unbounded(self, rows: Rows) -> Array:
+        """Whether the gain from moving the open ends further out fails to die away."""
+        near, middle, far = (
+            apply(self.cost, self.minimum(rows, REACH**share)) for share in (1 / 3, 2 / 3, 1)
+        )
+        gain = middle - far
+        lasts = (gain > SIGNIFICANT_GAIN * np.abs(near)) & (gain > SUSTAINED_GAIN * (near - middle))
+        return (far == -np.inf) | lasts
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchedBox(Box):
+    """The method for a cost in which some variables are searched, and the rest eliminated."""
+
+    constants: Formula  # all that the search reads of the parameters
+    levels: Sequence[Level]  # the outermost first
+    policy: Formula  # the model's variables, from those of the box
+
+    def prepared(self, rows: Rows, reach: float) -> Rows:
+        """The constants, and under `_proved` where the search ends at the global minimum."""
+        options = {"_reach": reach, "_relaxed": False}
+        found = apply(self.constants, rows | options) | options
+        found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
+        return found
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        return self.minimised(0, self.prepared(rows, reach))
+
+    def minimised(self, depth: int, rows: Rows) -> Rows:
+        """With the variables from this level inward at their best, the outer ones given."""
+        for inner, level in enumerate(self.levels[depth:], depth + 1):
+            cost, complete = partial(self.reduced_cost, inner), partial(self.minimised, inner)
+            rows = rows | level(cost, complete, rows)
+        return self.back_substituted(rows)
+
+    def back_substituted(self, rows: Rows) -> Rows:
+        return rows | apply(self.closed_form, rows)
+
+    def reduced_cost(self, depth: int, rows: Rows) -> Any:
+        return apply(self.cost, self.minimised(depth, rows))
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return mark(rows | apply(self.policy, point | rows), ~point["_proved"], LOCAL)
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A searched variable. `low`, `high` and `start` name constants."""
+
+    name: str
+    low: str
+    high: str
+    start: str | None = None  # a first guess
+    ends: tuple[str, str] = ("closed", "closed")  # or open; or far, if no step can reach it
+    logarithmic: bool = False  # Newton's method moves it in logarithms
+    integer: bool = False
+
+    def limits(self, rows: Rows) -> tuple[Any, Any]:
+        return rows[self.low], rows[self.high]
+
+
+def open_gap(bound: Any, reach: float) -> Any:
+    """The distance from an open bound that stands in for none."""
+    return np.abs(bound) * reach**OPEN_GAP_EXPONENT + 1 / reach
+
+
+def for_each_row(rows: Rows, *values: Any) -> list[Array]:
+    """Each value as an array with an entry for every row of a search."""
+    return [np.full(len(rows["_proved"]), x, dtype=float) for x in values]
+
+
+def cost_at(cost: Cost, rows: Rows, name: str, x: Array) -> Array:
     """A point at which the cost is not defined counts as infinitely dear."""
-    cost = np.fmin(stage(*rows, *arguments)[0], np.full(rows[0].shape[-1], np.inf))
-    return np.maximum(cost, -1e308)
+    return np.maximum(np.fmin(cost(rows | {name: x}), np.full(x.shape, np.inf)), -HUGE)
 
 
-def _is_less(a: _Array, b: _Array) -> _Array:
-    """Less by more than rounding."""
-    return a + 1e-15 * np.abs(a) < b
+Grid = Callable[[Array, Array], Array]
+NEAR_END = 10 ** np.r_[-12:-6:1, -6:-1.4:0.25]
+SHARES = np.r_[NEAR_END, np.arange(1, 20) / 20, 1 - NEAR_END[::-1]][:, None]
 
 
-def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array:
-    """For each row, the cheapest of its valleys, and the lowest of those that tie."""
+def grid_between(low: Array, high: Array) -> Array:
+    return low + (high - low) * SHARES
+
+
+def best_of_minima(owners: Array, x: Array, cost: Array, count: int) -> Array:
+    """For each row, the cheapest of its local minima, and the lowest `x` of those that tie."""
     least, best = np.full(count, np.inf), np.full(count, np.nan)
     np.minimum.at(least, owners, cost)
-    ties = ~_is_less(least[owners], cost) & (cost < np.inf)
+    ties = ~is_less(least[owners], cost) & (cost < np.inf)
     np.fmin.at(best, owners[ties], x[ties])
     return best
 
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
-_LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+NEAR_OFFSETS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
+OFFSETS = np.concatenate([NEAR_OFFSETS, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+LARGEST_GUESS = 2.0**20  # from a larger one, a few steps would seldom reach the optimum
 
 
-def _search_integer(
-    stage: _Stage, rows: _Rows, low: Any, high: Any, guess: Any, one_valley: Any
-) -> tuple[_Array, _Array]:
-    """The best whole number for each row, and whether the search ran to its end."""
-    low, high, guess, one_valley = _spread(rows, low, high, guess, one_valley)
-    best, settled = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
-    if (quick := np.flatnonzero((one_valley > 0) & (best < 2.0**20))).size:
-        own = rows if quick.size == low.size else _take(rows, quick)
-        best[quick], _, settled[quick] = _walk(
-            stage, own, best[quick], low[quick], high[quick], True
+@dataclass(frozen=True)
+class IntegerSearch:
+    """The level of a search that decides one integer. Where `_proved`, its cost is unimodal."""
+
+    variable: Coordinate
+    points: int  # at a time, where few rows are left
+    # Inner integers are rounded. Then only the relaxed cost, with those real, is unimodal.
+    relaxes: bool = False
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        rows, unimodal = rows | {"_relaxed": False}, rows["_proved"]
+        guess = rows[self.variable.start] if self.variable.start else 1
+        low, high, guess = for_each_row(rows, *self.variable.limits(rows), guess)
+        best, ended = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
+        if (near := np.flatnonzero(unimodal & (best < LARGEST_GUESS))).size:
+            own = rows if near.size == low.size else take(rows, near)
+            best[near], _, ended[near] = self.walk(cost, own, best[near], hasty=True)
+        if (rest := np.flatnonzero(~ended)).size:
+            best[rest], ended[rest] = self.scan(cost, take(rows, rest))
+        return {self.variable.name: best, "_proved": unimodal & ended, "_relaxed": False}
+
+    def lower_bound(self, cost: Cost, rows: Rows, x: Array) -> Array:
+        return cost_at(cost, rows | {"_relaxed": self.relaxes}, self.variable.name, x)
+
+    def walk(self, cost: Cost, rows: Rows, start: Array, hasty: bool) -> tuple[Array, Array, Array]:
+        """Step outward from `start` until the lower bound rules out the rest.
+
+        Returns the best integers, their costs, and where that happened in time. A `hasty` walk
+        gives up after a few steps, or where the cost is level and may fall again further on.
+        """
+        name, (low, high) = self.variable.name, for_each_row(rows, *self.variable.limits(rows))
+        x, least = start.copy(), cost_at(cost, rows, name, start)
+        ended, most_steps = least < np.inf, 16 if hasty else 2**17
+        for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
+            movable = (start != end) & (start < EXACT_INTEGERS) & (self.relaxes | (x == start))
+            active, done = np.flatnonzero(movable), 0
+            while active.size and done < most_steps:
+                width = max(1, min(done, self.points // active.size))
+                steps = direction * np.arange(done + 1, done + width + 1)[:, None]
+                trial = inside(start[active] + steps, end[active])
+                everyone = width == 1 and active.size == x.size
+                own = rows if everyone else take(rows, np.tile(active, width))
+                value = bound = self.lower_bound(cost, own, trial.ravel()).reshape(trial.shape)
+                if self.relaxes:
+                    value = np.full(trial.shape, np.inf)
+                    if (kept := np.flatnonzero(~is_less(least[active], bound))).size:
+                        value.flat[kept] = cost_at(cost, take(own, kept), name, trial.flat[kept])
+                pick: Any = (value.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
+                numbers, costs, before = trial[pick], value[pick], least[active]
+                # A tie goes to the smaller number.
+                better = is_less(costs, before) if direction > 0 else ~is_less(before, costs)
+                moves = np.flatnonzero(better)
+                x[active[moves]], least[active[moves]] = numbers[moves], costs[moves]
+                going = x[active] == trial[-1]
+                if self.relaxes:
+                    going |= is_less(bound[-1], least[active])
+                if hasty and direction > 0:
+                    ended[active[~going & ~is_less(least[active], bound[-1])]] = False
+                active, done = active[going & (trial[-1] != end[active])], done + width
+            ended[active] = False
+        return x, least, ended
+
+    def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
+        """The best of the local minima that the grid shows, and where their search ended."""
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        costs, ended = self.tabulate(cost, rows, low, high), np.ones(low.size, dtype=bool)
+        falls = np.vstack([costs[:1] < np.inf, is_less(costs[1:], costs[:-1])])
+        places, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
+        least = costs[places, owners]
+        # A fall that fades into rounding and never turns is an approach to the far end.
+        size = np.abs(costs[0, owners]) + np.abs(least)
+        faded = (places > 0) & (costs[places - 1, owners] - least < SIGNIFICANT_GAIN * size)
+        faded &= (len(costs) == len(OFFSETS)) & ~is_less(least, costs[-1, owners])
+        places[faded] = len(OFFSETS) - 1
+        own = take(rows, owners)
+        left, x, right = (
+            np.minimum(low[owners] + OFFSETS.take(places + step, mode="clip"), high[owners])
+            for step in (-1, 0, 1)
         )
-    if (slow := np.flatnonzero(~settled)).size:
-        best[slow], settled[slow] = _scan(
-            stage, _take(rows, slow), low[slow], high[slow], one_valley[slow] > 0
-        )
-    return best, settled
+        self.bisect(cost, own, np.where(x > EXACT_INTEGERS, x, left), x, right, least)
+        if self.relaxes:
+            x, least, in_time = self.walk(cost, own, x, hasty=False)
+            ended[owners[~in_time]] = False
+        return best_of_minima(owners, x, least, low.size), ended
+
+    def tabulate(self, cost: Cost, rows: Rows, low: Array, high: Array) -> Array:
+        """The lower bound along the grid. A unimodal row leaves the grid once that rises."""
+        active, table = np.arange(low.size), [np.full(low.size, np.inf)]
+        while active.size and len(table) <= len(OFFSETS):
+            steps = OFFSETS[len(table) - 1 :][: max(1, self.points // (4 * active.size))]
+            x = np.minimum(low[active] + steps[:, None], high[active])
+            own = rows if x.size == low.size == active.size else take(rows, np.tile(active, len(x)))
+            for values in self.lower_bound(cost, own, x.ravel()).reshape(x.shape):
+                table.append(np.full(low.size, np.inf))
+                table[-1][active] = values
+            active = active[~(rows["_proved"][active] & is_less(table[-2][active], values))]
+        return np.array(table[1:])
+
+    def bisect(
+        self, cost: Cost, rows: Rows, left: Array, x: Array, right: Array, least: Array
+    ) -> None:
+        """Halve the wider side of each bracket, in place, until `x` lies between its neighbours."""
+        active = np.arange(x.size)
+        for _ in range(400):
+            room = np.maximum(x - left, right - x)[active]
+            if not (active := active[room > np.maximum(1, INTEGER_WIDTH * np.abs(x[active]))]).size:
+                break
+            a, b, c, before = left[active], x[active], right[active], least[active]
+            down = b - a >= c - b
+            probe = np.floor((b + np.where(down, a, c)) / 2)
+            value = self.lower_bound(cost, take(rows, active), probe)
+            moves = np.where(down, ~is_less(before, value), is_less(value, before))
+            left[active] = np.where(down == moves, a, np.where(down, probe, b))
+            right[active] = np.where(down == moves, np.where(down, b, probe), c)
+            x[active], least[active] = np.where(moves, probe, b), np.where(moves, value, before)
 
 
-def _walk(
-    stage: _Stage, rows: _Rows, start: _Array, low: _Array, high: _Array, hasty: bool
-) -> tuple[_Array, _Array, _Array]:
-    """Step outward from `start` until the cost turns upward.
+Slope = Callable[[Rows, Array], Array]
+SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
 
-    Returns the best numbers, their costs, and where that happened in time. A `hasty`
-    walk gives up after a few steps, or on level ground, which may slope away again further on.
+
+@dataclass(frozen=True)
+class LineSearch:
+    """The level of a search that decides one continuous variable."""
+
+    variable: Coordinate
+    grid: Grid
+    slopes: Formula  # by the envelope theorem, the eliminated variables' own change does not count
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        return {self.variable.name: self.search(cost, complete, rows, low, high, self.grid)}
+
+    def search(
+        self,
+        cost: Cost,
+        complete: Callable[[Rows], Rows],
+        rows: Rows,
+        low: Array,
+        high: Array,
+        grid: Grid,
+    ) -> Array:
+        """The best point of each interval, among its ends and the minima that the scan finds."""
+        name = self.variable.name
+
+        def slope(own: Rows, x: Array) -> Array:
+            return np.broadcast_to(apply(self.slopes, complete(own | {name: x}))[name], x.shape)
+
+        found, width = [], SCAN_POINTS // (2 + len(grid(low[:1], high[:1])))
+        for start in range(0, low.size, width):
+            part = slice(start, start + width)
+            inside = grid(low[part], high[part]).clip(low[part], high[part])
+            x = np.vstack([low[part], inside, high[part]])
+            owners, *bracket = bracket_minima(x, slope(take(rows, part), x))
+            found.append((owners + start, *bracket))
+        owners, *bracket = map(np.concatenate, zip(*found, strict=True))
+        own = take(rows, owners)
+        x = illinois(slope, own, *bracket)
+        best = best_of_minima(owners, x, cost_at(cost, own, name, x), low.size)
+        best[owners[np.isnan(x)]] = np.nan
+        return best
+
+
+def bracket_minima(x: Array, slope: Array) -> tuple[Array, ...]:
+    """Where the slope turns upward in each column: the column, both ends, and both slopes.
+
+    An end that the cost falls towards is a bracket of no width.
     """
-    x, cost = start.copy(), _cost_at(stage, rows, start)
-    settled, most_steps = cost < np.inf, 16 if hasty else 2**17
-    for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
-        active = np.flatnonzero((start != end) & (start < 2.0**53) & (x == start))
-        done = 0
-        while active.size and done < most_steps:
-            width = max(1, min(done, _BLOCK // active.size))
-            steps = direction * np.arange(done + 1, done + width + 1)[:, None]
-            trial = inside(start[active] + steps, end[active])
-            everyone = width == 1 and active.size == x.size
-            own = rows if everyone else _take(rows, np.tile(active, width))
-            bound = _cost_at(stage, own, trial.ravel()).reshape(trial.shape)
-            pick = (bound.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
-            numbers, costs, least = trial[pick], bound[pick], cost[active]
-            # A tie goes to the smaller number.
-            better = _is_less(costs, least) if direction > 0 else ~_is_less(least, costs)
-            moves = np.flatnonzero(better)
-            x[active[moves]], cost[active[moves]] = numbers[moves], costs[moves]
-            going = (x[active] == trial[-1])
-            if hasty and direction > 0:
-                settled[active[~going & ~_is_less(cost[active], bound[-1])]] = False
-            active, done = active[going & (trial[-1] != end[active])], done + width
-        settled[active] = False
-    return x, cost, settled
-
-
-def _scan(
-    stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array
-) -> tuple[_Array, _Array]:
-    """Find the valleys on the ladder, and the best number in each."""
-    costs = _climb(stage, rows, low, high, one_valley)
-    falls = np.vstack([costs[:1] < np.inf, _is_less(costs[1:], costs[:-1])])
-    rungs, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
-    cost = costs[rungs, owners]
-    # A fall that fades into rounding and never turns is an approach to the far end.
-    faded = costs[rungs - 1, owners] - cost < 1e-9 * (np.abs(costs[0, owners]) + np.abs(cost))
-    faded &= (rungs > 0) & (len(costs) == len(_LADDER)) & ~_is_less(cost, costs[-1, owners])
-    rungs[faded] = len(_LADDER) - 1
-    own, low, high = _take(rows, owners), low[owners], high[owners]
-    left, x, right = (
-        np.minimum(low + _LADDER.take(rungs + step, mode="clip"), high) for step in (-1, 0, 1)
-    )
-    left = np.where(x > 2.0**53, x, left)
-    x, cost = _narrow(stage, own, left, x, right, cost)
-    settled = np.ones(len(one_valley), dtype=bool)
-    return _best_valleys(owners, x, cost, len(settled)), settled
-
-
-def _climb(stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array) -> _Array:
-    """The cost on each rung. A row with one valley leaves the ladder once its cost rises."""
-    active, levels = np.arange(low.size), [np.full(low.size, np.inf)]
-    while active.size and len(levels) <= len(_LADDER):
-        steps = _LADDER[len(levels) - 1 :][: max(1, _BLOCK // (4 * active.size))]
-        x = np.minimum(low[active] + steps[:, None], high[active])
-        own = rows if x.size == low.size == active.size else _take(rows, np.tile(active, len(x)))
-        for level in _cost_at(stage, own, x.ravel()).reshape(x.shape):
-            levels.append(np.full(low.size, np.inf))
-            levels[-1][active] = level
-        active = active[~(one_valley[active] & _is_less(levels[-2][active], level))]
-    return np.array(levels[1:])
-
-
-def _narrow(
-    stage: _Stage, rows: _Rows, left: _Array, x: _Array, right: _Array, cost: _Array
-) -> tuple[_Array, _Array]:
-    """Halve the wider side of each bracket until `x` lies between its neighbours."""
-    active = np.arange(x.size)
-    for _ in range(400):
-        room = np.maximum(x - left, right - x)[active]
-        if not (active := active[room > np.maximum(1, 1e-12 * np.abs(x[active]))]).size:
-            break
-        a, b, c = left[active], x[active], right[active]
-        down = b - a >= c - b
-        probe = np.floor((b + np.where(down, a, c)) / 2)
-        value = _cost_at(stage, _take(rows, active), probe)
-        moves = np.where(down, ~_is_less(cost[active], value), _is_less(value, cost[active]))
-        left[active] = np.where(down == moves, a, np.where(down, probe, b))
-        right[active] = np.where(down == moves, np.where(down, b, probe), c)
-        x[active], cost[active] = np.where(moves, probe, b), np.where(moves, value, cost[active])
-    return x, cost
-
-
-_Slopes = Callable[..., list[Any]]
-_Grid = Callable[[_Array, _Array], _Array]
-
-_NEAR_END = 10 ** np.r_[-12:-6:1, -6:-1.4:0.25]
-_SHARES = np.r_[_NEAR_END, np.arange(1, 20) / 20, 1 - _NEAR_END[::-1]][:, None]
-
-
-def _between(low: _Array, high: _Array) -> _Array:
-    return low + (high - low) * _SHARES
-
-
-def _search_line(
-    stage: _Stage, slopes: _Slopes, rows: _Rows, low: Any, high: Any, grid: _Grid
-) -> _Array:
-    """The best point of each row's interval, among its ends and the valleys that a scan finds."""
-    low, high = _spread(rows, low, high)
-    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
-    for start in range(0, low.size, width):
-        part = np.arange(start, min(start + width, low.size))
-        x = np.vstack(
-            [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
-        )
-        slope = np.broadcast_to(slopes(*_take(rows, part), x)[0], x.shape)
-        owners, *bracket = _valleys(x, slope)
-        found.append((owners + start, *bracket))
-    owners, left, right, left_slope, right_slope = map(np.concatenate, zip(*found, strict=True))
-    own = _take(rows, owners)
-    x = _polish(slopes, own, left, right, left_slope, right_slope)
-    best = _best_valleys(owners, x, _cost_at(stage, own, x), low.size)
-    best[owners[np.isnan(x)]] = np.nan
-    return best
-
-
-def _valleys(x: _Array, slope: _Array) -> tuple[_Array, ...]:
-    """Brackets in which the slope turns upward. An end that the cost falls towards is one too."""
     size, columns = len(x), np.arange(x.shape[1])
-    # A slope that is NaN, or has underflowed to zero, says nothing: the last telling one counts.
-    telling = (slope < 0) | (slope > 0)
-    last = np.maximum.accumulate(np.where(telling, np.arange(size)[:, None], -1), axis=0)
+    # A slope that is NaN, or has underflowed to zero, says nothing: the last with a sign counts.
+    signed = (slope < 0) | (slope > 0)
+    last = np.maximum.accumulate(np.where(signed, np.arange(size)[:, None], -1), axis=0)
     before = np.vstack([np.full_like(last[:1], -1), last])
     falling = (before < 0) | (slope[before, columns] < 0)
-    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(telling[:1])]))
+    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(signed[:1])]))
     left = before[right, owners]
-    flat = (left < 0) & (right == size)
+    constant = (left < 0) & (right == size)
     left, right = np.where(right == size, size - 1, left), np.minimum(right, size - 1)
     left, right = left.clip(0), np.where(left < 0, 0, right)
-    left[flat] = right[flat] = size // 2
+    left[constant] = right[constant] = size // 2
     return owners, x[left, owners], x[right, owners], slope[left, owners], slope[right, owners]
 
 
-def _polish(
-    slopes: _Slopes, rows: _Rows, a: _Array, b: _Array, fa: _Array, fb: _Array
-) -> _Array:
+def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array) -> Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
-    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
+    level = ROOT_RESIDUAL * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -1096,255 +1182,450 @@ def _polish(
         x = q - fq * (q - p) / (fq - fp)
         middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
         x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
-        fx = np.broadcast_to(slopes(*_take(rows, active), x)[0], x.shape)
+        fx = slope(rows if active.size == a.size else take(rows, active), x)
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        wide = np.abs(x - a[active]) > ROOT_WIDTH * np.abs(x)
         active = active[wide & ~(np.abs(fx) <= level[active])]
-    return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)
+    return np.where(np.abs(fb) > POLE_GROWTH * steepest, np.nan, b)
 
 
-# Newton's method on the searched variables, the integer taken as real at first
-
-_Limits = list[tuple[Any, Any]]
-_ROUNDS = 20
-_ROUGH = 0.1  # a step short enough to rank the choices by
-# Probes go these shares of the way to an end, but at most these multiples of the variable's size.
-_SHARES_OF_THE_WAY = np.array([[0.5], [0.85], [0.98]])
-_STRIDES = np.array([[1], [5.5], [50]])
-_EXACT = 1e-6  # a last step this short leaves an error near its square
+# The cost, its gradient and the lower triangle of its Hessian; in logarithms where a variable is.
+Taylor = tuple[Any, list[Any], list[list[Any]]]
+Expansion = Callable[[Rows], Taylor]
+LONGEST_LOG_STEP = 1.2  # a factor of 4
 
 
-def _step(
-    x: Sequence[_Array], slopes: list[Any], bends: list[list[Any]], limits: _Limits, free: list[int]
-) -> tuple[list[_Array], Any, Any, Any]:
+def newton(
+    expand: Expansion,
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    tolerance: float,
+    first: int = 0,
+    rounds: int = 20,
+) -> Rows:
+    """Move the variables from `first` on, from `x`, until a step is within the tolerance.
+
+    Returns the last point by name; the `objective`, which is NaN unless that is a minimum; the
+    `_gain` of the last step along its tangent; and the `_slope` in the first variable. If that
+    is a free integer, `NAME.rate` says how each other variable follows it.
+    """
+    names, count = [each.name for each in variables], len(x[0])
+    free, follows = range(first, len(x)), variables[0].integer and not first
+    keys = [*names, "objective", "_gain", "_slope", *(f"{k}.rate" for k in names[1:] if follows)]
+    found = np.full((len(keys), count), np.nan)
+    places, waiting = np.arange(count), np.ones(count, dtype=bool)
+    last, least = x, np.full(count, np.inf)
+    for _ in range(rounds):
+        cost, slopes, curvatures = expand(rows | dict(zip(names, x, strict=True)))
+        new, gain, length, convex = newton_step(variables, rows, x, slopes, curvatures, free)
+        if follows:  # a large integer has to be placed to within a fraction of one
+            length = np.maximum(length, np.abs(new[0] - x[0]) * ROUGH_STEP * 2)
+        lower = cost <= least + COST_NOISE * np.abs(cost)
+        if (done := (waiting & lower & (length <= tolerance)).nonzero()[0]).size:
+            results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
+            results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
+            target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
+            for row, values in zip(found, results, strict=True):
+                row[target] = values[source] if getattr(values, "ndim", 0) else values
+            waiting[done] = False
+        if not lower.all():  # go back halfway
+            waiting &= lower | (least < np.inf)
+            new = [np.where(lower, a, (b + c) / 2) for a, b, c in zip(new, x, last, strict=True)]
+            x = [np.where(lower, b, c) for b, c in zip(x, last, strict=True)]
+            cost = np.where(lower, cost, least)
+        x, last, least = new, x, cost
+        if not (left := waiting.nonzero()[0]).size:
+            break
+        if left.size < 0.8 * places.size:
+            rows, places, least, waiting = (
+                take(rows, left),
+                places[left],
+                least[left],
+                waiting[left],
+            )
+            x, last = [each[left] for each in x], [each[left] for each in last]
+    else:
+        found[: len(x), places[waiting]] = [each[waiting] for each in last]
+    return dict(zip(keys, found, strict=True))
+
+
+def newton_step(
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    slopes: list[Any],
+    curvatures: list[list[Any]],
+    free: Sequence[int],
+) -> tuple[list[Array], Any, Any, Any]:
     """The next point, the gain along its tangent, the step's length, and where the cost is convex.
 
-    A variable that meets a bound stays there, and the later ones adapt to that.
+    By Gaussian elimination with absolute pivots, so that it leads downhill. A variable that meets
+    a bound stays there, and the later ones adapt to that.
     """
-    pulls, rows, shares = list(slopes), [list(row) for row in bends], {}
+    reduced, matrix, inverses = list(slopes), [list(row) for row in curvatures], {}
     for place, i in reversed(list(enumerate(free))):
-        share = shares[i] = 1 / (np.abs(rows[i][i]) + 1e-300)
-        if place and "closed" in _SEARCHED[i]:
-            low, high = limits[i]
-            share = share * ~((x[i] <= low) & (pulls[i] > 0) | (x[i] >= high) & (pulls[i] < 0))
+        inverse = inverses[i] = 1 / (np.abs(matrix[i][i]) + TINY)
+        if place and "closed" in variables[i].ends:
+            low, high = variables[i].limits(rows)
+            held = (x[i] <= low) & (reduced[i] > 0) | (x[i] >= high) & (reduced[i] < 0)
+            inverse = inverse * ~held
         for count, j in enumerate(free[:place], 1):
-            factor = rows[i][j] * share
-            pulls[j] = pulls[j] - factor * pulls[i]
+            factor = matrix[i][j] * inverse
+            reduced[j] = reduced[j] - factor * reduced[i]
             for k in free[:count]:
-                rows[j][k] = rows[j][k] - factor * rows[i][k]
-    new, moves, gain, length, convex = list(x), {}, 0.0, 0.0, np.True_
+                matrix[j][k] = matrix[j][k] - factor * matrix[i][k]
+    new, moves = list(x), dict[int, Array]()
+    gain: Any = 0.0
+    length: Any = 0.0
+    convex: Any = np.True_
     for i in free:
-        wanted = -sum((rows[i][j] * move for j, move in moves.items()), pulls[i]) * shares[i]
-        new[i], moves[i], size = _moved(x[i], wanted, *limits[i], *_SEARCHED[i])
+        wanted = -sum((matrix[i][j] * move for j, move in moves.items()), reduced[i]) * inverses[i]
+        new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
         gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
-        convex = convex & ((rows[i][i] > 0) | (size == 0) & (wanted != 0))
+        convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
     return new, gain, length, convex
 
 
-def _moved(
-    x: _Array, wanted: _Array, low: Any, high: Any, logarithmic: bool, below: str, above: str
-) -> tuple[_Array, _Array, _Array]:
-    """The value after a step of limited length, the step that was taken, and its relative size."""
-    if logarithmic:
-        wanted = np.minimum(np.maximum(wanted, -1.2), 1.2)
+def limited_move(
+    variable: Coordinate, rows: Rows, x: Array, wanted: Array
+) -> tuple[Array, Array, Array]:
+    """The value after a step of limited length, the step that was taken, and its relative size.
+
+    The column `_negligible`, if there is one, is the size below which a value counts as zero.
+    """
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    if variable.logarithmic:
+        wanted = np.minimum(np.maximum(wanted, -LONGEST_LOG_STEP), LONGEST_LOG_STEP)
         new = x * (2 + wanted) / (2 - wanted)  # close to x exp(wanted), and cheaper
         if below == above == "far":
             return new, wanted, np.abs(wanted)
     else:
-        reach = 2 * np.abs(x) + 1
-        new = x + np.minimum(np.maximum(wanted, -reach), reach)
+        radius = 2 * np.abs(x) + 1
+        new = x + np.minimum(np.maximum(wanted, -radius), radius)
     if below != "far":
         new = np.maximum(new, low if below == "closed" else (low + x) / 2)
     if above != "far":
         new = np.minimum(new, high if above == "closed" else (high + x) / 2)
     change = new - x
-    relative = 2 * change / (new + x if logarithmic else np.abs(new) + np.abs(x) + 1e-300)
+    if variable.logarithmic:
+        step = relative = 2 * change / (new + x)
+    else:
+        scale = np.abs(new) + np.abs(x) + rows.get("_negligible", TINY)
+        step, relative = change, 2 * change / scale
     size = np.abs(relative)
     for end, kind in ((low, below), (high, above)):
         size = np.maximum(size, np.abs(change / (end - x))) if kind == "open" else size
-    return new, relative if logarithmic else change, size
+    return new, step, size
 
 
-def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Array:
-    """Move the variables from `first` on, until a step is no longer than the tolerance.
+@dataclass(frozen=True, kw_only=True)
+class NewtonSearch:
+    """A case is a row with one of its alternatives, such as a breakpoint of the lead time."""
 
-    The rows of the result are the point, how each real follows the integer, the cost,
-    the last gain and the first slope. They are NaN where the search ends at no minimum.
-    """
-    count, free = c.shape[-1], list(range(first, len(x)))
-    found = np.full((2 * len(x) + 2, count), np.nan)
-    rows, waiting = np.arange(count), np.ones(count, dtype=bool)
-    last, least = x, np.full(count, np.inf)
-    for _ in range(_ROUNDS):
-        cost, slopes, bends = _local(c, *x)
-        new, gain, length, convex = _step(x, slopes, bends, _limits(c), free)
-        if not first:  # a large integer has to be placed to within a fraction of one
-            length = np.maximum(length, np.abs(new[0] - x[0]) * _ROUGH * 2)
-        lower = cost <= least + 1e-12 * np.abs(cost)
-        if (done := waiting & lower & (length <= tolerance)).any():
-            rates = [-row[0] / (np.abs(row[-1]) + 1e-300) + 0 * cost for row in bends[1:]]
-            good = np.flatnonzero(done & convex)
-            places, good = (slice(None),) * 2 if good.size == count else (rows[good], good)
-            results = *new, *rates, cost - gain / 2, gain, slopes[0]
-            for row, values in zip(found, results, strict=True):
-                row[places] = values[good]
-            waiting &= ~done
-        if not lower.all():  # go back halfway
-            waiting &= lower | (least < np.inf)
-            new = [np.where(lower, a, (b + d) / 2) for a, b, d in zip(new, x, last, strict=True)]
-            x = [np.where(lower, b, d) for b, d in zip(x, last, strict=True)]
-            cost = np.where(lower, cost, least)
-        x, last, least = new, x, cost
-        if not (left := np.flatnonzero(waiting)).size:
-            break
-        if left.size < 0.8 * rows.size:
-            c, rows, least = c.take(left, axis=-1), rows[left], least[left]
-            x, last = [each[left] for each in x], [each[left] for each in last]
-            waiting = waiting[left]
-    return found
+    box: SearchedBox
+    variables: Sequence[Coordinate]  # the integer first, if there is one
+    expansion: Formula  # with the eliminated variables adapting
+    # Columns with a first axis for the alternatives, and the status of each.
+    alternatives: Callable[[Rows], Rows] | None = None
+    # Whether a minimum that no proof covers is likely to be the only one.
+    is_isolated: Callable[["NewtonSearch", Rows, Rows, Array], Array] | None = None
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        count = len(rows["status"])
+        options = self.alternatives(rows) if self.alternatives else {"status": rows["status"][None]}
+        shape, prepared = options["status"].shape, self.box.prepared(rows | options, REACH)
+        cases = {name: flattened(x, shape) for name, x in prepared.items()}
+        proved = prepared["_proved"].all(axis=0)
+        best, point, rough, solved = self.minima(cases, count)
+        chosen = take(cases, best) if shape[0] > 1 else cases
+        if self.is_isolated and (unproved := np.flatnonzero(solved & ~proved)).size:
+            at, least = take(rough, best[unproved]), point["objective"][unproved]
+            solved[unproved] = self.is_isolated(self, take(chosen, unproved), at, least)
+        else:
+            solved &= proved
+        point = self.box.back_substituted(chosen | point | {"_proved": proved})
+        for reached in apply(self.box.open_ends, point).values():
+            solved &= np.logical_not(reached)
+        solved &= (options.pop("status") == OPTIMAL).all(axis=0)
+        options.pop("reason", None)
+        rows = rows | {name: flattened(x, shape)[best] for name, x in options.items()}
+        found = self.box.solution(rows, point)
+        return found | {"status": np.where(solved, found["status"], FAILED)}
+
+    def expand(self, rows: Rows) -> Taylor:
+        return apply(self.expansion, self.box.back_substituted(rows))
+
+    def point_of(self, found: Rows) -> list[Array]:
+        return [found[each.name] for each in self.variables]
+
+    def converge(self, cases: Rows, x: Sequence[Array], tolerance: float, first: int = 0) -> Rows:
+        """As `newton`, but all NaN where that ends at no minimum."""
+        found = newton(self.expand, self.variables, cases, x, tolerance, first)
+        if (lost := np.isnan(found["objective"]).nonzero()[0]).size:
+            for column in found.values():
+                column[lost] = np.nan
+        return found
+
+    def minima(self, cases: Rows, count: int) -> tuple[Array, Rows, Rows, Array]:
+        """Each row's best case and its minimum; every case's rough minimum; and where that worked.
+
+        Cases and integers are ranked roughly, and only those that may still win are polished.
+        """
+        rows, integer = np.arange(count), self.variables[0].integer
+        rough = self.rough_minima(cases, count)
+        best = rough["objective"].reshape(-1, count).argmin(axis=0) * count + rows
+        places, found = self.candidates(cases, rough, best)
+        if (width := len(rough["objective"]) // count) > 1:
+            reached = (found["objective"] + found["_gain"]).reshape(-1, count).min(axis=0)
+            hopeful = optimistic_cost(rough) < np.tile(reached, width)
+            hopeful[best] = False
+            if (others := np.flatnonzero(hopeful)).size:
+                more, also = self.candidates(cases, rough, others)
+                places, found = np.concatenate([places, more]), concatenate([found, also])
+        owners, least = places % count, np.full(count, np.inf)
+        np.minimum.at(least, owners, found["objective"] + found["_gain"])
+        kept = np.flatnonzero(optimistic_cost(found) <= least[owners])
+        if not kept.size:
+            return rows, take(rough, rows), rough, np.zeros(count, dtype=bool)
+        owners, places, start = owners[kept], places[kept], [x[kept] for x in self.point_of(found)]
+        exact = self.converge(take(cases, places), start, FINAL_STEP, int(integer))
+        cost = exact["objective"]
+        least[:] = np.where(np.isnan(least), np.nan, np.inf)
+        np.minimum.at(least, owners, cost)
+        winners = np.full(count, kept.size - 1)
+        ties = np.flatnonzero(cost <= least[owners] + ROUNDING * np.abs(cost))
+        np.minimum.at(winners, owners[ties], ties)
+        solved, point = np.isfinite(least), take(exact, winners)
+        best = np.where(solved, places[winners], rows)
+        if integer:
+            self.check_third_integer(cases, best, point, rough, solved)
+        return best, point, rough, solved
+
+    def rough_minima(self, cases: Rows, count: int) -> Rows:
+        """The minimum of each row's first case starts the search in its others."""
+        first, rest = take(cases, slice(count)), take(cases, slice(count, None))
+        starts = [first_guess(each, first) + np.zeros(count) for each in self.variables]
+        found = self.converge(first, starts, ROUGH_STEP)
+        if not (others := len(rest["_proved"]) // count):
+            return found
+        starts = [np.clip(np.tile(found[x.name], others), *x.limits(rest)) for x in self.variables]
+        return concatenate([found, self.converge(rest, starts, ROUGH_STEP)])
+
+    def candidates(self, cases: Rows, rough: Rows, places: Array) -> tuple[Array, Rows]:
+        """These cases with the integer at both its neighbours, and the rest roughly minimised."""
+        integer, *reals = self.variables
+        if not integer.integer:
+            return places, take(rough, places)
+        places = np.tile(places, 2)
+        cases, real = take(cases, places), rough[integer.name][places]
+        upper = np.arange(places.size) >= places.size // 2
+        x = [np.minimum(np.floor(real) + upper, cases[integer.high])]
+        change = 2 * (x[0] - real) / (x[0] + real) if integer.logarithmic else x[0] - real
+        for each in reals:
+            wanted = rough[f"{each.name}.rate"][places] * change
+            x.append(limited_move(each, cases, rough[each.name][places], wanted)[0])
+        return places, self.converge(cases, x, ROUGH_STEP, 1)
+
+    def check_third_integer(
+        self, cases: Rows, best: Array, point: Rows, rough: Rows, solved: Array
+    ) -> None:
+        """Unless the slope points to the other neighbour or a bound, the next integer may win."""
+        integer, slope = self.variables[0], point["_slope"]
+        limits = {name: cases[name] for name in (integer.low, integer.high)}
+        x, (low, high) = point[integer.name], integer.limits(take(limits, best))
+        upper = x > rough[integer.name][best]
+        outward = np.where(upper, (slope < 0) & (x < high), (slope > 0) & (x > low))
+        if (rows := np.flatnonzero(solved & outward)).size:
+            start = self.point_of(take(point, rows))
+            start[0] = start[0] - np.sign(slope[rows])
+            third = self.converge(take(cases, best[rows]), start, FINAL_STEP, 1)
+            solved[rows] = is_less(point["objective"][rows], third["objective"])
 
 
-def _starts(c: _Array) -> list[_Array]:
-    found = []
-    for guess, (low, high), kinds in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
-        logarithmic, below, above = kinds
-        plain = (low + high) / 2
-        if above == "far" or (below == "far" and not logarithmic):
-            plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
-        usable = (guess > np.maximum(low, 0)) & (guess < high)
-        found.append(np.where(usable, guess, plain) + np.zeros(c.shape[-1]))
-    return found
+def flattened(x: Any, shape: tuple[int, ...]) -> Any:
+    """A value for each case, or one for all."""
+    if not getattr(x, "ndim", 0):
+        return x
+    return (x if x.size == shape[0] * shape[1] else np.full(shape, x)).reshape(-1)
 
 
-def _candidates(c: _Array, rough: _Array, choices: _Array) -> tuple[_Array, _Array]:
-    """The choices with the integer at each of its two neighbours, and the reals roughly settled."""
-    choices, size = np.tile(choices, 2), len(_SEARCHED)
-    c, rough = c.take(choices, axis=-1), rough[: 2 * size - 1].take(choices, axis=-1)
-    limits = _limits(c)
-    whole = np.floor(rough[0]) + (np.arange(choices.size) >= choices.size // 2)
-    x = [np.minimum(whole, limits[0][1])]
-    change = 2 * (x[0] - rough[0]) / (x[0] + rough[0]) if _SEARCHED[0][0] else x[0] - rough[0]
-    for i in range(1, size):
-        x.append(_moved(rough[i], rough[size + i - 1] * change, *limits[i], *_SEARCHED[i])[0])
-    return choices, _settle(c, x, 1, _ROUGH)
+def first_guess(variable: Coordinate, rows: Rows) -> Any:
+    """The variable's own guess if that lies in its range, or else a plain point of the range."""
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    plain = (low + high) / 2
+    if above == "far" or (below == "far" and not variable.logarithmic):
+        plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
+    if not variable.start:
+        return plain
+    guess = rows[variable.start]
+    return np.where((guess > np.maximum(low, 0)) & (guess < high), guess, plain)
 
 
-def _lowest(found: _Array) -> _Array:
+def optimistic_cost(found: Rows) -> Array:
     """The cost, less ten times what the last step was expected to gain."""
-    return found[-3] - 5 * np.abs(found[-2]) - 1e-9 * np.abs(found[-3])
+    cost = found["objective"]
+    return cost - 5 * np.abs(found["_gain"]) - RANKING_MARGIN * np.abs(cost)
 
 
-def _newton_search(c: _Array) -> tuple[_Array, _Array, _Array, _Array]:
-    """For constants with an axis of choices: each row's best choice, point, proof and success.
+# Probes go these shares of the way to an end, but at most these multiples of the variable's size.
+PROBE_SHARES = np.array([[0.5], [0.85], [0.98]])
+PROBE_STRIDES = np.array([[1], [5.5], [50]])
 
-    Choices and integers are ranked roughly, and only those that may still win are polished.
+
+def rises_to_every_end(search: NewtonSearch, rows: Rows, minimum: Rows, best: Array) -> Array:
+    """Whether the cost rises steadily from `minimum` towards both ends of each searched variable.
+
+    Where it levels off or falls, there may be another local minimum.
     """
-    (width, count), size = c.shape[1:], len(_SEARCHED)
-    c, rows = c.reshape(len(c), -1), np.arange(count)
-    proved = (_is_proved(c) & np.ones(width * count, bool)).reshape(width, count).all(axis=0)
-    rough = _settle(c[:, :count], _starts(c[:, :count]), 0, _ROUGH)
-    choices, found = _candidates(c, rough, rows)
-    owners, least = choices % count, np.full(count, np.inf)
-    np.minimum.at(least, owners, found[-3] + found[-2])
-    kept = np.flatnonzero(_lowest(found) <= least[owners])
-    exact = _settle(c.take(choices[kept], axis=-1), list(found[:size, kept]), 1, _EXACT)
-    cost, owners, choices = exact[-3], owners[kept], choices[kept]
-    least[:] = np.where(np.isnan(least), np.nan, np.inf)
-    np.minimum.at(least, owners, cost)
-    winners = np.full(count, kept.size - 1)
-    ties = np.flatnonzero(cost <= least[owners] + 1e-15 * np.abs(cost))
-    np.minimum.at(winners, owners[ties], ties)
-    solved = np.isfinite(least)
-    if not solved.any():
-        return rows, np.full((size, count), np.nan), proved, solved
-    best, x = np.where(solved, choices[winners], rows), exact[:size].take(winners, axis=-1)
-    # The slope must point to the other neighbour, or to a bound; else a third may be better.
-    slope, (low, high) = exact[-1, winners], _limits(c.take(best, axis=-1))[0]
-    upper = x[0] > rough[0, best]
-    outward = np.where(upper, (slope < 0) & (x[0] < high), (slope > 0) & (x[0] > low))
-    if (astray := np.flatnonzero(solved & outward)).size:
-        start = [x[0, astray] - np.sign(slope[astray]), *x[1:, astray]]
-        third = _settle(c.take(best[astray], axis=-1), start, 1, _EXACT)
-        solved[astray] = _is_less(least[astray], third[-3])
-    if (doubtful := np.flatnonzero(solved & ~proved)).size:
-        at = best[doubtful]
-        solved[doubtful] = _stands_alone(c.take(at, axis=-1), rough[:size, at], least[doubtful])
-    return best, x, proved, solved
-
-
-def _stands_alone(c: _Array, x: _Array, best: _Array) -> _Array:
-    """Whether the cost climbs steadily towards both ends of each searched variable.
-
-    Where it levels off or falls, there may be another valley, and the row gets the full scan.
-    """
-    base, _, bends = _local(c, *x)
-    limits, alone = _limits(c), np.ones(base.shape, dtype=bool)
+    variables, x = search.variables, search.point_of(minimum)
+    base, _, curvatures = search.expand(at_point(search, rows, x))
+    isolated = np.ones(base.shape, dtype=bool)
     steep, sides = 0.1 * np.abs(base), np.array([[[-1]], [[1]]])
-    for i, (logarithmic, *kinds) in enumerate(_SEARCHED):
+    for i, variable in enumerate(variables):
+        logarithmic, limits = variable.logarithmic, variable.limits(rows)
         size = x[i] if logarithmic else np.abs(x[i]) + 1
-        rooms = np.abs(np.array([end - x[i] for end in limits[i]]))[:, None]
-        distances = np.minimum(rooms * _SHARES_OF_THE_WAY, size * _STRIDES)
+        rooms = np.abs(np.array([end - x[i] for end in limits]))[:, None]
+        distances = np.minimum(rooms * PROBE_SHARES, size * PROBE_STRIDES)
         trial, first = x[i] + sides * distances, distances[:, 0] / size
-        point, bend, others = [*x[:i], trial, *x[i + 1 :]], bends[i][i], []
-        for j in (j for j in range(1, len(x)) if j != i):
-            link = bends[max(i, j)][min(i, j)]
-            rate = np.nan_to_num(-link / bends[j][j])
-            bend, others = bend + rate * link, [*others, j]
-            if logarithmic and _SEARCHED[j][0]:
-                point[j] = np.clip(x[j] * (trial / x[i]) ** rate.clip(-2, 2), *limits[j])
-        rises = _floor_at(c, point, others, base) - base
-        needed = np.minimum(0.1 * bend * (first if logarithmic else first * size) ** 2, steep)
-        growth = np.array([[[4 if kind == "far" and logarithmic else 2]] for kind in kinds])
+        point, curvature = [*x[:i], trial, *x[i + 1 :]], curvatures[i][i]
+        others = [j for j, each in enumerate(variables) if j != i and not each.integer]
+        for j in others:
+            mixed = curvatures[max(i, j)][min(i, j)]
+            rate = np.nan_to_num(np.divide(-mixed, curvatures[j][j]))
+            curvature = curvature + rate * mixed
+            if logarithmic and variables[j].logarithmic:
+                followed = x[j] * (trial / x[i]) ** rate.clip(-2, 2)
+                point[j] = np.clip(followed, *variables[j].limits(rows))
+        rises = estimated_minimum(search, rows, point, others, base) - base
+        needed = np.minimum(0.1 * curvature * (first if logarithmic else first * size) ** 2, steep)
+        growth = np.array([[[4 if end == "far" and logarithmic else 2]] for end in variable.ends])
         steady = (rises[:, 1:] >= np.minimum(growth * rises[:, :1], steep)).all(axis=1)
-        near = rooms[:, 0] < 0.3 * np.abs(x[i]) + 1e-300  # the first steps have covered that side
+        near = rooms[:, 0] < 0.3 * np.abs(x[i]) + TINY  # Newton's steps have covered that side
         climbs = (rises[:, 0] >= needed) & steady
-        alone &= (climbs | near & (rises > -np.inf).all(axis=1)).all(axis=0)
-        for end, kind in zip(limits[i], kinds, strict=True):
-            if kind == "closed" and not np.any(np.abs(end - x[i]) > _STRIDES[-1] * size):
+        isolated &= (climbs | near & (rises > -np.inf).all(axis=1)).all(axis=0)
+        for end, kind in zip(limits, variable.ends, strict=True):
+            if kind == "closed" and not np.any(np.abs(end - x[i]) > PROBE_STRIDES[-1] * size):
                 continue
             point = [*x[:i], end + 0 * base, *x[i + 1 :]]
-            cost = _floor_at(c, point, others if kind != "far" else [], base)
-            alone &= ~(cost <= best + 1e-6 * np.abs(best))
-    return alone
+            cost = estimated_minimum(search, rows, point, others if kind != "far" else [], base)
+            isolated &= ~(cost <= best + END_MARGIN * np.abs(best))
+    return isolated
 
 
-def _floor_at(c: _Array, point: list[_Array], others: list[int], base: _Array) -> _Array:
+def at_point(search: NewtonSearch, rows: Rows, x: list[Array]) -> Rows:
+    return rows | {each.name: value for each, value in zip(search.variables, x, strict=True)}
+
+
+def estimated_minimum(
+    search: NewtonSearch, rows: Rows, point: list[Array], others: list[int], base: Array
+) -> Array:
     """An estimate of the least cost at each probe, with the `others` adapting to it."""
     if not others:
-        return _priced(c, *point)[0]
-    cost, slopes, bends = _local(c, *point)
-    new, gain, _, convex = _step(point, slopes, bends, _limits(c), others)
-    floor = cost - gain
+        return apply(search.box.cost, search.box.back_substituted(at_point(search, rows, point)))
+    cost, slopes, curvatures = search.expand(at_point(search, rows, point))
+    new, gain, _, convex = newton_step(search.variables, rows, point, slopes, curvatures, others)
+    estimate = cost - gain
     if (rough := np.flatnonzero(~convex | (gain > (cost - base) / 3))).size:
-        c = c.take(rough % base.size, axis=-1)
+        rows = take(rows, rough % base.size)
         x = [each.flat[rough] for each in np.broadcast_arrays(*new)]
         for _ in range(2):
-            cost, slopes, bends = _local(c, *x)
-            x, gain, _, _ = _step(x, slopes, bends, _limits(c), others)
-        floor.flat[rough] = cost - gain
-    return floor
+            cost, slopes, curvatures = search.expand(at_point(search, rows, x))
+            x, gain, _, _ = newton_step(search.variables, rows, x, slopes, curvatures, others)
+        estimate.flat[rough] = cost - gain
+    return estimate
 
 
-def _solve_quickly(block: list[_Array], numbers: _Array, codes: _Array) -> None:
-    """Fill in the rows that Newton's method settles; the others stay pending."""
-    requirements = _requirements(*block)
-    valid = np.ones((1, codes.size), dtype=bool)
-    for met, _, _ in requirements:
-        valid &= met
-    if not (rows := np.flatnonzero(valid.all(axis=0))).size:
-        return
-    block = [each[rows] for each in block] if rows.size < codes.size else block
-    c = _constants(*block, _REACH, (len(valid), rows.size))
-    best, x, proved, solved = _newton_search(c)
-    c = c.reshape(len(c), -1).take(best, axis=-1)
-    point = _completed(c, *x)
-    found = _reported(point, block)
-    solved &= np.isfinite(found[5])
-    for at_end, _ in _open_ends(c, *point):
-        solved &= ~at_end
-    where = rows if rows.size < codes.size else slice(None)
-    for row, values in zip(numbers, found, strict=True):
-        row[where] = values
-    codes[where] = np.where(solved, np.where(proved, _OPTIMAL, _LOCAL), _PENDING)
+def in_processes(
+    task: Callable[[slice], None], parts: list[slice], workers: int, out: Rows
+) -> bool:
+    """Run a task that fills `out` on each part. Only Linux forks safely; elsewhere this is False.
+
+    The numbers move to shared memory, which starts as zeros, and the reasons come through pipes.
+    """
+    if sys.platform != "linux":
+        return False
+    for name in out.keys() - {"reason"}:
+        out[name] = np.ndarray(out[name].shape, out[name].dtype, mmap.mmap(-1, out[name].nbytes))
+    with ExitStack() as children:
+        pipes = []
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    list(map(task, parts[share::workers]))
+                    failed = np.flatnonzero(out["reason"])
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((failed, out["reason"][failed]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.callback(os.waitpid, child, 0)
+            children.callback(os.kill, child, signal.SIGKILL)
+            pipes.append(children.enter_context(open(source, "rb")))
+        list(map(task, parts[::workers]))
+        try:
+            for failed, reasons in map(pickle.load, pipes):
+                out["reason"][failed] = reasons
+        except (EOFError, pickle.UnpicklingError):
+            raise RuntimeError("a worker process failed; try workers=1") from None
+    return True
+
+
+_BOX = SearchedBox(
+    closed_form=_closed_form,
+    constants=_constants,
+    cost=_cost,
+    levels=[
+        IntegerSearch(variable=Coordinate(name="n", low="_n_min", high="_n_max"), points=1024),
+        LineSearch(
+            variable=Coordinate(name="S", low="_S_min", high="_S_max"),
+            grid=grid_between,
+            slopes=_slopes,
+        ),
+    ],
+    open_ends=_open_ends,
+    policy=_policy,
+)
+_MODEL = Formulation(
+    parameters=PARAMETERS,
+    variables=VARIABLES,
+    reported=(
+        "n", "Q", "b", "S", "D", "objective", "terms.revenue", "terms.ordering", "terms.production",
+        "terms.backorders", "terms.buyer_holding", "terms.vendor_holding",
+    ),
+    terms=_terms,
+    outputs=_outputs,
+    requirements={INVALID: _domain, INFEASIBLE: _room},
+    methods=[
+        (
+            NewtonSearch(
+                box=_BOX,
+                variables=[
+                    Coordinate(
+                        name="n",
+                        low="_n_min",
+                        high="_n_max",
+                        ends=("closed", "far"),
+                        logarithmic=True,
+                        integer=True,
+                    ),
+                    Coordinate(
+                        name="S",
+                        low="_S_min",
+                        high="_S_max",
+                        ends=("far", "open"),
+                        logarithmic=True,
+                    ),
+                ],
+                expansion=_expansion,
+                is_isolated=rises_to_every_end,
+            ),
+            8192,
+        ),
+        (_BOX, 1024),
+    ],
+    forks=in_processes,
+)

@@ -2,56 +2,66 @@
 """
 jindal_discount: Backorder discount, lead time and quality investment
 
-`solve` minimizes the objective for scalars, or for arrays that broadcast together.
-
 Parameters
-    D: demand rate (units/year)
-    P: production rate (units/year)
-    A_b: buyer's ordering cost ($/order)
-    A_v: vendor's setup cost ($/setup)
-    F: transport cost ($/delivery)
-    s: screening cost ($/unit)
-    d: cost of reworking an item ($/unit)
-    h_b1: buyer's cost of holding a good item ($/unit/year)
-    h_b2: buyer's cost of holding a defective item ($/unit/year)
-    h_v1: vendor's holding cost ($/unit/year)
-    h_v2: vendor's cost of treating a defective item ($/unit)
-    pi_0: margin lost on a sale ($/unit)
-    beta_0: largest share backordered
-    sigma: deviation of weekly demand (units)
-    M: mean defective fraction
-    V: variance of the defective fraction
-    alpha: cost of capital (1/year)
-    b: investment that cuts theta by a factor e ($)
-    theta_0: chance of going out of control before investment
-    lead_normal, lead_min, lead_cost: for each component of the lead time, along the last
-        axis, its normal and least duration and the cost of each unit of duration saved
+    D: demand rate (units/year); D > 0
+    P: production rate (units/year); P > 0
+    A_b: buyer's ordering cost ($/order); A_b > 0
+    A_v: vendor's setup cost ($/setup); A_v > 0
+    F: transport cost ($/delivery); F > 0
+    s: screening cost ($/unit); s > 0
+    d: cost of reworking an item ($/unit); d > 0
+    h_b1: buyer's cost of holding a good item ($/unit/year); h_b1 > 0
+    h_b2: buyer's cost of holding a defective item ($/unit/year); h_b2 > 0
+    h_v1: vendor's holding cost ($/unit/year); h_v1 > 0
+    h_v2: vendor's cost of treating a defective item ($/unit); h_v2 > 0
+    pi_0: margin lost on a sale ($/unit); pi_0 > 0
+    beta_0: largest share backordered; beta_0 >= 0, beta_0 <= 1
+    sigma: deviation of weekly demand (units); sigma > 0
+    M: mean defective fraction; M >= 0, M < 1
+    V: variance of the defective fraction; V >= 0
+    alpha: cost of capital (1/year); alpha > 0
+    b: investment that cuts theta by a factor e ($); b > 0
+    theta_0: chance of going out of control before investment; theta_0 > 0
+    lead_normal, lead_min, lead_cost: for each component of the lead time, along the last axis,
+        its normal and least duration and the cost of each unit of duration saved
+    It is assumed that P*(1 - M) > D.
+    It is assumed that V <= M*(1 - M).
 
 Results
-    q: items in a delivery (units)
-    k: safety factor
-    pi_x: discount on a backorder ($/unit)
-    theta: chance of going out of control
-    L: lead time (weeks)
-    m: deliveries in a production cycle
+    q: items in a delivery (units); q > 0
+    k: safety factor; k >= 0
+    pi_x: discount on a backorder ($/unit); pi_x >= 0, pi_x <= pi_0
+    theta: chance of going out of control; theta > 0, theta <= theta_0
+    L: lead time (weeks); L >= L_short, L <= L_long
+    m: deliveries in a production cycle; an integer, m >= 1
     r: reorder point (units)
     Q: order quantity (units)
 
+Objective
+    Minimize D*sqrt(L)*sigma*normal_loss(k)*G(pi_x)/(q*(1 - M)) + D*d*m*q*theta*(1 - M)/2 +
+        D*h_v1*q*(1/P - m/(2*P) + (1 - M)*(m - 1)/(2*D))/(1 - M) + D*(M*h_v2 + s)/(1 - M) +
+        D*(A_b + A_v/m + F)/(q*(1 - M)) + D*C(L)/(q*(1 - M)) + sqrt(L)*h_b1*sigma*(k + (1 -
+        beta_0*pi_x/pi_0)*normal_loss(k)) + alpha*b*log(theta_0/theta) + q*Y/(2 - 2*M)
+    where C(L) = C_long + C_rate*(L_long - L)
+    where Y = h_b1*(M**2 - 2*M + V + 1) + 2*h_b2*(M - M**2 - V)
+    where G(pi_x) = beta_0*pi_x**2/pi_0 - beta_0*pi_x + pi_0
+
 Plan
-    The cost is proved concave in L between breakpoints, so do the rest at each breakpoint,
-        the uncrashed one included, and keep the best.
-    Run Newton's method on m and q, then with the integer at each of its two neighbours.
-        Without a proof, probe towards the ends of each range for signs of another valley. A
-        row that is left in doubt gets the search below.
-    Search the integer m on a ladder of values, narrow each valley down.
-    Scan the slope in q for valleys, within a window that is proved to hold them all, and
-        solve each by safeguarded secant steps.
+    The cost is proved concave in L between breakpoints, so do the rest at each breakpoint, the
+        uncrashed one included, and keep the best.
+    Run Newton's method on m and q, then with the integer at each of its two neighbours. Without
+        a proof, probe towards the ends of each range for another local minimum. A row that is
+        left in doubt gets the search below.
+    Search the integer m on a geometric grid, bisect around each local minimum.
+    Scan the slope in q for local minima, within an interval that is proved to hold them all,
+        and solve each by safeguarded secant steps.
     Set pi_x to the root of its first-order condition, clamped to its bounds.
     Set theta to the root of its first-order condition, clamped to its bounds.
     Set k to the root of its first-order condition, clamped to its bounds.
     No proof covers this search, so the status is local at best.
 """
 
+import math
 import mmap
 import os
 import pickle
@@ -59,7 +69,9 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -67,27 +79,44 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
-
 PARAMETERS = (
     "D", "P", "A_b", "A_v", "F", "s", "d", "h_b1", "h_b2", "h_v1", "h_v2", "pi_0", "beta_0",
     "sigma", "M", "V", "alpha", "b", "theta_0", "lead_normal", "lead_min", "lead_cost",
 )
 VARIABLES = ("q", "k", "pi_x", "theta", "L", "m")
 
-_Array = NDArray[Any]
-_Policy = tuple[Any, tuple[Any, ...]]  # a cost, up to a constant, and the coordinates that give it
 
-_BLOCK = 1024  # rows at a time, so that the work stays in the processor's cache
-_REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
-_STATUSES = ("optimal", "local", "unattained", "unbounded", "infeasible", "invalid", "failed")
-_OPTIMAL, _LOCAL, _UNATTAINED, _UNBOUNDED, _INFEASIBLE, _INVALID, _FAILED = range(7)
-_PENDING = -1  # left for the full scan
-_QUICK_BLOCK = 8192
+def _closed_form(
+    q, m, pi_0, theta_0, _k_1, _k_2, _k_3, _k_4, _k_5, _k_6, _pi_x_1, _pi_x_2, _pi_x_3, _reach,
+    _theta_1,
+):
+    """The best values of the eliminated variables, given m, q."""
+    # pi_x: the first-order condition is linear.
+    # Its root is (D*pi_0 - M*h_b1*q + h_b1*q)/(2*D).
+    pi_x = clamp(_pi_x_3 * (_pi_x_1 * q + _pi_x_2), 0, pi_0)
+    # theta: the first-order condition is linear.
+    # Its root is -2*alpha*b/(D*d*m*q*(M - 1)).
+    theta = clamp(_theta_1 / (m * q), 1 / _reach, theta_0, 1)
+    # k: the first-order condition fixes the probability of a shortage.
+    # Its root is normal_tail_inverse(-Max(-1, h_b1*pi_0*q*(M - 1)/(D*beta_0*pi_x**2 -
+    # D*beta_0*pi_0*pi_x + D*pi_0**2 + M*beta_0*h_b1*pi_x*q - M*h_b1*pi_0*q - beta_0*h_b1*pi_x*q
+    # + h_b1*pi_0*q))).
+    k = clamp(
+        normal_tail_inverse(
+            -np.maximum(
+                -1,
+                _k_6 * q / (_k_1 * pi_x**2 + _k_2 * pi_x + _k_3 * q + _k_4 * pi_x * q + _k_5),
+            ),
+        ),
+        0,
+        _reach,
+    )
+    return {"pi_x": pi_x, "theta": theta, "k": k}
 
 
 @dataclass(frozen=True)
 class Result:
-    """One value for each scenario. Numbers are NaN unless `status` is optimal or local."""
+    """The results listed above, for each scenario. Numbers are NaN where there is no policy."""
 
     q: Any
     k: Any
@@ -98,9 +127,9 @@ class Result:
     r: Any
     Q: Any
     objective: Any
-    terms: "dict[str, Any]"
-    status: Any
-    reason: Any
+    terms: "dict[str, Any]"  # by name; they add up to the objective
+    status: Any  # optimal (proved) or local; or unattained, unbounded, infeasible, invalid, failed
+    reason: Any  # why there is no policy
     _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
@@ -111,14 +140,19 @@ def solve(
     alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike, workers: int = 1,
 ) -> Result:
-    """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve(
+    """Minimize the objective in each scenario, on `workers` cores.
+
+    The parameters are numbers, or arrays that broadcast together; anything else is a ValueError.
+    A scenario outside the domain given above has the status invalid, and a reason.
+    """
+    return Result(**solve_batch(
+        _MODEL,
         [
             D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0, sigma, M, V, alpha, b,
             theta_0, lead_normal, lead_min, lead_cost,
         ],
         workers,
-    )
+    ))
 
 
 def objective(
@@ -129,14 +163,15 @@ def objective(
     alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike,
 ) -> Any:
-    """The objective at a policy."""
-    return _evaluate(
-        _terms,
+    """The objective at a policy. The arguments broadcast, and their domain is not checked."""
+    return _MODEL.tabulate(
+        _MODEL.terms,
+        0,
         [
             q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0,
             sigma, M, V, alpha, b, theta_0, lead_normal, lead_min, lead_cost,
         ],
-    ).sum(axis=-1)
+    )
 
 
 def gradient(
@@ -146,10 +181,11 @@ def gradient(
     pi_0: ArrayLike, beta_0: ArrayLike, sigma: ArrayLike, M: ArrayLike, V: ArrayLike,
     alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike,
-) -> _Array:
-    """The objective's first derivatives along the last axis, in the order of VARIABLES."""
-    return _evaluate(
+) -> Any:
+    """First derivatives of `objective`, on the same arguments. VARIABLES orders the last axis."""
+    return _MODEL.tabulate(
         _gradient,
+        1,
         [
             q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0,
             sigma, M, V, alpha, b, theta_0, lead_normal, lead_min, lead_cost,
@@ -164,603 +200,469 @@ def hessian(
     pi_0: ArrayLike, beta_0: ArrayLike, sigma: ArrayLike, M: ArrayLike, V: ArrayLike,
     alpha: ArrayLike, b: ArrayLike, theta_0: ArrayLike, lead_normal: ArrayLike, lead_min: ArrayLike,
     lead_cost: ArrayLike,
-) -> _Array:
-    """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
-    _entries = _evaluate(
+) -> Any:
+    """Second derivatives of `objective`, on the same arguments. VARIABLES orders the last axes."""
+    return _MODEL.tabulate(
         _hessian,
+        2,
         [
             q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0,
             sigma, M, V, alpha, b, theta_0, lead_normal, lead_min, lead_cost,
         ],
     )
-    return _entries.reshape(*_entries.shape[:-1], 6, 6)
-
-
-# The model's formulas
 
 
 def _terms(
-    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
-    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
-    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
-    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
-    C_long: _Array,
-) -> list[Any]:
-    C = C_long + C_rate * (-L + L_long)
-    Y = h_b1 * (M**2 - 2 * M + V + 1) + 2 * h_b2 * (-M**2 + M - V)
-    G = -beta_0 * pi_x + beta_0 * pi_x**2 / pi_0 + pi_0
+    q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0, sigma,
+    M, V, alpha, b, theta_0, L_long, C_rate, C_long,
+):
+    C = C_long + C_rate * (L_long - L)
+    Y = h_b1 * (M**2 - 2 * M + V + 1) + 2 * h_b2 * (M - M**2 - V)
+    G = beta_0 * pi_x**2 / pi_0 - beta_0 * pi_x + pi_0
     _t1 = D / (q * (1 - M))
-    _t2 = _normal_loss(k)
+    _t2 = normal_loss(k)
     _t3 = np.sqrt(L) * sigma
-    return [
-        _t1 * (A_b + A_v / m + F),
-        C * _t1,
-        G * _t1 * _t2 * _t3,
-        D * (M * h_v2 + s) / (1 - M),
-        Y * q / (2 - 2 * M),
-        _t3 * h_b1 * (_t2 * (-beta_0 * pi_x / pi_0 + 1) + k),
-        h_v1 * q * (-D * m + 2 * D - M * P * m + M * P + P * m - P) / (2 * P * (1 - M)),
-        D * d * m * q * theta * (1 - M) / 2,
-        alpha * b * np.log(theta_0 / theta),
-    ]
+    return {
+        "ordering": _t1 * (A_b + A_v / m + F),
+        "crashing": C * _t1,
+        "shortage": G * _t1 * _t2 * _t3,
+        "screening": D * (M * h_v2 + s) / (1 - M),
+        "buyer_holding": Y * q / (2 - 2 * M),
+        "safety_stock": _t3 * h_b1 * (_t2 * (1 - beta_0 * pi_x / pi_0) + k),
+        "vendor_holding": (
+            h_v1 * q * (2 * D - D * m - M * P * m + M * P + P * m - P) / (2 * P * (1 - M))
+        ),
+        "rework": D * d * m * q * theta * (1 - M) / 2,
+        "investment": alpha * b * np.log(theta_0 / theta),
+    }
 
 
-def _outputs(
-    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
-    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
-    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
-    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
-    C_long: _Array,
-) -> list[Any]:
-    return [D * L / 52 + np.sqrt(L) * k * sigma, m * q * (1 - M)]
+def _outputs(q, k, L, m, D, sigma, M):
+    return {"r": D * L / 52 + np.sqrt(L) * k * sigma, "Q": m * q * (1 - M)}
+
+
+def _domain(
+    D, P, A_b, A_v, F, s, d, h_b1, h_b2, h_v1, h_v2, pi_0, beta_0, sigma, M, V, alpha, b, theta_0,
+    lead_cost, lead_min, lead_normal,
+):
+    """What the parameters must meet, by the reason of a row that does not."""
+    return {
+        "lead_normal must hold finite numbers": np.isfinite(lead_normal),
+        "lead_min must hold numbers of at least 0": np.logical_and(
+            np.isfinite(lead_min),
+            lead_min >= 0,
+        ),
+        "lead_cost must hold numbers of at least 0": np.logical_and(
+            np.isfinite(lead_cost),
+            lead_cost >= 0,
+        ),
+        "lead_min must not exceed lead_normal": lead_min <= lead_normal,
+        "D must be a finite number": np.isfinite(D),
+        "P must be a finite number": np.isfinite(P),
+        "A_b must be a finite number": np.isfinite(A_b),
+        "A_v must be a finite number": np.isfinite(A_v),
+        "F must be a finite number": np.isfinite(F),
+        "s must be a finite number": np.isfinite(s),
+        "d must be a finite number": np.isfinite(d),
+        "h_b1 must be a finite number": np.isfinite(h_b1),
+        "h_b2 must be a finite number": np.isfinite(h_b2),
+        "h_v1 must be a finite number": np.isfinite(h_v1),
+        "h_v2 must be a finite number": np.isfinite(h_v2),
+        "pi_0 must be a finite number": np.isfinite(pi_0),
+        "beta_0 must be a finite number": np.isfinite(beta_0),
+        "sigma must be a finite number": np.isfinite(sigma),
+        "M must be a finite number": np.isfinite(M),
+        "V must be a finite number": np.isfinite(V),
+        "alpha must be a finite number": np.isfinite(alpha),
+        "b must be a finite number": np.isfinite(b),
+        "theta_0 must be a finite number": np.isfinite(theta_0),
+        "D must be above 0": D > 0,
+        "P must be above 0": P > 0,
+        "A_b must be above 0": A_b > 0,
+        "A_v must be above 0": A_v > 0,
+        "F must be above 0": F > 0,
+        "s must be above 0": s > 0,
+        "d must be above 0": d > 0,
+        "h_b1 must be above 0": h_b1 > 0,
+        "h_b2 must be above 0": h_b2 > 0,
+        "h_v1 must be above 0": h_v1 > 0,
+        "h_v2 must be above 0": h_v2 > 0,
+        "pi_0 must be above 0": pi_0 > 0,
+        "beta_0 must be at least 0": beta_0 >= 0,
+        "beta_0 must be at most 1": beta_0 <= 1,
+        "sigma must be above 0": sigma > 0,
+        "M must be at least 0": M >= 0,
+        "M must be below 1": M < 1,
+        "V must be at least 0": V >= 0,
+        "alpha must be above 0": alpha > 0,
+        "b must be above 0": b > 0,
+        "theta_0 must be above 0": theta_0 > 0,
+        "the assumption P*(1 - M) > D does not hold": P * (1 - M) > D,
+        "the assumption V <= M*(1 - M) does not hold": V <= M * (1 - M),
+    }
+
+
+def _room(pi_0, theta_0):
+    """Whether each variable's bounds leave it room, by the reason if not."""
+    return {
+        "no pi_x lies between 0 and pi_0": 0 <= pi_0,
+        "no theta lies between 0 and theta_0": 0 < theta_0,
+    }
+
+
+def _constants(
+    D, P, A_b, A_v, F, d, h_b1, h_b2, h_v1, pi_0, beta_0, sigma, M, V, alpha, b, theta_0, L_short,
+    C_long, _reach,
+):
+    """All that the search reads of the parameters, worked out once for each row."""
+    Y = h_b1 * (M**2 - 2 * M + V + 1) + 2 * h_b2 * (M - M**2 - V)
+    _t1 = np.sqrt(L_short) * sigma
+    _t2 = 2 * D * h_v1 + M * P * h_v1 + P * Y - P * h_v1
+    _t3 = D * _t1 * beta_0 / (M - 1)
+    _t4 = D * _t1 * beta_0 / (1 - M)
+    _t5 = A_b + C_long + F + _t1 * pi_0 * normal_loss(0)
+    _t6 = D * P * d * theta_0
+    return {
+        "_q_min": 1 / _reach,
+        "_q_max": _reach,
+        "pi_0": pi_0,
+        "theta_0": theta_0,
+        "_m_min": 1,
+        "_m_max": _reach,
+        "_pi_x_1": h_b1 * (1 - M),  # multiplies q
+        "_pi_x_2": D * pi_0,  # is added to h_b1*q*(1 - M)
+        "_pi_x_3": 1 / (2 * D),  # multiplies D*pi_0 - M*h_b1*q + h_b1*q
+        "_theta_1": -2 * alpha * b / (D * d * (M - 1)),  # multiplies 1/(m*q)
+        "_k_1": D * beta_0,  # multiplies pi_x**2
+        "_k_2": -D * beta_0 * pi_0,  # multiplies pi_x
+        "_k_3": h_b1 * pi_0 * (1 - M),  # multiplies q
+        "_k_4": beta_0 * h_b1 * (M - 1),  # multiplies pi_x*q
+        "_k_5": D * pi_0**2,  # is added to D*beta_0*pi_x**2 - D*beta_0*pi_0*pi_x + beta_0*h_b...
+        # multiplies q/(D*beta_0*pi_x**2 - D*beta_0*pi_0*pi_x + D*pi_0*...
+        "_k_6": h_b1 * pi_0 * (M - 1),
+        "_cost_1": alpha * b,  # multiplies log(theta_0/theta)
+        "_cost_2": D * (A_b + C_long + F) / (1 - M),  # multiplies 1/q
+        "_cost_3": _t1 * h_b1,  # multiplies k
+        "_cost_4": _t2 / (2 * P * (1 - M)),  # multiplies q
+        "_cost_5": A_v * D / (1 - M),  # multiplies 1/(m*q)
+        "_cost_6": D * d * (1 - M) / 2,  # multiplies m*q*theta
+        "_cost_7": h_v1 * (D + M * P - P) / (2 * P * (M - 1)),  # multiplies m*q
+        "_cost_8": D * _t1 * pi_0 / (1 - M),  # multiplies normal_loss(k)/q
+        "_cost_9": -_t1 * beta_0 * h_b1 / pi_0,  # multiplies pi_x*normal_loss(k)
+        "_cost_10": _t3,  # multiplies pi_x*normal_loss(k)/q
+        "_cost_11": _t4 / pi_0,  # multiplies pi_x**2*normal_loss(k)/q
+        "_slopes_1": D * (A_b + C_long + F) / (M - 1),  # multiplies q**(-2)
+        "_slopes_2": A_v * D / (M - 1),  # multiplies 1/(m*q**2)
+        "_slopes_3": D * _t1 * pi_0 / (M - 1),  # multiplies normal_loss(k)/q**2
+        "_slopes_4": _t4,  # multiplies pi_x*normal_loss(k)/q**2
+        "_slopes_5": _t3 / pi_0,  # multiplies pi_x**2*normal_loss(k)/q**2
+        # where the plain powers in the cost balance
+        "_m_guess": np.sqrt(
+            A_v * _t2
+            / (
+                _t5
+                * (
+                    M**2 * _t6
+                    - 2 * D * M * P * d * theta_0
+                    - D * h_v1
+                    - M * P * h_v1
+                    + P * h_v1
+                    + _t6
+                )
+            ),
+        ),
+        "_q_guess": np.sqrt(2 * D * P * _t5 / _t2),  # where the plain powers in the cost balance
+        "_proved": False,  # where the search is proved to end at the global optimum
+    }
+
+
+def _cost(
+    q, k, pi_x, theta, m, theta_0, _cost_1, _cost_2, _cost_3, _cost_4, _cost_5, _cost_6, _cost_7,
+    _cost_8, _cost_9, _cost_10, _cost_11,
+):
+    """What is minimised, up to a constant."""
+    _t1 = normal_loss(k)
+    return (
+        _cost_1 * np.log(theta_0 / theta)
+        + _cost_10 * _t1 * pi_x / q
+        + _cost_11 * _t1 * pi_x**2 / q
+        + _cost_2 / q
+        + _cost_3 * _t1
+        + _cost_3 * k
+        + _cost_4 * q
+        + _cost_5 / (m * q)
+        + _cost_6 * m * q * theta
+        + _cost_7 * m * q
+        + _cost_8 * _t1 / q
+        + _cost_9 * _t1 * pi_x
+    )
+
+
+def _slopes(
+    q, k, pi_x, theta, m, _cost_4, _cost_6, _cost_7, _slopes_1, _slopes_2, _slopes_3, _slopes_4,
+    _slopes_5,
+):
+    """The cost's derivatives in the searched variables."""
+    _t1 = normal_loss(k) / q**2
+    return {
+        "q": (
+            _cost_4
+            + _cost_6 * m * theta
+            + _cost_7 * m
+            + _slopes_1 / q**2
+            + _slopes_2 / (m * q**2)
+            + _slopes_3 * _t1
+            + _slopes_4 * _t1 * pi_x
+            + _slopes_5 * _t1 * pi_x**2
+        ),
+    }
+
+
+def _response(
+    k, pi_x, theta, m, _cost_2, _cost_4, _cost_5, _cost_6, _cost_7, _cost_8, _cost_10, _cost_11,
+):
+    """The best q, given the eliminated variables."""
+    _t1 = normal_loss(k)
+    return np.sqrt(
+        (_cost_10 * _t1 * pi_x + _cost_11 * _t1 * pi_x**2 + _cost_2 + _cost_5 / m + _cost_8 * _t1)
+        / (_cost_4 + _cost_6 * m * theta + _cost_7 * m),
+    )
+
+
+def _open_ends(q, k, theta, m, _m_max, _q_max, _q_min, _reach):
+    return {
+        "q falls to 0": q <= _q_min,
+        "q grows": q >= _q_max,
+        "k grows": k >= _reach,
+        "theta falls to 0": theta <= 1 / _reach,
+        "m grows": m >= _m_max,
+    }
+
+
+def _policy(q, k, pi_x, theta, m, L_short):
+    return {"q": q, "k": k, "pi_x": pi_x, "theta": theta, "L": L_short, "m": m}
+
+
+def _expansion(
+    q, k, pi_x, theta, m, pi_0, theta_0, _cost_1, _cost_2, _cost_3, _cost_4, _cost_5, _cost_6,
+    _cost_7, _cost_8, _cost_9, _cost_10, _cost_11, _reach,
+):
+    """The cost, its gradient and its Hessian's lower triangle in m, q; in the logarithms of those
+    that are positive.
+    """
+    _term_1 = _cost_2 / q
+    _term_2 = _cost_4 * q
+    _term_3 = _cost_5 / (m * q)
+    _term_4 = _cost_7 * m * q
+    _term_5 = _cost_6 * m * q * theta
+    _t1 = normal_tail(k)
+    _t2 = normal_density(k)
+    _t3 = (_t2 - _t1 * k) / q
+    _t4 = _cost_10 * _t3 * pi_x + _cost_11 * _t3 * pi_x**2 + _cost_8 * _t3 + _term_1
+    _t5 = _t4 + _term_2 + _term_3 + _term_4 + _term_5
+    _h_m_m = _term_3 + _term_4 + _term_5
+    _h_m_q = _term_3 + _term_4 + _term_5
+    _h_m_theta = _term_5
+    _h_q_q = _t5
+    _h_q_pi_x = -_cost_10 * _t3 - 2 * _cost_11 * _t3 * pi_x
+    _h_q_theta = _term_5
+    _h_q_k = _cost_10 * _t1 * pi_x / q + _cost_11 * _t1 * pi_x**2 / q + _cost_8 * _t1 / q
+    _h_pi_x_pi_x = 2 * _cost_11 * _t3
+    _h_pi_x_k = -_cost_10 * _t1 / q - 2 * _cost_11 * _t1 * pi_x / q - _cost_9 * _t1
+    _h_theta_theta = _term_5
+    _h_k_k = (
+        _cost_10 * _t2 * pi_x / q
+        + _cost_11 * _t2 * pi_x**2 / q
+        + _cost_3 * _t2
+        + _cost_8 * _t2 / q
+        + _cost_9 * _t2 * pi_x
+    )
+    # Let the eliminated variables adapt.
+    _inverse_k = inverse_pivot(k, 0, _reach, _h_k_k)
+    _h_q_q = _h_q_q - _h_q_k**2 * _inverse_k
+    _h_q_pi_x = _h_q_pi_x - _h_pi_x_k * _h_q_k * _inverse_k
+    _h_pi_x_pi_x = _h_pi_x_pi_x - _h_pi_x_k**2 * _inverse_k
+    _inverse_theta = inverse_pivot(theta, 1 / _reach, theta_0, _h_theta_theta)
+    _h_m_m = _h_m_m - _h_m_theta**2 * _inverse_theta
+    _h_m_q = _h_m_q - _h_m_theta * _h_q_theta * _inverse_theta
+    _h_q_q = _h_q_q - _h_q_theta**2 * _inverse_theta
+    _inverse_pi_x = inverse_pivot(pi_x, 0, pi_0, _h_pi_x_pi_x)
+    _h_q_q = _h_q_q - _h_q_pi_x**2 * _inverse_pi_x
+    return (
+        _cost_1 * np.log(theta_0 / theta)
+        + _cost_3 * k
+        + _cost_3 * (_t2 - _t1 * k)
+        + _cost_9 * pi_x * (_t2 - _t1 * k)
+        + _t5,
+        [_term_4 - _term_3 + _term_5, _term_2 - _t4 - _term_3 + _term_4 + _term_5],
+        [[_h_m_m], [_h_m_q, _h_q_q]],
+    )
 
 
 def _gradient(
-    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
-    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
-    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
-    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
-    C_long: _Array,
-) -> list[Any]:
-    C = C_long + C_rate * (-L + L_long)
-    Y = h_b1 * (M**2 - 2 * M + V + 1) + 2 * h_b2 * (-M**2 + M - V)
-    G = -beta_0 * pi_x + beta_0 * pi_x**2 / pi_0 + pi_0
+    q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, d, h_b1, h_b2, h_v1, pi_0, beta_0, sigma, M, V,
+    alpha, b, L_long, C_rate, C_long,
+):
+    C = C_long + C_rate * (L_long - L)
+    Y = h_b1 * (M**2 - 2 * M + V + 1) + 2 * h_b2 * (M - M**2 - V)
+    G = beta_0 * pi_x**2 / pi_0 - beta_0 * pi_x + pi_0
     _t1 = D / (q**2 * (M - 1))
     _t2 = D * d * m * (1 - M) / 2
-    _t3 = _normal_loss(k)
+    _t3 = normal_loss(k)
     _t4 = np.sqrt(L)
     _t5 = h_v1 * (D + M * P - P) / (2 * P * (M - 1))
-    _t6 = _normal_tail(k)
+    _t6 = normal_tail(k)
     _t7 = _t4 * _t6 * h_b1 * sigma
     _t8 = D / (q * (M - 1))
     _t9 = 1 / (q * (1 - M))
     _t10 = h_b1 * sigma / (2 * _t4)
-    return [
-        A_v * _t1 / m
-        + C * _t1
-        + G * _t1 * _t3 * _t4 * sigma
-        + _t1 * (A_b + F)
-        + _t2 * theta
-        + _t5 * m
-        + (2 * D * h_v1 + M * P * h_v1 + P * Y - P * h_v1) / (2 * P * (1 - M)),
-        G * _t4 * _t6 * _t8 * sigma + _t4 * h_b1 * sigma + _t7 * beta_0 * pi_x / pi_0 - _t7,
-        2 * D * _t3 * _t4 * _t9 * beta_0 * pi_x * sigma / pi_0
-        + _t3 * _t4 * _t8 * beta_0 * sigma
-        - _t3 * _t4 * beta_0 * h_b1 * sigma / pi_0,
-        _t2 * q - alpha * b / theta,
-        C_rate * _t8
-        + D * G * _t3 * _t9 * sigma / (2 * _t4)
-        - _t10 * _t3 * beta_0 * pi_x / pi_0
-        + _t10 * _t3
-        + _t10 * k,
-        A_v * _t8 / m**2 + D * d * q * theta * (1 - M) / 2 + _t5 * q,
-    ]
+    return {
+        "q": (
+            A_v * _t1 / m
+            + C * _t1
+            + G * _t1 * _t3 * _t4 * sigma
+            + _t1 * (A_b + F)
+            + _t2 * theta
+            + _t5 * m
+            + (2 * D * h_v1 + M * P * h_v1 + P * Y - P * h_v1) / (2 * P * (1 - M))
+        ),
+        "k": G * _t4 * _t6 * _t8 * sigma + _t4 * h_b1 * sigma + _t7 * beta_0 * pi_x / pi_0 - _t7,
+        "pi_x": (
+            2 * D * _t3 * _t4 * _t9 * beta_0 * pi_x * sigma / pi_0
+            + _t3 * _t4 * _t8 * beta_0 * sigma
+            - _t3 * _t4 * beta_0 * h_b1 * sigma / pi_0
+        ),
+        "theta": _t2 * q - alpha * b / theta,
+        "L": (
+            C_rate * _t8
+            + D * G * _t3 * _t9 * sigma / (2 * _t4)
+            - _t10 * _t3 * beta_0 * pi_x / pi_0
+            + _t10 * _t3
+            + _t10 * k
+        ),
+        "m": A_v * _t8 / m**2 + D * d * q * theta * (1 - M) / 2 + _t5 * q,
+    }
 
 
 def _hessian(
-    q: _Array, k: _Array, pi_x: _Array, theta: _Array, L: _Array, m: _Array, D: _Array, P: _Array,
-    A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array,
-    h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array,
-    alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array,
-    C_long: _Array,
-) -> list[Any]:
-    C = C_long + C_rate * (-L + L_long)
-    G = -beta_0 * pi_x + beta_0 * pi_x**2 / pi_0 + pi_0
+    q, k, pi_x, theta, L, m, D, P, A_b, A_v, F, d, h_b1, h_v1, pi_0, beta_0, sigma, M, alpha, b,
+    L_long, C_rate, C_long,
+):
+    """The upper triangle, without its zeros."""
+    C = C_long + C_rate * (L_long - L)
+    G = beta_0 * pi_x**2 / pi_0 - beta_0 * pi_x + pi_0
     _t1 = 2 * D / (1 - M)
-    _t2 = _normal_loss(k)
+    _t2 = normal_loss(k)
     _t3 = np.sqrt(L)
     _t4 = D / (q**2 * (1 - M))
-    _t5 = _normal_tail(k)
-    _t6 = G * _t3 * _t4 * _t5 * sigma
-    _t7 = _t2 * beta_0 * pi_x / pi_0
-    _t8 = 2 * D * _t3 * _t7 * sigma / (q**2 * (M - 1)) + _t2 * _t3 * _t4 * beta_0 * sigma
-    _t9 = D * d * (1 - M) / 2
-    _t10 = D / (2 * _t3 * (M - 1))
-    _t11 = C_rate * _t4 + G * _t10 * _t2 * sigma / q**2
-    _t12 = A_v * _t4 / m**2 + _t9 * theta + h_v1 * (D + M * P - P) / (2 * P * (M - 1))
-    _t13 = _normal_density(k)
-    _t14 = _t13 * _t3 * h_b1 * sigma
-    _t15 = D / (q * (1 - M))
-    _t16 = D / (q * (M - 1))
-    _t17 = (
-        _t15 * _t3 * _t5 * beta_0 * sigma
-        + 2 * _t16 * _t3 * _t5 * beta_0 * pi_x * sigma / pi_0
-        + _t3 * _t5 * beta_0 * h_b1 * sigma / pi_0
-    )
-    _t18 = h_b1 * sigma / (2 * _t3)
-    _t19 = G * _t10 * _t5 * sigma / q + _t18 * _t5 * beta_0 * pi_x / pi_0 - _t18 * _t5 + _t18
-    _t20 = _t10 * _t2 * beta_0 * sigma / q + _t15 * _t7 * sigma / _t3 - _t18 * _t2 * beta_0 / pi_0
-    _t21 = 1 / (4 * L**(3 / 2))
-    _t22 = _t2 * _t21 * h_b1 * sigma
-    return [
-        A_v * _t1 / (m * q**3)
-        + C * _t1 / q**3
-        + G * _t1 * _t2 * _t3 * sigma / q**3
-        + _t1 * (A_b + F) / q**3,
-        _t6,
-        _t8,
-        _t9 * m,
-        _t11,
-        _t12,
-        _t6,
-        G * _t13 * _t15 * _t3 * sigma - _t14 * beta_0 * pi_x / pi_0 + _t14,
-        _t17,
-        0,
-        _t19,
-        0,
-        _t8,
-        _t17,
-        _t1 * _t2 * _t3 * beta_0 * sigma / (pi_0 * q),
-        0,
-        _t20,
-        0,
-        _t9 * m,
-        0,
-        0,
-        alpha * b / theta**2,
-        0,
-        _t9 * q,
-        _t11,
-        _t19,
-        _t20,
-        0,
-        G * _t16 * _t2 * _t21 * sigma
-        - _t21 * h_b1 * k * sigma
-        + _t22 * beta_0 * pi_x / pi_0
-        - _t22,
-        0,
-        _t12,
-        0,
-        0,
-        _t9 * q,
-        0,
-        A_v * _t1 / (m**3 * q),
-    ]
-
-
-def _requirements(
-    D: _Array, P: _Array, A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array,
-    h_b2: _Array, h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array,
-    M: _Array, V: _Array, alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array,
-    L_long: _Array, C_rate: _Array, C_long: _Array,
-) -> list[tuple[Any, int, str]]:
-    """What the parameters must meet, with the status and the reason of a row that does not."""
-    return [
-        (np.isfinite(D), _INVALID, "D must be a finite number"),
-        (np.isfinite(P), _INVALID, "P must be a finite number"),
-        (np.isfinite(A_b), _INVALID, "A_b must be a finite number"),
-        (np.isfinite(A_v), _INVALID, "A_v must be a finite number"),
-        (np.isfinite(F), _INVALID, "F must be a finite number"),
-        (np.isfinite(s), _INVALID, "s must be a finite number"),
-        (np.isfinite(d), _INVALID, "d must be a finite number"),
-        (np.isfinite(h_b1), _INVALID, "h_b1 must be a finite number"),
-        (np.isfinite(h_b2), _INVALID, "h_b2 must be a finite number"),
-        (np.isfinite(h_v1), _INVALID, "h_v1 must be a finite number"),
-        (np.isfinite(h_v2), _INVALID, "h_v2 must be a finite number"),
-        (np.isfinite(pi_0), _INVALID, "pi_0 must be a finite number"),
-        (np.isfinite(beta_0), _INVALID, "beta_0 must be a finite number"),
-        (np.isfinite(sigma), _INVALID, "sigma must be a finite number"),
-        (np.isfinite(M), _INVALID, "M must be a finite number"),
-        (np.isfinite(V), _INVALID, "V must be a finite number"),
-        (np.isfinite(alpha), _INVALID, "alpha must be a finite number"),
-        (np.isfinite(b), _INVALID, "b must be a finite number"),
-        (np.isfinite(theta_0), _INVALID, "theta_0 must be a finite number"),
-        (D > 0, _INVALID, "D must be above 0"),
-        (P > 0, _INVALID, "P must be above 0"),
-        (A_b > 0, _INVALID, "A_b must be above 0"),
-        (A_v > 0, _INVALID, "A_v must be above 0"),
-        (F > 0, _INVALID, "F must be above 0"),
-        (s > 0, _INVALID, "s must be above 0"),
-        (d > 0, _INVALID, "d must be above 0"),
-        (h_b1 > 0, _INVALID, "h_b1 must be above 0"),
-        (h_b2 > 0, _INVALID, "h_b2 must be above 0"),
-        (h_v1 > 0, _INVALID, "h_v1 must be above 0"),
-        (h_v2 > 0, _INVALID, "h_v2 must be above 0"),
-        (pi_0 > 0, _INVALID, "pi_0 must be above 0"),
-        (beta_0 >= 0, _INVALID, "beta_0 must be at least 0"),
-        (beta_0 <= 1, _INVALID, "beta_0 must be at most 1"),
-        (sigma > 0, _INVALID, "sigma must be above 0"),
-        (M >= 0, _INVALID, "M must be at least 0"),
-        (M < 1, _INVALID, "M must be below 1"),
-        (V >= 0, _INVALID, "V must be at least 0"),
-        (alpha > 0, _INVALID, "alpha must be above 0"),
-        (b > 0, _INVALID, "b must be above 0"),
-        (theta_0 > 0, _INVALID, "theta_0 must be above 0"),
-        (P * (1 - M) > D, _INVALID, "the assumption P*(1 - M) > D does not hold"),
-        (V <= M * (1 - M), _INVALID, "the assumption V <= M*(1 - M) does not hold"),
-        (0 <= pi_0, _INFEASIBLE, "no pi_x lies between 0 and pi_0"),
-        (0 < theta_0, _INFEASIBLE, "no theta lies between 0 and theta_0"),
-    ]
-
-
-def _constants(
-    D: _Array, P: _Array, A_b: _Array, A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array,
-    h_b2: _Array, h_v1: _Array, h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array,
-    M: _Array, V: _Array, alpha: _Array, b: _Array, theta_0: _Array, L_short: _Array,
-    L_long: _Array, C_rate: _Array, C_long: _Array, _reach: float, _shape: tuple[int, ...],
-) -> _Array:
-    """All that depends on parameters alone, worked out once for each row."""
-    Y = h_b1 * (M**2 - 2 * M + V + 1) + 2 * h_b2 * (-M**2 + M - V)
-    _t1 = np.sqrt(L_short) * sigma
-    _t2 = 2 * D * h_v1 + M * P * h_v1 + P * Y - P * h_v1
-    _t3 = 1 / (2 * P * (1 - M))
-    _t4 = D + M * P - P
-    _t5 = D * _t1 * beta_0 / (M - 1)
-    _t6 = D * _t1 * beta_0 / (1 - M)
-    _t7 = A_b + C_long + F + _t1 * pi_0 * _normal_loss(0)
-    _t8 = D * P * d * theta_0
-    _c = np.empty((35, *_shape))
-    _c[0] = 1 / _reach
-    _c[1] = _reach
-    _c[2] = pi_0
-    _c[3] = theta_0
-    _c[4] = h_b1 * (1 - M)
-    _c[5] = D * pi_0
-    _c[6] = 1 / (2 * D)
-    _c[7] = -2 * alpha * b / (D * d * (M - 1))
-    _c[8] = D * beta_0
-    _c[9] = -D * beta_0 * pi_0
-    _c[10] = h_b1 * pi_0 * (1 - M)
-    _c[11] = beta_0 * h_b1 * (M - 1)
-    _c[12] = D * pi_0**2
-    _c[13] = h_b1 * pi_0 * (M - 1)
-    _c[14] = alpha * b
-    _c[15] = D * (A_b + C_long + F) / (1 - M)
-    _c[16] = _t1 * h_b1
-    _c[17] = _t2 * _t3
-    _c[18] = A_v * D / (1 - M)
-    _c[19] = D * d * (1 - M) / 2
-    _c[20] = _t4 * h_v1 / (2 * P * (M - 1))
-    _c[21] = D * _t1 * pi_0 / (1 - M)
-    _c[22] = -_t1 * beta_0 * h_b1 / pi_0
-    _c[23] = _t5
-    _c[24] = _t6 / pi_0
-    _c[25] = D * (A_b + C_long + F) / (M - 1)
-    _c[26] = A_v * D / (M - 1)
-    _c[27] = D * _t1 * pi_0 / (M - 1)
-    _c[28] = _t6
-    _c[29] = _t5 / pi_0
-    _c[30] = Y / (2 - 2 * M) + _t3 * h_v1 * (2 * D + M * P - P)
-    _c[31] = C_long * D / (1 - M) + D * (A_b + F) / (1 - M)
-    _c[32] = -_t3 * _t4 * h_v1
-    _c[33] = np.sqrt(
-        A_v
-        * _t2
-        / (
-            _t7
-            * (-2 * D * M * P * d * theta_0 - D * h_v1 + M**2 * _t8 - M * P * h_v1 + P * h_v1 + _t8)
-        )
-    )
-    _c[34] = np.sqrt(2) * np.sqrt(D * P * _t7 / _t2)
-    return _c
-
-
-# The solution plan
-
-
-def _completed(_c: _Array, m: _Array, q: _Array) -> tuple[Any, ...]:
-    """The whole policy, given the variables that are searched."""
-    # pi_x: the first-order condition is linear
-    pi_x = _clamp(_c[6] * (_c[4] * q + _c[5]), 0, _c[2])
-    # theta: the first-order condition is linear
-    theta = _clamp(_c[7] / (m * q), _c[0], _c[3], 1)
-    # k: the first-order condition fixes the chance of a shortage
-    k = _clamp(
-        _normal_tail_inverse(
-            -(
-                np.maximum(
-                    -1,
-                    _c[13]
-                    * q
-                    / (_c[10] * q + _c[11] * pi_x * q + _c[12] + _c[8] * pi_x**2 + _c[9] * pi_x),
-                )
-            )
+    _t5 = normal_tail(k)
+    _t6 = _t2 * beta_0 * pi_x / pi_0
+    _t7 = D * d * (1 - M) / 2
+    _t8 = D / (2 * _t3 * (M - 1))
+    _t9 = normal_density(k)
+    _t10 = _t3 * _t9 * h_b1 * sigma
+    _t11 = D / (q * (1 - M))
+    _t12 = D / (q * (M - 1))
+    _t13 = h_b1 * sigma / (2 * _t3)
+    _t14 = 1 / (4 * L**(3 / 2))
+    _t15 = _t14 * _t2 * h_b1 * sigma
+    return {
+        "q q": (
+            A_v * _t1 / (m * q**3)
+            + C * _t1 / q**3
+            + G * _t1 * _t2 * _t3 * sigma / q**3
+            + _t1 * (A_b + F) / q**3
         ),
-        0,
-        _c[1],
-    )
-    return (q, k, pi_x, theta, m)
+        "q k": G * _t3 * _t4 * _t5 * sigma,
+        "q pi_x": 2 * D * _t3 * _t6 * sigma / (q**2 * (M - 1)) + _t2 * _t3 * _t4 * beta_0 * sigma,
+        "q theta": _t7 * m,
+        "q L": C_rate * _t4 + G * _t2 * _t8 * sigma / q**2,
+        "q m": A_v * _t4 / m**2 + _t7 * theta + h_v1 * (D + M * P - P) / (2 * P * (M - 1)),
+        "k k": G * _t11 * _t3 * _t9 * sigma - _t10 * beta_0 * pi_x / pi_0 + _t10,
+        "k pi_x": (
+            _t11 * _t3 * _t5 * beta_0 * sigma
+            + 2 * _t12 * _t3 * _t5 * beta_0 * pi_x * sigma / pi_0
+            + _t3 * _t5 * beta_0 * h_b1 * sigma / pi_0
+        ),
+        "k L": G * _t5 * _t8 * sigma / q + _t13 * _t5 * beta_0 * pi_x / pi_0 - _t13 * _t5 + _t13,
+        "pi_x pi_x": _t1 * _t2 * _t3 * beta_0 * sigma / (pi_0 * q),
+        "pi_x L": (
+            _t11 * _t6 * sigma / _t3 - _t13 * _t2 * beta_0 / pi_0 + _t2 * _t8 * beta_0 * sigma / q
+        ),
+        "theta theta": alpha * b / theta**2,
+        "theta m": _t7 * q,
+        "L L": (
+            G * _t12 * _t14 * _t2 * sigma
+            - _t14 * h_b1 * k * sigma
+            + _t15 * beta_0 * pi_x / pi_0
+            - _t15
+        ),
+        "m m": A_v * _t1 / (m**3 * q),
+    }
 
 
-def _priced(_c: _Array, m: _Array, q: _Array) -> _Policy:
-    q, k, pi_x, theta, m = _point = _completed(_c, m, q)
-    _t1 = _normal_loss(k)
-    _cost = (
-        _c[14] * np.log(_c[3] / theta)
-        + _c[15] / q
-        + _c[16] * _t1
-        + _c[16] * k
-        + _c[17] * q
-        + _c[18] / (m * q)
-        + _c[19] * m * q * theta
-        + _c[20] * m * q
-        + _c[21] * _t1 / q
-        + _c[22] * _t1 * pi_x
-        + _c[23] * _t1 * pi_x / q
-        + _c[24] * _t1 * pi_x**2 / q
-    )
-    return _cost, _point
+# From here on, the code is the same in every solver that needs it.
+
+TINY = 1e-300  # absolute: keeps a divisor off zero, and changes no number that data can hold
+HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
+ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
+COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
+EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
+REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
+SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
+SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+ROOT_WIDTH = 1e-13  # a bracket this narrow holds a few hundred floats
+ROOT_RESIDUAL = 1e-12  # of the slopes at the ends of the first bracket: what is left is noise
+POLE_GROWTH = 1e6  # a slope that grows so much as its bracket shrinks has a pole, not a zero
+BRACKET_MARGIN = 1e-12  # widens a proved bracket by more than the rounding of its ends
+INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
+ROUGH_STEP = 0.1  # after a step this short, the cost is known well enough to rank candidates
+FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
+RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
+END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
+BREAKPOINT_SLACK = 1e-12  # of the normal lead time: breakpoints are sums, and carry rounding
+Array = NDArray[Any]
+Rows = dict[str, Any]  # by name, an array with an entry for each scenario, or one value for all
+Formula = Callable[..., Any]
 
 
-def _slopes(_c: _Array, m: _Array, q: _Array) -> list[Any]:
-    """The variables with a formula are at their best, so their own change does not count."""
-    q, k, pi_x, theta, m = _completed(_c, m, q)
-    _t1 = _normal_loss(k) / q**2
-    return [
-        _c[17]
-        + _c[19] * m * theta
-        + _c[20] * m
-        + _c[25] / q**2
-        + _c[26] / (m * q**2)
-        + _c[27] * _t1
-        + _c[28] * _t1 * pi_x
-        + _c[29] * _t1 * pi_x**2,
-    ]
+def apply(formula: Formula, rows: Rows) -> Any:
+    """Call a formula with the columns that its arguments name."""
+    code = formula.__code__
+    return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 
-def _response(_c: _Array, m: _Array, q: _Array) -> Any:
-    """The best q, once the variables with a formula have adapted to the given one."""
-    q, k, pi_x, theta, m = _completed(_c, m, q)
-    _t1 = _normal_loss(k)
-    return np.sqrt(
-        (_c[15] + _c[18] / m + _c[21] * _t1 + _c[23] * _t1 * pi_x + _c[24] * _t1 * pi_x**2)
-        / (_c[17] + _c[19] * m * theta + _c[20] * m)
-    )
+def take(rows: Rows, index: Any) -> Rows:
+    return {name: x[index] if getattr(x, "ndim", 0) else x for name, x in rows.items()}
 
 
-def _best_q(_c: _Array, m: _Array) -> _Policy:
-    _rows = (_c, m)
-    q = _search_window(_rows, _c[0], _c[1], _above)
-    return _priced(*_rows, q)
+def count_of(rows: Rows) -> int:
+    return len(rows["status"])
 
 
-def _local(_c: _Array, m: _Array, q: _Array) -> tuple[Any, list[Any], list[list[Any]]]:
-    """The cost, its slopes and its curvatures, in the logarithms of the positive variables."""
-    q, k, pi_x, theta, m = _completed(_c, m, q)
-    _term1 = _c[30] * q
-    _term2 = _c[31] / q
-    _term3 = _c[18] / (m * q)
-    _term4 = _c[32] * m * q
-    _term5 = _c[19] * m * q * theta
-    _t1 = _normal_tail(k)
-    _t2 = _normal_density(k)
-    _t3 = (-_t1 * k + _t2) / q
-    _t4 = _c[21] * _t3 + _c[24] * _t3 * pi_x**2 - _c[28] * _t3 * pi_x + _term2
-    _t5 = _t4 + _term1 + _term3 + _term4 + _term5
-    _h0_0 = _term3 + _term4 + _term5
-    _h0_1 = _term3 + _term4 + _term5
-    _h0_3 = _term5
-    _h1_1 = _t5
-    _h1_2 = -2 * _c[24] * _t3 * pi_x + _c[28] * (-_t1 * k + _t2) / q
-    _h1_3 = _term5
-    _h1_4 = _c[21] * _t1 / q + _c[24] * _t1 * pi_x**2 / q - _c[28] * _t1 * pi_x / q
-    _h2_2 = 2 * _c[24] * _t3
-    _h2_4 = -_c[22] * _t1 - 2 * _c[24] * _t1 * pi_x / q + _c[28] * _t1 / q
-    _h3_3 = _term5
-    _h4_4 = (
-        _c[16] * _t2
-        + _c[21] * _t2 / q
-        + _c[22] * _t2 * pi_x
-        + _c[24] * _t2 * pi_x**2 / q
-        - _c[28] * _t2 * pi_x / q
-    )
-    _give = _compliance(k, 0, _c[1], _h4_4)
-    _h1_1 = _h1_1 - _h1_4 * _h1_4 * _give
-    _h1_2 = _h1_2 - _h1_4 * _h2_4 * _give
-    _h2_2 = _h2_2 - _h2_4 * _h2_4 * _give
-    _give = _compliance(theta, _c[0], _c[3], _h3_3)
-    _h0_0 = _h0_0 - _h0_3 * _h0_3 * _give
-    _h0_1 = _h0_1 - _h0_3 * _h1_3 * _give
-    _h1_1 = _h1_1 - _h1_3 * _h1_3 * _give
-    _give = _compliance(pi_x, 0, _c[2], _h2_2)
-    _h1_1 = _h1_1 - _h1_2 * _h1_2 * _give
-    return (
-        _c[14] * np.log(_c[3] / theta)
-        + _c[16] * k
-        + _c[16] * (-_t1 * k + _t2)
-        + _c[22] * pi_x * (-_t1 * k + _t2)
-        + _t5,
-        [-_term3 + _term4 + _term5, -_t4 + _term1 - _term3 + _term4 + _term5],
-        [[_h0_0], [_h0_1, _h1_1]],
-    )
+def concatenate(batches: Sequence[Rows]) -> Rows:
+    """Batches with the same columns, one after another."""
+    return {
+        name: np.concatenate([each[name] for each in batches]) if getattr(x, "ndim", 0) else x
+        for name, x in batches[0].items()
+    }
 
 
-# For each searched variable: whether it moves in logarithms, and what each of its ends is like.
-_SEARCHED = [(True, "closed", "far"), (True, "far", "far")]
+def is_less(a: Any, b: Any) -> Array:
+    """Less by more than rounding."""
+    return a + ROUNDING * np.abs(a) < b
 
 
-def _limits(_c: _Array) -> list[tuple[Any, Any]]:
-    return [(1, _c[1]), (_c[0], _c[1])]
-
-
-def _guesses(_c: _Array) -> list[Any]:
-    """Where the plain powers in the cost balance; 0 stands for no guess."""
-    return [_c[33], _c[34]]
-
-
-def _is_proved(_c: _Array) -> Any:
-    """Where the search is proved to end at the global optimum."""
-    return False
-
-
-def _optimise(_c: _Array) -> tuple[_Policy, Any]:
-    """The best policy of each row, and whether a proof covers it."""
-    _proved = _is_proved(_c)
-    _guess = 1
-    m, _settled = _search_integer(_best_q, (_c,), 1, _c[1], _guess, _proved)
-    return _best_q(_c, m), _proved & _settled
-
-
-def _open_ends(
-    _c: _Array, q: _Array, k: _Array, pi_x: _Array, theta: _Array, m: _Array,
-) -> list[tuple[Any, str]]:
-    """Where a variable has run to an end that its range does not include."""
-    return [
-        (q <= _c[0], " as q falls to 0"),
-        (q >= _c[1], " as q grows"),
-        (k >= _c[1], " as k grows"),
-        (theta <= _c[0], " as theta falls to 0"),
-        (m >= _c[1], " as m grows"),
-    ]
-
-
-def _variables(
-    q: _Array, k: _Array, pi_x: _Array, theta: _Array, m: _Array, D: _Array, P: _Array, A_b: _Array,
-    A_v: _Array, F: _Array, s: _Array, d: _Array, h_b1: _Array, h_b2: _Array, h_v1: _Array,
-    h_v2: _Array, pi_0: _Array, beta_0: _Array, sigma: _Array, M: _Array, V: _Array, alpha: _Array,
-    b: _Array, theta_0: _Array, L_short: _Array, L_long: _Array, C_rate: _Array, C_long: _Array,
-) -> list[Any]:
-    return [q, k, pi_x, theta, L_short, m]
-
-
-# From arrays of parameters to a result
-
-
-def _columns(
-    names: Sequence[str], values: Sequence[ArrayLike]
-) -> tuple[list[_Array], tuple[int, ...]]:
-    """The values as arrays of floats, and their common shape, less a table's last axis."""
-    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
-    tables = PARAMETERS[-3:]
-    lengths = {arrays[name].shape[-1] if arrays[name].ndim else 0 for name in tables}
-    if len(lengths) > 1 or 0 in lengths:
-        raise ValueError(f"{', '.join(tables)} must be lists of the same components")
-    shapes = {name: each.shape[: each.ndim - (name in tables)] for name, each in arrays.items()}
-    shape = _common_shape(shapes)
-    full = {name: shape + each.shape[len(shapes[name]) :] for name, each in arrays.items()}
-    return [_spread_to(each, full[name]) for name, each in arrays.items()], shape
-
-
-def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
-
-
-def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns, shape = _columns(VARIABLES + PARAMETERS, values)
-    with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        columns[-3:] = _segment_at(columns[4], *columns[-3:])
-        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
-
-
-def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
-    columns, shape = _columns(PARAMETERS, values)
-    count = int(np.prod(shape))
-    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = _blank((18, count), np.nan, workers)
-    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
-
-    def solve_from(start: int) -> None:
-        """Hard rows are set aside and scanned together, so that they hold no block up."""
-        stop = min(start + step, count)
-        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-            for first in range(start, stop, _QUICK_BLOCK):
-                part = slice(first, first + _QUICK_BLOCK)
-                codes[part] = _PENDING
-                _solve_quickly([column[part] for column in flat], numbers[:, part], codes[part])
-            pending = start + np.flatnonzero(codes[start:stop] == _PENDING)
-            for first in range(0, pending.size, _BLOCK):
-                rows = pending[first : first + _BLOCK]
-                own = np.full((len(numbers), rows.size), np.nan), 0 * codes[rows], reasons[rows]
-                _solve_choices([column[rows] for column in flat], *own)
-                numbers[:, rows], codes[rows], reasons[rows] = own
-
-    step = _QUICK_BLOCK * min(count // (_QUICK_BLOCK * 8) + 1, 16)
-    _in_parallel(solve_from, range(0, count, step), workers, reasons)
-    limits = numbers[8]
-    if (unsolved := codes > _LOCAL).any():
-        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
-        numbers[:, unsolved] = np.nan
-    statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
-    names = (
-        "ordering", "crashing", "shortage", "screening", "buyer_holding", "safety_stock",
-        "vendor_holding", "rework", "investment",
-    )
-    terms = dict(zip(names, results[9:-3], strict=True))
-    return Result(*results[:9], terms, *results[-3:])  # type: ignore[call-arg]
-
-
-def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
-    """Fill in the numbers, status codes and reasons of one block of rows."""
-    _refuse(_requirements(*block), codes, reasons)
-    rows = np.flatnonzero(codes == _OPTIMAL)
-    if not rows.size:
-        return
-    where = rows if rows.size < codes.size else slice(None)
-    block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.shape)
-    (_, point), proved = _optimise(constants)
-    for row, values in zip(numbers, _reported(point, block), strict=True):
-        row[where] = values
-    codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
-
-    lost = rows[~np.isfinite(numbers[8, where])]
-    codes[lost], reasons[lost] = _FAILED, "the search found no optimum with a finite objective"
-    for at_end, movement in reversed(_open_ends(constants, *point)):
-        if (ended := np.flatnonzero(np.broadcast_to(at_end, rows.shape))).size:
-            codes[rows[ended]], reasons[rows[ended]] = _UNATTAINED, movement
-    if (ended := np.flatnonzero(codes[where] == _UNATTAINED)).size:
-        endless = _is_endless([column[ended] for column in block], ended.size)
-        trend = np.where(endless, "improves without limit", "only approaches its best value")
-        codes[rows[ended[endless]]] = _UNBOUNDED
-        reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-
-
-def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
-    """The variables, the outputs, the objective and its terms."""
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    return [*policy, *_outputs(*policy, *block), sum(terms), *terms]
-
-
-def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
-    """Mark each row that is still in play with the first requirement that it breaks."""
-    for met, code, reason in requirements:
-        if not np.all(met):
-            broken = np.logical_not(met) & (codes == _OPTIMAL)
-            codes[broken], reasons[broken] = code, reason
-
-
-def _is_endless(block: list[_Array], count: int) -> _Array:
-    """Whether the gain from moving the open ends further out fails to die away."""
-    near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
-        for share in (1 / 3, 2 / 3, 1)
-    )
-    gain = middle - far
-    return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
-
-
-def _floats(name: str, value: ArrayLike) -> _Array:
+def as_floats(name: str, value: ArrayLike) -> Array:
     try:
-        if np.iscomplexobj(value):
+        if (array := np.asarray(value)).dtype.kind == "c":
             raise TypeError
-        return np.asarray(value, dtype=float)
+        return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
@@ -768,375 +670,477 @@ def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
-    """The rows in the batch's shape; a plain number or word for a single scenario."""
-    own = shape + rows.shape[1:]
-    return rows.reshape(own) if own else rows.item()
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A model whose parameters and variables are single numbers in each scenario."""
+
+    parameters: Sequence[str]
+    variables: Sequence[str]
+    reported: Sequence[str]  # the numbers of a result
+    requirements: dict[int, Formula]  # by the status of a row that breaks one
+    terms: Formula
+    outputs: Formula | None = None
+    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
+    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
+    forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        """The values broadcast to one column each, and the shape of the batch."""
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        shape = common_shape({name: x.shape for name, x in arrays.items()})
+        full = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in arrays.items()}
+        return {name: x.reshape(-1) for name, x in full.items()} | {"_sizes": {}}, shape
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        return apply(formula, rows)
+
+    def tabulate(self, formula: Formula, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The sum of the terms (order 0), the gradient (1) or the Hessian (2) at a policy."""
+        rows, shape = self.as_rows([*self.variables, *self.parameters], values)
+        table: Any = np.zeros((math.prod(shape), *[len(self.variables)] * order))
+        with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+            for key, entry in self.evaluate(formula, rows).items():
+                place = tuple(map(self.variables.index, key.split()[:order]))
+                table[(..., *place)] = table[(..., *place[::-1])] = table[(..., *place)] + entry
+        return table.reshape(shape + table.shape[1:])[()]
 
 
-def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
-    """An array for results, which forked workers can write to."""
+Method = Callable[[Formulation, Rows], Rows]
+STATUSES = "optimal local feasible unattained unbounded infeasible invalid failed"
+OPTIMAL, LOCAL, FEASIBLE, UNATTAINED, UNBOUNDED, INFEASIBLE, INVALID, FAILED = range(8)
+
+
+def mark(rows: Rows, where: Any, status: Any, reason: Any = "") -> Rows:
+    """Weaken the status of these rows. A row's first failure is the one that counts."""
+    if not np.count_nonzero(where):
+        return rows
+    where = where & (rows["status"] <= FEASIBLE) & (status > rows["status"])
+    if np.count_nonzero(failed := where & (status > FEASIBLE)):
+        rows = rows | {"reason": np.where(failed, np.asarray(reason, object), rows["reason"])}
+    return rows | {"status": np.where(where, status, rows["status"])}
+
+
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or not all(shape):
-        return np.full(shape, value)
-    kind = np.asarray(value).dtype
-    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
-    shared[:] = value
-    return shared.reshape(shape)
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
-    """On Linux the workers are processes, since threads would mostly wait for each other."""
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
 
-    def work(share: int) -> None:
-        for place in places[share::workers]:
-            task(place)
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
 
-    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(task, places))
-        return
-    children = []
-    try:
-        for share in range(1, workers):
-            source, sink = os.pipe()
-            if not (child := os.fork()):
-                try:
-                    work(share)
-                    rows = np.flatnonzero(reasons)
-                    with open(sink, "wb") as pipe:
-                        pickle.dump((rows, reasons[rows]), pipe)
-                finally:
-                    os._exit(0)
-            os.close(sink)
-            children.append((child, source))
-        work(0)
-        for _, source in children:
-            try:
-                with open(source, "rb", closefd=False) as pipe:
-                    rows, found = pickle.load(pipe)
-            except (EOFError, pickle.UnpicklingError):
-                raise RuntimeError("a worker process failed; try workers=1") from None
-            reasons[rows] = found
-    finally:
-        for child, source in children:
-            os.close(source)
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            list(pool.map(task, parts))
+    return out
 
 
-# The lead time: components are crashed cheapest first, so the cost is linear on each segment
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan
 
 
-def _table_requirements(normal: _Array, least: _Array, price: _Array) -> list[tuple[Any, int, str]]:
-    rules = [
-        (np.isfinite(normal), "lead_normal must hold finite numbers"),
-        (np.isfinite(least) & (least >= 0), "lead_min must hold numbers of at least 0"),
-        (np.isfinite(price) & (price >= 0), "lead_cost must hold numbers of at least 0"),
-        (least <= normal, "lead_min must not exceed lead_normal"),
-    ]
-    return [(met.all(axis=-1), _INVALID, reason) for met, reason in rules]
-
-
-def _breakpoints(normal: _Array, least: _Array, price: _Array) -> tuple[_Array, _Array, _Array]:
-    """Lead times and crashing costs from the uncrashed end, and the rates between them."""
-    order = np.argsort(price, axis=-1, kind="stable")
-    normal, least, price = (np.take_along_axis(x, order, axis=-1) for x in (normal, least, price))
-    zero = np.zeros_like(price[..., :1])
-    # Sums of what remains, not differences, so that a lead time of zero is exactly zero.
-    crashed = np.concatenate([zero, least.cumsum(axis=-1)], axis=-1)
-    uncrashed = np.concatenate([normal[..., ::-1].cumsum(axis=-1)[..., ::-1], zero], axis=-1)
-    costs = np.concatenate([zero, (price * (normal - least)).cumsum(axis=-1)], axis=-1)
-    return (crashed + uncrashed) / 7, costs, price * 7
-
-
-def _segment_at(time: _Array, *tables: _Array) -> list[_Array]:
-    """The short end, long end, rate and cost at the long end; NaN outside the table's range."""
-    times, costs, rates = _breakpoints(*tables)
-    time, slack = time[..., None], 1e-12 * times[..., :1]
-    reaches = (times[..., 1:] <= time + slack) & (times[..., 1:] < times[..., :-1])
-    place = reaches.argmax(axis=-1)[..., None]
-    short, long, rate, base = (
-        np.take_along_axis(x, place, axis=-1) for x in (times[..., 1:], times, rates, costs)
-    )
-    inside = (times[..., -1:] - slack <= time) & (time <= times[..., :1] + slack)
-    short, long = np.minimum(short, time), np.maximum(long, time)
-    return [np.where(inside, x, np.nan)[..., 0] for x in (short, long, rate, base)]
-
-
-def _shared_if_same(tables: list[_Array]) -> list[_Array]:
-    """One table that serves the whole batch is worked out once."""
-    return [each[:1] for each in tables] if not any(x.strides[0] for x in tables) else tables
-
-
-def _choices(block: list[_Array], tables: list[_Array]) -> list[_Array]:
-    """Each row's breakpoints, as segments of no length."""
-    times, costs, _ = _breakpoints(*tables)
-    return [times, times, np.zeros_like(times), costs]
-
-
-def _solve_choices(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
-    """Solve each row once for each choice of the lead time, and keep the best."""
-    block, tables = block[:-3], block[-3:]
-    segments = _choices(block, tables)
-    count, width = segments[0].shape
-    every = np.full((len(numbers), count * width), np.nan)
-    states, causes = (
-        np.zeros(count * width, dtype=np.int8),
-        np.full(count * width, "", dtype=object),
-    )
-    _refuse(
-        [(np.repeat(met, width), *why) for met, *why in _table_requirements(*tables)],
-        states,
-        causes,
-    )
-    columns = [*(np.repeat(each, width) for each in block), *(each.ravel() for each in segments)]
-    _solve_block(columns, every, states, causes)
-    state = states.reshape(count, width)
-    cost = every[8].reshape(count, width)
-    cost = np.where(state <= _UNATTAINED, cost, np.where(state == _INFEASIBLE, np.inf, -np.inf))
-    best = np.arange(count) * width + np.fmin(cost, np.inf).argmin(axis=1)
-    numbers[:], codes[:], reasons[:] = every[:, best], states[best], causes[best]
-    codes[(codes == _OPTIMAL) & (state == _LOCAL).any(axis=1)] = _LOCAL
-
-
-# Variables that have a formula
-
-
-def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
-    """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None and (undefined := np.isnan(x)).any():
-        x = np.where(undefined, spare, x)
+def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
+    """NaN comes from 0/0, where every value costs the same: take `fallback`, or else `low`."""
+    if fallback is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, fallback, x)
     return np.fmin(np.fmax(x, low), high)
 
 
-def _compliance(x: Any, low: Any, high: Any, bend: Any) -> Any:
-    """How far a variable yields to a pull: not at all while a bound holds it."""
-    return ((x > low) & (x < high) & (bend > 0)) / np.maximum(bend, 1e-300)
+def inverse_pivot(x: Any, low: Any, high: Any, pivot: Any) -> Any:
+    """For eliminating `x` from a Hessian: zero while a bound holds it."""
+    return ((x > low) & (x < high) & (pivot > 0)) / np.maximum(pivot, TINY)
 
 
-# Searches. Each works on many rows at once, and on every valley of each row.
-
-_Rows = tuple[_Array, ...]  # the constants, and the values of the outer variables
-_Stage = Callable[..., _Policy]
-
-
-def _take(rows: _Rows, index: _Array) -> _Rows:
-    return tuple(each.take(index, axis=-1) for each in rows)
+Cost = Callable[[Rows], Any]
+# One of the nested searches. It is given the cost with all inner variables at their best, and a
+# function that adds those variables to rows. It returns the columns that it has decided.
+Level = Callable[[Cost, Callable[[Rows], Rows], Rows], Rows]
 
 
-def _spread(rows: _Rows, *values: Any) -> list[_Array]:
-    """Each value as an array with an entry for every row."""
-    return [np.broadcast_to(np.asarray(each, dtype=float), rows[0].shape[-1]) for each in values]
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The method for a cost in which every variable has a closed form."""
+
+    closed_form: Formula
+    cost: Formula  # up to a constant
+    open_ends: Formula  # by a description of each, where a variable has reached it
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        """All that `cost` reads, at the best point. `reach` stands in for infinity."""
+        rows = rows | {"_reach": reach, "_relaxed": False}
+        return rows | apply(self.closed_form, rows)
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return point
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        point = self.minimum(rows, REACH)
+        found, ends = self.solution(rows, point), apply(self.open_ends, point)
+        endless = np.zeros(count_of(rows), dtype=bool)
+        for reached in ends.values():
+            endless |= reached
+        if not (ended := np.flatnonzero(endless)).size:
+            return found
+        endless[ended] = self.is_unbounded(take(rows, ended))
+        for end, reached in ends.items():
+            reason = f"the objective improves without limit as {end}"
+            found = mark(found, reached & endless, UNBOUNDED, reason)
+            reason = f"the objective only approaches its best value as {end}"
+            found = mark(found, reached, UNATTAINED, reason)
+        return found
+
+    def is_unbounded(self, rows: Rows) -> Array:
+        """Whether the gain from moving the open ends further out fails to die away."""
+        near, middle, far = (
+            apply(self.cost, self.minimum(rows, REACH**share)) for share in (1 / 3, 2 / 3, 1)
+        )
+        gain = middle - far
+        lasts = (gain > SIGNIFICANT_GAIN * np.abs(near)) & (gain > SUSTAINED_GAIN * (near - middle))
+        return (far == -np.inf) | lasts
 
 
-def _cost_at(stage: _Stage, rows: _Rows, *arguments: Any) -> _Array:
+@dataclass(frozen=True, kw_only=True)
+class SearchedBox(Box):
+    """The method for a cost in which some variables are searched, and the rest eliminated."""
+
+    constants: Formula  # all that the search reads of the parameters
+    levels: Sequence[Level]  # the outermost first
+    policy: Formula  # the model's variables, from those of the box
+
+    def prepared(self, rows: Rows, reach: float) -> Rows:
+        """The constants, and under `_proved` where the search ends at the global minimum."""
+        options = {"_reach": reach, "_relaxed": False}
+        found = apply(self.constants, rows | options) | options
+        found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
+        return found
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        return self.minimised(0, self.prepared(rows, reach))
+
+    def minimised(self, depth: int, rows: Rows) -> Rows:
+        """With the variables from this level inward at their best, the outer ones given."""
+        for inner, level in enumerate(self.levels[depth:], depth + 1):
+            cost, complete = partial(self.reduced_cost, inner), partial(self.minimised, inner)
+            rows = rows | level(cost, complete, rows)
+        return self.back_substituted(rows)
+
+    def back_substituted(self, rows: Rows) -> Rows:
+        return rows | apply(self.closed_form, rows)
+
+    def reduced_cost(self, depth: int, rows: Rows) -> Any:
+        return apply(self.cost, self.minimised(depth, rows))
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return mark(rows | apply(self.policy, point | rows), ~point["_proved"], LOCAL)
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A searched variable. `low`, `high` and `start` name constants."""
+
+    name: str
+    low: str
+    high: str
+    start: str | None = None  # a first guess
+    ends: tuple[str, str] = ("closed", "closed")  # or open; or far, if no step can reach it
+    logarithmic: bool = False  # Newton's method moves it in logarithms
+    integer: bool = False
+
+    def limits(self, rows: Rows) -> tuple[Any, Any]:
+        return rows[self.low], rows[self.high]
+
+
+def for_each_row(rows: Rows, *values: Any) -> list[Array]:
+    """Each value as an array with an entry for every row of a search."""
+    return [np.full(len(rows["_proved"]), x, dtype=float) for x in values]
+
+
+def cost_at(cost: Cost, rows: Rows, name: str, x: Array) -> Array:
     """A point at which the cost is not defined counts as infinitely dear."""
-    cost = np.fmin(stage(*rows, *arguments)[0], np.full(rows[0].shape[-1], np.inf))
-    return np.maximum(cost, -1e308)
+    return np.maximum(np.fmin(cost(rows | {name: x}), np.full(x.shape, np.inf)), -HUGE)
 
 
-def _is_less(a: _Array, b: _Array) -> _Array:
-    """Less by more than rounding."""
-    return a + 1e-15 * np.abs(a) < b
+Grid = Callable[[Array, Array], Array]
+# Four points a decade over the sizes that data have, and a few beyond.
+DISTANCES = 10 ** np.r_[-40:-15:8, -14:-6:1, -6:9:0.25, 9:16:1, 16:41:8][:, None]
 
 
-def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array:
-    """For each row, the cheapest of its valleys, and the lowest of those that tie."""
+def grid_above(low: Array, high: Array) -> Array:
+    return low + DISTANCES
+
+
+def best_of_minima(owners: Array, x: Array, cost: Array, count: int) -> Array:
+    """For each row, the cheapest of its local minima, and the lowest `x` of those that tie."""
     least, best = np.full(count, np.inf), np.full(count, np.nan)
     np.minimum.at(least, owners, cost)
-    ties = ~_is_less(least[owners], cost) & (cost < np.inf)
+    ties = ~is_less(least[owners], cost) & (cost < np.inf)
     np.fmin.at(best, owners[ties], x[ties])
     return best
 
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
-_LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+NEAR_OFFSETS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
+OFFSETS = np.concatenate([NEAR_OFFSETS, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+LARGEST_GUESS = 2.0**20  # from a larger one, a few steps would seldom reach the optimum
 
 
-def _search_integer(
-    stage: _Stage, rows: _Rows, low: Any, high: Any, guess: Any, one_valley: Any
-) -> tuple[_Array, _Array]:
-    """The best whole number for each row, and whether the search ran to its end."""
-    low, high, guess, one_valley = _spread(rows, low, high, guess, one_valley)
-    best, settled = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
-    if (quick := np.flatnonzero((one_valley > 0) & (best < 2.0**20))).size:
-        own = rows if quick.size == low.size else _take(rows, quick)
-        best[quick], _, settled[quick] = _walk(
-            stage, own, best[quick], low[quick], high[quick], True
+@dataclass(frozen=True)
+class IntegerSearch:
+    """The level of a search that decides one integer. Where `_proved`, its cost is unimodal."""
+
+    variable: Coordinate
+    points: int  # at a time, where few rows are left
+    # Inner integers are rounded. Then only the relaxed cost, with those real, is unimodal.
+    relaxes: bool = False
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        rows, unimodal = rows | {"_relaxed": False}, rows["_proved"]
+        guess = rows[self.variable.start] if self.variable.start else 1
+        low, high, guess = for_each_row(rows, *self.variable.limits(rows), guess)
+        best, ended = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
+        if (near := np.flatnonzero(unimodal & (best < LARGEST_GUESS))).size:
+            own = rows if near.size == low.size else take(rows, near)
+            best[near], _, ended[near] = self.walk(cost, own, best[near], hasty=True)
+        if (rest := np.flatnonzero(~ended)).size:
+            best[rest], ended[rest] = self.scan(cost, take(rows, rest))
+        return {self.variable.name: best, "_proved": unimodal & ended, "_relaxed": False}
+
+    def lower_bound(self, cost: Cost, rows: Rows, x: Array) -> Array:
+        return cost_at(cost, rows | {"_relaxed": self.relaxes}, self.variable.name, x)
+
+    def walk(self, cost: Cost, rows: Rows, start: Array, hasty: bool) -> tuple[Array, Array, Array]:
+        """Step outward from `start` until the lower bound rules out the rest.
+
+        Returns the best integers, their costs, and where that happened in time. A `hasty` walk
+        gives up after a few steps, or where the cost is level and may fall again further on.
+        """
+        name, (low, high) = self.variable.name, for_each_row(rows, *self.variable.limits(rows))
+        x, least = start.copy(), cost_at(cost, rows, name, start)
+        ended, most_steps = least < np.inf, 16 if hasty else 2**17
+        for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
+            movable = (start != end) & (start < EXACT_INTEGERS) & (self.relaxes | (x == start))
+            active, done = np.flatnonzero(movable), 0
+            while active.size and done < most_steps:
+                width = max(1, min(done, self.points // active.size))
+                steps = direction * np.arange(done + 1, done + width + 1)[:, None]
+                trial = inside(start[active] + steps, end[active])
+                everyone = width == 1 and active.size == x.size
+                own = rows if everyone else take(rows, np.tile(active, width))
+                value = bound = self.lower_bound(cost, own, trial.ravel()).reshape(trial.shape)
+                if self.relaxes:
+                    value = np.full(trial.shape, np.inf)
+                    if (kept := np.flatnonzero(~is_less(least[active], bound))).size:
+                        value.flat[kept] = cost_at(cost, take(own, kept), name, trial.flat[kept])
+                pick: Any = (value.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
+                numbers, costs, before = trial[pick], value[pick], least[active]
+                # A tie goes to the smaller number.
+                better = is_less(costs, before) if direction > 0 else ~is_less(before, costs)
+                moves = np.flatnonzero(better)
+                x[active[moves]], least[active[moves]] = numbers[moves], costs[moves]
+                going = x[active] == trial[-1]
+                if self.relaxes:
+                    going |= is_less(bound[-1], least[active])
+                if hasty and direction > 0:
+                    ended[active[~going & ~is_less(least[active], bound[-1])]] = False
+                active, done = active[going & (trial[-1] != end[active])], done + width
+            ended[active] = False
+        return x, least, ended
+
+    def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
+        """The best of the local minima that the grid shows, and where their search ended."""
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        costs, ended = self.tabulate(cost, rows, low, high), np.ones(low.size, dtype=bool)
+        falls = np.vstack([costs[:1] < np.inf, is_less(costs[1:], costs[:-1])])
+        places, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
+        least = costs[places, owners]
+        # A fall that fades into rounding and never turns is an approach to the far end.
+        size = np.abs(costs[0, owners]) + np.abs(least)
+        faded = (places > 0) & (costs[places - 1, owners] - least < SIGNIFICANT_GAIN * size)
+        faded &= (len(costs) == len(OFFSETS)) & ~is_less(least, costs[-1, owners])
+        places[faded] = len(OFFSETS) - 1
+        own = take(rows, owners)
+        left, x, right = (
+            np.minimum(low[owners] + OFFSETS.take(places + step, mode="clip"), high[owners])
+            for step in (-1, 0, 1)
         )
-    if (slow := np.flatnonzero(~settled)).size:
-        best[slow], settled[slow] = _scan(
-            stage, _take(rows, slow), low[slow], high[slow], one_valley[slow] > 0
-        )
-    return best, settled
+        self.bisect(cost, own, np.where(x > EXACT_INTEGERS, x, left), x, right, least)
+        if self.relaxes:
+            x, least, in_time = self.walk(cost, own, x, hasty=False)
+            ended[owners[~in_time]] = False
+        return best_of_minima(owners, x, least, low.size), ended
+
+    def tabulate(self, cost: Cost, rows: Rows, low: Array, high: Array) -> Array:
+        """The lower bound along the grid. A unimodal row leaves the grid once that rises."""
+        active, table = np.arange(low.size), [np.full(low.size, np.inf)]
+        while active.size and len(table) <= len(OFFSETS):
+            steps = OFFSETS[len(table) - 1 :][: max(1, self.points // (4 * active.size))]
+            x = np.minimum(low[active] + steps[:, None], high[active])
+            own = rows if x.size == low.size == active.size else take(rows, np.tile(active, len(x)))
+            for values in self.lower_bound(cost, own, x.ravel()).reshape(x.shape):
+                table.append(np.full(low.size, np.inf))
+                table[-1][active] = values
+            active = active[~(rows["_proved"][active] & is_less(table[-2][active], values))]
+        return np.array(table[1:])
+
+    def bisect(
+        self, cost: Cost, rows: Rows, left: Array, x: Array, right: Array, least: Array
+    ) -> None:
+        """Halve the wider side of each bracket, in place, until `x` lies between its neighbours."""
+        active = np.arange(x.size)
+        for _ in range(400):
+            room = np.maximum(x - left, right - x)[active]
+            if not (active := active[room > np.maximum(1, INTEGER_WIDTH * np.abs(x[active]))]).size:
+                break
+            a, b, c, before = left[active], x[active], right[active], least[active]
+            down = b - a >= c - b
+            probe = np.floor((b + np.where(down, a, c)) / 2)
+            value = self.lower_bound(cost, take(rows, active), probe)
+            moves = np.where(down, ~is_less(before, value), is_less(value, before))
+            left[active] = np.where(down == moves, a, np.where(down, probe, b))
+            right[active] = np.where(down == moves, np.where(down, b, probe), c)
+            x[active], least[active] = np.where(moves, probe, b), np.where(moves, value, before)
 
 
-def _walk(
-    stage: _Stage, rows: _Rows, start: _Array, low: _Array, high: _Array, hasty: bool
-) -> tuple[_Array, _Array, _Array]:
-    """Step outward from `start` until the cost turns upward.
-
-    Returns the best numbers, their costs, and where that happened in time. A `hasty`
-    walk gives up after a few steps, or on level ground, which may slope away again further on.
-    """
-    x, cost = start.copy(), _cost_at(stage, rows, start)
-    settled, most_steps = cost < np.inf, 16 if hasty else 2**17
-    for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
-        active = np.flatnonzero((start != end) & (start < 2.0**53) & (x == start))
-        done = 0
-        while active.size and done < most_steps:
-            width = max(1, min(done, _BLOCK // active.size))
-            steps = direction * np.arange(done + 1, done + width + 1)[:, None]
-            trial = inside(start[active] + steps, end[active])
-            everyone = width == 1 and active.size == x.size
-            own = rows if everyone else _take(rows, np.tile(active, width))
-            bound = _cost_at(stage, own, trial.ravel()).reshape(trial.shape)
-            pick = (bound.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
-            numbers, costs, least = trial[pick], bound[pick], cost[active]
-            # A tie goes to the smaller number.
-            better = _is_less(costs, least) if direction > 0 else ~_is_less(least, costs)
-            moves = np.flatnonzero(better)
-            x[active[moves]], cost[active[moves]] = numbers[moves], costs[moves]
-            going = (x[active] == trial[-1])
-            if hasty and direction > 0:
-                settled[active[~going & ~_is_less(cost[active], bound[-1])]] = False
-            active, done = active[going & (trial[-1] != end[active])], done + width
-        settled[active] = False
-    return x, cost, settled
+Slope = Callable[[Rows, Array], Array]
+SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
 
 
-def _scan(
-    stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array
-) -> tuple[_Array, _Array]:
-    """Find the valleys on the ladder, and the best number in each."""
-    costs = _climb(stage, rows, low, high, one_valley)
-    falls = np.vstack([costs[:1] < np.inf, _is_less(costs[1:], costs[:-1])])
-    rungs, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
-    cost = costs[rungs, owners]
-    # A fall that fades into rounding and never turns is an approach to the far end.
-    faded = costs[rungs - 1, owners] - cost < 1e-9 * (np.abs(costs[0, owners]) + np.abs(cost))
-    faded &= (rungs > 0) & (len(costs) == len(_LADDER)) & ~_is_less(cost, costs[-1, owners])
-    rungs[faded] = len(_LADDER) - 1
-    own, low, high = _take(rows, owners), low[owners], high[owners]
-    left, x, right = (
-        np.minimum(low + _LADDER.take(rungs + step, mode="clip"), high) for step in (-1, 0, 1)
-    )
-    left = np.where(x > 2.0**53, x, left)
-    x, cost = _narrow(stage, own, left, x, right, cost)
-    settled = np.ones(len(one_valley), dtype=bool)
-    return _best_valleys(owners, x, cost, len(settled)), settled
+@dataclass(frozen=True)
+class LineSearch:
+    """The level of a search that decides one continuous variable."""
+
+    variable: Coordinate
+    grid: Grid
+    slopes: Formula  # by the envelope theorem, the eliminated variables' own change does not count
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        return {self.variable.name: self.search(cost, complete, rows, low, high, self.grid)}
+
+    def search(
+        self,
+        cost: Cost,
+        complete: Callable[[Rows], Rows],
+        rows: Rows,
+        low: Array,
+        high: Array,
+        grid: Grid,
+    ) -> Array:
+        """The best point of each interval, among its ends and the minima that the scan finds."""
+        name = self.variable.name
+
+        def slope(own: Rows, x: Array) -> Array:
+            return np.broadcast_to(apply(self.slopes, complete(own | {name: x}))[name], x.shape)
+
+        found, width = [], SCAN_POINTS // (2 + len(grid(low[:1], high[:1])))
+        for start in range(0, low.size, width):
+            part = slice(start, start + width)
+            inside = grid(low[part], high[part]).clip(low[part], high[part])
+            x = np.vstack([low[part], inside, high[part]])
+            owners, *bracket = bracket_minima(x, slope(take(rows, part), x))
+            found.append((owners + start, *bracket))
+        owners, *bracket = map(np.concatenate, zip(*found, strict=True))
+        own = take(rows, owners)
+        x = illinois(slope, own, *bracket)
+        best = best_of_minima(owners, x, cost_at(cost, own, name, x), low.size)
+        best[owners[np.isnan(x)]] = np.nan
+        return best
 
 
-def _climb(stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array) -> _Array:
-    """The cost on each rung. A row with one valley leaves the ladder once its cost rises."""
-    active, levels = np.arange(low.size), [np.full(low.size, np.inf)]
-    while active.size and len(levels) <= len(_LADDER):
-        steps = _LADDER[len(levels) - 1 :][: max(1, _BLOCK // (4 * active.size))]
-        x = np.minimum(low[active] + steps[:, None], high[active])
-        own = rows if x.size == low.size == active.size else _take(rows, np.tile(active, len(x)))
-        for level in _cost_at(stage, own, x.ravel()).reshape(x.shape):
-            levels.append(np.full(low.size, np.inf))
-            levels[-1][active] = level
-        active = active[~(one_valley[active] & _is_less(levels[-2][active], level))]
-    return np.array(levels[1:])
+@dataclass(frozen=True)
+class BracketedSearch(LineSearch):
+    """A line search within an interval that is proved to hold every stationary point."""
+
+    # The variable's best value, once the eliminated ones have adapted to a given value of it.
+    # That is an increasing map, so its images of the two ends enclose its fixed points.
+    response: Formula
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        ends = limits = np.array(for_each_row(rows, *self.variable.limits(rows)))
+        wider = np.array([[1 - BRACKET_MARGIN], [1 + BRACKET_MARGIN]])
+        for _ in range(2):
+            moved = apply(self.response, complete(rows | {self.variable.name: ends})) * wider
+            ends = np.where(np.isnan(moved), ends, moved.clip(*limits))
+        best, narrow = np.empty(ends.shape[1]), ends[1] <= 8 * ends[0]
+        for chosen, grid in ((narrow, grid_of_quarters), (~narrow, self.grid)):
+            if (part := np.flatnonzero(chosen)).size:
+                low, high = ends[:, part]
+                best[part] = self.search(cost, complete, take(rows, part), low, high, grid)
+        return {self.variable.name: best}
 
 
-def _narrow(
-    stage: _Stage, rows: _Rows, left: _Array, x: _Array, right: _Array, cost: _Array
-) -> tuple[_Array, _Array]:
-    """Halve the wider side of each bracket until `x` lies between its neighbours."""
-    active = np.arange(x.size)
-    for _ in range(400):
-        room = np.maximum(x - left, right - x)[active]
-        if not (active := active[room > np.maximum(1, 1e-12 * np.abs(x[active]))]).size:
-            break
-        a, b, c = left[active], x[active], right[active]
-        down = b - a >= c - b
-        probe = np.floor((b + np.where(down, a, c)) / 2)
-        value = _cost_at(stage, _take(rows, active), probe)
-        moves = np.where(down, ~_is_less(cost[active], value), _is_less(value, cost[active]))
-        left[active] = np.where(down == moves, a, np.where(down, probe, b))
-        right[active] = np.where(down == moves, np.where(down, b, probe), c)
-        x[active], cost[active] = np.where(moves, probe, b), np.where(moves, value, cost[active])
-    return x, cost
-
-
-_Slopes = Callable[..., list[Any]]
-_Grid = Callable[[_Array, _Array], _Array]
-
-# Four points a decade over the sizes that data have, and a few beyond.
-_DISTANCES = 10 ** np.r_[-40:-15:8, -14:-6:1, -6:9:0.25, 9:16:1, 16:41:8][:, None]
-
-
-def _above(low: _Array, high: _Array) -> _Array:
-    return low + _DISTANCES
-
-
-def _within(low: _Array, high: _Array) -> _Array:
+def grid_of_quarters(low: Array, high: Array) -> Array:
     return low * (high / low) ** (np.arange(1, 4)[:, None] / 4)
 
 
-def _search_window(rows: _Rows, low: Any, high: Any, grid: _Grid) -> _Array:
-    """The response rises with its argument, so those to the two ends enclose every valley."""
-    ends = limits = np.array(_spread(rows, low, high))
-    for _ in range(2):
-        moved = _response(*rows, ends) * np.array([[1 - 1e-12], [1 + 1e-12]])
-        ends = np.where(np.isnan(moved), ends, moved.clip(*limits))
-    best, narrow = np.empty(ends.shape[1]), ends[1] <= 8 * ends[0]
-    for part, points in ((np.flatnonzero(narrow), _within), (np.flatnonzero(~narrow), grid)):
-        if part.size:
-            best[part] = _search_line(_priced, _slopes, _take(rows, part), *ends[:, part], points)
-    return best
+def bracket_minima(x: Array, slope: Array) -> tuple[Array, ...]:
+    """Where the slope turns upward in each column: the column, both ends, and both slopes.
 
-
-def _search_line(
-    stage: _Stage, slopes: _Slopes, rows: _Rows, low: Any, high: Any, grid: _Grid
-) -> _Array:
-    """The best point of each row's interval, among its ends and the valleys that a scan finds."""
-    low, high = _spread(rows, low, high)
-    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
-    for start in range(0, low.size, width):
-        part = np.arange(start, min(start + width, low.size))
-        x = np.vstack(
-            [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
-        )
-        slope = np.broadcast_to(slopes(*_take(rows, part), x)[0], x.shape)
-        owners, *bracket = _valleys(x, slope)
-        found.append((owners + start, *bracket))
-    owners, left, right, left_slope, right_slope = map(np.concatenate, zip(*found, strict=True))
-    own = _take(rows, owners)
-    x = _polish(slopes, own, left, right, left_slope, right_slope)
-    best = _best_valleys(owners, x, _cost_at(stage, own, x), low.size)
-    best[owners[np.isnan(x)]] = np.nan
-    return best
-
-
-def _valleys(x: _Array, slope: _Array) -> tuple[_Array, ...]:
-    """Brackets in which the slope turns upward. An end that the cost falls towards is one too."""
+    An end that the cost falls towards is a bracket of no width.
+    """
     size, columns = len(x), np.arange(x.shape[1])
-    # A slope that is NaN, or has underflowed to zero, says nothing: the last telling one counts.
-    telling = (slope < 0) | (slope > 0)
-    last = np.maximum.accumulate(np.where(telling, np.arange(size)[:, None], -1), axis=0)
+    # A slope that is NaN, or has underflowed to zero, says nothing: the last with a sign counts.
+    signed = (slope < 0) | (slope > 0)
+    last = np.maximum.accumulate(np.where(signed, np.arange(size)[:, None], -1), axis=0)
     before = np.vstack([np.full_like(last[:1], -1), last])
     falling = (before < 0) | (slope[before, columns] < 0)
-    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(telling[:1])]))
+    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(signed[:1])]))
     left = before[right, owners]
-    flat = (left < 0) & (right == size)
+    constant = (left < 0) & (right == size)
     left, right = np.where(right == size, size - 1, left), np.minimum(right, size - 1)
     left, right = left.clip(0), np.where(left < 0, 0, right)
-    left[flat] = right[flat] = size // 2
+    left[constant] = right[constant] = size // 2
     return owners, x[left, owners], x[right, owners], slope[left, owners], slope[right, owners]
 
 
-def _polish(
-    slopes: _Slopes, rows: _Rows, a: _Array, b: _Array, fa: _Array, fb: _Array
-) -> _Array:
+def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array) -> Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
-    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
+    level = ROOT_RESIDUAL * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -1144,289 +1148,676 @@ def _polish(
         x = q - fq * (q - p) / (fq - fp)
         middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
         x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
-        fx = np.broadcast_to(slopes(*_take(rows, active), x)[0], x.shape)
+        fx = slope(rows if active.size == a.size else take(rows, active), x)
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        wide = np.abs(x - a[active]) > ROOT_WIDTH * np.abs(x)
         active = active[wide & ~(np.abs(fx) <= level[active])]
-    return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)
+    return np.where(np.abs(fb) > POLE_GROWTH * steepest, np.nan, b)
 
 
-# Newton's method on the searched variables, the integer taken as real at first
-
-_Limits = list[tuple[Any, Any]]
-_ROUNDS = 20
-_ROUGH = 0.1  # a step short enough to rank the choices by
-# Probes go these shares of the way to an end, but at most these multiples of the variable's size.
-_SHARES_OF_THE_WAY = np.array([[0.5], [0.85], [0.98]])
-_STRIDES = np.array([[1], [5.5], [50]])
-_EXACT = 1e-6  # a last step this short leaves an error near its square
+def distinct_rows(table: Array) -> Array:
+    """One row in place of many equal ones, so that what follows from it is worked out once."""
+    alike = len(table) < 2 or not table.strides[0] or (table == table[:1]).all()
+    return table[:1] if alike else table
 
 
-def _step(
-    x: Sequence[_Array], slopes: list[Any], bends: list[list[Any]], limits: _Limits, free: list[int]
-) -> tuple[list[_Array], Any, Any, Any]:
+@dataclass(frozen=True, kw_only=True)
+class IndexedFormulation(Formulation):
+    """In rows, a symbol has its own axes. In a formula it has one for each index, if only of 1."""
+
+    indices: Sequence[str] = ()
+    derived: Callable[[Rows], Rows] | None = None  # symbols that follow from the others
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        sizes = self.sizes_of(arrays)
+        own = {name: tuple(map(sizes.__getitem__, axes)) for name, axes in self.axes.items()}
+        batches = {name: x.shape for name, x in arrays.items()}
+        batches |= {name: batches[name][: -len(own[name])] for name in own if name in batches}
+        shape = common_shape(batches)
+        rows: Rows = {"_sizes": {index: sizes.get(index, 1) for index in self.indices}}
+        for name, x in arrays.items():
+            full = shape + (axes := own.get(name, ()))
+            rows[name] = (x if x.shape == full else np.broadcast_to(x, full)).reshape(-1, *axes)
+        return rows, shape
+
+    def sizes_of(self, arrays: dict[str, Array]) -> dict[str, int]:
+        """The length of each axis, on which all the arrays must agree."""
+        sizes: dict[str, int] = {}
+        first: dict[str, str] = {}
+        for name in filter(self.axes.__contains__, arrays):
+            for axis, size in zip(self.axes[name][::-1], arrays[name].shape[::-1], strict=False):
+                earlier, other = sizes.setdefault(axis, size), first.setdefault(axis, name)
+                if size != earlier:
+                    found = f"{name} has {size} entries for {axis}"
+                    raise ValueError(f"{found}, but {other} has {earlier}")
+        for name, axes in self.axes.items():
+            if not all(map(sizes.get, axes)):
+                each = " and ".join(axes)
+                raise ValueError(f"{name} must be a list with an entry for each {each}")
+        return sizes
+
+    def aligned(self, values: Array, axes: Sequence[str]) -> Array:
+        """From a symbol's own axes to one for each index. Any other axis stays last."""
+        order = [axes.index(x) + 1 for x in self.indices if x in axes]
+        shape = [values.shape[axes.index(x) + 1] if x in axes else 1 for x in self.indices]
+        rest = range(len(order) + 1, values.ndim)
+        ordered = values.transpose(0, *order, *rest)
+        return ordered.reshape(len(values), *shape, *values.shape[rest.start :])
+
+    def with_own_axes(self, values: Any, axes: Sequence[str], sizes: dict[str, int]) -> Array:
+        """The way back from `aligned`."""
+        shape = [sizes[x] if x in axes else 1 for x in self.indices]
+        full = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), (1, *shape)))
+        own = [x for x in self.indices if x in axes]
+        ordered = full.reshape(len(full), *(sizes[x] for x in own))
+        return ordered.transpose(0, *(own.index(x) + 1 for x in axes))
+
+    def apply_aligned(self, formula: Formula, rows: Rows) -> Any:
+        names = formula.__code__.co_varnames[: formula.__code__.co_argcount]
+        if self.derived and not rows.keys() >= set(names):
+            rows = rows | self.derived(rows)
+        arguments = {name: rows[name] for name in names}
+        for name in self.axes.keys() & names:
+            if self.axes[name][-1] not in self.indices:
+                arguments[name] = distinct_rows(arguments[name])
+        for name in arguments.keys() - {"_sizes"} if self.indices else ():
+            arguments[name] = self.aligned(arguments[name], self.axes.get(name, ()))
+        return apply(formula, arguments)
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        """One value for each row; if `indexed`, with the axes of the symbol that it is named for.
+
+        A condition must hold for every member.
+        """
+        found = self.apply_aligned(formula, rows)
+        for name, x in found.items():
+            if indexed and name in self.axes:
+                found[name] = self.with_own_axes(x, self.axes[name], rows["_sizes"])
+            elif getattr(x, "ndim", 0) > 1:
+                x = x.reshape(len(x), math.prod(x.shape[1:]))
+                found[name] = x.all(axis=1) if x.dtype == bool else x[:, 0]
+            elif self.indices and np.ndim(x):
+                found[name] = x[0]  # a sum of constants
+        return found
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeadTime:
+    time: str
+    tables: Sequence[str]  # normal durations, least durations, and costs of a unit saved
+    segment: Sequence[str]  # its short end, long end, cost rate, and cost at the long end
+    per_unit: float  # the tables' units of duration in one unit of the time
+
+    def __call__(self, rows: Rows) -> Rows:
+        """The segment that holds each row's lead time."""
+        found = self.segment_at(rows[self.time], *(rows[name] for name in self.tables))
+        return dict(zip(self.segment, found, strict=True))
+
+    def breakpoints(self, normal: Array, least: Array, price: Array) -> tuple[Array, Array, Array]:
+        """Lead times and crashing costs from the uncrashed end, and the rates between them."""
+        order = np.argsort(price, axis=-1, kind="stable")
+        normal, least, price = (np.take_along_axis(x, order, -1) for x in (normal, least, price))
+        zero = np.zeros_like(price[..., :1])
+        # Sums of what remains, not differences, so that a lead time of zero is exactly zero.
+        crashed = np.concatenate([zero, least.cumsum(axis=-1)], axis=-1)
+        uncrashed = np.concatenate([normal[..., ::-1].cumsum(axis=-1)[..., ::-1], zero], axis=-1)
+        costs = np.concatenate([zero, (price * (normal - least)).cumsum(axis=-1)], axis=-1)
+        return (crashed + uncrashed) / self.per_unit, costs, price * self.per_unit
+
+    def breakpoints_of(self, rows: Rows) -> tuple[Array, Array, Array]:
+        """With one row only, if all rows have the same tables."""
+        tables = (distinct_rows(rows[name]) for name in self.tables)
+        return self.breakpoints(*np.broadcast_arrays(*tables))
+
+    def segment_at(self, time: Array, *tables: Array) -> list[Array]:
+        """The short end, long end, rate and cost at the long end; NaN outside the tables' range."""
+        times, costs, rates = self.breakpoints(*tables)
+        time, slack = time[..., None], BREAKPOINT_SLACK * times[..., :1]
+        reaches = (times[..., 1:] <= time + slack) & (times[..., 1:] < times[..., :-1])
+        place = reaches.argmax(axis=-1)[..., None]
+        short, long, rate, base = (
+            np.take_along_axis(x, place, axis=-1) for x in (times[..., 1:], times, rates, costs)
+        )
+        inside = (times[..., -1:] - slack <= time) & (time <= times[..., :1] + slack)
+        short, long = np.minimum(short, time), np.maximum(long, time)
+        return [np.where(inside, x, np.nan)[..., 0] for x in (short, long, rate, base)]
+
+
+def every_breakpoint(lead: LeadTime, rows: Rows) -> list[Array]:
+    """Each row's breakpoints, as segments of no length."""
+    times, costs, _ = lead.breakpoints_of(rows)
+    return [times, times, np.zeros_like(times), costs]
+
+
+@dataclass(frozen=True)
+class Segments:
+    """The alternatives among which each row chooses, along a first axis, with their statuses."""
+
+    lead: LeadTime
+    choices: Callable[[LeadTime, Rows], list[Array]]
+    requirements: dict[int, Formula]  # those that read the segment
+
+    def __call__(self, rows: Rows) -> Rows:
+        columns = [each.T for each in self.choices(self.lead, rows)]
+        shape = len(columns[0]), count_of(rows)
+        found = dict(zip(self.lead.segment, columns, strict=True))
+        found |= {name: np.broadcast_to(rows[name], shape) for name in ("status", "reason")}
+        for status, formula in self.requirements.items():
+            for reason, met in apply(formula, rows | found).items():
+                found = mark(found, np.logical_not(met), status, reason)
+        return found
+
+
+@dataclass(frozen=True)
+class BestSegment:
+    """The method that solves each row on each of its segments, and keeps the best."""
+
+    segments: Segments
+    method: Method
+    sign: int  # makes the objective a cost
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        lead, count = self.segments.lead, count_of(rows)
+        columns = self.segments.choices(lead, rows)
+        width = columns[0].shape[1]
+        data = {name: x for name, x in rows.items() if name not in lead.tables}
+        cases = take(data, np.repeat(np.arange(count), width))
+        for name, column in zip(lead.segment, columns, strict=True):
+            cases[name] = np.broadcast_to(column, (count, width)).ravel()
+        on_a_segment = replace(
+            model,
+            reported=model.variables,
+            requirements=self.segments.requirements,
+            outputs=None,
+            methods=[(self.method, count * width)],
+        )
+        found = solve_rows(on_a_segment, cases, count * width)
+        status = found["status"].reshape(count, width)
+        # A segment without room is passed over; any other failure is the whole row's.
+        failure = np.where(status == INFEASIBLE, np.inf, -np.inf)
+        cost = np.where(
+            status <= UNATTAINED, self.sign * found["_limit"].reshape(count, -1), failure
+        )
+        best = np.arange(count) * width + np.fmin(cost, np.inf).argmin(axis=1)
+        chosen = take(found | {name: cases[name] for name in lead.segment}, best)
+        return mark(rows | chosen, (status == LOCAL).any(axis=1), LOCAL)
+
+
+# The cost, its gradient and the lower triangle of its Hessian; in logarithms where a variable is.
+Taylor = tuple[Any, list[Any], list[list[Any]]]
+Expansion = Callable[[Rows], Taylor]
+LONGEST_LOG_STEP = 1.2  # a factor of 4
+
+
+def newton(
+    expand: Expansion,
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    tolerance: float,
+    first: int = 0,
+    rounds: int = 20,
+) -> Rows:
+    """Move the variables from `first` on, from `x`, until a step is within the tolerance.
+
+    Returns the last point by name; the `objective`, which is NaN unless that is a minimum; the
+    `_gain` of the last step along its tangent; and the `_slope` in the first variable. If that
+    is a free integer, `NAME.rate` says how each other variable follows it.
+    """
+    names, count = [each.name for each in variables], len(x[0])
+    free, follows = range(first, len(x)), variables[0].integer and not first
+    keys = [*names, "objective", "_gain", "_slope", *(f"{k}.rate" for k in names[1:] if follows)]
+    found = np.full((len(keys), count), np.nan)
+    places, waiting = np.arange(count), np.ones(count, dtype=bool)
+    last, least = x, np.full(count, np.inf)
+    for _ in range(rounds):
+        cost, slopes, curvatures = expand(rows | dict(zip(names, x, strict=True)))
+        new, gain, length, convex = newton_step(variables, rows, x, slopes, curvatures, free)
+        if follows:  # a large integer has to be placed to within a fraction of one
+            length = np.maximum(length, np.abs(new[0] - x[0]) * ROUGH_STEP * 2)
+        lower = cost <= least + COST_NOISE * np.abs(cost)
+        if (done := (waiting & lower & (length <= tolerance)).nonzero()[0]).size:
+            results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
+            results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
+            target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
+            for row, values in zip(found, results, strict=True):
+                row[target] = values[source] if getattr(values, "ndim", 0) else values
+            waiting[done] = False
+        if not lower.all():  # go back halfway
+            waiting &= lower | (least < np.inf)
+            new = [np.where(lower, a, (b + c) / 2) for a, b, c in zip(new, x, last, strict=True)]
+            x = [np.where(lower, b, c) for b, c in zip(x, last, strict=True)]
+            cost = np.where(lower, cost, least)
+        x, last, least = new, x, cost
+        if not (left := waiting.nonzero()[0]).size:
+            break
+        if left.size < 0.8 * places.size:
+            rows, places, least, waiting = (
+                take(rows, left),
+                places[left],
+                least[left],
+                waiting[left],
+            )
+            x, last = [each[left] for each in x], [each[left] for each in last]
+    else:
+        found[: len(x), places[waiting]] = [each[waiting] for each in last]
+    return dict(zip(keys, found, strict=True))
+
+
+def newton_step(
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    slopes: list[Any],
+    curvatures: list[list[Any]],
+    free: Sequence[int],
+) -> tuple[list[Array], Any, Any, Any]:
     """The next point, the gain along its tangent, the step's length, and where the cost is convex.
 
-    A variable that meets a bound stays there, and the later ones adapt to that.
+    By Gaussian elimination with absolute pivots, so that it leads downhill. A variable that meets
+    a bound stays there, and the later ones adapt to that.
     """
-    pulls, rows, shares = list(slopes), [list(row) for row in bends], {}
+    reduced, matrix, inverses = list(slopes), [list(row) for row in curvatures], {}
     for place, i in reversed(list(enumerate(free))):
-        share = shares[i] = 1 / (np.abs(rows[i][i]) + 1e-300)
-        if place and "closed" in _SEARCHED[i]:
-            low, high = limits[i]
-            share = share * ~((x[i] <= low) & (pulls[i] > 0) | (x[i] >= high) & (pulls[i] < 0))
+        inverse = inverses[i] = 1 / (np.abs(matrix[i][i]) + TINY)
+        if place and "closed" in variables[i].ends:
+            low, high = variables[i].limits(rows)
+            held = (x[i] <= low) & (reduced[i] > 0) | (x[i] >= high) & (reduced[i] < 0)
+            inverse = inverse * ~held
         for count, j in enumerate(free[:place], 1):
-            factor = rows[i][j] * share
-            pulls[j] = pulls[j] - factor * pulls[i]
+            factor = matrix[i][j] * inverse
+            reduced[j] = reduced[j] - factor * reduced[i]
             for k in free[:count]:
-                rows[j][k] = rows[j][k] - factor * rows[i][k]
-    new, moves, gain, length, convex = list(x), {}, 0.0, 0.0, np.True_
+                matrix[j][k] = matrix[j][k] - factor * matrix[i][k]
+    new, moves = list(x), dict[int, Array]()
+    gain: Any = 0.0
+    length: Any = 0.0
+    convex: Any = np.True_
     for i in free:
-        wanted = -sum((rows[i][j] * move for j, move in moves.items()), pulls[i]) * shares[i]
-        new[i], moves[i], size = _moved(x[i], wanted, *limits[i], *_SEARCHED[i])
+        wanted = -sum((matrix[i][j] * move for j, move in moves.items()), reduced[i]) * inverses[i]
+        new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
         gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
-        convex = convex & ((rows[i][i] > 0) | (size == 0) & (wanted != 0))
+        convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
     return new, gain, length, convex
 
 
-def _moved(
-    x: _Array, wanted: _Array, low: Any, high: Any, logarithmic: bool, below: str, above: str
-) -> tuple[_Array, _Array, _Array]:
-    """The value after a step of limited length, the step that was taken, and its relative size."""
-    if logarithmic:
-        wanted = np.minimum(np.maximum(wanted, -1.2), 1.2)
+def limited_move(
+    variable: Coordinate, rows: Rows, x: Array, wanted: Array
+) -> tuple[Array, Array, Array]:
+    """The value after a step of limited length, the step that was taken, and its relative size.
+
+    The column `_negligible`, if there is one, is the size below which a value counts as zero.
+    """
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    if variable.logarithmic:
+        wanted = np.minimum(np.maximum(wanted, -LONGEST_LOG_STEP), LONGEST_LOG_STEP)
         new = x * (2 + wanted) / (2 - wanted)  # close to x exp(wanted), and cheaper
         if below == above == "far":
             return new, wanted, np.abs(wanted)
     else:
-        reach = 2 * np.abs(x) + 1
-        new = x + np.minimum(np.maximum(wanted, -reach), reach)
+        radius = 2 * np.abs(x) + 1
+        new = x + np.minimum(np.maximum(wanted, -radius), radius)
     if below != "far":
         new = np.maximum(new, low if below == "closed" else (low + x) / 2)
     if above != "far":
         new = np.minimum(new, high if above == "closed" else (high + x) / 2)
     change = new - x
-    relative = 2 * change / (new + x if logarithmic else np.abs(new) + np.abs(x) + 1e-300)
+    if variable.logarithmic:
+        step = relative = 2 * change / (new + x)
+    else:
+        scale = np.abs(new) + np.abs(x) + rows.get("_negligible", TINY)
+        step, relative = change, 2 * change / scale
     size = np.abs(relative)
     for end, kind in ((low, below), (high, above)):
         size = np.maximum(size, np.abs(change / (end - x))) if kind == "open" else size
-    return new, relative if logarithmic else change, size
+    return new, step, size
 
 
-def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Array:
-    """Move the variables from `first` on, until a step is no longer than the tolerance.
+@dataclass(frozen=True, kw_only=True)
+class NewtonSearch:
+    """A case is a row with one of its alternatives, such as a breakpoint of the lead time."""
 
-    The rows of the result are the point, how each real follows the integer, the cost,
-    the last gain and the first slope. They are NaN where the search ends at no minimum.
-    """
-    count, free = c.shape[-1], list(range(first, len(x)))
-    found = np.full((2 * len(x) + 2, count), np.nan)
-    rows, waiting = np.arange(count), np.ones(count, dtype=bool)
-    last, least = x, np.full(count, np.inf)
-    for _ in range(_ROUNDS):
-        cost, slopes, bends = _local(c, *x)
-        new, gain, length, convex = _step(x, slopes, bends, _limits(c), free)
-        if not first:  # a large integer has to be placed to within a fraction of one
-            length = np.maximum(length, np.abs(new[0] - x[0]) * _ROUGH * 2)
-        lower = cost <= least + 1e-12 * np.abs(cost)
-        if (done := waiting & lower & (length <= tolerance)).any():
-            rates = [-row[0] / (np.abs(row[-1]) + 1e-300) + 0 * cost for row in bends[1:]]
-            good = np.flatnonzero(done & convex)
-            places, good = (slice(None),) * 2 if good.size == count else (rows[good], good)
-            results = *new, *rates, cost - gain / 2, gain, slopes[0]
-            for row, values in zip(found, results, strict=True):
-                row[places] = values[good]
-            waiting &= ~done
-        if not lower.all():  # go back halfway
-            waiting &= lower | (least < np.inf)
-            new = [np.where(lower, a, (b + d) / 2) for a, b, d in zip(new, x, last, strict=True)]
-            x = [np.where(lower, b, d) for b, d in zip(x, last, strict=True)]
-            cost = np.where(lower, cost, least)
-        x, last, least = new, x, cost
-        if not (left := np.flatnonzero(waiting)).size:
-            break
-        if left.size < 0.8 * rows.size:
-            c, rows, least = c.take(left, axis=-1), rows[left], least[left]
-            x, last = [each[left] for each in x], [each[left] for each in last]
-            waiting = waiting[left]
-    return found
+    box: SearchedBox
+    variables: Sequence[Coordinate]  # the integer first, if there is one
+    expansion: Formula  # with the eliminated variables adapting
+    # Columns with a first axis for the alternatives, and the status of each.
+    alternatives: Callable[[Rows], Rows] | None = None
+    # Whether a minimum that no proof covers is likely to be the only one.
+    is_isolated: Callable[["NewtonSearch", Rows, Rows, Array], Array] | None = None
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        count = len(rows["status"])
+        options = self.alternatives(rows) if self.alternatives else {"status": rows["status"][None]}
+        shape, prepared = options["status"].shape, self.box.prepared(rows | options, REACH)
+        cases = {name: flattened(x, shape) for name, x in prepared.items()}
+        proved = prepared["_proved"].all(axis=0)
+        best, point, rough, solved = self.minima(cases, count)
+        chosen = take(cases, best) if shape[0] > 1 else cases
+        if self.is_isolated and (unproved := np.flatnonzero(solved & ~proved)).size:
+            at, least = take(rough, best[unproved]), point["objective"][unproved]
+            solved[unproved] = self.is_isolated(self, take(chosen, unproved), at, least)
+        else:
+            solved &= proved
+        point = self.box.back_substituted(chosen | point | {"_proved": proved})
+        for reached in apply(self.box.open_ends, point).values():
+            solved &= np.logical_not(reached)
+        solved &= (options.pop("status") == OPTIMAL).all(axis=0)
+        options.pop("reason", None)
+        rows = rows | {name: flattened(x, shape)[best] for name, x in options.items()}
+        found = self.box.solution(rows, point)
+        return found | {"status": np.where(solved, found["status"], FAILED)}
+
+    def expand(self, rows: Rows) -> Taylor:
+        return apply(self.expansion, self.box.back_substituted(rows))
+
+    def point_of(self, found: Rows) -> list[Array]:
+        return [found[each.name] for each in self.variables]
+
+    def converge(self, cases: Rows, x: Sequence[Array], tolerance: float, first: int = 0) -> Rows:
+        """As `newton`, but all NaN where that ends at no minimum."""
+        found = newton(self.expand, self.variables, cases, x, tolerance, first)
+        if (lost := np.isnan(found["objective"]).nonzero()[0]).size:
+            for column in found.values():
+                column[lost] = np.nan
+        return found
+
+    def minima(self, cases: Rows, count: int) -> tuple[Array, Rows, Rows, Array]:
+        """Each row's best case and its minimum; every case's rough minimum; and where that worked.
+
+        Cases and integers are ranked roughly, and only those that may still win are polished.
+        """
+        rows, integer = np.arange(count), self.variables[0].integer
+        rough = self.rough_minima(cases, count)
+        best = rough["objective"].reshape(-1, count).argmin(axis=0) * count + rows
+        places, found = self.candidates(cases, rough, best)
+        if (width := len(rough["objective"]) // count) > 1:
+            reached = (found["objective"] + found["_gain"]).reshape(-1, count).min(axis=0)
+            hopeful = optimistic_cost(rough) < np.tile(reached, width)
+            hopeful[best] = False
+            if (others := np.flatnonzero(hopeful)).size:
+                more, also = self.candidates(cases, rough, others)
+                places, found = np.concatenate([places, more]), concatenate([found, also])
+        owners, least = places % count, np.full(count, np.inf)
+        np.minimum.at(least, owners, found["objective"] + found["_gain"])
+        kept = np.flatnonzero(optimistic_cost(found) <= least[owners])
+        if not kept.size:
+            return rows, take(rough, rows), rough, np.zeros(count, dtype=bool)
+        owners, places, start = owners[kept], places[kept], [x[kept] for x in self.point_of(found)]
+        exact = self.converge(take(cases, places), start, FINAL_STEP, int(integer))
+        cost = exact["objective"]
+        least[:] = np.where(np.isnan(least), np.nan, np.inf)
+        np.minimum.at(least, owners, cost)
+        winners = np.full(count, kept.size - 1)
+        ties = np.flatnonzero(cost <= least[owners] + ROUNDING * np.abs(cost))
+        np.minimum.at(winners, owners[ties], ties)
+        solved, point = np.isfinite(least), take(exact, winners)
+        best = np.where(solved, places[winners], rows)
+        if integer:
+            self.check_third_integer(cases, best, point, rough, solved)
+        return best, point, rough, solved
+
+    def rough_minima(self, cases: Rows, count: int) -> Rows:
+        """The minimum of each row's first case starts the search in its others."""
+        first, rest = take(cases, slice(count)), take(cases, slice(count, None))
+        starts = [first_guess(each, first) + np.zeros(count) for each in self.variables]
+        found = self.converge(first, starts, ROUGH_STEP)
+        if not (others := len(rest["_proved"]) // count):
+            return found
+        starts = [np.clip(np.tile(found[x.name], others), *x.limits(rest)) for x in self.variables]
+        return concatenate([found, self.converge(rest, starts, ROUGH_STEP)])
+
+    def candidates(self, cases: Rows, rough: Rows, places: Array) -> tuple[Array, Rows]:
+        """These cases with the integer at both its neighbours, and the rest roughly minimised."""
+        integer, *reals = self.variables
+        if not integer.integer:
+            return places, take(rough, places)
+        places = np.tile(places, 2)
+        cases, real = take(cases, places), rough[integer.name][places]
+        upper = np.arange(places.size) >= places.size // 2
+        x = [np.minimum(np.floor(real) + upper, cases[integer.high])]
+        change = 2 * (x[0] - real) / (x[0] + real) if integer.logarithmic else x[0] - real
+        for each in reals:
+            wanted = rough[f"{each.name}.rate"][places] * change
+            x.append(limited_move(each, cases, rough[each.name][places], wanted)[0])
+        return places, self.converge(cases, x, ROUGH_STEP, 1)
+
+    def check_third_integer(
+        self, cases: Rows, best: Array, point: Rows, rough: Rows, solved: Array
+    ) -> None:
+        """Unless the slope points to the other neighbour or a bound, the next integer may win."""
+        integer, slope = self.variables[0], point["_slope"]
+        limits = {name: cases[name] for name in (integer.low, integer.high)}
+        x, (low, high) = point[integer.name], integer.limits(take(limits, best))
+        upper = x > rough[integer.name][best]
+        outward = np.where(upper, (slope < 0) & (x < high), (slope > 0) & (x > low))
+        if (rows := np.flatnonzero(solved & outward)).size:
+            start = self.point_of(take(point, rows))
+            start[0] = start[0] - np.sign(slope[rows])
+            third = self.converge(take(cases, best[rows]), start, FINAL_STEP, 1)
+            solved[rows] = is_less(point["objective"][rows], third["objective"])
 
 
-def _starts(c: _Array) -> list[_Array]:
-    found = []
-    for guess, (low, high), kinds in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
-        logarithmic, below, above = kinds
-        plain = (low + high) / 2
-        if above == "far" or (below == "far" and not logarithmic):
-            plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
-        usable = (guess > np.maximum(low, 0)) & (guess < high)
-        found.append(np.where(usable, guess, plain) + np.zeros(c.shape[-1]))
-    return found
+def flattened(x: Any, shape: tuple[int, ...]) -> Any:
+    """A value for each case, or one for all."""
+    if not getattr(x, "ndim", 0):
+        return x
+    return (x if x.size == shape[0] * shape[1] else np.full(shape, x)).reshape(-1)
 
 
-def _candidates(c: _Array, rough: _Array, choices: _Array) -> tuple[_Array, _Array]:
-    """The choices with the integer at each of its two neighbours, and the reals roughly settled."""
-    choices, size = np.tile(choices, 2), len(_SEARCHED)
-    c, rough = c.take(choices, axis=-1), rough[: 2 * size - 1].take(choices, axis=-1)
-    limits = _limits(c)
-    whole = np.floor(rough[0]) + (np.arange(choices.size) >= choices.size // 2)
-    x = [np.minimum(whole, limits[0][1])]
-    change = 2 * (x[0] - rough[0]) / (x[0] + rough[0]) if _SEARCHED[0][0] else x[0] - rough[0]
-    for i in range(1, size):
-        x.append(_moved(rough[i], rough[size + i - 1] * change, *limits[i], *_SEARCHED[i])[0])
-    return choices, _settle(c, x, 1, _ROUGH)
+def first_guess(variable: Coordinate, rows: Rows) -> Any:
+    """The variable's own guess if that lies in its range, or else a plain point of the range."""
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    plain = (low + high) / 2
+    if above == "far" or (below == "far" and not variable.logarithmic):
+        plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
+    if not variable.start:
+        return plain
+    guess = rows[variable.start]
+    return np.where((guess > np.maximum(low, 0)) & (guess < high), guess, plain)
 
 
-def _lowest(found: _Array) -> _Array:
+def optimistic_cost(found: Rows) -> Array:
     """The cost, less ten times what the last step was expected to gain."""
-    return found[-3] - 5 * np.abs(found[-2]) - 1e-9 * np.abs(found[-3])
+    cost = found["objective"]
+    return cost - 5 * np.abs(found["_gain"]) - RANKING_MARGIN * np.abs(cost)
 
 
-def _newton_search(c: _Array) -> tuple[_Array, _Array, _Array, _Array]:
-    """For constants with an axis of choices: each row's best choice, point, proof and success.
+# Probes go these shares of the way to an end, but at most these multiples of the variable's size.
+PROBE_SHARES = np.array([[0.5], [0.85], [0.98]])
+PROBE_STRIDES = np.array([[1], [5.5], [50]])
 
-    Choices and integers are ranked roughly, and only those that may still win are polished.
+
+def rises_to_every_end(search: NewtonSearch, rows: Rows, minimum: Rows, best: Array) -> Array:
+    """Whether the cost rises steadily from `minimum` towards both ends of each searched variable.
+
+    Where it levels off or falls, there may be another local minimum.
     """
-    (width, count), size = c.shape[1:], len(_SEARCHED)
-    c, rows = c.reshape(len(c), -1), np.arange(count)
-    proved = (_is_proved(c) & np.ones(width * count, bool)).reshape(width, count).all(axis=0)
-    rough = _settle(c[:, :count], _starts(c[:, :count]), 0, _ROUGH)
-    if width > 1:
-        warm = list(np.tile(rough[:size], width - 1))
-        warm = [np.clip(x, *ends) for x, ends in zip(warm, _limits(c[:, count:]), strict=True)]
-        rough = np.hstack([rough, _settle(c[:, count:], warm, 0, _ROUGH)])
-    best = rough[-3].reshape(width, count).argmin(axis=0) * count + rows
-    choices, found = _candidates(c, rough, best)
-    reached = (found[-3] + found[-2]).reshape(-1, count).min(axis=0)
-    hopeful = _lowest(rough) < np.tile(reached, width)
-    hopeful[best] = False
-    if (others := np.flatnonzero(hopeful)).size:
-        more = _candidates(c, rough, others)
-        choices, found = np.concatenate([choices, more[0]]), np.hstack([found, more[1]])
-    owners, least = choices % count, np.full(count, np.inf)
-    np.minimum.at(least, owners, found[-3] + found[-2])
-    kept = np.flatnonzero(_lowest(found) <= least[owners])
-    exact = _settle(c.take(choices[kept], axis=-1), list(found[:size, kept]), 1, _EXACT)
-    cost, owners, choices = exact[-3], owners[kept], choices[kept]
-    least[:] = np.where(np.isnan(least), np.nan, np.inf)
-    np.minimum.at(least, owners, cost)
-    winners = np.full(count, kept.size - 1)
-    ties = np.flatnonzero(cost <= least[owners] + 1e-15 * np.abs(cost))
-    np.minimum.at(winners, owners[ties], ties)
-    solved = np.isfinite(least)
-    if not solved.any():
-        return rows, np.full((size, count), np.nan), proved, solved
-    best, x = np.where(solved, choices[winners], rows), exact[:size].take(winners, axis=-1)
-    # The slope must point to the other neighbour, or to a bound; else a third may be better.
-    slope, (low, high) = exact[-1, winners], _limits(c.take(best, axis=-1))[0]
-    upper = x[0] > rough[0, best]
-    outward = np.where(upper, (slope < 0) & (x[0] < high), (slope > 0) & (x[0] > low))
-    if (astray := np.flatnonzero(solved & outward)).size:
-        start = [x[0, astray] - np.sign(slope[astray]), *x[1:, astray]]
-        third = _settle(c.take(best[astray], axis=-1), start, 1, _EXACT)
-        solved[astray] = _is_less(least[astray], third[-3])
-    if (doubtful := np.flatnonzero(solved & ~proved)).size:
-        at = best[doubtful]
-        solved[doubtful] = _stands_alone(c.take(at, axis=-1), rough[:size, at], least[doubtful])
-    return best, x, proved, solved
-
-
-def _stands_alone(c: _Array, x: _Array, best: _Array) -> _Array:
-    """Whether the cost climbs steadily towards both ends of each searched variable.
-
-    Where it levels off or falls, there may be another valley, and the row gets the full scan.
-    """
-    base, _, bends = _local(c, *x)
-    limits, alone = _limits(c), np.ones(base.shape, dtype=bool)
+    variables, x = search.variables, search.point_of(minimum)
+    base, _, curvatures = search.expand(at_point(search, rows, x))
+    isolated = np.ones(base.shape, dtype=bool)
     steep, sides = 0.1 * np.abs(base), np.array([[[-1]], [[1]]])
-    for i, (logarithmic, *kinds) in enumerate(_SEARCHED):
+    for i, variable in enumerate(variables):
+        logarithmic, limits = variable.logarithmic, variable.limits(rows)
         size = x[i] if logarithmic else np.abs(x[i]) + 1
-        rooms = np.abs(np.array([end - x[i] for end in limits[i]]))[:, None]
-        distances = np.minimum(rooms * _SHARES_OF_THE_WAY, size * _STRIDES)
+        rooms = np.abs(np.array([end - x[i] for end in limits]))[:, None]
+        distances = np.minimum(rooms * PROBE_SHARES, size * PROBE_STRIDES)
         trial, first = x[i] + sides * distances, distances[:, 0] / size
-        point, bend, others = [*x[:i], trial, *x[i + 1 :]], bends[i][i], []
-        for j in (j for j in range(1, len(x)) if j != i):
-            link = bends[max(i, j)][min(i, j)]
-            rate = np.nan_to_num(-link / bends[j][j])
-            bend, others = bend + rate * link, [*others, j]
-            if logarithmic and _SEARCHED[j][0]:
-                point[j] = np.clip(x[j] * (trial / x[i]) ** rate.clip(-2, 2), *limits[j])
-        rises = _floor_at(c, point, others, base) - base
-        needed = np.minimum(0.1 * bend * (first if logarithmic else first * size) ** 2, steep)
-        growth = np.array([[[4 if kind == "far" and logarithmic else 2]] for kind in kinds])
+        point, curvature = [*x[:i], trial, *x[i + 1 :]], curvatures[i][i]
+        others = [j for j, each in enumerate(variables) if j != i and not each.integer]
+        for j in others:
+            mixed = curvatures[max(i, j)][min(i, j)]
+            rate = np.nan_to_num(np.divide(-mixed, curvatures[j][j]))
+            curvature = curvature + rate * mixed
+            if logarithmic and variables[j].logarithmic:
+                followed = x[j] * (trial / x[i]) ** rate.clip(-2, 2)
+                point[j] = np.clip(followed, *variables[j].limits(rows))
+        rises = estimated_minimum(search, rows, point, others, base) - base
+        needed = np.minimum(0.1 * curvature * (first if logarithmic else first * size) ** 2, steep)
+        growth = np.array([[[4 if end == "far" and logarithmic else 2]] for end in variable.ends])
         steady = (rises[:, 1:] >= np.minimum(growth * rises[:, :1], steep)).all(axis=1)
-        near = rooms[:, 0] < 0.3 * np.abs(x[i]) + 1e-300  # the first steps have covered that side
+        near = rooms[:, 0] < 0.3 * np.abs(x[i]) + TINY  # Newton's steps have covered that side
         climbs = (rises[:, 0] >= needed) & steady
-        alone &= (climbs | near & (rises > -np.inf).all(axis=1)).all(axis=0)
-        for end, kind in zip(limits[i], kinds, strict=True):
-            if kind == "closed" and not np.any(np.abs(end - x[i]) > _STRIDES[-1] * size):
+        isolated &= (climbs | near & (rises > -np.inf).all(axis=1)).all(axis=0)
+        for end, kind in zip(limits, variable.ends, strict=True):
+            if kind == "closed" and not np.any(np.abs(end - x[i]) > PROBE_STRIDES[-1] * size):
                 continue
             point = [*x[:i], end + 0 * base, *x[i + 1 :]]
-            cost = _floor_at(c, point, others if kind != "far" else [], base)
-            alone &= ~(cost <= best + 1e-6 * np.abs(best))
-    return alone
+            cost = estimated_minimum(search, rows, point, others if kind != "far" else [], base)
+            isolated &= ~(cost <= best + END_MARGIN * np.abs(best))
+    return isolated
 
 
-def _floor_at(c: _Array, point: list[_Array], others: list[int], base: _Array) -> _Array:
+def at_point(search: NewtonSearch, rows: Rows, x: list[Array]) -> Rows:
+    return rows | {each.name: value for each, value in zip(search.variables, x, strict=True)}
+
+
+def estimated_minimum(
+    search: NewtonSearch, rows: Rows, point: list[Array], others: list[int], base: Array
+) -> Array:
     """An estimate of the least cost at each probe, with the `others` adapting to it."""
     if not others:
-        return _priced(c, *point)[0]
-    cost, slopes, bends = _local(c, *point)
-    new, gain, _, convex = _step(point, slopes, bends, _limits(c), others)
-    floor = cost - gain
+        return apply(search.box.cost, search.box.back_substituted(at_point(search, rows, point)))
+    cost, slopes, curvatures = search.expand(at_point(search, rows, point))
+    new, gain, _, convex = newton_step(search.variables, rows, point, slopes, curvatures, others)
+    estimate = cost - gain
     if (rough := np.flatnonzero(~convex | (gain > (cost - base) / 3))).size:
-        c = c.take(rough % base.size, axis=-1)
+        rows = take(rows, rough % base.size)
         x = [each.flat[rough] for each in np.broadcast_arrays(*new)]
         for _ in range(2):
-            cost, slopes, bends = _local(c, *x)
-            x, gain, _, _ = _step(x, slopes, bends, _limits(c), others)
-        floor.flat[rough] = cost - gain
-    return floor
+            cost, slopes, curvatures = search.expand(at_point(search, rows, x))
+            x, gain, _, _ = newton_step(search.variables, rows, x, slopes, curvatures, others)
+        estimate.flat[rough] = cost - gain
+    return estimate
 
 
-def _solve_quickly(block: list[_Array], numbers: _Array, codes: _Array) -> None:
-    """Fill in the rows that Newton's method settles; the others stay pending."""
-    block, tables = block[:-3], _shared_if_same(block[-3:])
-    segments = [each.T for each in _choices(block, tables)]
-    requirements = _requirements(*block, *segments) + _table_requirements(*tables)
-    valid = np.ones((len(segments[0]), codes.size), dtype=bool)
-    for met, _, _ in requirements:
-        valid &= met
-    if not (rows := np.flatnonzero(valid.all(axis=0))).size:
-        return
-    block = [each[rows] for each in block] if rows.size < codes.size else block
-    segments = [np.broadcast_to(each, valid.shape).take(rows, axis=1) for each in segments]
-    c = _constants(*block, *segments, _REACH, (len(valid), rows.size))
-    best, x, proved, solved = _newton_search(c)
-    c = c.reshape(len(c), -1).take(best, axis=-1)
-    block += [each.take(best) for each in segments]
-    point = _completed(c, *x)
-    found = _reported(point, block)
-    solved &= np.isfinite(found[8])
-    for at_end, _ in _open_ends(c, *point):
-        solved &= ~at_end
-    where = rows if rows.size < codes.size else slice(None)
-    for row, values in zip(numbers, found, strict=True):
-        row[where] = values
-    codes[where] = np.where(solved, np.where(proved, _OPTIMAL, _LOCAL), _PENDING)
+def in_processes(
+    task: Callable[[slice], None], parts: list[slice], workers: int, out: Rows
+) -> bool:
+    """Run a task that fills `out` on each part. Only Linux forks safely; elsewhere this is False.
+
+    The numbers move to shared memory, which starts as zeros, and the reasons come through pipes.
+    """
+    if sys.platform != "linux":
+        return False
+    for name in out.keys() - {"reason"}:
+        out[name] = np.ndarray(out[name].shape, out[name].dtype, mmap.mmap(-1, out[name].nbytes))
+    with ExitStack() as children:
+        pipes = []
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    list(map(task, parts[share::workers]))
+                    failed = np.flatnonzero(out["reason"])
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((failed, out["reason"][failed]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.callback(os.waitpid, child, 0)
+            children.callback(os.kill, child, signal.SIGKILL)
+            pipes.append(children.enter_context(open(source, "rb")))
+        list(map(task, parts[::workers]))
+        try:
+            for failed, reasons in map(pickle.load, pipes):
+                out["reason"][failed] = reasons
+        except (EOFError, pickle.UnpicklingError):
+            raise RuntimeError("a worker process failed; try workers=1") from None
+    return True
 
 
-def _normal_density(k: Any) -> Any:
+# Special functions
+
+
+def normal_density(k: Any) -> Any:
     return np.exp(-0.5 * k * k) / np.sqrt(2 * np.pi)
 
 
-def _normal_tail(k: Any) -> Any:
+def normal_tail(k: Any) -> Any:
     return special.ndtr(-k)
 
 
-def _normal_tail_inverse(chance: Any) -> Any:
+def normal_tail_inverse(chance: Any) -> Any:
     return -special.ndtri(chance)
 
 
-def _normal_loss(k: Any) -> Any:
+def normal_loss(k: Any) -> Any:
     """The density is factored out, so that the far tail keeps its digits."""
     size = np.abs(k)
     mills_ratio = np.sqrt(np.pi / 2) * special.erfcx(size / np.sqrt(2))
-    return _normal_density(size) * (1 - size * mills_ratio) + np.maximum(-k, 0)
+    return normal_density(size) * (1 - size * mills_ratio) + np.maximum(-k, 0)
+
+
+_BOX = SearchedBox(
+    closed_form=_closed_form,
+    constants=_constants,
+    cost=_cost,
+    levels=[
+        IntegerSearch(variable=Coordinate(name="m", low="_m_min", high="_m_max"), points=1024),
+        BracketedSearch(
+            variable=Coordinate(name="q", low="_q_min", high="_q_max"),
+            grid=grid_above,
+            slopes=_slopes,
+            response=_response,
+        ),
+    ],
+    open_ends=_open_ends,
+    policy=_policy,
+)
+_LEAD_TIME = LeadTime(
+    time="L",
+    tables=("lead_normal", "lead_min", "lead_cost"),
+    segment=("L_short", "L_long", "C_rate", "C_long"),
+    per_unit=7,
+)
+_SEGMENTS = Segments(lead=_LEAD_TIME, choices=every_breakpoint, requirements={})
+_MODEL = IndexedFormulation(
+    parameters=PARAMETERS,
+    variables=VARIABLES,
+    reported=(
+        "q", "k", "pi_x", "theta", "L", "m", "r", "Q", "objective", "terms.ordering",
+        "terms.crashing", "terms.shortage", "terms.screening", "terms.buyer_holding",
+        "terms.safety_stock", "terms.vendor_holding", "terms.rework", "terms.investment",
+    ),
+    terms=_terms,
+    outputs=_outputs,
+    requirements={INVALID: _domain, INFEASIBLE: _room},
+    methods=[
+        (
+            NewtonSearch(
+                box=_BOX,
+                alternatives=_SEGMENTS,
+                variables=[
+                    Coordinate(
+                        name="m",
+                        low="_m_min",
+                        high="_m_max",
+                        start="_m_guess",
+                        ends=("closed", "far"),
+                        logarithmic=True,
+                        integer=True,
+                    ),
+                    Coordinate(
+                        name="q",
+                        low="_q_min",
+                        high="_q_max",
+                        start="_q_guess",
+                        ends=("far", "far"),
+                        logarithmic=True,
+                    ),
+                ],
+                expansion=_expansion,
+                is_isolated=rises_to_every_end,
+            ),
+            8192,
+        ),
+        (BestSegment(segments=_SEGMENTS, method=_BOX, sign=1), 1024),
+    ],
+    axes={"lead_normal": ("component",), "lead_min": ("component",), "lead_cost": ("component",)},
+    derived=_LEAD_TIME,
+    forks=in_processes,
+)
+_segment_at = _LEAD_TIME.segment_at  # for the elasticities of `derive sensitivity`

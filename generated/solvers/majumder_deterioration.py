@@ -2,42 +2,61 @@
 """
 majumder_deterioration: Deteriorating items, with setup and quality investment
 
-`solve` minimizes the objective for scalars, or for arrays that broadcast together.
-
 Parameters
-    D: demand rate (units/year)
-    P: production rate (units/year)
-    A: buyer's ordering cost ($/order)
-    S_0: setup cost before investment ($/setup)
-    H_b: buyer's holding cost ($/unit/year)
-    H_s: supplier's holding cost ($/unit/year)
-    d: deterioration rate (1/year)
-    F: fixed transport cost ($/delivery)
-    V: handling cost ($/unit)
-    C_d: cost of a deteriorated item ($/unit)
-    b: investment that cuts theta by a factor e ($)
-    B: investment that cuts the setup cost by a factor e ($)
-    theta_0: chance of going out of control before investment
-    alpha: cost of capital (1/year)
-    s: cost of reworking an item ($/unit)
+    D: demand rate (units/year); D > 0
+    P: production rate (units/year); P > 0
+    A: buyer's ordering cost ($/order); A > 0
+    S_0: setup cost before investment ($/setup); S_0 > 0
+    H_b: buyer's holding cost ($/unit/year); H_b > 0
+    H_s: supplier's holding cost ($/unit/year); H_s > 0
+    d: deterioration rate (1/year); d >= 0
+    F: fixed transport cost ($/delivery); F > 0
+    V: handling cost ($/unit); V > 0
+    C_d: cost of a deteriorated item ($/unit); C_d > 0
+    b: investment that cuts theta by a factor e ($); b > 0
+    B: investment that cuts the setup cost by a factor e ($); B > 0
+    theta_0: chance of going out of control before investment; theta_0 > 0
+    alpha: cost of capital (1/year); alpha > 0
+    s: cost of reworking an item ($/unit); s > 0
+    It is assumed that P > D.
 
 Results
-    theta: chance of going out of control
-    m: deliveries in a production cycle
-    q: items in a delivery (units)
-    S: setup cost ($/setup)
+    theta: chance of going out of control; theta > 0, theta <= theta_0
+    m: deliveries in a production cycle; an integer, m >= 1
+    q: items in a delivery (units); q > 0
+    S: setup cost ($/setup); S > 0, S <= S_0
+
+Objective
+    Minimize D*s*theta*(2*d*m*q**2*(D/P - D*m/(2*P) + m/2 - 1/2)/(2*D + d*q) + m*q)/2 + alpha*(G
+        - B*log(S) - b*log(theta)) + q*(C_d*d + H_b + (C_d*d + H_s)*(D*(2 - m)/P + m - 1))/2 +
+        (D/(m*q) + d/(2*m))*(A + F*m + S + V*m*q)
+    where G = B*log(S_0) + b*log(theta_0)
+    where x_1(theta, m, q, S) = 2*D*((A + F*m + S + V*m*q)/(m*q**3) - V/q**2 -
+        d*m*s*theta*(d**2*q**2/(2*D + d*q)**2 - 2*d*q/(2*D + d*q) + 1)*(D*m/P - 2*D/P - m +
+        1)/(2*(2*D + d*q)))
+    where x_2(m, q) = D*m*s*(d**2*q**2*(D*m/P - 2*D/P - m + 1)/(2*D + d*q)**2 - 2*d*q*(D*m/P -
+        2*D/P - m + 1)/(2*D + d*q) + 1)/2
+    where x_3(m, q) = -D*q*s*(d*m*q*(D/P - 1)/(2*D + d*q) + d*q*(D*m/P - 2*D/P - m + 1)/(2*D +
+        d*q) - 1)/2
+    where x_4(theta, m, q, S) = (2*D/q + d)*(A + F*m + S + V*m*q)/m**3 - D*d*q**2*s*theta*(D/P -
+        1)/(2*D + d*q) - (F + V*q)*(2*D/q + d)/m**2
+    where xi_1(theta, m, q, S) = D*s*theta*(d**2*m*q**2*(D/P - 1)/(2*D + d*q)**2 +
+        d**2*q**2*(D*m/P - 2*D/P - m + 1)/(2*D + d*q)**2 - 2*d*m*q*(D/P - 1)/(2*D + d*q) -
+        2*d*q*(D*m/P - 2*D/P - m + 1)/(2*D + d*q) + 1)/2 - D*(F + V*q)/(m*q**2) + D*(A + F*m + S
+        + V*m*q)/(m**2*q**2) - (C_d*d + H_s)*(D/P - 1)/2
 
 Plan
-    Run Newton's method on m and q, then with the integer at each of its two neighbours.
-        Without a proof, probe towards the ends of each range for signs of another valley. A
-        row that is left in doubt gets the search below.
-    Search the integer m on a ladder of values, narrow each valley down.
-    Scan the slope in q for valleys, and solve each by safeguarded secant steps.
+    Run Newton's method on m and q, then with the integer at each of its two neighbours. Without
+        a proof, probe towards the ends of each range for another local minimum. A row that is
+        left in doubt gets the search below.
+    Search the integer m on a geometric grid, bisect around each local minimum.
+    Scan the slope in q for local minima, and solve each by safeguarded secant steps.
     Set theta to the root of its first-order condition, clamped to its bounds.
     Set S to the root of its first-order condition, clamped to its bounds.
     No proof covers this search, so the status is local at best.
 """
 
+import math
 import mmap
 import os
 import pickle
@@ -45,42 +64,51 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
-
 PARAMETERS = (
     "D", "P", "A", "S_0", "H_b", "H_s", "d", "F", "V", "C_d", "b", "B", "theta_0", "alpha", "s",
 )
 VARIABLES = ("theta", "m", "q", "S")
 
-_Array = NDArray[Any]
-_Policy = tuple[Any, tuple[Any, ...]]  # a cost, up to a constant, and the coordinates that give it
 
-_BLOCK = 1024  # rows at a time, so that the work stays in the processor's cache
-_REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
-_STATUSES = ("optimal", "local", "unattained", "unbounded", "infeasible", "invalid", "failed")
-_OPTIMAL, _LOCAL, _UNATTAINED, _UNBOUNDED, _INFEASIBLE, _INVALID, _FAILED = range(7)
-_PENDING = -1  # left for the full scan
-_QUICK_BLOCK = 8192
+def _closed_form(
+    m, q, S_0, d, theta_0, _S_1, _reach, _theta_1, _theta_2, _theta_3, _theta_4, _theta_5,
+):
+    """The best values of the eliminated variables, given m, q."""
+    # theta: the first-order condition is linear.
+    # Its root is 2*P*alpha*b*(2*D + d*q)/(D*m*q*s*(2*D*P - D*d*m*q + 2*D*d*q + P*d*m*q)).
+    theta = clamp(
+        _theta_5 * (_theta_1 + d * q) / (m * q * (_theta_2 * q + _theta_3 * m * q + _theta_4)),
+        1 / _reach,
+        theta_0,
+        1,
+    )
+    # S: the first-order condition is linear.
+    # Its root is 2*B*alpha*m*q/(2*D + d*q).
+    S = clamp(_S_1 * m * q / (_theta_1 + d * q), 1 / _reach, S_0, 1)
+    return {"theta": theta, "S": S}
 
 
 @dataclass(frozen=True)
 class Result:
-    """One value for each scenario. Numbers are NaN unless `status` is optimal or local."""
+    """The results listed above, for each scenario. Numbers are NaN where there is no policy."""
 
     theta: Any
     m: Any
     q: Any
     S: Any
     objective: Any
-    terms: "dict[str, Any]"
-    status: Any
-    reason: Any
+    terms: "dict[str, Any]"  # by name; they add up to the objective
+    status: Any  # optimal (proved) or local; or unattained, unbounded, infeasible, invalid, failed
+    reason: Any  # why there is no policy
     _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
@@ -89,8 +117,16 @@ def solve(
     d: ArrayLike, F: ArrayLike, V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike,
     theta_0: ArrayLike, alpha: ArrayLike, s: ArrayLike, workers: int = 1,
 ) -> Result:
-    """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve([D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s], workers)
+    """Minimize the objective in each scenario, on `workers` cores.
+
+    The parameters are numbers, or arrays that broadcast together; anything else is a ValueError.
+    A scenario outside the domain given above has the status invalid, and a reason.
+    """
+    return Result(**solve_batch(
+        _MODEL,
+        [D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s],
+        workers,
+    ))
 
 
 def objective(
@@ -99,11 +135,12 @@ def objective(
     V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike, theta_0: ArrayLike, alpha: ArrayLike,
     s: ArrayLike,
 ) -> Any:
-    """The objective at a policy."""
-    return _evaluate(
-        _terms,
+    """The objective at a policy. The arguments broadcast, and their domain is not checked."""
+    return _MODEL.tabulate(
+        _MODEL.terms,
+        0,
         [theta, m, q, S, D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s],
-    ).sum(axis=-1)
+    )
 
 
 def gradient(
@@ -111,10 +148,11 @@ def gradient(
     A: ArrayLike, S_0: ArrayLike, H_b: ArrayLike, H_s: ArrayLike, d: ArrayLike, F: ArrayLike,
     V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike, theta_0: ArrayLike, alpha: ArrayLike,
     s: ArrayLike,
-) -> _Array:
-    """The objective's first derivatives along the last axis, in the order of VARIABLES."""
-    return _evaluate(
+) -> Any:
+    """First derivatives of `objective`, on the same arguments. VARIABLES orders the last axis."""
+    return _MODEL.tabulate(
         _gradient,
+        1,
         [theta, m, q, S, D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s],
     )
 
@@ -124,527 +162,414 @@ def hessian(
     A: ArrayLike, S_0: ArrayLike, H_b: ArrayLike, H_s: ArrayLike, d: ArrayLike, F: ArrayLike,
     V: ArrayLike, C_d: ArrayLike, b: ArrayLike, B: ArrayLike, theta_0: ArrayLike, alpha: ArrayLike,
     s: ArrayLike,
-) -> _Array:
-    """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
-    _entries = _evaluate(
+) -> Any:
+    """Second derivatives of `objective`, on the same arguments. VARIABLES orders the last axes."""
+    return _MODEL.tabulate(
         _hessian,
+        2,
         [theta, m, q, S, D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s],
     )
-    return _entries.reshape(*_entries.shape[:-1], 4, 4)
 
 
-# The model's formulas
-
-
-def _terms(
-    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
-    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
-    theta_0: _Array, alpha: _Array, s: _Array,
-) -> list[Any]:
+def _terms(theta, m, q, S, D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s):
     G = B * np.log(S_0) + b * np.log(theta_0)
-    return [
-        (D / (m * q) + d / (2 * m)) * (A + F * m + S + V * m * q),
-        q * (C_d * d + H_b + (C_d * d + H_s) * (D * (2 - m) / P + m - 1)) / 2,
-        alpha * (-B * np.log(S) + G - b * np.log(theta)),
-        D
-        * s
-        * theta
-        * (2 * d * m * q**2 * (-D * m / (2 * P) + D / P + m / 2 - 1 / 2) / (2 * D + d * q) + m * q)
-        / 2,
-    ]
+    return {
+        "ordering": (D / (m * q) + d / (2 * m)) * (A + F * m + S + V * m * q),
+        "holding": q * (C_d * d + H_b + (C_d * d + H_s) * (D * (2 - m) / P + m - 1)) / 2,
+        "investment": alpha * (G - B * np.log(S) - b * np.log(theta)),
+        "rework": (
+            D * s * theta
+            * (
+                2 * d * m * q**2 * (D / P - D * m / (2 * P) + m / 2 - 1 / 2) / (2 * D + d * q)
+                + m * q
+            )
+            / 2
+        ),
+    }
 
 
-def _gradient(
-    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
-    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
-    theta_0: _Array, alpha: _Array, s: _Array,
-) -> list[Any]:
+def _domain(D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s):
+    """What the parameters must meet, by the reason of a row that does not."""
+    return {
+        "D must be a finite number": np.isfinite(D),
+        "P must be a finite number": np.isfinite(P),
+        "A must be a finite number": np.isfinite(A),
+        "S_0 must be a finite number": np.isfinite(S_0),
+        "H_b must be a finite number": np.isfinite(H_b),
+        "H_s must be a finite number": np.isfinite(H_s),
+        "d must be a finite number": np.isfinite(d),
+        "F must be a finite number": np.isfinite(F),
+        "V must be a finite number": np.isfinite(V),
+        "C_d must be a finite number": np.isfinite(C_d),
+        "b must be a finite number": np.isfinite(b),
+        "B must be a finite number": np.isfinite(B),
+        "theta_0 must be a finite number": np.isfinite(theta_0),
+        "alpha must be a finite number": np.isfinite(alpha),
+        "s must be a finite number": np.isfinite(s),
+        "D must be above 0": D > 0,
+        "P must be above 0": P > 0,
+        "A must be above 0": A > 0,
+        "S_0 must be above 0": S_0 > 0,
+        "H_b must be above 0": H_b > 0,
+        "H_s must be above 0": H_s > 0,
+        "d must be at least 0": d >= 0,
+        "F must be above 0": F > 0,
+        "V must be above 0": V > 0,
+        "C_d must be above 0": C_d > 0,
+        "b must be above 0": b > 0,
+        "B must be above 0": B > 0,
+        "theta_0 must be above 0": theta_0 > 0,
+        "alpha must be above 0": alpha > 0,
+        "s must be above 0": s > 0,
+        "the assumption P > D does not hold": P > D,
+    }
+
+
+def _room(S_0, theta_0):
+    """Whether each variable's bounds leave it room, by the reason if not."""
+    return {
+        "no theta lies between 0 and theta_0": 0 < theta_0,
+        "no S lies between 0 and S_0": 0 < S_0,
+    }
+
+
+def _constants(D, P, A, S_0, H_b, H_s, d, F, V, C_d, b, B, theta_0, alpha, s, _reach):
+    """All that the search reads of the parameters, worked out once for each row."""
+    _t1 = -d * (D - P)
+    _t2 = 1 / 2 - D / (2 * P)
+    _t3 = D / P - 1 / 2
+    return {
+        "theta_0": theta_0,
+        "_m_min": 1,
+        "_m_max": _reach,
+        "_q_min": 1 / _reach,
+        "_q_max": _reach,
+        "S_0": S_0,
+        "d": d,
+        "_theta_1": 2 * D,  # is added to d*q
+        "_theta_2": 2 * D * d,  # multiplies q
+        "_theta_3": _t1,  # multiplies m*q
+        "_theta_4": 2 * D * P,  # is added to 2*D*d*q + d*m*q*(P - D)
+        # multiplies (2*D + d*q)/(m*q*(2*D*P - D*d*m*q + 2*D*d*q + P*d*...
+        "_theta_5": 2 * P * alpha * b / (D * s),
+        "_S_1": 2 * B * alpha,  # multiplies m*q/(2*D + d*q)
+        # multiplies q
+        "_cost_1": C_d * d / 2 + H_b / 2 + V * d / 2 + (C_d * d + H_s) * (2 * D / P - 1) / 2,
+        "_cost_2": A * d / 2,  # multiplies 1/m
+        "_cost_3": -B * alpha,  # multiplies log(S)
+        "_cost_4": D * F,  # multiplies 1/q
+        "_cost_5": d / 2,  # multiplies S/m
+        "_cost_6": -alpha * b,  # multiplies log(theta)
+        "_cost_7": A * D,  # multiplies 1/(m*q)
+        "D": D,
+        "_cost_8": _t2 * (C_d * d + H_s),  # multiplies m*q
+        "_cost_9": D * s / 2,  # multiplies m*q*theta
+        "_cost_10": D * _t3 * d * s,  # multiplies m*q**2*theta/(2*D + d*q)
+        "_cost_11": D * _t2 * d * s,  # multiplies m**2*q**2*theta/(2*D + d*q)
+        "_slopes_1": 2 * D * _t3 * d * s,  # multiplies m*q*theta/(2*D + d*q)
+        "_slopes_2": -D * _t3 * d**2 * s,  # multiplies m*q**2*theta/(2*D + d*q)**2
+        "_slopes_3": D * _t1 * s / P,  # multiplies m**2*q*theta/(2*D + d*q)
+        "_slopes_4": D * d**2 * s * (D - P) / (2 * P),  # multiplies m**2*q**2*theta/(2*D + d*q)**2
+        "_proved": False,  # where the search is proved to end at the global optimum
+    }
+
+
+def _cost(
+    theta, m, q, S, D, d, _cost_1, _cost_2, _cost_3, _cost_4, _cost_5, _cost_6, _cost_7, _cost_8,
+    _cost_9, _cost_10, _cost_11, _theta_1,
+):
+    """What is minimised, up to a constant."""
+    _t1 = q**2 * theta / (_theta_1 + d * q)
+    return (
+        D * S / (m * q)
+        + S * _cost_5 / m
+        + _cost_1 * q
+        + _cost_10 * _t1 * m
+        + _cost_11 * _t1 * m**2
+        + _cost_2 / m
+        + _cost_3 * np.log(S)
+        + _cost_4 / q
+        + _cost_6 * np.log(theta)
+        + _cost_7 / (m * q)
+        + _cost_8 * m * q
+        + _cost_9 * m * q * theta
+    )
+
+
+def _slopes(
+    theta, m, q, S, D, d, _cost_1, _cost_4, _cost_7, _cost_8, _cost_9, _slopes_1, _slopes_2,
+    _slopes_3, _slopes_4, _theta_1,
+):
+    """The cost's derivatives in the searched variables."""
+    _t1 = 1 / (m * q**2)
+    _t2 = q / (_theta_1 + d * q)
+    _t3 = q**2 / (_theta_1 + d * q)**2
+    return {
+        "q": (
+            _cost_1
+            - D * S * _t1
+            - _cost_4 / q**2
+            - _cost_7 * _t1
+            + _cost_8 * m
+            + _cost_9 * m * theta
+            + _slopes_1 * _t2 * m * theta
+            + _slopes_2 * _t3 * m * theta
+            + _slopes_3 * _t2 * m**2 * theta
+            + _slopes_4 * _t3 * m**2 * theta
+        ),
+    }
+
+
+def _open_ends(theta, m, q, S, _m_max, _q_max, _q_min, _reach):
+    return {
+        "theta falls to 0": theta <= 1 / _reach,
+        "m grows": m >= _m_max,
+        "q falls to 0": q <= _q_min,
+        "q grows": q >= _q_max,
+        "S falls to 0": S <= 1 / _reach,
+    }
+
+
+def _policy(theta, m, q, S):
+    return {"theta": theta, "m": m, "q": q, "S": S}
+
+
+def _expansion(
+    theta, m, q, S, D, S_0, d, theta_0, _cost_1, _cost_2, _cost_3, _cost_4, _cost_5, _cost_6,
+    _cost_7, _cost_8, _cost_9, _cost_10, _cost_11, _reach, _theta_1,
+):
+    """The cost, its gradient and its Hessian's lower triangle in m, q; in the logarithms of those
+    that are positive.
+    """
+    _term_1 = _cost_1 * q
+    _term_2 = _cost_2 / m
+    _term_3 = _cost_4 / q
+    _term_4 = S * _cost_5 / m
+    _term_5 = _cost_7 / (m * q)
+    _term_6 = _cost_8 * m * q
+    _term_7 = D * S / (m * q)
+    _term_8 = _cost_9 * m * q * theta
+    _t1 = 1 / (_theta_1 + d * q)
+    _t2 = _t1 * q**2 * theta
+    _t3 = _cost_11 * _t2 * m**2
+    _t4 = _cost_10 * _t2 * m + _term_8
+    _t5 = d * q**3 / (_theta_1 + d * q)**2
+    _t6 = _cost_10 * _t5 * m * theta
+    _t7 = _cost_11 * m**2 * theta
+    _t8 = 4 * _t3 + _term_5 + _term_6
+    _t9 = 2 * _cost_10 * _t2 * m - _t6 + _term_8
+    _t10 = 2 * d**2 * q**4 / (_theta_1 + d * q)**3
+    _h_m_m = _t4 + _t8 + _term_2 + _term_4 + _term_7
+    _h_m_q = _t8 - 2 * _t5 * _t7 + _t9 + _term_7
+    _h_m_theta = 2 * _t3 + _t4
+    _h_m_S = -_term_4 - _term_7
+    _h_q_q = (
+        _cost_10 * _t10 * m * theta
+        + 4 * _cost_10 * _t2 * m
+        + _t10 * _t7
+        - 5 * _t5 * _t7
+        - 5 * _t6
+        + _t8
+        + _term_1
+        + _term_3
+        + _term_7
+        + _term_8
+    )
+    _h_q_theta = 2 * _t3 - _t5 * _t7 + _t9
+    _h_q_S = -_term_7
+    _h_theta_theta = _t3 + _t4
+    _h_S_S = _term_4 + _term_7
+    # Let the eliminated variables adapt.
+    _inverse_S = inverse_pivot(S, 1 / _reach, S_0, _h_S_S)
+    _h_m_m = _h_m_m - _h_m_S**2 * _inverse_S
+    _h_m_q = _h_m_q - _h_m_S * _h_q_S * _inverse_S
+    _h_q_q = _h_q_q - _h_q_S**2 * _inverse_S
+    _inverse_theta = inverse_pivot(theta, 1 / _reach, theta_0, _h_theta_theta)
+    _h_m_m = _h_m_m - _h_m_theta**2 * _inverse_theta
+    _h_m_q = _h_m_q - _h_m_theta * _h_q_theta * _inverse_theta
+    _h_q_q = _h_q_q - _h_q_theta**2 * _inverse_theta
+    return (
+        _cost_3 * np.log(S)
+        + _cost_6 * np.log(theta)
+        + _t3
+        + _t4
+        + _term_1
+        + _term_2
+        + _term_3
+        + _term_4
+        + _term_5
+        + _term_6
+        + _term_7,
+        [
+            2 * _t3 + _t4 - _term_2 - _term_4 - _term_5 + _term_6 - _term_7,
+            2 * _cost_10 * _t1 * m * q**2 * theta
+            + 2 * _cost_11 * _t1 * m**2 * q**2 * theta
+            - _t5 * _t7
+            - _t6
+            + _term_1
+            - _term_3
+            - _term_5
+            + _term_6
+            - _term_7
+            + _term_8,
+        ],
+        [[_h_m_m], [_h_m_q, _h_q_q]],
+    )
+
+
+def _gradient(theta, m, q, S, D, P, A, H_b, H_s, d, F, V, C_d, b, B, alpha, s):
     _t1 = D / P - 1 / 2
     _t2 = 2 * D + d * q
-    _t3 = -D / (2 * P) + 1 / 2
+    _t3 = 1 / 2 - D / (2 * P)
     _t4 = d / (2 * m**2)
     _t5 = D / (m**2 * q)
     _t6 = D * m * s * theta
     _t7 = D / (m * q**2)
     _t8 = d**2 / _t2**2
-    return [
-        D * _t1 * d * m * q**2 * s / _t2
-        + D * m * q * s / 2
-        + D * _t3 * d * m**2 * q**2 * s / _t2
-        - alpha * b / theta,
-        -A * _t4
-        - A * _t5
-        + D * _t1 * d * q**2 * s * theta / _t2
-        + D * q * s * theta / 2
-        + D * d * m * q**2 * s * theta * (-D + P) / (P * _t2)
-        - S * _t4
-        - S * _t5
-        + _t3 * q * (C_d * d + H_s),
-        -A * _t7
-        - D * F / q**2
-        + 2 * D * _t1 * d * m * q * s * theta / _t2
-        + D * _t8 * m**2 * q**2 * s * theta * (D - P) / (2 * P)
-        + D * d * m**2 * q * s * theta * (-D + P) / (P * _t2)
-        - S * _t7
-        - _t1 * _t6 * _t8 * q**2
-        + _t6 / 2
-        + m * (-D + P) * (C_d * d + H_s) / (2 * P)
-        + (2 * C_d * D * d + 2 * D * H_s + H_b * P - H_s * P + P * V * d) / (2 * P),
-        -B * alpha / S + D / (m * q) + d / (2 * m),
-    ]
+    return {
+        "theta": (
+            D * _t1 * d * m * q**2 * s / _t2
+            + D * m * q * s / 2
+            + D * _t3 * d * m**2 * q**2 * s / _t2
+            - alpha * b / theta
+        ),
+        "m": (
+            D * _t1 * d * q**2 * s * theta / _t2
+            - A * _t4
+            - A * _t5
+            + D * q * s * theta / 2
+            + D * d * m * q**2 * s * theta * (P - D) / (P * _t2)
+            - S * _t4
+            - S * _t5
+            + _t3 * q * (C_d * d + H_s)
+        ),
+        "q": (
+            2 * D * _t1 * d * m * q * s * theta / _t2
+            - A * _t7
+            - D * F / q**2
+            + D * _t8 * m**2 * q**2 * s * theta * (D - P) / (2 * P)
+            + D * d * m**2 * q * s * theta * (P - D) / (P * _t2)
+            - S * _t7
+            - _t1 * _t6 * _t8 * q**2
+            + _t6 / 2
+            + m * (P - D) * (C_d * d + H_s) / (2 * P)
+            + (2 * C_d * D * d + 2 * D * H_s + H_b * P - H_s * P + P * V * d) / (2 * P)
+        ),
+        "S": D / (m * q) - B * alpha / S + d / (2 * m),
+    }
 
 
-def _hessian(
-    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
-    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
-    theta_0: _Array, alpha: _Array, s: _Array,
-) -> list[Any]:
+def _hessian(theta, m, q, S, D, P, A, H_s, d, F, C_d, b, B, alpha, s):
+    """The upper triangle, without its zeros."""
     _t1 = D * q**2 * s
     _t2 = 2 * D + d * q
     _t3 = D / P - 1 / 2
     _t4 = D * q**2 / P
-    _t5 = _t4 * d * (-D + P)
-    _t6 = D * q * s / 2 + _t1 * _t3 * d / _t2 + _t5 * m * s / _t2
-    _t7 = 2 * D * m * s
-    _t8 = _t3 * d * q / _t2
-    _t9 = D * m**2 * s * (-D + P) / (P * _t2)
-    _t10 = d**2 / _t2**2
-    _t11 = _t10 * _t4 * (D - P)
-    _t12 = D * m * s / 2 - _t1 * _t10 * _t3 * m + _t11 * m**2 * s / 2 + _t7 * _t8 + _t9 * d * q
-    _t13 = 2 * D / (m**3 * q)
-    _t14 = D / (m**2 * q**2)
-    _t15 = 2 * D * s * theta
-    _t16 = (
-        A * _t14
-        + D * s * theta / 2
-        + 2 * D * d * m * q * s * theta * (-D + P) / (P * _t2)
-        + S * _t14
-        - _t1 * _t10 * _t3 * theta
-        + _t11 * m * s * theta
-        + _t15 * _t8
-        + (-D + P) * (C_d * d + H_s) / (2 * P)
-    )
-    _t17 = -D / (m**2 * q) - d / (2 * m**2)
-    _t18 = 2 * D / q**3
-    _t19 = d**3 / _t2**3
-    _t20 = -D / (m * q**2)
-    return [
-        alpha * b / theta**2,
-        _t6,
-        _t12,
-        0,
-        _t6,
-        A * _t13 + A * d / m**3 + S * _t13 + S * d / m**3 + _t5 * s * theta / _t2,
-        _t16,
-        _t17,
-        _t12,
-        _t16,
-        A * _t18 / m
-        - 4 * D * _t10 * _t3 * m * q * s * theta
-        + F * _t18
-        + S * _t18 / m
-        + _t15 * _t19 * _t3 * m * q**2
-        + _t19 * _t4 * m**2 * s * theta * (-D + P)
-        + _t9 * d * theta
-        + _t3 * _t7 * d * theta / _t2
-        + _t10 * _t15 * m**2 * q * (D - P) / P,
-        _t20,
-        0,
-        _t17,
-        _t20,
-        B * alpha / S**2,
-    ]
+    _t5 = _t4 * d * (P - D)
+    _t6 = 2 * D * m * s
+    _t7 = _t3 * d * q / _t2
+    _t8 = D * m**2 * s * (P - D) / (P * _t2)
+    _t9 = d**2 / _t2**2
+    _t10 = _t4 * _t9 * (D - P)
+    _t11 = 2 * D / (m**3 * q)
+    _t12 = D / (m**2 * q**2)
+    _t13 = 2 * D * s * theta
+    _t14 = 2 * D / q**3
+    _t15 = d**3 / _t2**3
+    return {
+        "theta theta": alpha * b / theta**2,
+        "theta m": D * q * s / 2 + _t1 * _t3 * d / _t2 + _t5 * m * s / _t2,
+        "theta q": (
+            D * m * s / 2 - _t1 * _t3 * _t9 * m + _t10 * m**2 * s / 2 + _t6 * _t7 + _t8 * d * q
+        ),
+        "m m": A * _t11 + A * d / m**3 + S * _t11 + S * d / m**3 + _t5 * s * theta / _t2,
+        "m q": (
+            A * _t12
+            + D * s * theta / 2
+            + 2 * D * d * m * q * s * theta * (P - D) / (P * _t2)
+            + S * _t12
+            - _t1 * _t3 * _t9 * theta
+            + _t10 * m * s * theta
+            + _t13 * _t7
+            + (P - D) * (C_d * d + H_s) / (2 * P)
+        ),
+        "m S": -D / (m**2 * q) - d / (2 * m**2),
+        "q q": (
+            A * _t14 / m
+            - 4 * D * _t3 * _t9 * m * q * s * theta
+            + F * _t14
+            + S * _t14 / m
+            + _t13 * _t15 * _t3 * m * q**2
+            + _t15 * _t4 * m**2 * s * theta * (P - D)
+            + _t8 * d * theta
+            + _t3 * _t6 * d * theta / _t2
+            + _t13 * _t9 * m**2 * q * (D - P) / P
+        ),
+        "q S": -D / (m * q**2),
+        "S S": B * alpha / S**2,
+    }
 
 
-def _requirements(
-    D: _Array, P: _Array, A: _Array, S_0: _Array, H_b: _Array, H_s: _Array, d: _Array, F: _Array,
-    V: _Array, C_d: _Array, b: _Array, B: _Array, theta_0: _Array, alpha: _Array, s: _Array,
-) -> list[tuple[Any, int, str]]:
-    """What the parameters must meet, with the status and the reason of a row that does not."""
-    return [
-        (np.isfinite(D), _INVALID, "D must be a finite number"),
-        (np.isfinite(P), _INVALID, "P must be a finite number"),
-        (np.isfinite(A), _INVALID, "A must be a finite number"),
-        (np.isfinite(S_0), _INVALID, "S_0 must be a finite number"),
-        (np.isfinite(H_b), _INVALID, "H_b must be a finite number"),
-        (np.isfinite(H_s), _INVALID, "H_s must be a finite number"),
-        (np.isfinite(d), _INVALID, "d must be a finite number"),
-        (np.isfinite(F), _INVALID, "F must be a finite number"),
-        (np.isfinite(V), _INVALID, "V must be a finite number"),
-        (np.isfinite(C_d), _INVALID, "C_d must be a finite number"),
-        (np.isfinite(b), _INVALID, "b must be a finite number"),
-        (np.isfinite(B), _INVALID, "B must be a finite number"),
-        (np.isfinite(theta_0), _INVALID, "theta_0 must be a finite number"),
-        (np.isfinite(alpha), _INVALID, "alpha must be a finite number"),
-        (np.isfinite(s), _INVALID, "s must be a finite number"),
-        (D > 0, _INVALID, "D must be above 0"),
-        (P > 0, _INVALID, "P must be above 0"),
-        (A > 0, _INVALID, "A must be above 0"),
-        (S_0 > 0, _INVALID, "S_0 must be above 0"),
-        (H_b > 0, _INVALID, "H_b must be above 0"),
-        (H_s > 0, _INVALID, "H_s must be above 0"),
-        (d >= 0, _INVALID, "d must be at least 0"),
-        (F > 0, _INVALID, "F must be above 0"),
-        (V > 0, _INVALID, "V must be above 0"),
-        (C_d > 0, _INVALID, "C_d must be above 0"),
-        (b > 0, _INVALID, "b must be above 0"),
-        (B > 0, _INVALID, "B must be above 0"),
-        (theta_0 > 0, _INVALID, "theta_0 must be above 0"),
-        (alpha > 0, _INVALID, "alpha must be above 0"),
-        (s > 0, _INVALID, "s must be above 0"),
-        (P > D, _INVALID, "the assumption P > D does not hold"),
-        (0 < theta_0, _INFEASIBLE, "no theta lies between 0 and theta_0"),
-        (0 < S_0, _INFEASIBLE, "no S lies between 0 and S_0"),
-    ]
+# From here on, the code is the same in every solver that needs it.
+
+TINY = 1e-300  # absolute: keeps a divisor off zero, and changes no number that data can hold
+HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
+ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
+COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
+EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
+REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
+SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
+SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+ROOT_WIDTH = 1e-13  # a bracket this narrow holds a few hundred floats
+ROOT_RESIDUAL = 1e-12  # of the slopes at the ends of the first bracket: what is left is noise
+POLE_GROWTH = 1e6  # a slope that grows so much as its bracket shrinks has a pole, not a zero
+INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
+ROUGH_STEP = 0.1  # after a step this short, the cost is known well enough to rank candidates
+FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
+RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
+END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
+Array = NDArray[Any]
+Rows = dict[str, Any]  # by name, an array with an entry for each scenario, or one value for all
+Formula = Callable[..., Any]
 
 
-def _constants(
-    D: _Array, P: _Array, A: _Array, S_0: _Array, H_b: _Array, H_s: _Array, d: _Array, F: _Array,
-    V: _Array, C_d: _Array, b: _Array, B: _Array, theta_0: _Array, alpha: _Array, s: _Array,
-    _reach: float, _shape: tuple[int, ...],
-) -> _Array:
-    """All that depends on parameters alone, worked out once for each row."""
-    _t1 = -d * (D - P)
-    _t2 = C_d * d / 2 + H_s / 2
-    _t3 = -D / (2 * P) + 1 / 2
-    _t4 = D / P - 1 / 2
-    _c = np.empty((28, *_shape))
-    _c[0] = 1 / _reach
-    _c[1] = theta_0
-    _c[2] = _reach
-    _c[3] = S_0
-    _c[4] = d
-    _c[5] = 2 * D
-    _c[6] = 2 * D * d
-    _c[7] = _t1
-    _c[8] = 2 * D * P
-    _c[9] = 2 * P * alpha * b / (D * s)
-    _c[10] = 2 * B * alpha
-    _c[11] = C_d * d / 2 + H_b / 2 + V * d / 2 + _t2 * (2 * D / P - 1)
-    _c[12] = A * d / 2
-    _c[13] = -B * alpha
-    _c[14] = D * F
-    _c[15] = d / 2
-    _c[16] = -alpha * b
-    _c[17] = A * D
-    _c[18] = D
-    _c[19] = _t3 * (C_d * d + H_s)
-    _c[20] = D * s / 2
-    _c[21] = D * _t4 * d * s
-    _c[22] = D * _t3 * d * s
-    _c[23] = 2 * D * _t4 * d * s
-    _c[24] = -D * _t4 * d**2 * s
-    _c[25] = D * _t1 * s / P
-    _c[26] = D * d**2 * s * (D - P) / (2 * P)
-    _c[27] = _t2 * (-D / P + 1)
-    return _c
+def apply(formula: Formula, rows: Rows) -> Any:
+    """Call a formula with the columns that its arguments name."""
+    code = formula.__code__
+    return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 
-# The solution plan
+def take(rows: Rows, index: Any) -> Rows:
+    return {name: x[index] if getattr(x, "ndim", 0) else x for name, x in rows.items()}
 
 
-def _completed(_c: _Array, m: _Array, q: _Array) -> tuple[Any, ...]:
-    """The whole policy, given the variables that are searched."""
-    # theta: the first-order condition is linear
-    theta = _clamp(
-        _c[9] * (_c[4] * q + _c[5]) / (m * q * (_c[6] * q + _c[7] * m * q + _c[8])),
-        _c[0],
-        _c[1],
-        1,
-    )
-    # S: the first-order condition is linear
-    S = _clamp(_c[10] * m * q / (_c[4] * q + _c[5]), _c[0], _c[3], 1)
-    return (theta, m, q, S)
+def count_of(rows: Rows) -> int:
+    return len(rows["status"])
 
 
-def _priced(_c: _Array, m: _Array, q: _Array) -> _Policy:
-    theta, m, q, S = _point = _completed(_c, m, q)
-    _t1 = q**2 * theta / (_c[4] * q + _c[5])
-    _cost = (
-        S * _c[15] / m
-        + S * _c[18] / (m * q)
-        + _c[11] * q
-        + _c[12] / m
-        + _c[13] * np.log(S)
-        + _c[14] / q
-        + _c[16] * np.log(theta)
-        + _c[17] / (m * q)
-        + _c[19] * m * q
-        + _c[20] * m * q * theta
-        + _c[21] * _t1 * m
-        + _c[22] * _t1 * m**2
-    )
-    return _cost, _point
+def concatenate(batches: Sequence[Rows]) -> Rows:
+    """Batches with the same columns, one after another."""
+    return {
+        name: np.concatenate([each[name] for each in batches]) if getattr(x, "ndim", 0) else x
+        for name, x in batches[0].items()
+    }
 
 
-def _slopes(_c: _Array, m: _Array, q: _Array) -> list[Any]:
-    """The variables with a formula are at their best, so their own change does not count."""
-    theta, m, q, S = _completed(_c, m, q)
-    _t1 = 1 / (m * q**2)
-    _t2 = q / (_c[4] * q + _c[5])
-    _t3 = q**2 / (_c[4] * q + _c[5])**2
-    return [
-        -S * _c[18] * _t1
-        + _c[11]
-        - _c[14] / q**2
-        - _c[17] * _t1
-        + _c[19] * m
-        + _c[20] * m * theta
-        + _c[23] * _t2 * m * theta
-        + _c[24] * _t3 * m * theta
-        + _c[25] * _t2 * m**2 * theta
-        + _c[26] * _t3 * m**2 * theta,
-    ]
+def is_less(a: Any, b: Any) -> Array:
+    """Less by more than rounding."""
+    return a + ROUNDING * np.abs(a) < b
 
 
-def _best_q(_c: _Array, m: _Array) -> _Policy:
-    _rows = (_c, m)
-    q = _search_line(_priced, _slopes, _rows, _c[0], _c[2], _above)
-    return _priced(*_rows, q)
-
-
-def _local(_c: _Array, m: _Array, q: _Array) -> tuple[Any, list[Any], list[list[Any]]]:
-    """The cost, its slopes and its curvatures, in the logarithms of the positive variables."""
-    theta, m, q, S = _completed(_c, m, q)
-    _term1 = _c[11] * q
-    _term2 = _c[12] / m
-    _term3 = _c[14] / q
-    _term4 = S * _c[15] / m
-    _term5 = _c[17] / (m * q)
-    _term6 = _c[27] * m * q
-    _term7 = S * _c[18] / (m * q)
-    _term8 = _c[20] * m * q * theta
-    _t1 = 1 / (_c[4] * q + _c[5])
-    _t2 = _t1 * q**2 * theta
-    _t3 = _c[22] * _t2 * m**2
-    _t4 = _c[21] * _t2 * m + _term8
-    _t5 = _c[4] * q**3 / (_c[4] * q + _c[5])**2
-    _t6 = _c[21] * _t5 * m * theta
-    _t7 = _c[22] * m**2 * theta
-    _t8 = 4 * _t3 + _term5 + _term6
-    _t9 = 2 * _c[21] * _t2 * m - _t6 + _term8
-    _t10 = 2 * _c[4]**2 * q**4 / (_c[4] * q + _c[5])**3
-    _h0_0 = _t4 + _t8 + _term2 + _term4 + _term7
-    _h0_1 = -2 * _t5 * _t7 + _t8 + _t9 + _term7
-    _h0_2 = 2 * _t3 + _t4
-    _h0_3 = -_term4 - _term7
-    _h1_1 = (
-        _c[21] * _t10 * m * theta
-        + 4 * _c[21] * _t2 * m
-        + _t10 * _t7
-        - 5 * _t5 * _t7
-        - 5 * _t6
-        + _t8
-        + _term1
-        + _term3
-        + _term7
-        + _term8
-    )
-    _h1_2 = 2 * _t3 - _t5 * _t7 + _t9
-    _h1_3 = -_term7
-    _h2_2 = _t3 + _t4
-    _h3_3 = _term4 + _term7
-    _give = _compliance(S, _c[0], _c[3], _h3_3)
-    _h0_0 = _h0_0 - _h0_3 * _h0_3 * _give
-    _h0_1 = _h0_1 - _h0_3 * _h1_3 * _give
-    _h1_1 = _h1_1 - _h1_3 * _h1_3 * _give
-    _give = _compliance(theta, _c[0], _c[1], _h2_2)
-    _h0_0 = _h0_0 - _h0_2 * _h0_2 * _give
-    _h0_1 = _h0_1 - _h0_2 * _h1_2 * _give
-    _h1_1 = _h1_1 - _h1_2 * _h1_2 * _give
-    return (
-        _c[13] * np.log(S)
-        + _c[16] * np.log(theta)
-        + _t3
-        + _t4
-        + _term1
-        + _term2
-        + _term3
-        + _term4
-        + _term5
-        + _term6
-        + _term7,
-        [
-            2 * _t3 + _t4 - _term2 - _term4 - _term5 + _term6 - _term7,
-            2 * _c[21] * _t1 * m * q**2 * theta
-            + 2 * _c[22] * _t1 * m**2 * q**2 * theta
-            - _t5 * _t7
-            - _t6
-            + _term1
-            - _term3
-            - _term5
-            + _term6
-            - _term7
-            + _term8,
-        ],
-        [[_h0_0], [_h0_1, _h1_1]],
-    )
-
-
-# For each searched variable: whether it moves in logarithms, and what each of its ends is like.
-_SEARCHED = [(True, "closed", "far"), (True, "far", "far")]
-
-
-def _limits(_c: _Array) -> list[tuple[Any, Any]]:
-    return [(1, _c[2]), (_c[0], _c[2])]
-
-
-def _guesses(_c: _Array) -> list[Any]:
-    """Where the plain powers in the cost balance; 0 stands for no guess."""
-    return [0, 0]
-
-
-def _is_proved(_c: _Array) -> Any:
-    """Where the search is proved to end at the global optimum."""
-    return False
-
-
-def _optimise(_c: _Array) -> tuple[_Policy, Any]:
-    """The best policy of each row, and whether a proof covers it."""
-    _proved = _is_proved(_c)
-    _guess = 1
-    m, _settled = _search_integer(_best_q, (_c,), 1, _c[2], _guess, _proved)
-    return _best_q(_c, m), _proved & _settled
-
-
-def _open_ends(_c: _Array, theta: _Array, m: _Array, q: _Array, S: _Array) -> list[tuple[Any, str]]:
-    """Where a variable has run to an end that its range does not include."""
-    return [
-        (theta <= _c[0], " as theta falls to 0"),
-        (m >= _c[2], " as m grows"),
-        (q <= _c[0], " as q falls to 0"),
-        (q >= _c[2], " as q grows"),
-        (S <= _c[0], " as S falls to 0"),
-    ]
-
-
-def _variables(
-    theta: _Array, m: _Array, q: _Array, S: _Array, D: _Array, P: _Array, A: _Array, S_0: _Array,
-    H_b: _Array, H_s: _Array, d: _Array, F: _Array, V: _Array, C_d: _Array, b: _Array, B: _Array,
-    theta_0: _Array, alpha: _Array, s: _Array,
-) -> list[Any]:
-    return [theta, m, q, S]
-
-
-# From arrays of parameters to a result
-
-
-def _columns(
-    names: Sequence[str], values: Sequence[ArrayLike]
-) -> tuple[list[_Array], tuple[int, ...]]:
-    """The values as arrays of floats, and their common shape."""
-    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
-    shapes = {name: each.shape for name, each in arrays.items()}
-    shape = _common_shape(shapes)
-    return [_spread_to(each, shape) for each in arrays.values()], shape
-
-
-def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
-
-
-def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns, shape = _columns(VARIABLES + PARAMETERS, values)
-    with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
-
-
-def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
-    columns, shape = _columns(PARAMETERS, values)
-    count = int(np.prod(shape))
-    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = _blank((9, count), np.nan, workers)
-    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
-
-    def solve_from(start: int) -> None:
-        """Hard rows are set aside and scanned together, so that they hold no block up."""
-        stop = min(start + step, count)
-        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-            for first in range(start, stop, _QUICK_BLOCK):
-                part = slice(first, first + _QUICK_BLOCK)
-                codes[part] = _PENDING
-                _solve_quickly([column[part] for column in flat], numbers[:, part], codes[part])
-            pending = start + np.flatnonzero(codes[start:stop] == _PENDING)
-            for first in range(0, pending.size, _BLOCK):
-                rows = pending[first : first + _BLOCK]
-                own = np.full((len(numbers), rows.size), np.nan), 0 * codes[rows], reasons[rows]
-                _solve_block([column[rows] for column in flat], *own)
-                numbers[:, rows], codes[rows], reasons[rows] = own
-
-    step = _QUICK_BLOCK * min(count // (_QUICK_BLOCK * 8) + 1, 16)
-    _in_parallel(solve_from, range(0, count, step), workers, reasons)
-    limits = numbers[4]
-    if (unsolved := codes > _LOCAL).any():
-        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
-        numbers[:, unsolved] = np.nan
-    statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
-    names = ("ordering", "holding", "investment", "rework")
-    terms = dict(zip(names, results[5:-3], strict=True))
-    return Result(*results[:5], terms, *results[-3:])  # type: ignore[call-arg]
-
-
-def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
-    """Fill in the numbers, status codes and reasons of one block of rows."""
-    _refuse(_requirements(*block), codes, reasons)
-    rows = np.flatnonzero(codes == _OPTIMAL)
-    if not rows.size:
-        return
-    where = rows if rows.size < codes.size else slice(None)
-    block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.shape)
-    (_, point), proved = _optimise(constants)
-    for row, values in zip(numbers, _reported(point, block), strict=True):
-        row[where] = values
-    codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
-
-    lost = rows[~np.isfinite(numbers[4, where])]
-    codes[lost], reasons[lost] = _FAILED, "the search found no optimum with a finite objective"
-    for at_end, movement in reversed(_open_ends(constants, *point)):
-        if (ended := np.flatnonzero(np.broadcast_to(at_end, rows.shape))).size:
-            codes[rows[ended]], reasons[rows[ended]] = _UNATTAINED, movement
-    if (ended := np.flatnonzero(codes[where] == _UNATTAINED)).size:
-        endless = _is_endless([column[ended] for column in block], ended.size)
-        trend = np.where(endless, "improves without limit", "only approaches its best value")
-        codes[rows[ended[endless]]] = _UNBOUNDED
-        reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-
-
-def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
-    """The variables, the outputs, the objective and its terms."""
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    return [*policy, sum(terms), *terms]
-
-
-def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
-    """Mark each row that is still in play with the first requirement that it breaks."""
-    for met, code, reason in requirements:
-        if not np.all(met):
-            broken = np.logical_not(met) & (codes == _OPTIMAL)
-            codes[broken], reasons[broken] = code, reason
-
-
-def _is_endless(block: list[_Array], count: int) -> _Array:
-    """Whether the gain from moving the open ends further out fails to die away."""
-    near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
-        for share in (1 / 3, 2 / 3, 1)
-    )
-    gain = middle - far
-    return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
-
-
-def _floats(name: str, value: ArrayLike) -> _Array:
+def as_floats(name: str, value: ArrayLike) -> Array:
     try:
-        if np.iscomplexobj(value):
+        if (array := np.asarray(value)).dtype.kind == "c":
             raise TypeError
-        return np.asarray(value, dtype=float)
+        return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
@@ -652,283 +577,450 @@ def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
-    """The rows in the batch's shape; a plain number or word for a single scenario."""
-    own = shape + rows.shape[1:]
-    return rows.reshape(own) if own else rows.item()
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A model whose parameters and variables are single numbers in each scenario."""
+
+    parameters: Sequence[str]
+    variables: Sequence[str]
+    reported: Sequence[str]  # the numbers of a result
+    requirements: dict[int, Formula]  # by the status of a row that breaks one
+    terms: Formula
+    outputs: Formula | None = None
+    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
+    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
+    forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        """The values broadcast to one column each, and the shape of the batch."""
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        shape = common_shape({name: x.shape for name, x in arrays.items()})
+        full = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in arrays.items()}
+        return {name: x.reshape(-1) for name, x in full.items()} | {"_sizes": {}}, shape
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        return apply(formula, rows)
+
+    def tabulate(self, formula: Formula, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The sum of the terms (order 0), the gradient (1) or the Hessian (2) at a policy."""
+        rows, shape = self.as_rows([*self.variables, *self.parameters], values)
+        table: Any = np.zeros((math.prod(shape), *[len(self.variables)] * order))
+        with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+            for key, entry in self.evaluate(formula, rows).items():
+                place = tuple(map(self.variables.index, key.split()[:order]))
+                table[(..., *place)] = table[(..., *place[::-1])] = table[(..., *place)] + entry
+        return table.reshape(shape + table.shape[1:])[()]
 
 
-def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
-    """An array for results, which forked workers can write to."""
+STATUSES = "optimal local feasible unattained unbounded infeasible invalid failed"
+OPTIMAL, LOCAL, FEASIBLE, UNATTAINED, UNBOUNDED, INFEASIBLE, INVALID, FAILED = range(8)
+
+
+def mark(rows: Rows, where: Any, status: Any, reason: Any = "") -> Rows:
+    """Weaken the status of these rows. A row's first failure is the one that counts."""
+    if not np.count_nonzero(where):
+        return rows
+    where = where & (rows["status"] <= FEASIBLE) & (status > rows["status"])
+    if np.count_nonzero(failed := where & (status > FEASIBLE)):
+        rows = rows | {"reason": np.where(failed, np.asarray(reason, object), rows["reason"])}
+    return rows | {"status": np.where(where, status, rows["status"])}
+
+
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or not all(shape):
-        return np.full(shape, value)
-    kind = np.asarray(value).dtype
-    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
-    shared[:] = value
-    return shared.reshape(shape)
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
-    """On Linux the workers are processes, since threads would mostly wait for each other."""
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
 
-    def work(share: int) -> None:
-        for place in places[share::workers]:
-            task(place)
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
 
-    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(task, places))
-        return
-    children = []
-    try:
-        for share in range(1, workers):
-            source, sink = os.pipe()
-            if not (child := os.fork()):
-                try:
-                    work(share)
-                    rows = np.flatnonzero(reasons)
-                    with open(sink, "wb") as pipe:
-                        pickle.dump((rows, reasons[rows]), pipe)
-                finally:
-                    os._exit(0)
-            os.close(sink)
-            children.append((child, source))
-        work(0)
-        for _, source in children:
-            try:
-                with open(source, "rb", closefd=False) as pipe:
-                    rows, found = pickle.load(pipe)
-            except (EOFError, pickle.UnpicklingError):
-                raise RuntimeError("a worker process failed; try workers=1") from None
-            reasons[rows] = found
-    finally:
-        for child, source in children:
-            os.close(source)
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            list(pool.map(task, parts))
+    return out
 
 
-# Variables that have a formula
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan
 
 
-def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
-    """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None and (undefined := np.isnan(x)).any():
-        x = np.where(undefined, spare, x)
+def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
+    """NaN comes from 0/0, where every value costs the same: take `fallback`, or else `low`."""
+    if fallback is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, fallback, x)
     return np.fmin(np.fmax(x, low), high)
 
 
-def _compliance(x: Any, low: Any, high: Any, bend: Any) -> Any:
-    """How far a variable yields to a pull: not at all while a bound holds it."""
-    return ((x > low) & (x < high) & (bend > 0)) / np.maximum(bend, 1e-300)
+def inverse_pivot(x: Any, low: Any, high: Any, pivot: Any) -> Any:
+    """For eliminating `x` from a Hessian: zero while a bound holds it."""
+    return ((x > low) & (x < high) & (pivot > 0)) / np.maximum(pivot, TINY)
 
 
-# Searches. Each works on many rows at once, and on every valley of each row.
-
-_Rows = tuple[_Array, ...]  # the constants, and the values of the outer variables
-_Stage = Callable[..., _Policy]
-
-
-def _take(rows: _Rows, index: _Array) -> _Rows:
-    return tuple(each.take(index, axis=-1) for each in rows)
+Cost = Callable[[Rows], Any]
+# One of the nested searches. It is given the cost with all inner variables at their best, and a
+# function that adds those variables to rows. It returns the columns that it has decided.
+Level = Callable[[Cost, Callable[[Rows], Rows], Rows], Rows]
 
 
-def _spread(rows: _Rows, *values: Any) -> list[_Array]:
-    """Each value as an array with an entry for every row."""
-    return [np.broadcast_to(np.asarray(each, dtype=float), rows[0].shape[-1]) for each in values]
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The method for a cost in which every variable has a closed form."""
+
+    closed_form: Formula
+    cost: Formula  # up to a constant
+    open_ends: Formula  # by a description of each, where a variable has reached it
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        """All that `cost` reads, at the best point. `reach` stands in for infinity."""
+        rows = rows | {"_reach": reach, "_relaxed": False}
+        return rows | apply(self.closed_form, rows)
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return point
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        point = self.minimum(rows, REACH)
+        found, ends = self.solution(rows, point), apply(self.open_ends, point)
+        endless = np.zeros(count_of(rows), dtype=bool)
+        for reached in ends.values():
+            endless |= reached
+        if not (ended := np.flatnonzero(endless)).size:
+            return found
+        endless[ended] = self.is_unbounded(take(rows, ended))
+        for end, reached in ends.items():
+            reason = f"the objective improves without limit as {end}"
+            found = mark(found, reached & endless, UNBOUNDED, reason)
+            reason = f"the objective only approaches its best value as {end}"
+            found = mark(found, reached, UNATTAINED, reason)
+        return found
+
+    def is_unbounded(self, rows: Rows) -> Array:
+        """Whether the gain from moving the open ends further out fails to die away."""
+        near, middle, far = (
+            apply(self.cost, self.minimum(rows, REACH**share)) for share in (1 / 3, 2 / 3, 1)
+        )
+        gain = middle - far
+        lasts = (gain > SIGNIFICANT_GAIN * np.abs(near)) & (gain > SUSTAINED_GAIN * (near - middle))
+        return (far == -np.inf) | lasts
 
 
-def _cost_at(stage: _Stage, rows: _Rows, *arguments: Any) -> _Array:
+@dataclass(frozen=True, kw_only=True)
+class SearchedBox(Box):
+    """The method for a cost in which some variables are searched, and the rest eliminated."""
+
+    constants: Formula  # all that the search reads of the parameters
+    levels: Sequence[Level]  # the outermost first
+    policy: Formula  # the model's variables, from those of the box
+
+    def prepared(self, rows: Rows, reach: float) -> Rows:
+        """The constants, and under `_proved` where the search ends at the global minimum."""
+        options = {"_reach": reach, "_relaxed": False}
+        found = apply(self.constants, rows | options) | options
+        found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
+        return found
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        return self.minimised(0, self.prepared(rows, reach))
+
+    def minimised(self, depth: int, rows: Rows) -> Rows:
+        """With the variables from this level inward at their best, the outer ones given."""
+        for inner, level in enumerate(self.levels[depth:], depth + 1):
+            cost, complete = partial(self.reduced_cost, inner), partial(self.minimised, inner)
+            rows = rows | level(cost, complete, rows)
+        return self.back_substituted(rows)
+
+    def back_substituted(self, rows: Rows) -> Rows:
+        return rows | apply(self.closed_form, rows)
+
+    def reduced_cost(self, depth: int, rows: Rows) -> Any:
+        return apply(self.cost, self.minimised(depth, rows))
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return mark(rows | apply(self.policy, point | rows), ~point["_proved"], LOCAL)
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A searched variable. `low`, `high` and `start` name constants."""
+
+    name: str
+    low: str
+    high: str
+    start: str | None = None  # a first guess
+    ends: tuple[str, str] = ("closed", "closed")  # or open; or far, if no step can reach it
+    logarithmic: bool = False  # Newton's method moves it in logarithms
+    integer: bool = False
+
+    def limits(self, rows: Rows) -> tuple[Any, Any]:
+        return rows[self.low], rows[self.high]
+
+
+def for_each_row(rows: Rows, *values: Any) -> list[Array]:
+    """Each value as an array with an entry for every row of a search."""
+    return [np.full(len(rows["_proved"]), x, dtype=float) for x in values]
+
+
+def cost_at(cost: Cost, rows: Rows, name: str, x: Array) -> Array:
     """A point at which the cost is not defined counts as infinitely dear."""
-    cost = np.fmin(stage(*rows, *arguments)[0], np.full(rows[0].shape[-1], np.inf))
-    return np.maximum(cost, -1e308)
+    return np.maximum(np.fmin(cost(rows | {name: x}), np.full(x.shape, np.inf)), -HUGE)
 
 
-def _is_less(a: _Array, b: _Array) -> _Array:
-    """Less by more than rounding."""
-    return a + 1e-15 * np.abs(a) < b
+Grid = Callable[[Array, Array], Array]
+# Four points a decade over the sizes that data have, and a few beyond.
+DISTANCES = 10 ** np.r_[-40:-15:8, -14:-6:1, -6:9:0.25, 9:16:1, 16:41:8][:, None]
 
 
-def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array:
-    """For each row, the cheapest of its valleys, and the lowest of those that tie."""
+def grid_above(low: Array, high: Array) -> Array:
+    return low + DISTANCES
+
+
+def best_of_minima(owners: Array, x: Array, cost: Array, count: int) -> Array:
+    """For each row, the cheapest of its local minima, and the lowest `x` of those that tie."""
     least, best = np.full(count, np.inf), np.full(count, np.nan)
     np.minimum.at(least, owners, cost)
-    ties = ~_is_less(least[owners], cost) & (cost < np.inf)
+    ties = ~is_less(least[owners], cost) & (cost < np.inf)
     np.fmin.at(best, owners[ties], x[ties])
     return best
 
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
-_LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+NEAR_OFFSETS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
+OFFSETS = np.concatenate([NEAR_OFFSETS, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+LARGEST_GUESS = 2.0**20  # from a larger one, a few steps would seldom reach the optimum
 
 
-def _search_integer(
-    stage: _Stage, rows: _Rows, low: Any, high: Any, guess: Any, one_valley: Any
-) -> tuple[_Array, _Array]:
-    """The best whole number for each row, and whether the search ran to its end."""
-    low, high, guess, one_valley = _spread(rows, low, high, guess, one_valley)
-    best, settled = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
-    if (quick := np.flatnonzero((one_valley > 0) & (best < 2.0**20))).size:
-        own = rows if quick.size == low.size else _take(rows, quick)
-        best[quick], _, settled[quick] = _walk(
-            stage, own, best[quick], low[quick], high[quick], True
+@dataclass(frozen=True)
+class IntegerSearch:
+    """The level of a search that decides one integer. Where `_proved`, its cost is unimodal."""
+
+    variable: Coordinate
+    points: int  # at a time, where few rows are left
+    # Inner integers are rounded. Then only the relaxed cost, with those real, is unimodal.
+    relaxes: bool = False
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        rows, unimodal = rows | {"_relaxed": False}, rows["_proved"]
+        guess = rows[self.variable.start] if self.variable.start else 1
+        low, high, guess = for_each_row(rows, *self.variable.limits(rows), guess)
+        best, ended = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
+        if (near := np.flatnonzero(unimodal & (best < LARGEST_GUESS))).size:
+            own = rows if near.size == low.size else take(rows, near)
+            best[near], _, ended[near] = self.walk(cost, own, best[near], hasty=True)
+        if (rest := np.flatnonzero(~ended)).size:
+            best[rest], ended[rest] = self.scan(cost, take(rows, rest))
+        return {self.variable.name: best, "_proved": unimodal & ended, "_relaxed": False}
+
+    def lower_bound(self, cost: Cost, rows: Rows, x: Array) -> Array:
+        return cost_at(cost, rows | {"_relaxed": self.relaxes}, self.variable.name, x)
+
+    def walk(self, cost: Cost, rows: Rows, start: Array, hasty: bool) -> tuple[Array, Array, Array]:
+        """Step outward from `start` until the lower bound rules out the rest.
+
+        Returns the best integers, their costs, and where that happened in time. A `hasty` walk
+        gives up after a few steps, or where the cost is level and may fall again further on.
+        """
+        name, (low, high) = self.variable.name, for_each_row(rows, *self.variable.limits(rows))
+        x, least = start.copy(), cost_at(cost, rows, name, start)
+        ended, most_steps = least < np.inf, 16 if hasty else 2**17
+        for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
+            movable = (start != end) & (start < EXACT_INTEGERS) & (self.relaxes | (x == start))
+            active, done = np.flatnonzero(movable), 0
+            while active.size and done < most_steps:
+                width = max(1, min(done, self.points // active.size))
+                steps = direction * np.arange(done + 1, done + width + 1)[:, None]
+                trial = inside(start[active] + steps, end[active])
+                everyone = width == 1 and active.size == x.size
+                own = rows if everyone else take(rows, np.tile(active, width))
+                value = bound = self.lower_bound(cost, own, trial.ravel()).reshape(trial.shape)
+                if self.relaxes:
+                    value = np.full(trial.shape, np.inf)
+                    if (kept := np.flatnonzero(~is_less(least[active], bound))).size:
+                        value.flat[kept] = cost_at(cost, take(own, kept), name, trial.flat[kept])
+                pick: Any = (value.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
+                numbers, costs, before = trial[pick], value[pick], least[active]
+                # A tie goes to the smaller number.
+                better = is_less(costs, before) if direction > 0 else ~is_less(before, costs)
+                moves = np.flatnonzero(better)
+                x[active[moves]], least[active[moves]] = numbers[moves], costs[moves]
+                going = x[active] == trial[-1]
+                if self.relaxes:
+                    going |= is_less(bound[-1], least[active])
+                if hasty and direction > 0:
+                    ended[active[~going & ~is_less(least[active], bound[-1])]] = False
+                active, done = active[going & (trial[-1] != end[active])], done + width
+            ended[active] = False
+        return x, least, ended
+
+    def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
+        """The best of the local minima that the grid shows, and where their search ended."""
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        costs, ended = self.tabulate(cost, rows, low, high), np.ones(low.size, dtype=bool)
+        falls = np.vstack([costs[:1] < np.inf, is_less(costs[1:], costs[:-1])])
+        places, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
+        least = costs[places, owners]
+        # A fall that fades into rounding and never turns is an approach to the far end.
+        size = np.abs(costs[0, owners]) + np.abs(least)
+        faded = (places > 0) & (costs[places - 1, owners] - least < SIGNIFICANT_GAIN * size)
+        faded &= (len(costs) == len(OFFSETS)) & ~is_less(least, costs[-1, owners])
+        places[faded] = len(OFFSETS) - 1
+        own = take(rows, owners)
+        left, x, right = (
+            np.minimum(low[owners] + OFFSETS.take(places + step, mode="clip"), high[owners])
+            for step in (-1, 0, 1)
         )
-    if (slow := np.flatnonzero(~settled)).size:
-        best[slow], settled[slow] = _scan(
-            stage, _take(rows, slow), low[slow], high[slow], one_valley[slow] > 0
-        )
-    return best, settled
+        self.bisect(cost, own, np.where(x > EXACT_INTEGERS, x, left), x, right, least)
+        if self.relaxes:
+            x, least, in_time = self.walk(cost, own, x, hasty=False)
+            ended[owners[~in_time]] = False
+        return best_of_minima(owners, x, least, low.size), ended
+
+    def tabulate(self, cost: Cost, rows: Rows, low: Array, high: Array) -> Array:
+        """The lower bound along the grid. A unimodal row leaves the grid once that rises."""
+        active, table = np.arange(low.size), [np.full(low.size, np.inf)]
+        while active.size and len(table) <= len(OFFSETS):
+            steps = OFFSETS[len(table) - 1 :][: max(1, self.points // (4 * active.size))]
+            x = np.minimum(low[active] + steps[:, None], high[active])
+            own = rows if x.size == low.size == active.size else take(rows, np.tile(active, len(x)))
+            for values in self.lower_bound(cost, own, x.ravel()).reshape(x.shape):
+                table.append(np.full(low.size, np.inf))
+                table[-1][active] = values
+            active = active[~(rows["_proved"][active] & is_less(table[-2][active], values))]
+        return np.array(table[1:])
+
+    def bisect(
+        self, cost: Cost, rows: Rows, left: Array, x: Array, right: Array, least: Array
+    ) -> None:
+        """Halve the wider side of each bracket, in place, until `x` lies between its neighbours."""
+        active = np.arange(x.size)
+        for _ in range(400):
+            room = np.maximum(x - left, right - x)[active]
+            if not (active := active[room > np.maximum(1, INTEGER_WIDTH * np.abs(x[active]))]).size:
+                break
+            a, b, c, before = left[active], x[active], right[active], least[active]
+            down = b - a >= c - b
+            probe = np.floor((b + np.where(down, a, c)) / 2)
+            value = self.lower_bound(cost, take(rows, active), probe)
+            moves = np.where(down, ~is_less(before, value), is_less(value, before))
+            left[active] = np.where(down == moves, a, np.where(down, probe, b))
+            right[active] = np.where(down == moves, np.where(down, b, probe), c)
+            x[active], least[active] = np.where(moves, probe, b), np.where(moves, value, before)
 
 
-def _walk(
-    stage: _Stage, rows: _Rows, start: _Array, low: _Array, high: _Array, hasty: bool
-) -> tuple[_Array, _Array, _Array]:
-    """Step outward from `start` until the cost turns upward.
+Slope = Callable[[Rows, Array], Array]
+SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
 
-    Returns the best numbers, their costs, and where that happened in time. A `hasty`
-    walk gives up after a few steps, or on level ground, which may slope away again further on.
+
+@dataclass(frozen=True)
+class LineSearch:
+    """The level of a search that decides one continuous variable."""
+
+    variable: Coordinate
+    grid: Grid
+    slopes: Formula  # by the envelope theorem, the eliminated variables' own change does not count
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        return {self.variable.name: self.search(cost, complete, rows, low, high, self.grid)}
+
+    def search(
+        self,
+        cost: Cost,
+        complete: Callable[[Rows], Rows],
+        rows: Rows,
+        low: Array,
+        high: Array,
+        grid: Grid,
+    ) -> Array:
+        """The best point of each interval, among its ends and the minima that the scan finds."""
+        name = self.variable.name
+
+        def slope(own: Rows, x: Array) -> Array:
+            return np.broadcast_to(apply(self.slopes, complete(own | {name: x}))[name], x.shape)
+
+        found, width = [], SCAN_POINTS // (2 + len(grid(low[:1], high[:1])))
+        for start in range(0, low.size, width):
+            part = slice(start, start + width)
+            inside = grid(low[part], high[part]).clip(low[part], high[part])
+            x = np.vstack([low[part], inside, high[part]])
+            owners, *bracket = bracket_minima(x, slope(take(rows, part), x))
+            found.append((owners + start, *bracket))
+        owners, *bracket = map(np.concatenate, zip(*found, strict=True))
+        own = take(rows, owners)
+        x = illinois(slope, own, *bracket)
+        best = best_of_minima(owners, x, cost_at(cost, own, name, x), low.size)
+        best[owners[np.isnan(x)]] = np.nan
+        return best
+
+
+def bracket_minima(x: Array, slope: Array) -> tuple[Array, ...]:
+    """Where the slope turns upward in each column: the column, both ends, and both slopes.
+
+    An end that the cost falls towards is a bracket of no width.
     """
-    x, cost = start.copy(), _cost_at(stage, rows, start)
-    settled, most_steps = cost < np.inf, 16 if hasty else 2**17
-    for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
-        active = np.flatnonzero((start != end) & (start < 2.0**53) & (x == start))
-        done = 0
-        while active.size and done < most_steps:
-            width = max(1, min(done, _BLOCK // active.size))
-            steps = direction * np.arange(done + 1, done + width + 1)[:, None]
-            trial = inside(start[active] + steps, end[active])
-            everyone = width == 1 and active.size == x.size
-            own = rows if everyone else _take(rows, np.tile(active, width))
-            bound = _cost_at(stage, own, trial.ravel()).reshape(trial.shape)
-            pick = (bound.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
-            numbers, costs, least = trial[pick], bound[pick], cost[active]
-            # A tie goes to the smaller number.
-            better = _is_less(costs, least) if direction > 0 else ~_is_less(least, costs)
-            moves = np.flatnonzero(better)
-            x[active[moves]], cost[active[moves]] = numbers[moves], costs[moves]
-            going = (x[active] == trial[-1])
-            if hasty and direction > 0:
-                settled[active[~going & ~_is_less(cost[active], bound[-1])]] = False
-            active, done = active[going & (trial[-1] != end[active])], done + width
-        settled[active] = False
-    return x, cost, settled
-
-
-def _scan(
-    stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array
-) -> tuple[_Array, _Array]:
-    """Find the valleys on the ladder, and the best number in each."""
-    costs = _climb(stage, rows, low, high, one_valley)
-    falls = np.vstack([costs[:1] < np.inf, _is_less(costs[1:], costs[:-1])])
-    rungs, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
-    cost = costs[rungs, owners]
-    # A fall that fades into rounding and never turns is an approach to the far end.
-    faded = costs[rungs - 1, owners] - cost < 1e-9 * (np.abs(costs[0, owners]) + np.abs(cost))
-    faded &= (rungs > 0) & (len(costs) == len(_LADDER)) & ~_is_less(cost, costs[-1, owners])
-    rungs[faded] = len(_LADDER) - 1
-    own, low, high = _take(rows, owners), low[owners], high[owners]
-    left, x, right = (
-        np.minimum(low + _LADDER.take(rungs + step, mode="clip"), high) for step in (-1, 0, 1)
-    )
-    left = np.where(x > 2.0**53, x, left)
-    x, cost = _narrow(stage, own, left, x, right, cost)
-    settled = np.ones(len(one_valley), dtype=bool)
-    return _best_valleys(owners, x, cost, len(settled)), settled
-
-
-def _climb(stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array) -> _Array:
-    """The cost on each rung. A row with one valley leaves the ladder once its cost rises."""
-    active, levels = np.arange(low.size), [np.full(low.size, np.inf)]
-    while active.size and len(levels) <= len(_LADDER):
-        steps = _LADDER[len(levels) - 1 :][: max(1, _BLOCK // (4 * active.size))]
-        x = np.minimum(low[active] + steps[:, None], high[active])
-        own = rows if x.size == low.size == active.size else _take(rows, np.tile(active, len(x)))
-        for level in _cost_at(stage, own, x.ravel()).reshape(x.shape):
-            levels.append(np.full(low.size, np.inf))
-            levels[-1][active] = level
-        active = active[~(one_valley[active] & _is_less(levels[-2][active], level))]
-    return np.array(levels[1:])
-
-
-def _narrow(
-    stage: _Stage, rows: _Rows, left: _Array, x: _Array, right: _Array, cost: _Array
-) -> tuple[_Array, _Array]:
-    """Halve the wider side of each bracket until `x` lies between its neighbours."""
-    active = np.arange(x.size)
-    for _ in range(400):
-        room = np.maximum(x - left, right - x)[active]
-        if not (active := active[room > np.maximum(1, 1e-12 * np.abs(x[active]))]).size:
-            break
-        a, b, c = left[active], x[active], right[active]
-        down = b - a >= c - b
-        probe = np.floor((b + np.where(down, a, c)) / 2)
-        value = _cost_at(stage, _take(rows, active), probe)
-        moves = np.where(down, ~_is_less(cost[active], value), _is_less(value, cost[active]))
-        left[active] = np.where(down == moves, a, np.where(down, probe, b))
-        right[active] = np.where(down == moves, np.where(down, b, probe), c)
-        x[active], cost[active] = np.where(moves, probe, b), np.where(moves, value, cost[active])
-    return x, cost
-
-
-_Slopes = Callable[..., list[Any]]
-_Grid = Callable[[_Array, _Array], _Array]
-
-# Four points a decade over the sizes that data have, and a few beyond.
-_DISTANCES = 10 ** np.r_[-40:-15:8, -14:-6:1, -6:9:0.25, 9:16:1, 16:41:8][:, None]
-
-
-def _above(low: _Array, high: _Array) -> _Array:
-    return low + _DISTANCES
-
-
-def _search_line(
-    stage: _Stage, slopes: _Slopes, rows: _Rows, low: Any, high: Any, grid: _Grid
-) -> _Array:
-    """The best point of each row's interval, among its ends and the valleys that a scan finds."""
-    low, high = _spread(rows, low, high)
-    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
-    for start in range(0, low.size, width):
-        part = np.arange(start, min(start + width, low.size))
-        x = np.vstack(
-            [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
-        )
-        slope = np.broadcast_to(slopes(*_take(rows, part), x)[0], x.shape)
-        owners, *bracket = _valleys(x, slope)
-        found.append((owners + start, *bracket))
-    owners, left, right, left_slope, right_slope = map(np.concatenate, zip(*found, strict=True))
-    own = _take(rows, owners)
-    x = _polish(slopes, own, left, right, left_slope, right_slope)
-    best = _best_valleys(owners, x, _cost_at(stage, own, x), low.size)
-    best[owners[np.isnan(x)]] = np.nan
-    return best
-
-
-def _valleys(x: _Array, slope: _Array) -> tuple[_Array, ...]:
-    """Brackets in which the slope turns upward. An end that the cost falls towards is one too."""
     size, columns = len(x), np.arange(x.shape[1])
-    # A slope that is NaN, or has underflowed to zero, says nothing: the last telling one counts.
-    telling = (slope < 0) | (slope > 0)
-    last = np.maximum.accumulate(np.where(telling, np.arange(size)[:, None], -1), axis=0)
+    # A slope that is NaN, or has underflowed to zero, says nothing: the last with a sign counts.
+    signed = (slope < 0) | (slope > 0)
+    last = np.maximum.accumulate(np.where(signed, np.arange(size)[:, None], -1), axis=0)
     before = np.vstack([np.full_like(last[:1], -1), last])
     falling = (before < 0) | (slope[before, columns] < 0)
-    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(telling[:1])]))
+    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(signed[:1])]))
     left = before[right, owners]
-    flat = (left < 0) & (right == size)
+    constant = (left < 0) & (right == size)
     left, right = np.where(right == size, size - 1, left), np.minimum(right, size - 1)
     left, right = left.clip(0), np.where(left < 0, 0, right)
-    left[flat] = right[flat] = size // 2
+    left[constant] = right[constant] = size // 2
     return owners, x[left, owners], x[right, owners], slope[left, owners], slope[right, owners]
 
 
-def _polish(
-    slopes: _Slopes, rows: _Rows, a: _Array, b: _Array, fa: _Array, fb: _Array
-) -> _Array:
+def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array) -> Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
-    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
+    level = ROOT_RESIDUAL * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -936,255 +1028,449 @@ def _polish(
         x = q - fq * (q - p) / (fq - fp)
         middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
         x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
-        fx = np.broadcast_to(slopes(*_take(rows, active), x)[0], x.shape)
+        fx = slope(rows if active.size == a.size else take(rows, active), x)
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        wide = np.abs(x - a[active]) > ROOT_WIDTH * np.abs(x)
         active = active[wide & ~(np.abs(fx) <= level[active])]
-    return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)
+    return np.where(np.abs(fb) > POLE_GROWTH * steepest, np.nan, b)
 
 
-# Newton's method on the searched variables, the integer taken as real at first
-
-_Limits = list[tuple[Any, Any]]
-_ROUNDS = 20
-_ROUGH = 0.1  # a step short enough to rank the choices by
-# Probes go these shares of the way to an end, but at most these multiples of the variable's size.
-_SHARES_OF_THE_WAY = np.array([[0.5], [0.85], [0.98]])
-_STRIDES = np.array([[1], [5.5], [50]])
-_EXACT = 1e-6  # a last step this short leaves an error near its square
+# The cost, its gradient and the lower triangle of its Hessian; in logarithms where a variable is.
+Taylor = tuple[Any, list[Any], list[list[Any]]]
+Expansion = Callable[[Rows], Taylor]
+LONGEST_LOG_STEP = 1.2  # a factor of 4
 
 
-def _step(
-    x: Sequence[_Array], slopes: list[Any], bends: list[list[Any]], limits: _Limits, free: list[int]
-) -> tuple[list[_Array], Any, Any, Any]:
+def newton(
+    expand: Expansion,
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    tolerance: float,
+    first: int = 0,
+    rounds: int = 20,
+) -> Rows:
+    """Move the variables from `first` on, from `x`, until a step is within the tolerance.
+
+    Returns the last point by name; the `objective`, which is NaN unless that is a minimum; the
+    `_gain` of the last step along its tangent; and the `_slope` in the first variable. If that
+    is a free integer, `NAME.rate` says how each other variable follows it.
+    """
+    names, count = [each.name for each in variables], len(x[0])
+    free, follows = range(first, len(x)), variables[0].integer and not first
+    keys = [*names, "objective", "_gain", "_slope", *(f"{k}.rate" for k in names[1:] if follows)]
+    found = np.full((len(keys), count), np.nan)
+    places, waiting = np.arange(count), np.ones(count, dtype=bool)
+    last, least = x, np.full(count, np.inf)
+    for _ in range(rounds):
+        cost, slopes, curvatures = expand(rows | dict(zip(names, x, strict=True)))
+        new, gain, length, convex = newton_step(variables, rows, x, slopes, curvatures, free)
+        if follows:  # a large integer has to be placed to within a fraction of one
+            length = np.maximum(length, np.abs(new[0] - x[0]) * ROUGH_STEP * 2)
+        lower = cost <= least + COST_NOISE * np.abs(cost)
+        if (done := (waiting & lower & (length <= tolerance)).nonzero()[0]).size:
+            results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
+            results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
+            target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
+            for row, values in zip(found, results, strict=True):
+                row[target] = values[source] if getattr(values, "ndim", 0) else values
+            waiting[done] = False
+        if not lower.all():  # go back halfway
+            waiting &= lower | (least < np.inf)
+            new = [np.where(lower, a, (b + c) / 2) for a, b, c in zip(new, x, last, strict=True)]
+            x = [np.where(lower, b, c) for b, c in zip(x, last, strict=True)]
+            cost = np.where(lower, cost, least)
+        x, last, least = new, x, cost
+        if not (left := waiting.nonzero()[0]).size:
+            break
+        if left.size < 0.8 * places.size:
+            rows, places, least, waiting = (
+                take(rows, left),
+                places[left],
+                least[left],
+                waiting[left],
+            )
+            x, last = [each[left] for each in x], [each[left] for each in last]
+    else:
+        found[: len(x), places[waiting]] = [each[waiting] for each in last]
+    return dict(zip(keys, found, strict=True))
+
+
+def newton_step(
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    slopes: list[Any],
+    curvatures: list[list[Any]],
+    free: Sequence[int],
+) -> tuple[list[Array], Any, Any, Any]:
     """The next point, the gain along its tangent, the step's length, and where the cost is convex.
 
-    A variable that meets a bound stays there, and the later ones adapt to that.
+    By Gaussian elimination with absolute pivots, so that it leads downhill. A variable that meets
+    a bound stays there, and the later ones adapt to that.
     """
-    pulls, rows, shares = list(slopes), [list(row) for row in bends], {}
+    reduced, matrix, inverses = list(slopes), [list(row) for row in curvatures], {}
     for place, i in reversed(list(enumerate(free))):
-        share = shares[i] = 1 / (np.abs(rows[i][i]) + 1e-300)
-        if place and "closed" in _SEARCHED[i]:
-            low, high = limits[i]
-            share = share * ~((x[i] <= low) & (pulls[i] > 0) | (x[i] >= high) & (pulls[i] < 0))
+        inverse = inverses[i] = 1 / (np.abs(matrix[i][i]) + TINY)
+        if place and "closed" in variables[i].ends:
+            low, high = variables[i].limits(rows)
+            held = (x[i] <= low) & (reduced[i] > 0) | (x[i] >= high) & (reduced[i] < 0)
+            inverse = inverse * ~held
         for count, j in enumerate(free[:place], 1):
-            factor = rows[i][j] * share
-            pulls[j] = pulls[j] - factor * pulls[i]
+            factor = matrix[i][j] * inverse
+            reduced[j] = reduced[j] - factor * reduced[i]
             for k in free[:count]:
-                rows[j][k] = rows[j][k] - factor * rows[i][k]
-    new, moves, gain, length, convex = list(x), {}, 0.0, 0.0, np.True_
+                matrix[j][k] = matrix[j][k] - factor * matrix[i][k]
+    new, moves = list(x), dict[int, Array]()
+    gain: Any = 0.0
+    length: Any = 0.0
+    convex: Any = np.True_
     for i in free:
-        wanted = -sum((rows[i][j] * move for j, move in moves.items()), pulls[i]) * shares[i]
-        new[i], moves[i], size = _moved(x[i], wanted, *limits[i], *_SEARCHED[i])
+        wanted = -sum((matrix[i][j] * move for j, move in moves.items()), reduced[i]) * inverses[i]
+        new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
         gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
-        convex = convex & ((rows[i][i] > 0) | (size == 0) & (wanted != 0))
+        convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
     return new, gain, length, convex
 
 
-def _moved(
-    x: _Array, wanted: _Array, low: Any, high: Any, logarithmic: bool, below: str, above: str
-) -> tuple[_Array, _Array, _Array]:
-    """The value after a step of limited length, the step that was taken, and its relative size."""
-    if logarithmic:
-        wanted = np.minimum(np.maximum(wanted, -1.2), 1.2)
+def limited_move(
+    variable: Coordinate, rows: Rows, x: Array, wanted: Array
+) -> tuple[Array, Array, Array]:
+    """The value after a step of limited length, the step that was taken, and its relative size.
+
+    The column `_negligible`, if there is one, is the size below which a value counts as zero.
+    """
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    if variable.logarithmic:
+        wanted = np.minimum(np.maximum(wanted, -LONGEST_LOG_STEP), LONGEST_LOG_STEP)
         new = x * (2 + wanted) / (2 - wanted)  # close to x exp(wanted), and cheaper
         if below == above == "far":
             return new, wanted, np.abs(wanted)
     else:
-        reach = 2 * np.abs(x) + 1
-        new = x + np.minimum(np.maximum(wanted, -reach), reach)
+        radius = 2 * np.abs(x) + 1
+        new = x + np.minimum(np.maximum(wanted, -radius), radius)
     if below != "far":
         new = np.maximum(new, low if below == "closed" else (low + x) / 2)
     if above != "far":
         new = np.minimum(new, high if above == "closed" else (high + x) / 2)
     change = new - x
-    relative = 2 * change / (new + x if logarithmic else np.abs(new) + np.abs(x) + 1e-300)
+    if variable.logarithmic:
+        step = relative = 2 * change / (new + x)
+    else:
+        scale = np.abs(new) + np.abs(x) + rows.get("_negligible", TINY)
+        step, relative = change, 2 * change / scale
     size = np.abs(relative)
     for end, kind in ((low, below), (high, above)):
         size = np.maximum(size, np.abs(change / (end - x))) if kind == "open" else size
-    return new, relative if logarithmic else change, size
+    return new, step, size
 
 
-def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Array:
-    """Move the variables from `first` on, until a step is no longer than the tolerance.
+@dataclass(frozen=True, kw_only=True)
+class NewtonSearch:
+    """A case is a row with one of its alternatives, such as a breakpoint of the lead time."""
 
-    The rows of the result are the point, how each real follows the integer, the cost,
-    the last gain and the first slope. They are NaN where the search ends at no minimum.
-    """
-    count, free = c.shape[-1], list(range(first, len(x)))
-    found = np.full((2 * len(x) + 2, count), np.nan)
-    rows, waiting = np.arange(count), np.ones(count, dtype=bool)
-    last, least = x, np.full(count, np.inf)
-    for _ in range(_ROUNDS):
-        cost, slopes, bends = _local(c, *x)
-        new, gain, length, convex = _step(x, slopes, bends, _limits(c), free)
-        if not first:  # a large integer has to be placed to within a fraction of one
-            length = np.maximum(length, np.abs(new[0] - x[0]) * _ROUGH * 2)
-        lower = cost <= least + 1e-12 * np.abs(cost)
-        if (done := waiting & lower & (length <= tolerance)).any():
-            rates = [-row[0] / (np.abs(row[-1]) + 1e-300) + 0 * cost for row in bends[1:]]
-            good = np.flatnonzero(done & convex)
-            places, good = (slice(None),) * 2 if good.size == count else (rows[good], good)
-            results = *new, *rates, cost - gain / 2, gain, slopes[0]
-            for row, values in zip(found, results, strict=True):
-                row[places] = values[good]
-            waiting &= ~done
-        if not lower.all():  # go back halfway
-            waiting &= lower | (least < np.inf)
-            new = [np.where(lower, a, (b + d) / 2) for a, b, d in zip(new, x, last, strict=True)]
-            x = [np.where(lower, b, d) for b, d in zip(x, last, strict=True)]
-            cost = np.where(lower, cost, least)
-        x, last, least = new, x, cost
-        if not (left := np.flatnonzero(waiting)).size:
-            break
-        if left.size < 0.8 * rows.size:
-            c, rows, least = c.take(left, axis=-1), rows[left], least[left]
-            x, last = [each[left] for each in x], [each[left] for each in last]
-            waiting = waiting[left]
-    return found
+    box: SearchedBox
+    variables: Sequence[Coordinate]  # the integer first, if there is one
+    expansion: Formula  # with the eliminated variables adapting
+    # Columns with a first axis for the alternatives, and the status of each.
+    alternatives: Callable[[Rows], Rows] | None = None
+    # Whether a minimum that no proof covers is likely to be the only one.
+    is_isolated: Callable[["NewtonSearch", Rows, Rows, Array], Array] | None = None
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        count = len(rows["status"])
+        options = self.alternatives(rows) if self.alternatives else {"status": rows["status"][None]}
+        shape, prepared = options["status"].shape, self.box.prepared(rows | options, REACH)
+        cases = {name: flattened(x, shape) for name, x in prepared.items()}
+        proved = prepared["_proved"].all(axis=0)
+        best, point, rough, solved = self.minima(cases, count)
+        chosen = take(cases, best) if shape[0] > 1 else cases
+        if self.is_isolated and (unproved := np.flatnonzero(solved & ~proved)).size:
+            at, least = take(rough, best[unproved]), point["objective"][unproved]
+            solved[unproved] = self.is_isolated(self, take(chosen, unproved), at, least)
+        else:
+            solved &= proved
+        point = self.box.back_substituted(chosen | point | {"_proved": proved})
+        for reached in apply(self.box.open_ends, point).values():
+            solved &= np.logical_not(reached)
+        solved &= (options.pop("status") == OPTIMAL).all(axis=0)
+        options.pop("reason", None)
+        rows = rows | {name: flattened(x, shape)[best] for name, x in options.items()}
+        found = self.box.solution(rows, point)
+        return found | {"status": np.where(solved, found["status"], FAILED)}
+
+    def expand(self, rows: Rows) -> Taylor:
+        return apply(self.expansion, self.box.back_substituted(rows))
+
+    def point_of(self, found: Rows) -> list[Array]:
+        return [found[each.name] for each in self.variables]
+
+    def converge(self, cases: Rows, x: Sequence[Array], tolerance: float, first: int = 0) -> Rows:
+        """As `newton`, but all NaN where that ends at no minimum."""
+        found = newton(self.expand, self.variables, cases, x, tolerance, first)
+        if (lost := np.isnan(found["objective"]).nonzero()[0]).size:
+            for column in found.values():
+                column[lost] = np.nan
+        return found
+
+    def minima(self, cases: Rows, count: int) -> tuple[Array, Rows, Rows, Array]:
+        """Each row's best case and its minimum; every case's rough minimum; and where that worked.
+
+        Cases and integers are ranked roughly, and only those that may still win are polished.
+        """
+        rows, integer = np.arange(count), self.variables[0].integer
+        rough = self.rough_minima(cases, count)
+        best = rough["objective"].reshape(-1, count).argmin(axis=0) * count + rows
+        places, found = self.candidates(cases, rough, best)
+        if (width := len(rough["objective"]) // count) > 1:
+            reached = (found["objective"] + found["_gain"]).reshape(-1, count).min(axis=0)
+            hopeful = optimistic_cost(rough) < np.tile(reached, width)
+            hopeful[best] = False
+            if (others := np.flatnonzero(hopeful)).size:
+                more, also = self.candidates(cases, rough, others)
+                places, found = np.concatenate([places, more]), concatenate([found, also])
+        owners, least = places % count, np.full(count, np.inf)
+        np.minimum.at(least, owners, found["objective"] + found["_gain"])
+        kept = np.flatnonzero(optimistic_cost(found) <= least[owners])
+        if not kept.size:
+            return rows, take(rough, rows), rough, np.zeros(count, dtype=bool)
+        owners, places, start = owners[kept], places[kept], [x[kept] for x in self.point_of(found)]
+        exact = self.converge(take(cases, places), start, FINAL_STEP, int(integer))
+        cost = exact["objective"]
+        least[:] = np.where(np.isnan(least), np.nan, np.inf)
+        np.minimum.at(least, owners, cost)
+        winners = np.full(count, kept.size - 1)
+        ties = np.flatnonzero(cost <= least[owners] + ROUNDING * np.abs(cost))
+        np.minimum.at(winners, owners[ties], ties)
+        solved, point = np.isfinite(least), take(exact, winners)
+        best = np.where(solved, places[winners], rows)
+        if integer:
+            self.check_third_integer(cases, best, point, rough, solved)
+        return best, point, rough, solved
+
+    def rough_minima(self, cases: Rows, count: int) -> Rows:
+        """The minimum of each row's first case starts the search in its others."""
+        first, rest = take(cases, slice(count)), take(cases, slice(count, None))
+        starts = [first_guess(each, first) + np.zeros(count) for each in self.variables]
+        found = self.converge(first, starts, ROUGH_STEP)
+        if not (others := len(rest["_proved"]) // count):
+            return found
+        starts = [np.clip(np.tile(found[x.name], others), *x.limits(rest)) for x in self.variables]
+        return concatenate([found, self.converge(rest, starts, ROUGH_STEP)])
+
+    def candidates(self, cases: Rows, rough: Rows, places: Array) -> tuple[Array, Rows]:
+        """These cases with the integer at both its neighbours, and the rest roughly minimised."""
+        integer, *reals = self.variables
+        if not integer.integer:
+            return places, take(rough, places)
+        places = np.tile(places, 2)
+        cases, real = take(cases, places), rough[integer.name][places]
+        upper = np.arange(places.size) >= places.size // 2
+        x = [np.minimum(np.floor(real) + upper, cases[integer.high])]
+        change = 2 * (x[0] - real) / (x[0] + real) if integer.logarithmic else x[0] - real
+        for each in reals:
+            wanted = rough[f"{each.name}.rate"][places] * change
+            x.append(limited_move(each, cases, rough[each.name][places], wanted)[0])
+        return places, self.converge(cases, x, ROUGH_STEP, 1)
+
+    def check_third_integer(
+        self, cases: Rows, best: Array, point: Rows, rough: Rows, solved: Array
+    ) -> None:
+        """Unless the slope points to the other neighbour or a bound, the next integer may win."""
+        integer, slope = self.variables[0], point["_slope"]
+        limits = {name: cases[name] for name in (integer.low, integer.high)}
+        x, (low, high) = point[integer.name], integer.limits(take(limits, best))
+        upper = x > rough[integer.name][best]
+        outward = np.where(upper, (slope < 0) & (x < high), (slope > 0) & (x > low))
+        if (rows := np.flatnonzero(solved & outward)).size:
+            start = self.point_of(take(point, rows))
+            start[0] = start[0] - np.sign(slope[rows])
+            third = self.converge(take(cases, best[rows]), start, FINAL_STEP, 1)
+            solved[rows] = is_less(point["objective"][rows], third["objective"])
 
 
-def _starts(c: _Array) -> list[_Array]:
-    found = []
-    for guess, (low, high), kinds in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
-        logarithmic, below, above = kinds
-        plain = (low + high) / 2
-        if above == "far" or (below == "far" and not logarithmic):
-            plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
-        usable = (guess > np.maximum(low, 0)) & (guess < high)
-        found.append(np.where(usable, guess, plain) + np.zeros(c.shape[-1]))
-    return found
+def flattened(x: Any, shape: tuple[int, ...]) -> Any:
+    """A value for each case, or one for all."""
+    if not getattr(x, "ndim", 0):
+        return x
+    return (x if x.size == shape[0] * shape[1] else np.full(shape, x)).reshape(-1)
 
 
-def _candidates(c: _Array, rough: _Array, choices: _Array) -> tuple[_Array, _Array]:
-    """The choices with the integer at each of its two neighbours, and the reals roughly settled."""
-    choices, size = np.tile(choices, 2), len(_SEARCHED)
-    c, rough = c.take(choices, axis=-1), rough[: 2 * size - 1].take(choices, axis=-1)
-    limits = _limits(c)
-    whole = np.floor(rough[0]) + (np.arange(choices.size) >= choices.size // 2)
-    x = [np.minimum(whole, limits[0][1])]
-    change = 2 * (x[0] - rough[0]) / (x[0] + rough[0]) if _SEARCHED[0][0] else x[0] - rough[0]
-    for i in range(1, size):
-        x.append(_moved(rough[i], rough[size + i - 1] * change, *limits[i], *_SEARCHED[i])[0])
-    return choices, _settle(c, x, 1, _ROUGH)
+def first_guess(variable: Coordinate, rows: Rows) -> Any:
+    """The variable's own guess if that lies in its range, or else a plain point of the range."""
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    plain = (low + high) / 2
+    if above == "far" or (below == "far" and not variable.logarithmic):
+        plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
+    if not variable.start:
+        return plain
+    guess = rows[variable.start]
+    return np.where((guess > np.maximum(low, 0)) & (guess < high), guess, plain)
 
 
-def _lowest(found: _Array) -> _Array:
+def optimistic_cost(found: Rows) -> Array:
     """The cost, less ten times what the last step was expected to gain."""
-    return found[-3] - 5 * np.abs(found[-2]) - 1e-9 * np.abs(found[-3])
+    cost = found["objective"]
+    return cost - 5 * np.abs(found["_gain"]) - RANKING_MARGIN * np.abs(cost)
 
 
-def _newton_search(c: _Array) -> tuple[_Array, _Array, _Array, _Array]:
-    """For constants with an axis of choices: each row's best choice, point, proof and success.
+# Probes go these shares of the way to an end, but at most these multiples of the variable's size.
+PROBE_SHARES = np.array([[0.5], [0.85], [0.98]])
+PROBE_STRIDES = np.array([[1], [5.5], [50]])
 
-    Choices and integers are ranked roughly, and only those that may still win are polished.
+
+def rises_to_every_end(search: NewtonSearch, rows: Rows, minimum: Rows, best: Array) -> Array:
+    """Whether the cost rises steadily from `minimum` towards both ends of each searched variable.
+
+    Where it levels off or falls, there may be another local minimum.
     """
-    (width, count), size = c.shape[1:], len(_SEARCHED)
-    c, rows = c.reshape(len(c), -1), np.arange(count)
-    proved = (_is_proved(c) & np.ones(width * count, bool)).reshape(width, count).all(axis=0)
-    rough = _settle(c[:, :count], _starts(c[:, :count]), 0, _ROUGH)
-    choices, found = _candidates(c, rough, rows)
-    owners, least = choices % count, np.full(count, np.inf)
-    np.minimum.at(least, owners, found[-3] + found[-2])
-    kept = np.flatnonzero(_lowest(found) <= least[owners])
-    exact = _settle(c.take(choices[kept], axis=-1), list(found[:size, kept]), 1, _EXACT)
-    cost, owners, choices = exact[-3], owners[kept], choices[kept]
-    least[:] = np.where(np.isnan(least), np.nan, np.inf)
-    np.minimum.at(least, owners, cost)
-    winners = np.full(count, kept.size - 1)
-    ties = np.flatnonzero(cost <= least[owners] + 1e-15 * np.abs(cost))
-    np.minimum.at(winners, owners[ties], ties)
-    solved = np.isfinite(least)
-    if not solved.any():
-        return rows, np.full((size, count), np.nan), proved, solved
-    best, x = np.where(solved, choices[winners], rows), exact[:size].take(winners, axis=-1)
-    # The slope must point to the other neighbour, or to a bound; else a third may be better.
-    slope, (low, high) = exact[-1, winners], _limits(c.take(best, axis=-1))[0]
-    upper = x[0] > rough[0, best]
-    outward = np.where(upper, (slope < 0) & (x[0] < high), (slope > 0) & (x[0] > low))
-    if (astray := np.flatnonzero(solved & outward)).size:
-        start = [x[0, astray] - np.sign(slope[astray]), *x[1:, astray]]
-        third = _settle(c.take(best[astray], axis=-1), start, 1, _EXACT)
-        solved[astray] = _is_less(least[astray], third[-3])
-    if (doubtful := np.flatnonzero(solved & ~proved)).size:
-        at = best[doubtful]
-        solved[doubtful] = _stands_alone(c.take(at, axis=-1), rough[:size, at], least[doubtful])
-    return best, x, proved, solved
-
-
-def _stands_alone(c: _Array, x: _Array, best: _Array) -> _Array:
-    """Whether the cost climbs steadily towards both ends of each searched variable.
-
-    Where it levels off or falls, there may be another valley, and the row gets the full scan.
-    """
-    base, _, bends = _local(c, *x)
-    limits, alone = _limits(c), np.ones(base.shape, dtype=bool)
+    variables, x = search.variables, search.point_of(minimum)
+    base, _, curvatures = search.expand(at_point(search, rows, x))
+    isolated = np.ones(base.shape, dtype=bool)
     steep, sides = 0.1 * np.abs(base), np.array([[[-1]], [[1]]])
-    for i, (logarithmic, *kinds) in enumerate(_SEARCHED):
+    for i, variable in enumerate(variables):
+        logarithmic, limits = variable.logarithmic, variable.limits(rows)
         size = x[i] if logarithmic else np.abs(x[i]) + 1
-        rooms = np.abs(np.array([end - x[i] for end in limits[i]]))[:, None]
-        distances = np.minimum(rooms * _SHARES_OF_THE_WAY, size * _STRIDES)
+        rooms = np.abs(np.array([end - x[i] for end in limits]))[:, None]
+        distances = np.minimum(rooms * PROBE_SHARES, size * PROBE_STRIDES)
         trial, first = x[i] + sides * distances, distances[:, 0] / size
-        point, bend, others = [*x[:i], trial, *x[i + 1 :]], bends[i][i], []
-        for j in (j for j in range(1, len(x)) if j != i):
-            link = bends[max(i, j)][min(i, j)]
-            rate = np.nan_to_num(-link / bends[j][j])
-            bend, others = bend + rate * link, [*others, j]
-            if logarithmic and _SEARCHED[j][0]:
-                point[j] = np.clip(x[j] * (trial / x[i]) ** rate.clip(-2, 2), *limits[j])
-        rises = _floor_at(c, point, others, base) - base
-        needed = np.minimum(0.1 * bend * (first if logarithmic else first * size) ** 2, steep)
-        growth = np.array([[[4 if kind == "far" and logarithmic else 2]] for kind in kinds])
+        point, curvature = [*x[:i], trial, *x[i + 1 :]], curvatures[i][i]
+        others = [j for j, each in enumerate(variables) if j != i and not each.integer]
+        for j in others:
+            mixed = curvatures[max(i, j)][min(i, j)]
+            rate = np.nan_to_num(np.divide(-mixed, curvatures[j][j]))
+            curvature = curvature + rate * mixed
+            if logarithmic and variables[j].logarithmic:
+                followed = x[j] * (trial / x[i]) ** rate.clip(-2, 2)
+                point[j] = np.clip(followed, *variables[j].limits(rows))
+        rises = estimated_minimum(search, rows, point, others, base) - base
+        needed = np.minimum(0.1 * curvature * (first if logarithmic else first * size) ** 2, steep)
+        growth = np.array([[[4 if end == "far" and logarithmic else 2]] for end in variable.ends])
         steady = (rises[:, 1:] >= np.minimum(growth * rises[:, :1], steep)).all(axis=1)
-        near = rooms[:, 0] < 0.3 * np.abs(x[i]) + 1e-300  # the first steps have covered that side
+        near = rooms[:, 0] < 0.3 * np.abs(x[i]) + TINY  # Newton's steps have covered that side
         climbs = (rises[:, 0] >= needed) & steady
-        alone &= (climbs | near & (rises > -np.inf).all(axis=1)).all(axis=0)
-        for end, kind in zip(limits[i], kinds, strict=True):
-            if kind == "closed" and not np.any(np.abs(end - x[i]) > _STRIDES[-1] * size):
+        isolated &= (climbs | near & (rises > -np.inf).all(axis=1)).all(axis=0)
+        for end, kind in zip(limits, variable.ends, strict=True):
+            if kind == "closed" and not np.any(np.abs(end - x[i]) > PROBE_STRIDES[-1] * size):
                 continue
             point = [*x[:i], end + 0 * base, *x[i + 1 :]]
-            cost = _floor_at(c, point, others if kind != "far" else [], base)
-            alone &= ~(cost <= best + 1e-6 * np.abs(best))
-    return alone
+            cost = estimated_minimum(search, rows, point, others if kind != "far" else [], base)
+            isolated &= ~(cost <= best + END_MARGIN * np.abs(best))
+    return isolated
 
 
-def _floor_at(c: _Array, point: list[_Array], others: list[int], base: _Array) -> _Array:
+def at_point(search: NewtonSearch, rows: Rows, x: list[Array]) -> Rows:
+    return rows | {each.name: value for each, value in zip(search.variables, x, strict=True)}
+
+
+def estimated_minimum(
+    search: NewtonSearch, rows: Rows, point: list[Array], others: list[int], base: Array
+) -> Array:
     """An estimate of the least cost at each probe, with the `others` adapting to it."""
     if not others:
-        return _priced(c, *point)[0]
-    cost, slopes, bends = _local(c, *point)
-    new, gain, _, convex = _step(point, slopes, bends, _limits(c), others)
-    floor = cost - gain
+        return apply(search.box.cost, search.box.back_substituted(at_point(search, rows, point)))
+    cost, slopes, curvatures = search.expand(at_point(search, rows, point))
+    new, gain, _, convex = newton_step(search.variables, rows, point, slopes, curvatures, others)
+    estimate = cost - gain
     if (rough := np.flatnonzero(~convex | (gain > (cost - base) / 3))).size:
-        c = c.take(rough % base.size, axis=-1)
+        rows = take(rows, rough % base.size)
         x = [each.flat[rough] for each in np.broadcast_arrays(*new)]
         for _ in range(2):
-            cost, slopes, bends = _local(c, *x)
-            x, gain, _, _ = _step(x, slopes, bends, _limits(c), others)
-        floor.flat[rough] = cost - gain
-    return floor
+            cost, slopes, curvatures = search.expand(at_point(search, rows, x))
+            x, gain, _, _ = newton_step(search.variables, rows, x, slopes, curvatures, others)
+        estimate.flat[rough] = cost - gain
+    return estimate
 
 
-def _solve_quickly(block: list[_Array], numbers: _Array, codes: _Array) -> None:
-    """Fill in the rows that Newton's method settles; the others stay pending."""
-    requirements = _requirements(*block)
-    valid = np.ones((1, codes.size), dtype=bool)
-    for met, _, _ in requirements:
-        valid &= met
-    if not (rows := np.flatnonzero(valid.all(axis=0))).size:
-        return
-    block = [each[rows] for each in block] if rows.size < codes.size else block
-    c = _constants(*block, _REACH, (len(valid), rows.size))
-    best, x, proved, solved = _newton_search(c)
-    c = c.reshape(len(c), -1).take(best, axis=-1)
-    point = _completed(c, *x)
-    found = _reported(point, block)
-    solved &= np.isfinite(found[4])
-    for at_end, _ in _open_ends(c, *point):
-        solved &= ~at_end
-    where = rows if rows.size < codes.size else slice(None)
-    for row, values in zip(numbers, found, strict=True):
-        row[where] = values
-    codes[where] = np.where(solved, np.where(proved, _OPTIMAL, _LOCAL), _PENDING)
+def in_processes(
+    task: Callable[[slice], None], parts: list[slice], workers: int, out: Rows
+) -> bool:
+    """Run a task that fills `out` on each part. Only Linux forks safely; elsewhere this is False.
+
+    The numbers move to shared memory, which starts as zeros, and the reasons come through pipes.
+    """
+    if sys.platform != "linux":
+        return False
+    for name in out.keys() - {"reason"}:
+        out[name] = np.ndarray(out[name].shape, out[name].dtype, mmap.mmap(-1, out[name].nbytes))
+    with ExitStack() as children:
+        pipes = []
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    list(map(task, parts[share::workers]))
+                    failed = np.flatnonzero(out["reason"])
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((failed, out["reason"][failed]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.callback(os.waitpid, child, 0)
+            children.callback(os.kill, child, signal.SIGKILL)
+            pipes.append(children.enter_context(open(source, "rb")))
+        list(map(task, parts[::workers]))
+        try:
+            for failed, reasons in map(pickle.load, pipes):
+                out["reason"][failed] = reasons
+        except (EOFError, pickle.UnpicklingError):
+            raise RuntimeError("a worker process failed; try workers=1") from None
+    return True
+
+
+_BOX = SearchedBox(
+    closed_form=_closed_form,
+    constants=_constants,
+    cost=_cost,
+    levels=[
+        IntegerSearch(variable=Coordinate(name="m", low="_m_min", high="_m_max"), points=1024),
+        LineSearch(
+            variable=Coordinate(name="q", low="_q_min", high="_q_max"),
+            grid=grid_above,
+            slopes=_slopes,
+        ),
+    ],
+    open_ends=_open_ends,
+    policy=_policy,
+)
+_MODEL = Formulation(
+    parameters=PARAMETERS,
+    variables=VARIABLES,
+    reported=(
+        "theta", "m", "q", "S", "objective", "terms.ordering", "terms.holding", "terms.investment",
+        "terms.rework",
+    ),
+    terms=_terms,
+    requirements={INVALID: _domain, INFEASIBLE: _room},
+    methods=[
+        (
+            NewtonSearch(
+                box=_BOX,
+                variables=[
+                    Coordinate(
+                        name="m",
+                        low="_m_min",
+                        high="_m_max",
+                        ends=("closed", "far"),
+                        logarithmic=True,
+                        integer=True,
+                    ),
+                    Coordinate(
+                        name="q",
+                        low="_q_min",
+                        high="_q_max",
+                        ends=("far", "far"),
+                        logarithmic=True,
+                    ),
+                ],
+                expansion=_expansion,
+                is_isolated=rises_to_every_end,
+            ),
+            8192,
+        ),
+        (_BOX, 1024),
+    ],
+    forks=in_processes,
+)

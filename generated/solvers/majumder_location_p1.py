@@ -2,38 +2,47 @@
 """
 majumder_location_p1: Plants and warehouses to open for one product
 
-`solve` minimizes the objective for scalars, or for arrays that broadcast together.
-What has the index i (retailer) has one more axis, after those of the batch. One number
-serves every member.
-What has the index j (warehouse) has one more axis, after those of the batch. One number
-serves every member.
+What has the index i (retailer) has one more axis, after those of the batch. One number serves
+every member.
+What has the index j (warehouse) has one more axis, after those of the batch. One number serves
+every member.
 What has the index k (plant) has one more axis, after those of the batch. One number serves
 every member.
 
 Parameters
-    D[i]: demand (units)
-    WC[j]: warehouse capacity (units)
-    PC[k]: plant capacity (units)
-    TCW[j]: cost of opening a warehouse ($)
-    TCP[k]: cost of opening a plant ($)
-    TC[i, j]: transport to a retailer ($/unit)
-    PTC[j, k]: production and transport ($/unit)
-    OSC[i]: outside supply ($/unit)
-    IC[j]: holding in a warehouse ($/unit)
-    JC[k]: holding in a plant ($/unit)
-    M: cost of lead time ($/unit/day)
-    TWR[i, j]: lead time to a retailer (days)
-    TPR[j, k]: lead time to a warehouse (days)
-    pooled: 1 if outside supply is pooled over retailers
+    D[i]: demand (units); D > 0
+    WC[j]: warehouse capacity (units); WC > 0
+    PC[k]: plant capacity (units); PC > 0
+    TCW[j]: cost of opening a warehouse ($); TCW > 0
+    TCP[k]: cost of opening a plant ($); TCP > 0
+    TC[i, j]: transport to a retailer ($/unit); TC > 0
+    PTC[j, k]: production and transport ($/unit); PTC > 0
+    OSC[i]: outside supply ($/unit); OSC > 0
+    IC[j]: holding in a warehouse ($/unit); IC > 0
+    JC[k]: holding in a plant ($/unit); JC > 0
+    M: cost of lead time ($/unit/day); M > 0
+    TWR[i, j]: lead time to a retailer (days); TWR > 0
+    TPR[j, k]: lead time to a warehouse (days); TPR > 0
+    pooled: 1 if outside supply is pooled over retailers; an integer, pooled >= 0, pooled <= 1
 
 Results
-    x[i, j]: share of a retailer's demand
-    y[j, k]: share of a warehouse's capacity
-    s[i]: share from the outside supplier
-    I[j]: stock in a warehouse (units)
-    J[k]: stock in a plant (units)
-    z[j]: 1 if the warehouse opens
-    c[k]: 1 if the plant opens
+    x[i, j]: share of a retailer's demand; x >= 0, x <= 1
+    y[j, k]: share of a warehouse's capacity; y >= 0, y <= 1
+    s[i]: share from the outside supplier; s >= 0, s <= 1
+    I[j]: stock in a warehouse (units); I >= 0
+    J[k]: stock in a plant (units); J >= 0
+    z[j]: 1 if the warehouse opens; an integer, z >= 0, z <= 1
+    c[k]: 1 if the plant opens; an integer, c >= 0, c <= 1
+
+Objective
+    Minimize sum(I*IC, j) + sum(J*JC, k) + sum(TCP*c, k) + sum(TCW*z, j) + sum(D*OSC*s, i) +
+        sum(D*TC*x, i, j) + sum(PTC*WC*y, j, k) + sum(D*M*TWR*x, i, j) + sum(M*TPR*WC*y, j, k)
+    subject to eq 150: sum(x, j) >= 1
+    subject to eq 151: s >= 1, if pooled = 0
+    subject to eq 192: sum(s, i) >= 1, if pooled = 1
+    subject to eq 152: sum(y, k) >= 1
+    subject to eq 153: I + sum(D*x, i) <= WC*z
+    subject to eq 154: J + sum(WC*y, j) <= PC*c
 
 Plan
     The model is linear: assemble its costs and a sparse matrix of its constraints.
@@ -43,11 +52,12 @@ Plan
         floating point; otherwise it is feasible, and the gap is given.
 """
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -64,53 +74,15 @@ __all__ = [
     "objective",
     "solve",
 ]
-
 PARAMETERS = (
     "D", "WC", "PC", "TCW", "TCP", "TC", "PTC", "OSC", "IC", "JC", "M", "TWR", "TPR", "pooled",
 )
 VARIABLES = ("x", "y", "s", "I", "J", "z", "c")
 
-_Array = NDArray[Any]
-_State = dict[str, _Array]
-_Sizes = dict[str, int]
-_Term = tuple[str | None, Any, list[str]]  # a variable if any, its weight, and the indices summed
-_Constraint = tuple[list[str], list[_Term], bool, Any]  # indices, terms, is an equation, applies
-
-_INDICES = ("i", "j", "k")
-_INTEGERS = ("z", "c")
-_OUTPUTS = ()
-_TERMS = (
-    "delivery", "production", "outside_supply", "warehouse_stock", "plant_stock", "warehouses",
-    "plants", "delivery_time", "supply_time",
-)
-_OPEN_ENDS: list[tuple[str, int]] = []
-_SIGN = 1  # makes the objective a cost
-_AXES: dict[str, tuple[str, ...]] = {
-    "D": ("i",),
-    "WC": ("j",),
-    "PC": ("k",),
-    "TCW": ("j",),
-    "TCP": ("k",),
-    "TC": ("i", "j"),
-    "PTC": ("j", "k"),
-    "OSC": ("i",),
-    "IC": ("j",),
-    "JC": ("k",),
-    "TWR": ("i", "j"),
-    "TPR": ("j", "k"),
-    "x": ("i", "j"),
-    "y": ("j", "k"),
-    "s": ("i",),
-    "I": ("j",),
-    "J": ("k",),
-    "z": ("j",),
-    "c": ("k",),
-}
-
 
 @dataclass(frozen=True)
 class Result:
-    """One value for each scenario. Numbers are NaN unless `status` is optimal or feasible."""
+    """The results listed above, for each scenario. Numbers are NaN where there is no policy."""
 
     x: Any
     y: Any
@@ -120,26 +92,11 @@ class Result:
     z: Any
     c: Any
     objective: Any
-    terms: "dict[str, Any]"
+    terms: "dict[str, Any]"  # by name; they add up to the objective
     gap: Any  # how much better the optimum may be, as a share of the objective
-    status: Any
-    reason: Any
+    status: Any  # optimal or feasible; or unattained, unbounded, infeasible, invalid, failed
+    reason: Any  # why there is no policy
     _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Minimise cost @ x + constant, with least <= matrix @ x <= most and low <= x <= high."""
-
-    cost: _Array
-    constant: float
-    matrix: Any
-    least: _Array
-    most: _Array
-    low: _Array
-    high: _Array
-    whole: _Array
-    columns: dict[str, _Array]  # each variable's places in x
 
 
 def solve(
@@ -147,21 +104,33 @@ def solve(
     PTC: ArrayLike, OSC: ArrayLike, IC: ArrayLike, JC: ArrayLike, M: ArrayLike, TWR: ArrayLike,
     TPR: ArrayLike, pooled: ArrayLike, time_limit: float = 120.0, workers: int = 1,
 ) -> Result:
-    """Find the best policy for each scenario, in at most `time_limit` seconds for each."""
-    return _solve_all(
+    """Minimize the objective in each scenario, on `workers` threads.
+
+    The parameters are numbers, or arrays that broadcast together; anything else is a ValueError.
+    A scenario outside the domain given above has the status invalid, and a reason. One that is
+    not solved within `time_limit` seconds has the status feasible, or failed.
+    """
+    return Result(**solve_in_time(
+        _MODEL,
         [D, WC, PC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, pooled],
-        time_limit,
         workers,
-    )
+        time_limit,
+    ))
 
 
 def assemble(
     *, D: ArrayLike, WC: ArrayLike, PC: ArrayLike, TCW: ArrayLike, TCP: ArrayLike, TC: ArrayLike,
     PTC: ArrayLike, OSC: ArrayLike, IC: ArrayLike, JC: ArrayLike, M: ArrayLike, TWR: ArrayLike,
     TPR: ArrayLike, pooled: ArrayLike,
-) -> Problem:
-    """One scenario's matrices, for another solver."""
-    return _assembled_alone([D, WC, PC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, pooled])
+) -> "Problem":
+    """One scenario's matrices, for another solver.
+
+    The parameters are those of `solve`. A batch, or a scenario outside the domain, is a ValueError.
+    """
+    return _PROGRAM.assemble_one(
+        _MODEL,
+        [D, WC, PC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, pooled],
+    )
 
 
 def objective(
@@ -170,9 +139,10 @@ def objective(
     TC: ArrayLike, PTC: ArrayLike, OSC: ArrayLike, IC: ArrayLike, JC: ArrayLike, M: ArrayLike,
     TWR: ArrayLike, TPR: ArrayLike, pooled: ArrayLike,
 ) -> Any:
-    """The objective at a policy."""
-    return _for_each(
-        _objective_at,
+    """The objective at a policy. The arguments broadcast, and their domain is not checked."""
+    return _MODEL.tabulate(
+        _MODEL.terms,
+        0,
         [x, y, s, I, J, z, c, D, WC, PC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, pooled],
     )
 
@@ -182,10 +152,14 @@ def gradient(
     c: ArrayLike, D: ArrayLike, WC: ArrayLike, PC: ArrayLike, TCW: ArrayLike, TCP: ArrayLike,
     TC: ArrayLike, PTC: ArrayLike, OSC: ArrayLike, IC: ArrayLike, JC: ArrayLike, M: ArrayLike,
     TWR: ArrayLike, TPR: ArrayLike, pooled: ArrayLike,
-) -> _Array:
-    """The objective's first derivatives along the last axis, in the order of VARIABLES."""
-    return _for_each(
-        _gradient_at,
+) -> Any:
+    """First derivatives of `objective`, on the same arguments. VARIABLES orders the last axis.
+
+    An indexed variable has a place for each member, and integers count as real.
+    """
+    return _PROGRAM.derivative(
+        _MODEL,
+        1,
         [x, y, s, I, J, z, c, D, WC, PC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, pooled],
     )
 
@@ -195,247 +169,406 @@ def hessian(
     c: ArrayLike, D: ArrayLike, WC: ArrayLike, PC: ArrayLike, TCW: ArrayLike, TCP: ArrayLike,
     TC: ArrayLike, PTC: ArrayLike, OSC: ArrayLike, IC: ArrayLike, JC: ArrayLike, M: ArrayLike,
     TWR: ArrayLike, TPR: ArrayLike, pooled: ArrayLike,
-) -> _Array:
-    """The objective's second derivatives along the last two axes: all zero, and read-only."""
-    _slopes = _for_each(
-        _gradient_at,
+) -> Any:
+    """Second derivatives of `objective`, on the same arguments. VARIABLES orders the last axes.
+
+    An indexed variable has a place for each member, and integers count as real.
+    """
+    return _PROGRAM.derivative(
+        _MODEL,
+        2,
         [x, y, s, I, J, z, c, D, WC, PC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, pooled],
     )
-    return np.broadcast_to(0.0, (*_slopes.shape, _slopes.shape[-1]))
 
 
-# The model's formulas. Every array has an axis for each index, of length one where it lacks it.
+def _terms(x, y, s, I, J, z, c, D, WC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, _sizes):
+    return {
+        "delivery": sum_over(D * TC * x, ["i", "j"], _sizes),
+        "production": sum_over(PTC * WC * y, ["j", "k"], _sizes),
+        "outside_supply": sum_over(D * OSC * s, ["i"], _sizes),
+        "warehouse_stock": sum_over(I * IC, ["j"], _sizes),
+        "plant_stock": sum_over(J * JC, ["k"], _sizes),
+        "warehouses": sum_over(TCW * z, ["j"], _sizes),
+        "plants": sum_over(TCP * c, ["k"], _sizes),
+        "delivery_time": sum_over(D * M * TWR * x, ["i", "j"], _sizes),
+        "supply_time": sum_over(M * TPR * WC * y, ["j", "k"], _sizes),
+    }
 
 
-def _terms(
-    x: _Array, y: _Array, s: _Array, I: _Array, J: _Array, z: _Array, c: _Array, D: _Array,
-    WC: _Array, PC: _Array, TCW: _Array, TCP: _Array, TC: _Array, PTC: _Array, OSC: _Array,
-    IC: _Array, JC: _Array, M: _Array, TWR: _Array, TPR: _Array, pooled: _Array, _sizes: _Sizes,
-) -> list[Any]:
+def _domain(D, WC, PC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR, pooled):
+    """What the parameters must meet, by the reason of a row that does not."""
+    return {
+        "D must be a finite number": np.isfinite(D),
+        "WC must be a finite number": np.isfinite(WC),
+        "PC must be a finite number": np.isfinite(PC),
+        "TCW must be a finite number": np.isfinite(TCW),
+        "TCP must be a finite number": np.isfinite(TCP),
+        "TC must be a finite number": np.isfinite(TC),
+        "PTC must be a finite number": np.isfinite(PTC),
+        "OSC must be a finite number": np.isfinite(OSC),
+        "IC must be a finite number": np.isfinite(IC),
+        "JC must be a finite number": np.isfinite(JC),
+        "M must be a finite number": np.isfinite(M),
+        "TWR must be a finite number": np.isfinite(TWR),
+        "TPR must be a finite number": np.isfinite(TPR),
+        "pooled must be a finite number": np.isfinite(pooled),
+        "pooled must be a whole number": np.floor(pooled) == pooled,
+        "D must be above 0": D > 0,
+        "WC must be above 0": WC > 0,
+        "PC must be above 0": PC > 0,
+        "TCW must be above 0": TCW > 0,
+        "TCP must be above 0": TCP > 0,
+        "TC must be above 0": TC > 0,
+        "PTC must be above 0": PTC > 0,
+        "OSC must be above 0": OSC > 0,
+        "IC must be above 0": IC > 0,
+        "JC must be above 0": JC > 0,
+        "M must be above 0": M > 0,
+        "TWR must be above 0": TWR > 0,
+        "TPR must be above 0": TPR > 0,
+        "pooled must be at least 0": pooled >= 0,
+        "pooled must be at most 1": pooled <= 1,
+    }
+
+
+def _objective(D, WC, TCW, TCP, TC, PTC, OSC, IC, JC, M, TWR, TPR):
+    """The objective: each term's variable, its coefficient and the indices summed."""
     return [
-        _sum(D * TC * x, ["i", "j"], _sizes),
-        _sum(PTC * WC * y, ["j", "k"], _sizes),
-        _sum(D * OSC * s, ["i"], _sizes),
-        _sum(I * IC, ["j"], _sizes),
-        _sum(J * JC, ["k"], _sizes),
-        _sum(TCW * z, ["j"], _sizes),
-        _sum(TCP * c, ["k"], _sizes),
-        _sum(D * M * TWR * x, ["i", "j"], _sizes),
-        _sum(M * TPR * WC * y, ["j", "k"], _sizes),
+        ("I", IC, ("j",)),
+        ("J", JC, ("k",)),
+        ("c", TCP, ("k",)),
+        ("s", D * OSC, ("i",)),
+        ("x", D * M * TWR + D * TC, ("i", "j")),
+        ("y", M * TPR * WC + PTC * WC, ("j", "k")),
+        ("z", TCW, ("j",)),
     ]
 
 
-def _outputs(
-    x: _Array, y: _Array, s: _Array, I: _Array, J: _Array, z: _Array, c: _Array, D: _Array,
-    WC: _Array, PC: _Array, TCW: _Array, TCP: _Array, TC: _Array, PTC: _Array, OSC: _Array,
-    IC: _Array, JC: _Array, M: _Array, TWR: _Array, TPR: _Array, pooled: _Array, _sizes: _Sizes,
-) -> list[Any]:
-    return []
+def _constraint_1():
+    """The constraint 'eq 150': each term's variable, its coefficient and the indices summed."""
+    return [("x", -1, ("j",)), (None, 1, ())]
 
 
-def _conditions(
-    D: _Array, WC: _Array, PC: _Array, TCW: _Array, TCP: _Array, TC: _Array, PTC: _Array,
-    OSC: _Array, IC: _Array, JC: _Array, M: _Array, TWR: _Array, TPR: _Array, pooled: _Array,
-    _sizes: _Sizes,
-) -> list[tuple[Any, str]]:
-    """What the parameters must meet, with the reason of a scenario that does not."""
-    return [
-        (np.isfinite(D), "D must be a finite number"),
-        (np.isfinite(WC), "WC must be a finite number"),
-        (np.isfinite(PC), "PC must be a finite number"),
-        (np.isfinite(TCW), "TCW must be a finite number"),
-        (np.isfinite(TCP), "TCP must be a finite number"),
-        (np.isfinite(TC), "TC must be a finite number"),
-        (np.isfinite(PTC), "PTC must be a finite number"),
-        (np.isfinite(OSC), "OSC must be a finite number"),
-        (np.isfinite(IC), "IC must be a finite number"),
-        (np.isfinite(JC), "JC must be a finite number"),
-        (np.isfinite(M), "M must be a finite number"),
-        (np.isfinite(TWR), "TWR must be a finite number"),
-        (np.isfinite(TPR), "TPR must be a finite number"),
-        (np.isfinite(pooled), "pooled must be a finite number"),
-        (pooled % 1 == 0, "pooled must be a whole number"),
-        (D > 0, "D must be above 0"),
-        (WC > 0, "WC must be above 0"),
-        (PC > 0, "PC must be above 0"),
-        (TCW > 0, "TCW must be above 0"),
-        (TCP > 0, "TCP must be above 0"),
-        (TC > 0, "TC must be above 0"),
-        (PTC > 0, "PTC must be above 0"),
-        (OSC > 0, "OSC must be above 0"),
-        (IC > 0, "IC must be above 0"),
-        (JC > 0, "JC must be above 0"),
-        (M > 0, "M must be above 0"),
-        (TWR > 0, "TWR must be above 0"),
-        (TPR > 0, "TPR must be above 0"),
-        (pooled >= 0, "pooled must be at least 0"),
-        (pooled <= 1, "pooled must be at most 1"),
-    ]
+def _constraint_2():
+    """The constraint 'eq 151': each term's variable, its coefficient and the indices summed."""
+    return [("s", -1, ()), (None, 1, ())]
 
 
-def _ranges(
-    D: _Array, WC: _Array, PC: _Array, TCW: _Array, TCP: _Array, TC: _Array, PTC: _Array,
-    OSC: _Array, IC: _Array, JC: _Array, M: _Array, TWR: _Array, TPR: _Array, pooled: _Array,
-    _sizes: _Sizes,
-) -> list[tuple[Any, Any]]:
-    return [(0, 1), (0, 1), (0, 1), (0, np.inf), (0, np.inf), (0, 1), (0, 1)]
+def _constraint_2_applies(pooled):
+    return np.isclose(pooled, 0, EQUALITY, 0)
 
 
-def _cost(
-    D: _Array, WC: _Array, PC: _Array, TCW: _Array, TCP: _Array, TC: _Array, PTC: _Array,
-    OSC: _Array, IC: _Array, JC: _Array, M: _Array, TWR: _Array, TPR: _Array, pooled: _Array,
-    _sizes: _Sizes,
-) -> list[_Term]:
-    return [
-        ("I", IC, ["j"]),
-        ("J", JC, ["k"]),
-        ("c", TCP, ["k"]),
-        ("s", D * OSC, ["i"]),
-        ("x", D * M * TWR + D * TC, ["i", "j"]),
-        ("y", M * TPR * WC + PTC * WC, ["j", "k"]),
-        ("z", TCW, ["j"]),
-    ]
+def _constraint_3():
+    """The constraint 'eq 192': each term's variable, its coefficient and the indices summed."""
+    return [("s", -1, ("i",)), (None, 1, ())]
 
 
-def _constraints(
-    D: _Array, WC: _Array, PC: _Array, TCW: _Array, TCP: _Array, TC: _Array, PTC: _Array,
-    OSC: _Array, IC: _Array, JC: _Array, M: _Array, TWR: _Array, TPR: _Array, pooled: _Array,
-    _sizes: _Sizes,
-) -> list[_Constraint]:
-    """The terms of each add up to at most zero, or to zero."""
-    return [
-        # eq 150
-        (["i"], [("x", -1, ["j"]), (None, 1, [])], False, True),
-        # eq 151
-        (["i"], [("s", -1, []), (None, 1, [])], False, np.isclose(pooled, 0, 1e-12, 0)),
-        # eq 192
-        ([], [("s", -1, ["i"]), (None, 1, [])], False, np.isclose(pooled, 1, 1e-12, 0)),
-        # eq 152
-        (["j"], [("y", -1, ["k"]), (None, 1, [])], False, True),
-        # eq 153
-        (["j"], [("I", 1, []), ("x", D, ["i"]), ("z", -WC, [])], False, True),
-        # eq 154
-        (["k"], [("J", 1, []), ("c", -PC, []), ("y", WC, ["j"])], False, True),
-    ]
+def _constraint_3_applies(pooled):
+    return np.isclose(pooled, 1, EQUALITY, 0)
 
 
-# From one scenario's data to matrices
+def _constraint_4():
+    """The constraint 'eq 152': each term's variable, its coefficient and the indices summed."""
+    return [("y", -1, ("k",)), (None, 1, ())]
 
 
-def _scenario(state: _State, row: int) -> tuple[_State, _Sizes]:
-    sizes, values = dict.fromkeys(_INDICES, 1), {}
-    for name, rows in state.items():
-        sizes.update(zip(_AXES.get(name, ()), rows.shape[1:], strict=True))
-        values[name] = _laid_out(rows[row], _AXES.get(name, ()))
-    return values, sizes
+def _constraint_5(D, WC):
+    """The constraint 'eq 153': each term's variable, its coefficient and the indices summed."""
+    return [("I", 1, ()), ("x", D, ("i",)), ("z", -WC, ())]
 
 
-def _laid_out(values: _Array, axes: Sequence[str]) -> _Array:
-    """From a symbol's own axes to one axis for each index."""
-    ordered = values.transpose([axes.index(x) for x in _INDICES if x in axes])
-    return ordered.reshape([values.shape[axes.index(x)] if x in axes else 1 for x in _INDICES])
+def _constraint_6(WC, PC):
+    """The constraint 'eq 154': each term's variable, its coefficient and the indices summed."""
+    return [("J", 1, ()), ("c", -PC, ()), ("y", WC, ("j",))]
 
 
-def _gathered(values: Any, axes: Sequence[str], sizes: _Sizes) -> _Array:
-    """The way back from `_laid_out`."""
-    own = [x for x in _INDICES if x in axes]
-    full = np.broadcast_to(values, _shape(axes, sizes)).reshape([sizes[x] for x in own])
-    return full.transpose([own.index(x) for x in axes])
+def _bounds():
+    return {
+        "x": (0, 1),
+        "y": (0, 1),
+        "s": (0, 1),
+        "I": (0, np.inf),
+        "J": (0, np.inf),
+        "z": (0, 1),
+        "c": (0, 1),
+    }
 
 
-def _shape(axes: Sequence[str], sizes: _Sizes) -> list[int]:
-    return [sizes[x] if x in axes else 1 for x in _INDICES]
+# From here on, the code is the same in every solver that needs it.
+
+Array = NDArray[Any]
+Rows = dict[str, Any]  # by name, an array with an entry for each scenario, or one value for all
+Formula = Callable[..., Any]
 
 
-def _sum(terms: Any, axes: Sequence[str], sizes: _Sizes) -> _Array:
-    spread = np.broadcast_to(terms, np.broadcast_shapes(np.shape(terms), _shape(axes, sizes)))
-    return spread.sum(axis=tuple(map(_INDICES.index, axes)), keepdims=True)
+def apply(formula: Formula, rows: Rows) -> Any:
+    """Call a formula with the columns that its arguments name."""
+    code = formula.__code__
+    return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 
-def _numbered(axes: Sequence[str], sizes: _Sizes, start: int) -> _Array:
-    shape = [sizes[x] for x in axes]
-    return _laid_out(start + np.arange(np.prod(shape, dtype=int)).reshape(shape), axes)
+def take(rows: Rows, index: Any) -> Rows:
+    return {name: x[index] if getattr(x, "ndim", 0) else x for name, x in rows.items()}
 
 
-def _block(
-    axes: Sequence[str], terms: list[_Term], columns: _State, sizes: _Sizes
-) -> tuple[Any, _Array]:
-    """A sparse row for each value of the indices, and each row's constant."""
-    rows, width = _numbered(axes, sizes, 0), sum(each.size for each in columns.values())
-    matrix = sparse.csr_array((rows.size, width + 1))
-    for name, weight, summed in terms:
-        places = width if name is None else columns[name]
-        spread = np.broadcast_arrays(weight, rows, places, np.empty(_shape(summed, sizes)))
-        weights, down, across = (each.ravel() for each in spread[:3])
-        matrix = matrix + sparse.csr_array((weights.astype(float), (down, across)), matrix.shape)
-    return matrix[:, :width], matrix[:, [width]].toarray().ravel()
+def as_floats(name: str, value: ArrayLike) -> Array:
+    try:
+        if (array := np.asarray(value)).dtype.kind == "c":
+            raise TypeError
+        return array.astype(float, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _assembled(values: _State, sizes: _Sizes) -> Problem:
-    data, columns, width = [values[name] for name in PARAMETERS], {}, 0
-    for name in VARIABLES:
-        columns[name] = _numbered(_AXES.get(name, ()), sizes, width)
-        width += columns[name].size
-    low, high, whole = np.empty(width), np.empty(width), np.empty(width, dtype=bool)
-    for (name, places), ends in zip(columns.items(), _ranges(*data, sizes), strict=True):
-        low[places], high[places], whole[places] = *ends, name in _INTEGERS
-    blocks, least, most = [sparse.csr_array((0, width))], [np.empty(0)], [np.empty(0)]
-    for axes, terms, is_equation, applies in _constraints(*data, sizes):
-        if np.all(applies):
-            block, constants = _block(axes, terms, columns, sizes)
-            blocks.append(block)
-            most.append(-constants)
-            least.append(np.where(is_equation, -constants, -np.inf))
-    cost, (constant,) = _block((), _cost(*data, sizes), columns, sizes)
-    return Problem(
-        cost=_SIGN * cost.toarray().ravel(),
-        constant=_SIGN * constant,
-        matrix=sparse.vstack(blocks, format="csr"),
-        least=np.concatenate(least),
-        most=np.concatenate(most),
-        low=np.where(whole, np.ceil(low), low),
-        high=np.where(whole, np.floor(high), high),
-        whole=whole,
-        columns={x: _gathered(places, _AXES.get(x, ()), sizes) for x, places in columns.items()},
-    )
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _fault(values: _State, sizes: _Sizes) -> str:
-    conditions = _conditions(*(values[name] for name in PARAMETERS), sizes)
-    return next((reason for met, reason in conditions if not np.all(met)), "")
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A model whose parameters and variables are single numbers in each scenario."""
+
+    parameters: Sequence[str]
+    variables: Sequence[str]
+    reported: Sequence[str]  # the numbers of a result
+    requirements: dict[int, Formula]  # by the status of a row that breaks one
+    terms: Formula
+    outputs: Formula | None = None
+    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
+    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
+    forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        """The values broadcast to one column each, and the shape of the batch."""
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        shape = common_shape({name: x.shape for name, x in arrays.items()})
+        full = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in arrays.items()}
+        return {name: x.reshape(-1) for name, x in full.items()} | {"_sizes": {}}, shape
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        return apply(formula, rows)
+
+    def tabulate(self, formula: Formula, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The sum of the terms (order 0), the gradient (1) or the Hessian (2) at a policy."""
+        rows, shape = self.as_rows([*self.variables, *self.parameters], values)
+        table: Any = np.zeros((math.prod(shape), *[len(self.variables)] * order))
+        with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+            for key, entry in self.evaluate(formula, rows).items():
+                place = tuple(map(self.variables.index, key.split()[:order]))
+                table[(..., *place)] = table[(..., *place[::-1])] = table[(..., *place)] + entry
+        return table.reshape(shape + table.shape[1:])[()]
 
 
-def _assembled_alone(values: Sequence[ArrayLike]) -> Problem:
-    state, shape = _state_of(PARAMETERS, values)
-    if shape:
-        raise ValueError(f"assemble takes one scenario, not a batch of shape {shape}")
-    with np.errstate(all="ignore"):
-        if fault := _fault(*_scenario(state, 0)):
-            raise ValueError(fault)
-        return _assembled(*_scenario(state, 0))
+STATUSES = "optimal local feasible unattained unbounded infeasible invalid failed"
+OPTIMAL, LOCAL, FEASIBLE, UNATTAINED, UNBOUNDED, INFEASIBLE, INVALID, FAILED = range(8)
 
 
-def _objective_at(values: _State, sizes: _Sizes) -> float:
-    return float(np.sum(sum(_terms(*(values[name] for name in VARIABLES + PARAMETERS), sizes))))
+def mark(rows: Rows, where: Any, status: Any, reason: Any = "") -> Rows:
+    """Weaken the status of these rows. A row's first failure is the one that counts."""
+    if not np.count_nonzero(where):
+        return rows
+    where = where & (rows["status"] <= FEASIBLE) & (status > rows["status"])
+    if np.count_nonzero(failed := where & (status > FEASIBLE)):
+        rows = rows | {"reason": np.where(failed, np.asarray(reason, object), rows["reason"])}
+    return rows | {"status": np.where(where, status, rows["status"])}
 
 
-def _gradient_at(values: _State, sizes: _Sizes) -> _Array:
-    return _SIGN * _assembled(values, sizes).cost
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
+    if not isinstance(workers, int | np.integer) or workers < 1:
+        raise ValueError("workers must be a whole number of at least 1")
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
 
 
-def _for_each(function: Callable[[_State, _Sizes], Any], values: Sequence[ArrayLike]) -> Any:
-    state, shape = _state_of(VARIABLES + PARAMETERS, values)
-    with np.errstate(all="ignore"):
-        found = np.array([function(*_scenario(state, row)) for row in range(int(np.prod(shape)))])
-    return found.reshape(shape + found.shape[1:])[()]
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
+
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
+
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(task, parts))
+    return out
 
 
-# From matrices to a result
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan
 
-_Outcome = tuple[str, str, _Array | None, float]  # a status, its reason, a point and a lower bound
+
+def sum_over(terms: Any, indices: Sequence[str], sizes: dict[str, int]) -> Array:
+    """A sum in a formula, whose arrays end in an axis for each index of `sizes`."""
+    shape = tuple(size if index in indices else 1 for index, size in sizes.items())
+    spread = np.broadcast_to(terms, np.broadcast_shapes(np.shape(terms), shape))
+    axes = tuple(list(sizes).index(index) - len(sizes) for index in indices)
+    return spread.sum(axis=axes, keepdims=True)
 
 
-def _highs(problem: Problem, deadline: float) -> Any:
+def distinct_rows(table: Array) -> Array:
+    """One row in place of many equal ones, so that what follows from it is worked out once."""
+    alike = len(table) < 2 or not table.strides[0] or (table == table[:1]).all()
+    return table[:1] if alike else table
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexedFormulation(Formulation):
+    """In rows, a symbol has its own axes. In a formula it has one for each index, if only of 1."""
+
+    indices: Sequence[str] = ()
+    derived: Callable[[Rows], Rows] | None = None  # symbols that follow from the others
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        sizes = self.sizes_of(arrays)
+        own = {name: tuple(map(sizes.__getitem__, axes)) for name, axes in self.axes.items()}
+        batches = {name: x.shape for name, x in arrays.items()}
+        batches |= {name: batches[name][: -len(own[name])] for name in own if name in batches}
+        shape = common_shape(batches)
+        rows: Rows = {"_sizes": {index: sizes.get(index, 1) for index in self.indices}}
+        for name, x in arrays.items():
+            full = shape + (axes := own.get(name, ()))
+            rows[name] = (x if x.shape == full else np.broadcast_to(x, full)).reshape(-1, *axes)
+        return rows, shape
+
+    def sizes_of(self, arrays: dict[str, Array]) -> dict[str, int]:
+        """The length of each axis, on which all the arrays must agree."""
+        sizes: dict[str, int] = {}
+        first: dict[str, str] = {}
+        for name in filter(self.axes.__contains__, arrays):
+            for axis, size in zip(self.axes[name][::-1], arrays[name].shape[::-1], strict=False):
+                earlier, other = sizes.setdefault(axis, size), first.setdefault(axis, name)
+                if size != earlier:
+                    found = f"{name} has {size} entries for {axis}"
+                    raise ValueError(f"{found}, but {other} has {earlier}")
+        for name, axes in self.axes.items():
+            if not all(map(sizes.get, axes)):
+                each = " and ".join(axes)
+                raise ValueError(f"{name} must be a list with an entry for each {each}")
+        return sizes
+
+    def aligned(self, values: Array, axes: Sequence[str]) -> Array:
+        """From a symbol's own axes to one for each index. Any other axis stays last."""
+        order = [axes.index(x) + 1 for x in self.indices if x in axes]
+        shape = [values.shape[axes.index(x) + 1] if x in axes else 1 for x in self.indices]
+        rest = range(len(order) + 1, values.ndim)
+        ordered = values.transpose(0, *order, *rest)
+        return ordered.reshape(len(values), *shape, *values.shape[rest.start :])
+
+    def with_own_axes(self, values: Any, axes: Sequence[str], sizes: dict[str, int]) -> Array:
+        """The way back from `aligned`."""
+        shape = [sizes[x] if x in axes else 1 for x in self.indices]
+        full = np.broadcast_to(values, np.broadcast_shapes(np.shape(values), (1, *shape)))
+        own = [x for x in self.indices if x in axes]
+        ordered = full.reshape(len(full), *(sizes[x] for x in own))
+        return ordered.transpose(0, *(own.index(x) + 1 for x in axes))
+
+    def apply_aligned(self, formula: Formula, rows: Rows) -> Any:
+        names = formula.__code__.co_varnames[: formula.__code__.co_argcount]
+        if self.derived and not rows.keys() >= set(names):
+            rows = rows | self.derived(rows)
+        arguments = {name: rows[name] for name in names}
+        for name in self.axes.keys() & names:
+            if self.axes[name][-1] not in self.indices:
+                arguments[name] = distinct_rows(arguments[name])
+        for name in arguments.keys() - {"_sizes"} if self.indices else ():
+            arguments[name] = self.aligned(arguments[name], self.axes.get(name, ()))
+        return apply(formula, arguments)
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        """One value for each row; if `indexed`, with the axes of the symbol that it is named for.
+
+        A condition must hold for every member.
+        """
+        found = self.apply_aligned(formula, rows)
+        for name, x in found.items():
+            if indexed and name in self.axes:
+                found[name] = self.with_own_axes(x, self.axes[name], rows["_sizes"])
+            elif getattr(x, "ndim", 0) > 1:
+                x = x.reshape(len(x), math.prod(x.shape[1:]))
+                found[name] = x.all(axis=1) if x.dtype == bool else x[:, 0]
+            elif self.indices and np.ndim(x):
+                found[name] = x[0]  # a sum of constants
+        return found
+
+
+EQUALITY = 1e-12  # an assumed equation holds to this, since floats seldom meet exactly
+LINEAR_GAP = 1e-9  # a point this near the bound of HiGHS is optimal
+LINEAR_RESIDUAL = 1e-9  # absolute for a constraint without variables; relative at an open bound
+LARGEST_COEFFICIENT = 1e15  # absolute: HiGHS refuses a larger entry of the matrix
+LEAST_SECONDS = 1e-3  # absolute: HiGHS needs a time limit above zero
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise cost @ x + constant, with least <= matrix @ x <= most and low <= x <= high.
+
+    `matrix` is a sparse array. `whole` is the integrality of each entry of x. `columns` gives the
+    places in x of each variable, in that variable's own shape. A profit has its sign turned.
+    """
+
+    cost: Array
+    constant: float
+    matrix: Any
+    least: Array
+    most: Array
+    low: Array
+    high: Array
+    whole: Array
+    columns: dict[str, Array]
+
+
+class Outcome(NamedTuple):
+    status: int
+    reason: str = ""
+    x: Array | None = None
+    bound: float = np.nan  # no point has a lower cost @ x
+
+
+def run_highs(problem: Problem, deadline: float) -> Any:
     """The costs are scaled, since the tolerances of HiGHS are absolute."""
     sizes = np.abs(problem.cost[problem.cost != 0])
     scale = 2.0 ** np.round(np.log2(np.median(sizes)) - 10) if sizes.size else 1.0
@@ -444,15 +577,15 @@ def _highs(problem: Problem, deadline: float) -> Any:
         integrality=problem.whole,
         bounds=optimize.Bounds(problem.low, problem.high),
         constraints=optimize.LinearConstraint(problem.matrix, problem.least, problem.most),
-        options={"mip_rel_gap": 0, "time_limit": max(deadline - time.monotonic(), 1e-3)},
+        options={"mip_rel_gap": 0, "time_limit": max(deadline - time.monotonic(), LEAST_SECONDS)},
     )
     bound = found.fun if found.status == 0 else found.get("mip_dual_bound")
     found.bound = -np.inf if bound is None else bound * scale
     return found
 
 
-def _balanced(problem: Problem) -> Problem:
-    """With each row scaled to its smallest entry, as HiGHS takes a tiny one for zero."""
+def with_scaled_rows(problem: Problem) -> Problem:
+    """Each row is scaled to its smallest entry, as HiGHS takes a tiny one for zero."""
     inverses = abs(problem.matrix)
     inverses.eliminate_zeros()
     inverses.data = 1 / inverses.data
@@ -461,136 +594,211 @@ def _balanced(problem: Problem) -> Problem:
     return replace(problem, matrix=matrix, least=problem.least * scales, most=problem.most * scales)
 
 
-def _optimised(problem: Problem, deadline: float) -> _Outcome:
+def solve_program(problem: Problem, deadline: float) -> Outcome:
+    """`deadline` is a reading of `time.monotonic`."""
     numbers = np.r_[problem.matrix.data, problem.most, problem.low, problem.high]
     if np.isnan(numbers).any() or not np.isfinite(np.r_[problem.cost, problem.constant]).all():
-        return "invalid", "a coefficient has no finite value", None, np.nan
+        return Outcome(INVALID, "a coefficient has no finite value")
     if (problem.low > problem.high).any():
-        return "infeasible", "a variable has no value between its bounds", None, np.nan
+        return Outcome(INFEASIBLE, "a variable has no value between its bounds")
     if not problem.cost.size:
-        met = (problem.least <= 1e-9).all() and (problem.most >= -1e-9).all()
-        broken = "infeasible", "the policy breaks a constraint", None, np.nan
-        return ("optimal", "", problem.cost, 0.0) if met else broken
-    if (np.abs(numbers[np.isfinite(numbers)]) >= 1e15).any():
-        return "failed", "a coefficient or a bound is too large for HiGHS (1e15)", None, np.nan
-    problem = _balanced(problem) if problem.most.size else problem
-    found = _highs(problem, deadline)
-    if found.x is None and found.status == 1:
-        return "failed", "the time limit came before a feasible policy", None, np.nan
-    if found.x is None:
-        return *_why_not(problem, deadline), None, np.nan
-    x = found.x
+        if (problem.least <= LINEAR_RESIDUAL).all() and (problem.most >= -LINEAR_RESIDUAL).all():
+            return Outcome(OPTIMAL, "", problem.cost, 0.0)
+        return Outcome(INFEASIBLE, "the policy breaks a constraint")
+    if (np.abs(numbers[np.isfinite(numbers)]) >= LARGEST_COEFFICIENT).any():
+        return Outcome(FAILED, "a coefficient or a bound is too large for HiGHS (1e15)")
+    problem = with_scaled_rows(problem) if problem.most.size else problem
+    found = run_highs(problem, deadline)
+    if (x := found.x) is None and found.status == 1:
+        return Outcome(FAILED, "the time limit came before a feasible policy")
+    if x is None:
+        return diagnose(problem, deadline)
     if problem.whole.any():  # within its tolerance, HiGHS may use a facility that is nearly shut
         low, high = (np.where(problem.whole, x.round(), end) for end in (problem.low, problem.high))
         fixed = replace(problem, low=low, high=high, whole=np.zeros_like(problem.whole))
-        if (x := _highs(fixed, np.inf).x) is None:
-            return "failed", "with its integers rounded, the policy is not feasible", None, np.nan
+        if (x := run_highs(fixed, np.inf).x) is None:
+            return Outcome(FAILED, "with its integers rounded, the policy is not feasible")
     x = x.clip(problem.low, problem.high) + 0.0
-    closed = problem.cost @ x - found.bound <= 1e-9 * (np.abs(problem.cost) @ np.abs(x))
-    return "optimal" if closed else "feasible", "", x, problem.cost @ x if closed else found.bound
+    if problem.cost @ x - found.bound <= LINEAR_GAP * (np.abs(problem.cost) @ np.abs(x)):
+        return Outcome(OPTIMAL, "", x, problem.cost @ x)
+    return Outcome(FEASIBLE, "", x, found.bound)
 
 
-def _why_not(problem: Problem, deadline: float) -> tuple[str, str]:
+def diagnose(problem: Problem, deadline: float) -> Outcome:
     """HiGHS does not always tell an unbounded problem from an infeasible one."""
-    feasible = _highs(replace(problem, cost=0 * problem.cost), deadline).status
-    if feasible == 2:
-        return "infeasible", "no policy meets the constraints"
-    relaxed = _highs(replace(problem, whole=np.zeros_like(problem.whole)), deadline)
-    if feasible == 0 and relaxed.status in (2, 3):
-        return "unbounded", "the objective improves without limit"
-    return "failed", f"HiGHS says: {relaxed.message}"
+    feasibility = run_highs(replace(problem, cost=0 * problem.cost), deadline).status
+    if feasibility == 2:
+        return Outcome(INFEASIBLE, "no policy meets the constraints")
+    relaxed = run_highs(replace(problem, whole=np.zeros_like(problem.whole)), deadline)
+    if feasibility == 0 and relaxed.status in (2, 3):
+        return Outcome(UNBOUNDED, "the objective improves without limit")
+    return Outcome(FAILED, f"HiGHS says: {relaxed.message}")
 
 
-def _solve_one(values: _State, sizes: _Sizes, time_limit: float) -> dict[str, Any]:
-    if fault := _fault(values, sizes):
-        return {"status": "invalid", "reason": fault}
-    problem, deadline = _assembled(values, sizes), time.monotonic() + time_limit
-    status, reason, x, bound = _optimised(problem, deadline)
-    found = {"status": status, "reason": reason, "_limit": _SIGN * (bound + problem.constant)}
-    if x is None:
-        return found
-    found |= {name: x[places] for name, places in problem.columns.items()}
-    policy = [_laid_out(np.asarray(found[name]), _AXES.get(name, ())) for name in VARIABLES]
-    arguments = (*policy, *(values[name] for name in PARAMETERS), sizes)
-    for name, value in zip(_OUTPUTS, _outputs(*arguments), strict=True):
-        found[name] = _gathered(value, _AXES.get(name, ()), sizes)
-    terms = [np.sum(each) for each in _terms(*arguments)]
-    gap = 0.0 if status == "optimal" else (problem.cost @ x - bound) / np.abs(sum(terms))
-    return found | {"objective": sum(terms), "_limit": sum(terms), "terms": terms, "gap": gap}
+DEFAULT_SECONDS = 120.0  # for each scenario
 
 
-def _solve_all(values: Sequence[ArrayLike], time_limit: float, workers: int) -> Result:
+@dataclass(frozen=True, kw_only=True)
+class ConstraintFamily:
+    """For each value of the indices `over`, the terms add up to at most zero, or to zero."""
+
+    terms: Formula  # for each a variable or None, its coefficient, and the indices summed
+    over: Sequence[str] = ()
+    equation: bool = False
+    applies: Formula | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinearProgram:
+    """The method for a linear model. It takes one row at a time."""
+
+    objective: Formula  # in terms, like a constraint
+    constraints: Sequence[ConstraintFamily]
+    bounds: Formula
+    integers: Sequence[str]
+    sign: int  # makes the objective a cost
+    solver: Callable[[Problem, float], Outcome]
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        assert isinstance(model, IndexedFormulation)
+        problem = self.assemble(model, rows)
+        deadline = time.monotonic() + rows.get("time_limit", DEFAULT_SECONDS)
+        status, reason, x, bound = self.solver(problem, deadline)
+        x = np.full(problem.cost.size, np.nan) if x is None else x
+        cost = problem.cost @ x + problem.constant
+        bound += problem.constant
+        rows = rows | {name: x[places][None] for name, places in problem.columns.items()}
+        rows["gap"] = 0.0 if status == OPTIMAL else (cost - bound) / np.abs(cost)
+        rows["_limit"] = self.sign * (bound if np.isnan(cost) else cost)
+        return mark(rows, True, status, reason)
+
+    def assemble(self, model: IndexedFormulation, row: Rows) -> Problem:
+        columns, width = {}, 0
+        for name in model.variables:
+            columns[name] = width + numbering(model.axes.get(name, ()), row["_sizes"])
+            width += columns[name].size
+        places = {k: model.aligned(x[None], model.axes.get(k, ())) for k, x in columns.items()}
+        low, high, whole = np.empty(width), np.empty(width), np.empty(width, dtype=bool)
+        for name, ends in model.apply_aligned(self.bounds, row).items():
+            at = places[name]
+            (low[at], high[at]), whole[at] = ends, name in self.integers
+        blocks, least, most = [sparse.csr_array((0, width))], [np.empty(0)], [np.empty(0)]
+        for each in self.constraints:
+            if not each.applies or np.all(model.apply_aligned(each.applies, row)):
+                block, constants = sparse_rows(model, row, each.terms, each.over, places)
+                blocks.append(block)
+                most.append(-constants)
+                least.append(np.where(each.equation, -constants, -np.inf))
+        cost, (constant,) = sparse_rows(model, row, self.objective, (), places)
+        return Problem(
+            cost=self.sign * cost.toarray().ravel(),
+            constant=self.sign * constant,
+            matrix=sparse.vstack(blocks, format="csr"),
+            least=np.concatenate(least),
+            most=np.concatenate(most),
+            low=np.where(whole, np.ceil(low), low),
+            high=np.where(whole, np.floor(high), high),
+            whole=whole,
+            columns=columns,
+        )
+
+    def assemble_one(self, model: IndexedFormulation, values: Sequence[ArrayLike]) -> Problem:
+        row, shape = model.as_rows(model.parameters, values)
+        if shape:
+            raise ValueError(f"assemble takes one scenario, not a batch of shape {shape}")
+        with np.errstate(all="ignore"):
+            for formula in model.requirements.values():
+                for reason, met in model.evaluate(formula, row).items():
+                    if not np.all(met):
+                        raise ValueError(reason)
+            return self.assemble(model, row)
+
+    def derivative(self, model: IndexedFormulation, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The gradient (order 1), or the Hessian (2), which is a read-only array of zeros."""
+        rows, shape = model.as_rows([*model.variables, *model.parameters], values)
+        width = sum(math.prod(rows[name].shape[1:]) for name in model.variables)
+        if order == 2:
+            return np.broadcast_to(0.0, (*shape, width, width))
+        scenarios = (take(rows, slice(row, row + 1)) for row in range(math.prod(shape)))
+        with np.errstate(all="ignore"):
+            found = [self.sign * self.assemble(model, each).cost for each in scenarios]
+        return np.reshape(found, (*shape, width))
+
+
+def solve_in_time(
+    model: Formulation, values: Sequence[ArrayLike], workers: int, time_limit: float
+) -> dict[str, Any]:
     if not time_limit > 0:
         raise ValueError("time_limit must be a number of seconds above 0")
-    state, shape = _state_of(PARAMETERS, values)
-    count = int(np.prod(shape))
-    found = {name: np.array(state[name]) for name in VARIABLES + _OUTPUTS}
-    found |= {name: np.full(count, np.nan) for name in ("objective", "gap", "_limit")}
-    found |= {name: np.full(count, "", dtype=object) for name in ("status", "reason")}
-    found["terms"] = np.full((count, len(_TERMS)), np.nan)
-
-    def solve_row(row: int) -> None:
-        with np.errstate(all="ignore"):  # what is not finite becomes a status
-            for name, value in _solve_one(*_scenario(state, row), time_limit).items():
-                found[name][row] = value
-
-    _in_parallel(solve_row, range(count), workers)
-    terms = {name: _shaped(x, shape) for name, x in zip(_TERMS, found.pop("terms").T, strict=True)}
-    return Result(terms=terms, **{name: _shaped(rows, shape) for name, rows in found.items()})
+    return solve_batch(model, values, workers, time_limit=time_limit)
 
 
-# From arrays of parameters to rows
+def numbering(axes: Sequence[str], sizes: dict[str, int]) -> Array:
+    shape = [sizes[axis] for axis in axes]
+    return np.arange(math.prod(shape)).reshape(shape)
 
 
-def _state_of(names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[_State, tuple[int, ...]]:
-    """The values as rows of floats, with NaN for what is yet to be decided; the batch's shape."""
-    arrays, sizes = {}, dict[str, tuple[int, str]]()
-    for name, value in zip(names, values, strict=True):
-        arrays[name] = _floats(name, value)
-        for axis, size in zip(_AXES.get(name, ())[::-1], arrays[name].shape[::-1], strict=False):
-            earlier, other = sizes.setdefault(axis, (size, name))
-            if size != earlier:
-                raise ValueError(f"{name} has {size} entries for {axis}, but {other} has {earlier}")
-    for name, axes in _AXES.items():
-        if not all(sizes.get(axis, (0,))[0] for axis in axes):
-            raise ValueError(f"{name} must be a list with an entry for each {' and '.join(axes)}")
-    batches = {x: a.shape[: max(a.ndim - len(_AXES.get(x, ())), 0)] for x, a in arrays.items()}
-    shape, state = _common_shape(batches), {}
-    for name in (*PARAMETERS, *VARIABLES, *_OUTPUTS):
-        own = tuple(sizes[axis][0] for axis in _AXES.get(name, ()))
-        state[name] = np.broadcast_to(arrays.get(name, np.nan), shape + own).reshape(-1, *own)
-    return state, shape
+def sparse_rows(
+    model: IndexedFormulation, row: Rows, terms: Formula, over: Sequence[str], places: Rows
+) -> tuple[Any, Array]:
+    """A sparse row for each value of the indices `over`, and each row's constant."""
+    sizes, width = row["_sizes"], sum(each.size for each in places.values())
+    lines = model.aligned(numbering(over, sizes)[None], over)
+    matrix = sparse.csr_array((lines.size, width + 1))
+    for name, coefficient, summed in model.apply_aligned(terms, row):
+        repeats = np.empty([size if index in summed else 1 for index, size in sizes.items()])
+        spread = np.broadcast_arrays(coefficient, lines, places.get(name, width), repeats)
+        entries, down, across = (each.ravel() for each in spread[:3])
+        matrix = matrix + sparse.csr_array((entries.astype(float), (down, across)), matrix.shape)
+    return matrix[:, :width], matrix[:, [width]].toarray().ravel()
 
 
-def _floats(name: str, value: ArrayLike) -> _Array:
-    try:
-        if np.iscomplexobj(value):
-            raise TypeError
-        return np.asarray(value, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"{name} must be a real number or an array of them") from None
-
-
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
-    try:
-        return np.broadcast_shapes(*set(shapes.values()))
-    except ValueError:
-        listed = ", ".join(f"{name} {each}" for name, each in shapes.items() if each)
-        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
-
-
-def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
-    """The rows in the batch's shape; a plain number or word for a single scenario."""
-    own = shape + rows.shape[1:]
-    return rows.reshape(own) if own else rows.item()
-
-
-def _in_parallel(task: Callable[[int], None], places: range, workers: int) -> None:
-    """HiGHS lets other threads run, and may hang in a forked process."""
-    if not isinstance(workers, int | np.integer) or workers < 1:
-        raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1:
-        list(map(task, places))
-        return
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(task, places))
+_PROGRAM = LinearProgram(
+    objective=_objective,
+    constraints=[
+        ConstraintFamily(terms=_constraint_1, over=("i",)),
+        ConstraintFamily(terms=_constraint_2, over=("i",), applies=_constraint_2_applies),
+        ConstraintFamily(terms=_constraint_3, applies=_constraint_3_applies),
+        ConstraintFamily(terms=_constraint_4, over=("j",)),
+        ConstraintFamily(terms=_constraint_5, over=("j",)),
+        ConstraintFamily(terms=_constraint_6, over=("k",)),
+    ],
+    bounds=_bounds,
+    integers=("z", "c"),
+    sign=1,
+    solver=solve_program,
+)
+_MODEL = IndexedFormulation(
+    parameters=PARAMETERS,
+    variables=VARIABLES,
+    reported=(
+        "x", "y", "s", "I", "J", "z", "c", "objective", "terms.delivery", "terms.production",
+        "terms.outside_supply", "terms.warehouse_stock", "terms.plant_stock", "terms.warehouses",
+        "terms.plants", "terms.delivery_time", "terms.supply_time", "gap",
+    ),
+    terms=_terms,
+    requirements={INVALID: _domain},
+    methods=[(_PROGRAM, 1)],
+    axes={
+        "D": ("i",),
+        "WC": ("j",),
+        "PC": ("k",),
+        "TCW": ("j",),
+        "TCP": ("k",),
+        "TC": ("i", "j"),
+        "PTC": ("j", "k"),
+        "OSC": ("i",),
+        "IC": ("j",),
+        "JC": ("k",),
+        "TWR": ("i", "j"),
+        "TPR": ("j", "k"),
+        "x": ("i", "j"),
+        "y": ("j", "k"),
+        "s": ("i",),
+        "I": ("j",),
+        "J": ("k",),
+        "z": ("j",),
+        "c": ("k",),
+    },
+    indices=("i", "j", "k"),
+)

@@ -3,28 +3,33 @@
 majumder_newsvendor_traditional: A distribution-free newsvendor's order, by the profit as
 printed
 
-`solve` maximizes the objective for scalars, or for arrays that broadcast together.
-
 Parameters
-    mu: mean demand (units)
-    sigma: deviation of demand (units)
-    p: selling price ($/unit)
-    w: wholesale price ($/unit)
-    c: manufacturing cost ($/unit)
-    h_r_TS: retailer's holding cost when buying ($/unit)
-    s_r_TS: retailer's shortage cost when buying ($/unit)
+    mu: mean demand (units); mu > 0
+    sigma: deviation of demand (units); sigma > 0
+    p: selling price ($/unit); p > 0
+    w: wholesale price ($/unit); w > 0
+    c: manufacturing cost ($/unit); c > 0
+    h_r_TS: retailer's holding cost when buying ($/unit); h_r_TS >= 0
+    s_r_TS: retailer's shortage cost when buying ($/unit); s_r_TS >= 0
+    It is assumed that p > w.
+    It is assumed that w > c.
 
 Results
-    Q: order quantity (units)
+    Q: order quantity (units); Q >= 0
     E_pi_m: manufacturer's profit ($)
     E_pi_J: joint profit ($)
 
+Objective
+    Maximize p*(Q + mu) - Q*w - h_r_TS*(Q/2 - mu/2 + sqrt(sigma**2 + (Q - mu)**2)/2) -
+        s_r_TS*(mu/2 - Q/2 + sqrt(sigma**2 + (Q - mu)**2)/2)
+
 Plan
     Run Newton's method on Q. A row that is left in doubt gets the search below.
-    Scan the slope in Q for valleys, and solve each by safeguarded secant steps.
+    Scan the slope in Q for local minima, and solve each by safeguarded secant steps.
     The problem is proved convex, so the status is optimal.
 """
 
+import math
 import mmap
 import os
 import pickle
@@ -32,39 +37,30 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
-
 PARAMETERS = ("mu", "sigma", "p", "w", "c", "h_r_TS", "s_r_TS")
 VARIABLES = ("Q",)
-
-_Array = NDArray[Any]
-_Policy = tuple[Any, tuple[Any, ...]]  # a cost, up to a constant, and the coordinates that give it
-
-_BLOCK = 1024  # rows at a time, so that the work stays in the processor's cache
-_REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
-_STATUSES = ("optimal", "local", "unattained", "unbounded", "infeasible", "invalid", "failed")
-_OPTIMAL, _LOCAL, _UNATTAINED, _UNBOUNDED, _INFEASIBLE, _INVALID, _FAILED = range(7)
-_PENDING = -1  # left for the full scan
-_QUICK_BLOCK = 8192
 
 
 @dataclass(frozen=True)
 class Result:
-    """One value for each scenario. Numbers are NaN unless `status` is optimal or local."""
+    """The results listed above, for each scenario. Numbers are NaN where there is no policy."""
 
     Q: Any
     E_pi_m: Any
     E_pi_J: Any
     objective: Any
-    terms: "dict[str, Any]"
-    status: Any
-    reason: Any
+    terms: "dict[str, Any]"  # by name; they add up to the objective
+    status: Any  # optimal (proved) or local; or unattained, unbounded, infeasible, invalid, failed
+    reason: Any  # why there is no policy
     _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
@@ -72,328 +68,218 @@ def solve(
     *, mu: ArrayLike, sigma: ArrayLike, p: ArrayLike, w: ArrayLike, c: ArrayLike, h_r_TS: ArrayLike,
     s_r_TS: ArrayLike, workers: int = 1,
 ) -> Result:
-    """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve([mu, sigma, p, w, c, h_r_TS, s_r_TS], workers)
+    """Maximize the objective in each scenario, on `workers` cores.
+
+    The parameters are numbers, or arrays that broadcast together; anything else is a ValueError.
+    A scenario outside the domain given above has the status invalid, and a reason.
+    """
+    return Result(**solve_batch(_MODEL, [mu, sigma, p, w, c, h_r_TS, s_r_TS], workers))
 
 
 def objective(
     *, Q: ArrayLike, mu: ArrayLike, sigma: ArrayLike, p: ArrayLike, w: ArrayLike, c: ArrayLike,
     h_r_TS: ArrayLike, s_r_TS: ArrayLike,
 ) -> Any:
-    """The objective at a policy."""
-    return _evaluate(_terms, [Q, mu, sigma, p, w, c, h_r_TS, s_r_TS]).sum(axis=-1)
+    """The objective at a policy. The arguments broadcast, and their domain is not checked."""
+    return _MODEL.tabulate(_MODEL.terms, 0, [Q, mu, sigma, p, w, c, h_r_TS, s_r_TS])
 
 
 def gradient(
     *, Q: ArrayLike, mu: ArrayLike, sigma: ArrayLike, p: ArrayLike, w: ArrayLike, c: ArrayLike,
     h_r_TS: ArrayLike, s_r_TS: ArrayLike,
-) -> _Array:
-    """The objective's first derivatives along the last axis, in the order of VARIABLES."""
-    return _evaluate(_gradient, [Q, mu, sigma, p, w, c, h_r_TS, s_r_TS])
+) -> Any:
+    """First derivatives of `objective`, on the same arguments. VARIABLES orders the last axis."""
+    return _MODEL.tabulate(_gradient, 1, [Q, mu, sigma, p, w, c, h_r_TS, s_r_TS])
 
 
 def hessian(
     *, Q: ArrayLike, mu: ArrayLike, sigma: ArrayLike, p: ArrayLike, w: ArrayLike, c: ArrayLike,
     h_r_TS: ArrayLike, s_r_TS: ArrayLike,
-) -> _Array:
-    """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
-    _entries = _evaluate(_hessian, [Q, mu, sigma, p, w, c, h_r_TS, s_r_TS])
-    return _entries.reshape(*_entries.shape[:-1], 1, 1)
+) -> Any:
+    """Second derivatives of `objective`, on the same arguments. VARIABLES orders the last axes."""
+    return _MODEL.tabulate(_hessian, 2, [Q, mu, sigma, p, w, c, h_r_TS, s_r_TS])
 
 
-# The model's formulas
-
-
-def _terms(
-    Q: _Array, mu: _Array, sigma: _Array, p: _Array, w: _Array, c: _Array, h_r_TS: _Array,
-    s_r_TS: _Array,
-) -> list[Any]:
+def _terms(Q, mu, sigma, p, w, h_r_TS, s_r_TS):
     _t1 = np.sqrt(sigma**2 + (Q - mu)**2) / 2
-    return [
-        p * (Q + mu),
-        -Q * w,
-        -h_r_TS * (Q / 2 + _t1 - mu / 2),
-        -s_r_TS * (-Q / 2 + _t1 + mu / 2),
-    ]
+    return {
+        "revenue": p * (Q + mu),
+        "purchase": -Q * w,
+        "holding": -h_r_TS * (Q / 2 + _t1 - mu / 2),
+        "shortage": -s_r_TS * (_t1 - Q / 2 + mu / 2),
+    }
 
 
-def _outputs(
-    Q: _Array, mu: _Array, sigma: _Array, p: _Array, w: _Array, c: _Array, h_r_TS: _Array,
-    s_r_TS: _Array,
-) -> list[Any]:
+def _outputs(Q, mu, sigma, p, w, c, h_r_TS, s_r_TS):
     _t1 = np.sqrt(sigma**2 + (Q - mu)**2) / 2
-    return [
-        Q * (-c + w),
-        -Q * w
-        + Q * (-c + w)
-        - h_r_TS * (Q / 2 + _t1 - mu / 2)
-        + p * (Q + mu)
-        - s_r_TS * (-Q / 2 + _t1 + mu / 2),
-    ]
+    return {
+        "E_pi_m": Q * (w - c),
+        "E_pi_J": (
+            Q * (w - c)
+            - Q * w
+            - h_r_TS * (Q / 2 + _t1 - mu / 2)
+            + p * (Q + mu)
+            - s_r_TS * (_t1 - Q / 2 + mu / 2)
+        ),
+    }
 
 
-def _gradient(
-    Q: _Array, mu: _Array, sigma: _Array, p: _Array, w: _Array, c: _Array, h_r_TS: _Array,
-    s_r_TS: _Array,
-) -> list[Any]:
+def _domain(mu, sigma, p, w, c, h_r_TS, s_r_TS):
+    """What the parameters must meet, by the reason of a row that does not."""
+    return {
+        "mu must be a finite number": np.isfinite(mu),
+        "sigma must be a finite number": np.isfinite(sigma),
+        "p must be a finite number": np.isfinite(p),
+        "w must be a finite number": np.isfinite(w),
+        "c must be a finite number": np.isfinite(c),
+        "h_r_TS must be a finite number": np.isfinite(h_r_TS),
+        "s_r_TS must be a finite number": np.isfinite(s_r_TS),
+        "mu must be above 0": mu > 0,
+        "sigma must be above 0": sigma > 0,
+        "p must be above 0": p > 0,
+        "w must be above 0": w > 0,
+        "c must be above 0": c > 0,
+        "h_r_TS must be at least 0": h_r_TS >= 0,
+        "s_r_TS must be at least 0": s_r_TS >= 0,
+        "the assumption p > w does not hold": p > w,
+        "the assumption w > c does not hold": w > c,
+    }
+
+
+def _closed_form():
+    """No variable has a closed form."""
+    return {}
+
+
+def _constants(mu, sigma, p, w, h_r_TS, s_r_TS, _reach):
+    """All that the search reads of the parameters, worked out once for each row."""
+    return {
+        "_Q_min": 0,
+        "_Q_max": _reach,
+        "_cost_1": h_r_TS / 2 - p - s_r_TS / 2 + w,  # multiplies Q
+        "_cost_2": -mu,  # is added to Q
+        "_cost_3": sigma**2,  # is added to (Q - mu)**2
+        "_cost_4": h_r_TS / 2 + s_r_TS / 2,  # multiplies sqrt(sigma**2 + (Q - mu)**2)
+        "_slopes_1": -mu * (h_r_TS + s_r_TS) / 2,  # multiplies 1/sqrt(sigma**2 + (Q - mu)**2)
+        "_proved": True,  # where the search is proved to end at the global optimum
+    }
+
+
+def _cost(Q, _cost_1, _cost_2, _cost_3, _cost_4):
+    """What is minimised, up to a constant."""
+    return Q * _cost_1 + _cost_4 * np.sqrt(_cost_3 + (Q + _cost_2)**2)
+
+
+def _slopes(Q, _cost_1, _cost_2, _cost_3, _cost_4, _slopes_1):
+    """The cost's derivatives in the searched variables."""
+    _t1 = 1 / np.sqrt(_cost_3 + (Q + _cost_2)**2)
+    return {"Q": Q * _cost_4 * _t1 + _cost_1 + _slopes_1 * _t1}
+
+
+def _open_ends(Q, _Q_max):
+    return {"Q grows": Q >= _Q_max}
+
+
+def _policy(Q):
+    return {"Q": Q}
+
+
+def _expansion(Q, _cost_1, _cost_2, _cost_3, _cost_4):
+    """The cost, its gradient and its Hessian's lower triangle in Q; in the logarithms of those
+    that are positive.
+    """
+    _t1 = _cost_3 + (Q + _cost_2)**2
+    _t2 = np.sqrt(_t1)
+    _h_Q_Q = _cost_4 / _t2 - _cost_4 * (Q + _cost_2)**2 / _t1**(3 / 2)
+    return (Q * _cost_1 + _cost_4 * _t2, [_cost_1 + _cost_4 * (Q + _cost_2) / _t2], [[_h_Q_Q]])
+
+
+def _gradient(Q, mu, sigma, p, w, h_r_TS, s_r_TS):
     _t1 = 1 / np.sqrt(sigma**2 + (Q - mu)**2)
-    return [
-        -Q * _t1 * (h_r_TS + s_r_TS) / 2
-        + _t1 * mu * (h_r_TS + s_r_TS) / 2
-        - h_r_TS / 2
-        + p
-        + s_r_TS / 2
-        - w,
-    ]
+    return {
+        "Q": (
+            _t1 * mu * (h_r_TS + s_r_TS) / 2
+            - Q * _t1 * (h_r_TS + s_r_TS) / 2
+            - h_r_TS / 2
+            + p
+            + s_r_TS / 2
+            - w
+        ),
+    }
 
 
-def _hessian(
-    Q: _Array, mu: _Array, sigma: _Array, p: _Array, w: _Array, c: _Array, h_r_TS: _Array,
-    s_r_TS: _Array,
-) -> list[Any]:
+def _hessian(Q, mu, sigma, h_r_TS, s_r_TS):
+    """The upper triangle, without its zeros."""
     _t1 = sigma**2 + (Q - mu)**2
     _t2 = h_r_TS / 2 + s_r_TS / 2
     _t3 = 1 / _t1**(3 / 2)
-    return [
-        Q**2 * _t2 * _t3
-        - Q * _t3 * mu * (h_r_TS + s_r_TS)
-        + _t2 * _t3 * mu**2
-        - _t2 / np.sqrt(_t1),
-    ]
+    return {
+        "Q Q": (
+            Q**2 * _t2 * _t3
+            - Q * _t3 * mu * (h_r_TS + s_r_TS)
+            + _t2 * _t3 * mu**2
+            - _t2 / np.sqrt(_t1)
+        ),
+    }
 
 
-def _requirements(
-    mu: _Array, sigma: _Array, p: _Array, w: _Array, c: _Array, h_r_TS: _Array, s_r_TS: _Array,
-) -> list[tuple[Any, int, str]]:
-    """What the parameters must meet, with the status and the reason of a row that does not."""
-    return [
-        (np.isfinite(mu), _INVALID, "mu must be a finite number"),
-        (np.isfinite(sigma), _INVALID, "sigma must be a finite number"),
-        (np.isfinite(p), _INVALID, "p must be a finite number"),
-        (np.isfinite(w), _INVALID, "w must be a finite number"),
-        (np.isfinite(c), _INVALID, "c must be a finite number"),
-        (np.isfinite(h_r_TS), _INVALID, "h_r_TS must be a finite number"),
-        (np.isfinite(s_r_TS), _INVALID, "s_r_TS must be a finite number"),
-        (mu > 0, _INVALID, "mu must be above 0"),
-        (sigma > 0, _INVALID, "sigma must be above 0"),
-        (p > 0, _INVALID, "p must be above 0"),
-        (w > 0, _INVALID, "w must be above 0"),
-        (c > 0, _INVALID, "c must be above 0"),
-        (h_r_TS >= 0, _INVALID, "h_r_TS must be at least 0"),
-        (s_r_TS >= 0, _INVALID, "s_r_TS must be at least 0"),
-        (p > w, _INVALID, "the assumption p > w does not hold"),
-        (w > c, _INVALID, "the assumption w > c does not hold"),
-    ]
+# From here on, the code is the same in every solver that needs it.
+
+TINY = 1e-300  # absolute: keeps a divisor off zero, and changes no number that data can hold
+HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
+ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
+COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
+REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
+SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
+SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+ROOT_WIDTH = 1e-13  # a bracket this narrow holds a few hundred floats
+ROOT_RESIDUAL = 1e-12  # of the slopes at the ends of the first bracket: what is left is noise
+POLE_GROWTH = 1e6  # a slope that grows so much as its bracket shrinks has a pole, not a zero
+ROUGH_STEP = 0.1  # after a step this short, the cost is known well enough to rank candidates
+FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
+RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
+Array = NDArray[Any]
+Rows = dict[str, Any]  # by name, an array with an entry for each scenario, or one value for all
+Formula = Callable[..., Any]
 
 
-def _constants(
-    mu: _Array, sigma: _Array, p: _Array, w: _Array, c: _Array, h_r_TS: _Array, s_r_TS: _Array,
-    _reach: float, _shape: tuple[int, ...],
-) -> _Array:
-    """All that depends on parameters alone, worked out once for each row."""
-    _c = np.empty((6, *_shape))
-    _c[0] = _reach
-    _c[1] = h_r_TS / 2 - p - s_r_TS / 2 + w
-    _c[2] = -mu
-    _c[3] = sigma**2
-    _c[4] = h_r_TS / 2 + s_r_TS / 2
-    _c[5] = -mu * (h_r_TS + s_r_TS) / 2
-    return _c
+def apply(formula: Formula, rows: Rows) -> Any:
+    """Call a formula with the columns that its arguments name."""
+    code = formula.__code__
+    return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 
-# The solution plan
+def take(rows: Rows, index: Any) -> Rows:
+    return {name: x[index] if getattr(x, "ndim", 0) else x for name, x in rows.items()}
 
 
-def _completed(_c: _Array, Q: _Array) -> tuple[Any, ...]:
-    """The whole policy, given the variables that are searched."""
-    return (Q,)
+def count_of(rows: Rows) -> int:
+    return len(rows["status"])
 
 
-def _priced(_c: _Array, Q: _Array) -> _Policy:
-    Q, = _point = _completed(_c, Q)
-    _cost = Q * _c[1] + _c[4] * np.sqrt(_c[3] + (Q + _c[2])**2)
-    return _cost, _point
+def concatenate(batches: Sequence[Rows]) -> Rows:
+    """Batches with the same columns, one after another."""
+    return {
+        name: np.concatenate([each[name] for each in batches]) if getattr(x, "ndim", 0) else x
+        for name, x in batches[0].items()
+    }
 
 
-def _slopes(_c: _Array, Q: _Array) -> list[Any]:
-    """The variables with a formula are at their best, so their own change does not count."""
-    Q, = _completed(_c, Q)
-    _t1 = 1 / np.sqrt(_c[3] + (Q + _c[2])**2)
-    return [Q * _c[4] * _t1 + _c[1] + _c[5] * _t1]
+def is_less(a: Any, b: Any) -> Array:
+    """Less by more than rounding."""
+    return a + ROUNDING * np.abs(a) < b
 
 
-def _best_Q(_c: _Array) -> _Policy:
-    _rows = (_c,)
-    Q = _search_line(_priced, _slopes, _rows, 0, _c[0], _above)
-    return _priced(*_rows, Q)
-
-
-def _local(_c: _Array, Q: _Array) -> tuple[Any, list[Any], list[list[Any]]]:
-    """The cost, its slopes and its curvatures, in the logarithms of the positive variables."""
-    Q, = _completed(_c, Q)
-    _t1 = _c[3] + (Q + _c[2])**2
-    _t2 = np.sqrt(_t1)
-    _h0_0 = _c[4] / _t2 - _c[4] * (Q + _c[2])**2 / _t1**(3 / 2)
-    return (Q * _c[1] + _c[4] * _t2, [_c[1] + _c[4] * (Q + _c[2]) / _t2], [[_h0_0]])
-
-
-# For each searched variable: whether it moves in logarithms, and what each of its ends is like.
-_SEARCHED = [(False, "closed", "far")]
-
-
-def _limits(_c: _Array) -> list[tuple[Any, Any]]:
-    return [(0, _c[0])]
-
-
-def _guesses(_c: _Array) -> list[Any]:
-    """Where the plain powers in the cost balance; 0 stands for no guess."""
-    return [0]
-
-
-def _is_proved(_c: _Array) -> Any:
-    """Where the search is proved to end at the global optimum."""
-    return True
-
-
-def _optimise(_c: _Array) -> tuple[_Policy, Any]:
-    """The best policy of each row, and whether a proof covers it."""
-    _proved = _is_proved(_c)
-    return _best_Q(_c), _proved
-
-
-def _open_ends(_c: _Array, Q: _Array) -> list[tuple[Any, str]]:
-    """Where a variable has run to an end that its range does not include."""
-    return [
-        (Q >= _c[0], " as Q grows"),
-    ]
-
-
-def _variables(
-    Q: _Array, mu: _Array, sigma: _Array, p: _Array, w: _Array, c: _Array, h_r_TS: _Array,
-    s_r_TS: _Array,
-) -> list[Any]:
-    return [Q]
-
-
-# From arrays of parameters to a result
-
-
-def _columns(
-    names: Sequence[str], values: Sequence[ArrayLike]
-) -> tuple[list[_Array], tuple[int, ...]]:
-    """The values as arrays of floats, and their common shape."""
-    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
-    shapes = {name: each.shape for name, each in arrays.items()}
-    shape = _common_shape(shapes)
-    return [_spread_to(each, shape) for each in arrays.values()], shape
-
-
-def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
-
-
-def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns, shape = _columns(VARIABLES + PARAMETERS, values)
-    with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
-
-
-def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
-    columns, shape = _columns(PARAMETERS, values)
-    count = int(np.prod(shape))
-    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = _blank((8, count), np.nan, workers)
-    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
-
-    def solve_from(start: int) -> None:
-        """Hard rows are set aside and scanned together, so that they hold no block up."""
-        stop = min(start + step, count)
-        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-            for first in range(start, stop, _QUICK_BLOCK):
-                part = slice(first, first + _QUICK_BLOCK)
-                codes[part] = _PENDING
-                _solve_quickly([column[part] for column in flat], numbers[:, part], codes[part])
-            pending = start + np.flatnonzero(codes[start:stop] == _PENDING)
-            for first in range(0, pending.size, _BLOCK):
-                rows = pending[first : first + _BLOCK]
-                own = np.full((len(numbers), rows.size), np.nan), 0 * codes[rows], reasons[rows]
-                _solve_block([column[rows] for column in flat], *own)
-                numbers[:, rows], codes[rows], reasons[rows] = own
-
-    step = _QUICK_BLOCK * min(count // (_QUICK_BLOCK * 8) + 1, 16)
-    _in_parallel(solve_from, range(0, count, step), workers, reasons)
-    limits = numbers[3]
-    if (unsolved := codes > _LOCAL).any():
-        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
-        numbers[:, unsolved] = np.nan
-    statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
-    names = ("revenue", "purchase", "holding", "shortage")
-    terms = dict(zip(names, results[4:-3], strict=True))
-    return Result(*results[:4], terms, *results[-3:])  # type: ignore[call-arg]
-
-
-def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
-    """Fill in the numbers, status codes and reasons of one block of rows."""
-    _refuse(_requirements(*block), codes, reasons)
-    rows = np.flatnonzero(codes == _OPTIMAL)
-    if not rows.size:
-        return
-    where = rows if rows.size < codes.size else slice(None)
-    block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.shape)
-    (_, point), proved = _optimise(constants)
-    for row, values in zip(numbers, _reported(point, block), strict=True):
-        row[where] = values
-    codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
-
-    lost = rows[~np.isfinite(numbers[3, where])]
-    codes[lost], reasons[lost] = _FAILED, "the search found no optimum with a finite objective"
-    for at_end, movement in reversed(_open_ends(constants, *point)):
-        if (ended := np.flatnonzero(np.broadcast_to(at_end, rows.shape))).size:
-            codes[rows[ended]], reasons[rows[ended]] = _UNATTAINED, movement
-    if (ended := np.flatnonzero(codes[where] == _UNATTAINED)).size:
-        endless = _is_endless([column[ended] for column in block], ended.size)
-        trend = np.where(endless, "improves without limit", "only approaches its best value")
-        codes[rows[ended[endless]]] = _UNBOUNDED
-        reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-
-
-def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
-    """The variables, the outputs, the objective and its terms."""
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    return [*policy, *_outputs(*policy, *block), sum(terms), *terms]
-
-
-def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
-    """Mark each row that is still in play with the first requirement that it breaks."""
-    for met, code, reason in requirements:
-        if not np.all(met):
-            broken = np.logical_not(met) & (codes == _OPTIMAL)
-            codes[broken], reasons[broken] = code, reason
-
-
-def _is_endless(block: list[_Array], count: int) -> _Array:
-    """Whether the gain from moving the open ends further out fails to die away."""
-    near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
-        for share in (1 / 3, 2 / 3, 1)
-    )
-    gain = middle - far
-    return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
-
-
-def _floats(name: str, value: ArrayLike) -> _Array:
+def as_floats(name: str, value: ArrayLike) -> Array:
     try:
-        if np.iscomplexobj(value):
+        if (array := np.asarray(value)).dtype.kind == "c":
             raise TypeError
-        return np.asarray(value, dtype=float)
+        return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
@@ -401,155 +287,315 @@ def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
-    """The rows in the batch's shape; a plain number or word for a single scenario."""
-    own = shape + rows.shape[1:]
-    return rows.reshape(own) if own else rows.item()
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A model whose parameters and variables are single numbers in each scenario."""
+
+    parameters: Sequence[str]
+    variables: Sequence[str]
+    reported: Sequence[str]  # the numbers of a result
+    requirements: dict[int, Formula]  # by the status of a row that breaks one
+    terms: Formula
+    outputs: Formula | None = None
+    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
+    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
+    forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        """The values broadcast to one column each, and the shape of the batch."""
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        shape = common_shape({name: x.shape for name, x in arrays.items()})
+        full = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in arrays.items()}
+        return {name: x.reshape(-1) for name, x in full.items()} | {"_sizes": {}}, shape
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        return apply(formula, rows)
+
+    def tabulate(self, formula: Formula, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The sum of the terms (order 0), the gradient (1) or the Hessian (2) at a policy."""
+        rows, shape = self.as_rows([*self.variables, *self.parameters], values)
+        table: Any = np.zeros((math.prod(shape), *[len(self.variables)] * order))
+        with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+            for key, entry in self.evaluate(formula, rows).items():
+                place = tuple(map(self.variables.index, key.split()[:order]))
+                table[(..., *place)] = table[(..., *place[::-1])] = table[(..., *place)] + entry
+        return table.reshape(shape + table.shape[1:])[()]
 
 
-def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
-    """An array for results, which forked workers can write to."""
+STATUSES = "optimal local feasible unattained unbounded infeasible invalid failed"
+OPTIMAL, LOCAL, FEASIBLE, UNATTAINED, UNBOUNDED, INFEASIBLE, INVALID, FAILED = range(8)
+
+
+def mark(rows: Rows, where: Any, status: Any, reason: Any = "") -> Rows:
+    """Weaken the status of these rows. A row's first failure is the one that counts."""
+    if not np.count_nonzero(where):
+        return rows
+    where = where & (rows["status"] <= FEASIBLE) & (status > rows["status"])
+    if np.count_nonzero(failed := where & (status > FEASIBLE)):
+        rows = rows | {"reason": np.where(failed, np.asarray(reason, object), rows["reason"])}
+    return rows | {"status": np.where(where, status, rows["status"])}
+
+
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or not all(shape):
-        return np.full(shape, value)
-    kind = np.asarray(value).dtype
-    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
-    shared[:] = value
-    return shared.reshape(shape)
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
-    """On Linux the workers are processes, since threads would mostly wait for each other."""
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
 
-    def work(share: int) -> None:
-        for place in places[share::workers]:
-            task(place)
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
 
-    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(task, places))
-        return
-    children = []
-    try:
-        for share in range(1, workers):
-            source, sink = os.pipe()
-            if not (child := os.fork()):
-                try:
-                    work(share)
-                    rows = np.flatnonzero(reasons)
-                    with open(sink, "wb") as pipe:
-                        pickle.dump((rows, reasons[rows]), pipe)
-                finally:
-                    os._exit(0)
-            os.close(sink)
-            children.append((child, source))
-        work(0)
-        for _, source in children:
-            try:
-                with open(source, "rb", closefd=False) as pipe:
-                    rows, found = pickle.load(pipe)
-            except (EOFError, pickle.UnpicklingError):
-                raise RuntimeError("a worker process failed; try workers=1") from None
-            reasons[rows] = found
-    finally:
-        for child, source in children:
-            os.close(source)
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            list(pool.map(task, parts))
+    return out
 
 
-# Searches. Each works on many rows at once, and on every valley of each row.
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan
 
-_Rows = tuple[_Array, ...]  # the constants, and the values of the outer variables
-_Stage = Callable[..., _Policy]
+
+Cost = Callable[[Rows], Any]
+# One of the nested searches. It is given the cost with all inner variables at their best, and a
+# function that adds those variables to rows. It returns the columns that it has decided.
+Level = Callable[[Cost, Callable[[Rows], Rows], Rows], Rows]
 
 
-def _take(rows: _Rows, index: _Array) -> _Rows:
-    return tuple(each.take(index, axis=-1) for each in rows)
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The method for a cost in which every variable has a closed form."""
+
+    closed_form: Formula
+    cost: Formula  # up to a constant
+    open_ends: Formula  # by a description of each, where a variable has reached it
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        """All that `cost` reads, at the best point. `reach` stands in for infinity."""
+        rows = rows | {"_reach": reach, "_relaxed": False}
+        return rows | apply(self.closed_form, rows)
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return point
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        point = self.minimum(rows, REACH)
+        found, ends = self.solution(rows, point), apply(self.open_ends, point)
+        endless = np.zeros(count_of(rows), dtype=bool)
+        for reached in ends.values():
+            endless |= reached
+        if not (ended := np.flatnonzero(endless)).size:
+            return found
+        endless[ended] = self.is_unbounded(take(rows, ended))
+        for end, reached in ends.items():
+            reason = f"the objective improves without limit as {end}"
+            found = mark(found, reached & endless, UNBOUNDED, reason)
+            reason = f"the objective only approaches its best value as {end}"
+            found = mark(found, reached, UNATTAINED, reason)
+        return found
+
+    def is_unbounded(self, rows: Rows) -> Array:
+        """Whether the gain from moving the open ends further out fails to die away."""
+        near, middle, far = (
+            apply(self.cost, self.minimum(rows, REACH**share)) for share in (1 / 3, 2 / 3, 1)
+        )
+        gain = middle - far
+        lasts = (gain > SIGNIFICANT_GAIN * np.abs(near)) & (gain > SUSTAINED_GAIN * (near - middle))
+        return (far == -np.inf) | lasts
 
 
-def _spread(rows: _Rows, *values: Any) -> list[_Array]:
-    """Each value as an array with an entry for every row."""
-    return [np.broadcast_to(np.asarray(each, dtype=float), rows[0].shape[-1]) for each in values]
+@dataclass(frozen=True, kw_only=True)
+class SearchedBox(Box):
+    """The method for a cost in which some variables are searched, and the rest eliminated."""
+
+    constants: Formula  # all that the search reads of the parameters
+    levels: Sequence[Level]  # the outermost first
+    policy: Formula  # the model's variables, from those of the box
+
+    def prepared(self, rows: Rows, reach: float) -> Rows:
+        """The constants, and under `_proved` where the search ends at the global minimum."""
+        options = {"_reach": reach, "_relaxed": False}
+        found = apply(self.constants, rows | options) | options
+        found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
+        return found
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        return self.minimised(0, self.prepared(rows, reach))
+
+    def minimised(self, depth: int, rows: Rows) -> Rows:
+        """With the variables from this level inward at their best, the outer ones given."""
+        for inner, level in enumerate(self.levels[depth:], depth + 1):
+            cost, complete = partial(self.reduced_cost, inner), partial(self.minimised, inner)
+            rows = rows | level(cost, complete, rows)
+        return self.back_substituted(rows)
+
+    def back_substituted(self, rows: Rows) -> Rows:
+        return rows | apply(self.closed_form, rows)
+
+    def reduced_cost(self, depth: int, rows: Rows) -> Any:
+        return apply(self.cost, self.minimised(depth, rows))
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return mark(rows | apply(self.policy, point | rows), ~point["_proved"], LOCAL)
 
 
-def _cost_at(stage: _Stage, rows: _Rows, *arguments: Any) -> _Array:
+@dataclass(frozen=True)
+class Coordinate:
+    """A searched variable. `low`, `high` and `start` name constants."""
+
+    name: str
+    low: str
+    high: str
+    start: str | None = None  # a first guess
+    ends: tuple[str, str] = ("closed", "closed")  # or open; or far, if no step can reach it
+    logarithmic: bool = False  # Newton's method moves it in logarithms
+    integer: bool = False
+
+    def limits(self, rows: Rows) -> tuple[Any, Any]:
+        return rows[self.low], rows[self.high]
+
+
+def for_each_row(rows: Rows, *values: Any) -> list[Array]:
+    """Each value as an array with an entry for every row of a search."""
+    return [np.full(len(rows["_proved"]), x, dtype=float) for x in values]
+
+
+def cost_at(cost: Cost, rows: Rows, name: str, x: Array) -> Array:
     """A point at which the cost is not defined counts as infinitely dear."""
-    cost = np.fmin(stage(*rows, *arguments)[0], np.full(rows[0].shape[-1], np.inf))
-    return np.maximum(cost, -1e308)
+    return np.maximum(np.fmin(cost(rows | {name: x}), np.full(x.shape, np.inf)), -HUGE)
 
 
-def _is_less(a: _Array, b: _Array) -> _Array:
-    """Less by more than rounding."""
-    return a + 1e-15 * np.abs(a) < b
+Grid = Callable[[Array, Array], Array]
+# Four points a decade over the sizes that data have, and a few beyond.
+DISTANCES = 10 ** np.r_[-40:-15:8, -14:-6:1, -6:9:0.25, 9:16:1, 16:41:8][:, None]
 
 
-def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array:
-    """For each row, the cheapest of its valleys, and the lowest of those that tie."""
+def grid_above(low: Array, high: Array) -> Array:
+    return low + DISTANCES
+
+
+def best_of_minima(owners: Array, x: Array, cost: Array, count: int) -> Array:
+    """For each row, the cheapest of its local minima, and the lowest `x` of those that tie."""
     least, best = np.full(count, np.inf), np.full(count, np.nan)
     np.minimum.at(least, owners, cost)
-    ties = ~_is_less(least[owners], cost) & (cost < np.inf)
+    ties = ~is_less(least[owners], cost) & (cost < np.inf)
     np.fmin.at(best, owners[ties], x[ties])
     return best
 
 
-_Slopes = Callable[..., list[Any]]
-_Grid = Callable[[_Array, _Array], _Array]
-
-# Four points a decade over the sizes that data have, and a few beyond.
-_DISTANCES = 10 ** np.r_[-40:-15:8, -14:-6:1, -6:9:0.25, 9:16:1, 16:41:8][:, None]
+Slope = Callable[[Rows, Array], Array]
+SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
 
 
-def _above(low: _Array, high: _Array) -> _Array:
-    return low + _DISTANCES
+@dataclass(frozen=True)
+class LineSearch:
+    """The level of a search that decides one continuous variable."""
+
+    variable: Coordinate
+    grid: Grid
+    slopes: Formula  # by the envelope theorem, the eliminated variables' own change does not count
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        return {self.variable.name: self.search(cost, complete, rows, low, high, self.grid)}
+
+    def search(
+        self,
+        cost: Cost,
+        complete: Callable[[Rows], Rows],
+        rows: Rows,
+        low: Array,
+        high: Array,
+        grid: Grid,
+    ) -> Array:
+        """The best point of each interval, among its ends and the minima that the scan finds."""
+        name = self.variable.name
+
+        def slope(own: Rows, x: Array) -> Array:
+            return np.broadcast_to(apply(self.slopes, complete(own | {name: x}))[name], x.shape)
+
+        found, width = [], SCAN_POINTS // (2 + len(grid(low[:1], high[:1])))
+        for start in range(0, low.size, width):
+            part = slice(start, start + width)
+            inside = grid(low[part], high[part]).clip(low[part], high[part])
+            x = np.vstack([low[part], inside, high[part]])
+            owners, *bracket = bracket_minima(x, slope(take(rows, part), x))
+            found.append((owners + start, *bracket))
+        owners, *bracket = map(np.concatenate, zip(*found, strict=True))
+        own = take(rows, owners)
+        x = illinois(slope, own, *bracket)
+        best = best_of_minima(owners, x, cost_at(cost, own, name, x), low.size)
+        best[owners[np.isnan(x)]] = np.nan
+        return best
 
 
-def _search_line(
-    stage: _Stage, slopes: _Slopes, rows: _Rows, low: Any, high: Any, grid: _Grid
-) -> _Array:
-    """The best point of each row's interval, among its ends and the valleys that a scan finds."""
-    low, high = _spread(rows, low, high)
-    found, width = [], 16384 // (2 + len(grid(low[:1], high[:1])))
-    for start in range(0, low.size, width):
-        part = np.arange(start, min(start + width, low.size))
-        x = np.vstack(
-            [low[part], grid(low[part], high[part]).clip(low[part], high[part]), high[part]]
-        )
-        slope = np.broadcast_to(slopes(*_take(rows, part), x)[0], x.shape)
-        owners, *bracket = _valleys(x, slope)
-        found.append((owners + start, *bracket))
-    owners, left, right, left_slope, right_slope = map(np.concatenate, zip(*found, strict=True))
-    own = _take(rows, owners)
-    x = _polish(slopes, own, left, right, left_slope, right_slope)
-    best = _best_valleys(owners, x, _cost_at(stage, own, x), low.size)
-    best[owners[np.isnan(x)]] = np.nan
-    return best
+def bracket_minima(x: Array, slope: Array) -> tuple[Array, ...]:
+    """Where the slope turns upward in each column: the column, both ends, and both slopes.
 
-
-def _valleys(x: _Array, slope: _Array) -> tuple[_Array, ...]:
-    """Brackets in which the slope turns upward. An end that the cost falls towards is one too."""
+    An end that the cost falls towards is a bracket of no width.
+    """
     size, columns = len(x), np.arange(x.shape[1])
-    # A slope that is NaN, or has underflowed to zero, says nothing: the last telling one counts.
-    telling = (slope < 0) | (slope > 0)
-    last = np.maximum.accumulate(np.where(telling, np.arange(size)[:, None], -1), axis=0)
+    # A slope that is NaN, or has underflowed to zero, says nothing: the last with a sign counts.
+    signed = (slope < 0) | (slope > 0)
+    last = np.maximum.accumulate(np.where(signed, np.arange(size)[:, None], -1), axis=0)
     before = np.vstack([np.full_like(last[:1], -1), last])
     falling = (before < 0) | (slope[before, columns] < 0)
-    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(telling[:1])]))
+    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(signed[:1])]))
     left = before[right, owners]
-    flat = (left < 0) & (right == size)
+    constant = (left < 0) & (right == size)
     left, right = np.where(right == size, size - 1, left), np.minimum(right, size - 1)
     left, right = left.clip(0), np.where(left < 0, 0, right)
-    left[flat] = right[flat] = size // 2
+    left[constant] = right[constant] = size // 2
     return owners, x[left, owners], x[right, owners], slope[left, owners], slope[right, owners]
 
 
-def _polish(
-    slopes: _Slopes, rows: _Rows, a: _Array, b: _Array, fa: _Array, fb: _Array
-) -> _Array:
+def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array) -> Array:
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
-    level = 1e-12 * np.minimum(np.abs(fa), np.abs(fb))
+    level = ROOT_RESIDUAL * np.minimum(np.abs(fa), np.abs(fb))
     for step in range(300):
         if not active.size:
             break
@@ -557,176 +603,366 @@ def _polish(
         x = q - fq * (q - p) / (fq - fp)
         middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
         x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
-        fx = np.broadcast_to(slopes(*_take(rows, active), x)[0], x.shape)
+        fx = slope(rows if active.size == a.size else take(rows, active), x)
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
-        wide = np.abs(x - a[active]) > 1e-13 * np.abs(x)
+        wide = np.abs(x - a[active]) > ROOT_WIDTH * np.abs(x)
         active = active[wide & ~(np.abs(fx) <= level[active])]
-    return np.where(np.abs(fb) > 1e6 * steepest, np.nan, b)
+    return np.where(np.abs(fb) > POLE_GROWTH * steepest, np.nan, b)
 
 
-# Newton's method on the searched variables
-
-_Limits = list[tuple[Any, Any]]
-_ROUNDS = 20
-_ROUGH = 0.1  # a step short enough to rank the choices by
-_EXACT = 1e-6  # a last step this short leaves an error near its square
+# The cost, its gradient and the lower triangle of its Hessian; in logarithms where a variable is.
+Taylor = tuple[Any, list[Any], list[list[Any]]]
+Expansion = Callable[[Rows], Taylor]
+LONGEST_LOG_STEP = 1.2  # a factor of 4
 
 
-def _step(
-    x: Sequence[_Array], slopes: list[Any], bends: list[list[Any]], limits: _Limits, free: list[int]
-) -> tuple[list[_Array], Any, Any, Any]:
+def newton(
+    expand: Expansion,
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    tolerance: float,
+    first: int = 0,
+    rounds: int = 20,
+) -> Rows:
+    """Move the variables from `first` on, from `x`, until a step is within the tolerance.
+
+    Returns the last point by name; the `objective`, which is NaN unless that is a minimum; the
+    `_gain` of the last step along its tangent; and the `_slope` in the first variable. If that
+    is a free integer, `NAME.rate` says how each other variable follows it.
+    """
+    names, count = [each.name for each in variables], len(x[0])
+    free, follows = range(first, len(x)), variables[0].integer and not first
+    keys = [*names, "objective", "_gain", "_slope", *(f"{k}.rate" for k in names[1:] if follows)]
+    found = np.full((len(keys), count), np.nan)
+    places, waiting = np.arange(count), np.ones(count, dtype=bool)
+    last, least = x, np.full(count, np.inf)
+    for _ in range(rounds):
+        cost, slopes, curvatures = expand(rows | dict(zip(names, x, strict=True)))
+        new, gain, length, convex = newton_step(variables, rows, x, slopes, curvatures, free)
+        if follows:  # a large integer has to be placed to within a fraction of one
+            length = np.maximum(length, np.abs(new[0] - x[0]) * ROUGH_STEP * 2)
+        lower = cost <= least + COST_NOISE * np.abs(cost)
+        if (done := (waiting & lower & (length <= tolerance)).nonzero()[0]).size:
+            results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
+            results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
+            target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
+            for row, values in zip(found, results, strict=True):
+                row[target] = values[source] if getattr(values, "ndim", 0) else values
+            waiting[done] = False
+        if not lower.all():  # go back halfway
+            waiting &= lower | (least < np.inf)
+            new = [np.where(lower, a, (b + c) / 2) for a, b, c in zip(new, x, last, strict=True)]
+            x = [np.where(lower, b, c) for b, c in zip(x, last, strict=True)]
+            cost = np.where(lower, cost, least)
+        x, last, least = new, x, cost
+        if not (left := waiting.nonzero()[0]).size:
+            break
+        if left.size < 0.8 * places.size:
+            rows, places, least, waiting = (
+                take(rows, left),
+                places[left],
+                least[left],
+                waiting[left],
+            )
+            x, last = [each[left] for each in x], [each[left] for each in last]
+    else:
+        found[: len(x), places[waiting]] = [each[waiting] for each in last]
+    return dict(zip(keys, found, strict=True))
+
+
+def newton_step(
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    slopes: list[Any],
+    curvatures: list[list[Any]],
+    free: Sequence[int],
+) -> tuple[list[Array], Any, Any, Any]:
     """The next point, the gain along its tangent, the step's length, and where the cost is convex.
 
-    A variable that meets a bound stays there, and the later ones adapt to that.
+    By Gaussian elimination with absolute pivots, so that it leads downhill. A variable that meets
+    a bound stays there, and the later ones adapt to that.
     """
-    pulls, rows, shares = list(slopes), [list(row) for row in bends], {}
+    reduced, matrix, inverses = list(slopes), [list(row) for row in curvatures], {}
     for place, i in reversed(list(enumerate(free))):
-        share = shares[i] = 1 / (np.abs(rows[i][i]) + 1e-300)
-        if place and "closed" in _SEARCHED[i]:
-            low, high = limits[i]
-            share = share * ~((x[i] <= low) & (pulls[i] > 0) | (x[i] >= high) & (pulls[i] < 0))
+        inverse = inverses[i] = 1 / (np.abs(matrix[i][i]) + TINY)
+        if place and "closed" in variables[i].ends:
+            low, high = variables[i].limits(rows)
+            held = (x[i] <= low) & (reduced[i] > 0) | (x[i] >= high) & (reduced[i] < 0)
+            inverse = inverse * ~held
         for count, j in enumerate(free[:place], 1):
-            factor = rows[i][j] * share
-            pulls[j] = pulls[j] - factor * pulls[i]
+            factor = matrix[i][j] * inverse
+            reduced[j] = reduced[j] - factor * reduced[i]
             for k in free[:count]:
-                rows[j][k] = rows[j][k] - factor * rows[i][k]
-    new, moves, gain, length, convex = list(x), {}, 0.0, 0.0, np.True_
+                matrix[j][k] = matrix[j][k] - factor * matrix[i][k]
+    new, moves = list(x), dict[int, Array]()
+    gain: Any = 0.0
+    length: Any = 0.0
+    convex: Any = np.True_
     for i in free:
-        wanted = -sum((rows[i][j] * move for j, move in moves.items()), pulls[i]) * shares[i]
-        new[i], moves[i], size = _moved(x[i], wanted, *limits[i], *_SEARCHED[i])
+        wanted = -sum((matrix[i][j] * move for j, move in moves.items()), reduced[i]) * inverses[i]
+        new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
         gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
-        convex = convex & ((rows[i][i] > 0) | (size == 0) & (wanted != 0))
+        convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
     return new, gain, length, convex
 
 
-def _moved(
-    x: _Array, wanted: _Array, low: Any, high: Any, logarithmic: bool, below: str, above: str
-) -> tuple[_Array, _Array, _Array]:
-    """The value after a step of limited length, the step that was taken, and its relative size."""
-    if logarithmic:
-        wanted = np.minimum(np.maximum(wanted, -1.2), 1.2)
+def limited_move(
+    variable: Coordinate, rows: Rows, x: Array, wanted: Array
+) -> tuple[Array, Array, Array]:
+    """The value after a step of limited length, the step that was taken, and its relative size.
+
+    The column `_negligible`, if there is one, is the size below which a value counts as zero.
+    """
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    if variable.logarithmic:
+        wanted = np.minimum(np.maximum(wanted, -LONGEST_LOG_STEP), LONGEST_LOG_STEP)
         new = x * (2 + wanted) / (2 - wanted)  # close to x exp(wanted), and cheaper
         if below == above == "far":
             return new, wanted, np.abs(wanted)
     else:
-        reach = 2 * np.abs(x) + 1
-        new = x + np.minimum(np.maximum(wanted, -reach), reach)
+        radius = 2 * np.abs(x) + 1
+        new = x + np.minimum(np.maximum(wanted, -radius), radius)
     if below != "far":
         new = np.maximum(new, low if below == "closed" else (low + x) / 2)
     if above != "far":
         new = np.minimum(new, high if above == "closed" else (high + x) / 2)
     change = new - x
-    relative = 2 * change / (new + x if logarithmic else np.abs(new) + np.abs(x) + 1e-300)
+    if variable.logarithmic:
+        step = relative = 2 * change / (new + x)
+    else:
+        scale = np.abs(new) + np.abs(x) + rows.get("_negligible", TINY)
+        step, relative = change, 2 * change / scale
     size = np.abs(relative)
     for end, kind in ((low, below), (high, above)):
         size = np.maximum(size, np.abs(change / (end - x))) if kind == "open" else size
-    return new, relative if logarithmic else change, size
+    return new, step, size
 
 
-def _settle(c: _Array, x: Sequence[_Array], first: int, tolerance: float) -> _Array:
-    """Move the variables from `first` on, until a step is no longer than the tolerance.
+@dataclass(frozen=True, kw_only=True)
+class NewtonSearch:
+    """A case is a row with one of its alternatives, such as a breakpoint of the lead time."""
 
-    The rows of the result are the point, the cost,
-    the last gain and the first slope. They are NaN where the search ends at no minimum.
-    """
-    count, free = c.shape[-1], list(range(first, len(x)))
-    found = np.full((len(x) + 3, count), np.nan)
-    rows, waiting = np.arange(count), np.ones(count, dtype=bool)
-    last, least = x, np.full(count, np.inf)
-    for _ in range(_ROUNDS):
-        cost, slopes, bends = _local(c, *x)
-        new, gain, length, convex = _step(x, slopes, bends, _limits(c), free)
-        lower = cost <= least + 1e-12 * np.abs(cost)
-        if (done := waiting & lower & (length <= tolerance)).any():
-            good = np.flatnonzero(done & convex)
-            places, good = (slice(None),) * 2 if good.size == count else (rows[good], good)
-            results = *new, cost - gain / 2, gain, slopes[0]
-            for row, values in zip(found, results, strict=True):
-                row[places] = values[good]
-            waiting &= ~done
-        if not lower.all():  # go back halfway
-            waiting &= lower | (least < np.inf)
-            new = [np.where(lower, a, (b + d) / 2) for a, b, d in zip(new, x, last, strict=True)]
-            x = [np.where(lower, b, d) for b, d in zip(x, last, strict=True)]
-            cost = np.where(lower, cost, least)
-        x, last, least = new, x, cost
-        if not (left := np.flatnonzero(waiting)).size:
-            break
-        if left.size < 0.8 * rows.size:
-            c, rows, least = c.take(left, axis=-1), rows[left], least[left]
-            x, last = [each[left] for each in x], [each[left] for each in last]
-            waiting = waiting[left]
-    return found
+    box: SearchedBox
+    variables: Sequence[Coordinate]  # the integer first, if there is one
+    expansion: Formula  # with the eliminated variables adapting
+    # Columns with a first axis for the alternatives, and the status of each.
+    alternatives: Callable[[Rows], Rows] | None = None
+    # Whether a minimum that no proof covers is likely to be the only one.
+    is_isolated: Callable[["NewtonSearch", Rows, Rows, Array], Array] | None = None
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        count = len(rows["status"])
+        options = self.alternatives(rows) if self.alternatives else {"status": rows["status"][None]}
+        shape, prepared = options["status"].shape, self.box.prepared(rows | options, REACH)
+        cases = {name: flattened(x, shape) for name, x in prepared.items()}
+        proved = prepared["_proved"].all(axis=0)
+        best, point, rough, solved = self.minima(cases, count)
+        chosen = take(cases, best) if shape[0] > 1 else cases
+        if self.is_isolated and (unproved := np.flatnonzero(solved & ~proved)).size:
+            at, least = take(rough, best[unproved]), point["objective"][unproved]
+            solved[unproved] = self.is_isolated(self, take(chosen, unproved), at, least)
+        else:
+            solved &= proved
+        point = self.box.back_substituted(chosen | point | {"_proved": proved})
+        for reached in apply(self.box.open_ends, point).values():
+            solved &= np.logical_not(reached)
+        solved &= (options.pop("status") == OPTIMAL).all(axis=0)
+        options.pop("reason", None)
+        rows = rows | {name: flattened(x, shape)[best] for name, x in options.items()}
+        found = self.box.solution(rows, point)
+        return found | {"status": np.where(solved, found["status"], FAILED)}
+
+    def expand(self, rows: Rows) -> Taylor:
+        return apply(self.expansion, self.box.back_substituted(rows))
+
+    def point_of(self, found: Rows) -> list[Array]:
+        return [found[each.name] for each in self.variables]
+
+    def converge(self, cases: Rows, x: Sequence[Array], tolerance: float, first: int = 0) -> Rows:
+        """As `newton`, but all NaN where that ends at no minimum."""
+        found = newton(self.expand, self.variables, cases, x, tolerance, first)
+        if (lost := np.isnan(found["objective"]).nonzero()[0]).size:
+            for column in found.values():
+                column[lost] = np.nan
+        return found
+
+    def minima(self, cases: Rows, count: int) -> tuple[Array, Rows, Rows, Array]:
+        """Each row's best case and its minimum; every case's rough minimum; and where that worked.
+
+        Cases and integers are ranked roughly, and only those that may still win are polished.
+        """
+        rows, integer = np.arange(count), self.variables[0].integer
+        rough = self.rough_minima(cases, count)
+        best = rough["objective"].reshape(-1, count).argmin(axis=0) * count + rows
+        places, found = self.candidates(cases, rough, best)
+        if (width := len(rough["objective"]) // count) > 1:
+            reached = (found["objective"] + found["_gain"]).reshape(-1, count).min(axis=0)
+            hopeful = optimistic_cost(rough) < np.tile(reached, width)
+            hopeful[best] = False
+            if (others := np.flatnonzero(hopeful)).size:
+                more, also = self.candidates(cases, rough, others)
+                places, found = np.concatenate([places, more]), concatenate([found, also])
+        owners, least = places % count, np.full(count, np.inf)
+        np.minimum.at(least, owners, found["objective"] + found["_gain"])
+        kept = np.flatnonzero(optimistic_cost(found) <= least[owners])
+        if not kept.size:
+            return rows, take(rough, rows), rough, np.zeros(count, dtype=bool)
+        owners, places, start = owners[kept], places[kept], [x[kept] for x in self.point_of(found)]
+        exact = self.converge(take(cases, places), start, FINAL_STEP, int(integer))
+        cost = exact["objective"]
+        least[:] = np.where(np.isnan(least), np.nan, np.inf)
+        np.minimum.at(least, owners, cost)
+        winners = np.full(count, kept.size - 1)
+        ties = np.flatnonzero(cost <= least[owners] + ROUNDING * np.abs(cost))
+        np.minimum.at(winners, owners[ties], ties)
+        solved, point = np.isfinite(least), take(exact, winners)
+        best = np.where(solved, places[winners], rows)
+        if integer:
+            self.check_third_integer(cases, best, point, rough, solved)
+        return best, point, rough, solved
+
+    def rough_minima(self, cases: Rows, count: int) -> Rows:
+        """The minimum of each row's first case starts the search in its others."""
+        first, rest = take(cases, slice(count)), take(cases, slice(count, None))
+        starts = [first_guess(each, first) + np.zeros(count) for each in self.variables]
+        found = self.converge(first, starts, ROUGH_STEP)
+        if not (others := len(rest["_proved"]) // count):
+            return found
+        starts = [np.clip(np.tile(found[x.name], others), *x.limits(rest)) for x in self.variables]
+        return concatenate([found, self.converge(rest, starts, ROUGH_STEP)])
+
+    def candidates(self, cases: Rows, rough: Rows, places: Array) -> tuple[Array, Rows]:
+        """These cases with the integer at both its neighbours, and the rest roughly minimised."""
+        integer, *reals = self.variables
+        if not integer.integer:
+            return places, take(rough, places)
+        places = np.tile(places, 2)
+        cases, real = take(cases, places), rough[integer.name][places]
+        upper = np.arange(places.size) >= places.size // 2
+        x = [np.minimum(np.floor(real) + upper, cases[integer.high])]
+        change = 2 * (x[0] - real) / (x[0] + real) if integer.logarithmic else x[0] - real
+        for each in reals:
+            wanted = rough[f"{each.name}.rate"][places] * change
+            x.append(limited_move(each, cases, rough[each.name][places], wanted)[0])
+        return places, self.converge(cases, x, ROUGH_STEP, 1)
+
+    def check_third_integer(
+        self, cases: Rows, best: Array, point: Rows, rough: Rows, solved: Array
+    ) -> None:
+        """Unless the slope points to the other neighbour or a bound, the next integer may win."""
+        integer, slope = self.variables[0], point["_slope"]
+        limits = {name: cases[name] for name in (integer.low, integer.high)}
+        x, (low, high) = point[integer.name], integer.limits(take(limits, best))
+        upper = x > rough[integer.name][best]
+        outward = np.where(upper, (slope < 0) & (x < high), (slope > 0) & (x > low))
+        if (rows := np.flatnonzero(solved & outward)).size:
+            start = self.point_of(take(point, rows))
+            start[0] = start[0] - np.sign(slope[rows])
+            third = self.converge(take(cases, best[rows]), start, FINAL_STEP, 1)
+            solved[rows] = is_less(point["objective"][rows], third["objective"])
 
 
-def _starts(c: _Array) -> list[_Array]:
-    found = []
-    for guess, (low, high), kinds in zip(_guesses(c), _limits(c), _SEARCHED, strict=True):
-        logarithmic, below, above = kinds
-        plain = (low + high) / 2
-        if above == "far" or (below == "far" and not logarithmic):
-            plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
-        usable = (guess > np.maximum(low, 0)) & (guess < high)
-        found.append(np.where(usable, guess, plain) + np.zeros(c.shape[-1]))
-    return found
+def flattened(x: Any, shape: tuple[int, ...]) -> Any:
+    """A value for each case, or one for all."""
+    if not getattr(x, "ndim", 0):
+        return x
+    return (x if x.size == shape[0] * shape[1] else np.full(shape, x)).reshape(-1)
 
 
-def _candidates(c: _Array, rough: _Array, choices: _Array) -> tuple[_Array, _Array]:
-    return choices, rough.take(choices, axis=-1)
+def first_guess(variable: Coordinate, rows: Rows) -> Any:
+    """The variable's own guess if that lies in its range, or else a plain point of the range."""
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    plain = (low + high) / 2
+    if above == "far" or (below == "far" and not variable.logarithmic):
+        plain = np.minimum(np.maximum(1, low + np.abs(low) / 2), high - np.abs(high) / 2)
+    if not variable.start:
+        return plain
+    guess = rows[variable.start]
+    return np.where((guess > np.maximum(low, 0)) & (guess < high), guess, plain)
 
 
-def _lowest(found: _Array) -> _Array:
+def optimistic_cost(found: Rows) -> Array:
     """The cost, less ten times what the last step was expected to gain."""
-    return found[-3] - 5 * np.abs(found[-2]) - 1e-9 * np.abs(found[-3])
+    cost = found["objective"]
+    return cost - 5 * np.abs(found["_gain"]) - RANKING_MARGIN * np.abs(cost)
 
 
-def _newton_search(c: _Array) -> tuple[_Array, _Array, _Array, _Array]:
-    """For constants with an axis of choices: each row's best choice, point, proof and success.
+def in_processes(
+    task: Callable[[slice], None], parts: list[slice], workers: int, out: Rows
+) -> bool:
+    """Run a task that fills `out` on each part. Only Linux forks safely; elsewhere this is False.
 
-    Choices and integers are ranked roughly, and only those that may still win are polished.
+    The numbers move to shared memory, which starts as zeros, and the reasons come through pipes.
     """
-    (width, count), size = c.shape[1:], len(_SEARCHED)
-    c, rows = c.reshape(len(c), -1), np.arange(count)
-    proved = (_is_proved(c) & np.ones(width * count, bool)).reshape(width, count).all(axis=0)
-    rough = _settle(c[:, :count], _starts(c[:, :count]), 0, _ROUGH)
-    choices, found = _candidates(c, rough, rows)
-    owners, least = choices % count, np.full(count, np.inf)
-    np.minimum.at(least, owners, found[-3] + found[-2])
-    kept = np.flatnonzero(_lowest(found) <= least[owners])
-    exact = _settle(c.take(choices[kept], axis=-1), list(found[:size, kept]), 0, _EXACT)
-    cost, owners, choices = exact[-3], owners[kept], choices[kept]
-    least[:] = np.where(np.isnan(least), np.nan, np.inf)
-    np.minimum.at(least, owners, cost)
-    winners = np.full(count, kept.size - 1)
-    ties = np.flatnonzero(cost <= least[owners] + 1e-15 * np.abs(cost))
-    np.minimum.at(winners, owners[ties], ties)
-    solved = np.isfinite(least)
-    if not solved.any():
-        return rows, np.full((size, count), np.nan), proved, solved
-    best, x = np.where(solved, choices[winners], rows), exact[:size].take(winners, axis=-1)
-    return best, x, proved, solved
+    if sys.platform != "linux":
+        return False
+    for name in out.keys() - {"reason"}:
+        out[name] = np.ndarray(out[name].shape, out[name].dtype, mmap.mmap(-1, out[name].nbytes))
+    with ExitStack() as children:
+        pipes = []
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    list(map(task, parts[share::workers]))
+                    failed = np.flatnonzero(out["reason"])
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((failed, out["reason"][failed]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.callback(os.waitpid, child, 0)
+            children.callback(os.kill, child, signal.SIGKILL)
+            pipes.append(children.enter_context(open(source, "rb")))
+        list(map(task, parts[::workers]))
+        try:
+            for failed, reasons in map(pickle.load, pipes):
+                out["reason"][failed] = reasons
+        except (EOFError, pickle.UnpicklingError):
+            raise RuntimeError("a worker process failed; try workers=1") from None
+    return True
 
 
-def _solve_quickly(block: list[_Array], numbers: _Array, codes: _Array) -> None:
-    """Fill in the rows that Newton's method settles; the others stay pending."""
-    requirements = _requirements(*block)
-    valid = np.ones((1, codes.size), dtype=bool)
-    for met, _, _ in requirements:
-        valid &= met
-    if not (rows := np.flatnonzero(valid.all(axis=0))).size:
-        return
-    block = [each[rows] for each in block] if rows.size < codes.size else block
-    c = _constants(*block, _REACH, (len(valid), rows.size))
-    best, x, proved, solved = _newton_search(c)
-    c = c.reshape(len(c), -1).take(best, axis=-1)
-    point = _completed(c, *x)
-    found = _reported(point, block)
-    solved &= np.isfinite(found[3])
-    for at_end, _ in _open_ends(c, *point):
-        solved &= ~at_end
-    where = rows if rows.size < codes.size else slice(None)
-    for row, values in zip(numbers, found, strict=True):
-        row[where] = values
-    codes[where] = np.where(solved, np.where(proved, _OPTIMAL, _LOCAL), _PENDING)
+_BOX = SearchedBox(
+    closed_form=_closed_form,
+    constants=_constants,
+    cost=_cost,
+    levels=[
+        LineSearch(
+            variable=Coordinate(name="Q", low="_Q_min", high="_Q_max"),
+            grid=grid_above,
+            slopes=_slopes,
+        ),
+    ],
+    open_ends=_open_ends,
+    policy=_policy,
+)
+_MODEL = Formulation(
+    parameters=PARAMETERS,
+    variables=VARIABLES,
+    reported=(
+        "Q", "E_pi_m", "E_pi_J", "objective", "terms.revenue", "terms.purchase", "terms.holding",
+        "terms.shortage",
+    ),
+    terms=_terms,
+    outputs=_outputs,
+    requirements={INVALID: _domain},
+    methods=[
+        (
+            NewtonSearch(
+                box=_BOX,
+                variables=[
+                    Coordinate(name="Q", low="_Q_min", high="_Q_max", ends=("closed", "far")),
+                ],
+                expansion=_expansion,
+            ),
+            8192,
+        ),
+        (_BOX, 1024),
+    ],
+    forks=in_processes,
+)

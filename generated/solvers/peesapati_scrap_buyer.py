@@ -2,39 +2,45 @@
 """
 peesapati_scrap_buyer: Random yield, with imperfect items scrapped at the buyer's (case I)
 
-`solve` minimizes the objective for scalars, or for arrays that broadcast together.
-
 Parameters
-    D: demand rate (units/year)
-    R: production rate (units/year)
-    s_b: buyer's ordering cost ($/order)
-    s_v: vendor's setup cost ($/batch)
-    h_bp: buyer's cost of holding a perfect item ($/unit/year)
-    h_v: vendor's holding cost ($/unit/year)
-    h_vi: cost of holding an imperfect item ($/unit/year)
-    mu: mean yield
-    delta: standard deviation of the yield
-    c_v: production cost ($/unit)
-    c_bi: inspection cost ($/unit)
-    d_b: cost of scrapping an item at the buyer's ($/unit)
-    d_bi: fixed cost of scrapping at the buyer's ($)
+    D: demand rate (units/year); D > 0
+    R: production rate (units/year); R > 0
+    s_b: buyer's ordering cost ($/order); s_b > 0
+    s_v: vendor's setup cost ($/batch); s_v > 0
+    h_bp: buyer's cost of holding a perfect item ($/unit/year); h_bp > 0
+    h_v: vendor's holding cost ($/unit/year); h_v > 0
+    h_vi: cost of holding an imperfect item ($/unit/year); h_vi > 0
+    mu: mean yield; mu > 0, mu < 1
+    delta: standard deviation of the yield; delta > 0
+    c_v: production cost ($/unit); c_v > 0
+    c_bi: inspection cost ($/unit); c_bi > 0
+    d_b: cost of scrapping an item at the buyer's ($/unit); d_b > 0
+    d_bi: fixed cost of scrapping at the buyer's ($); d_bi > 0
+    It is assumed that R*mu > D.
 
 Results
-    Q: items in a shipment (units)
-    n: shipments in a production batch
-    N: cycles for which imperfect items are stored
+    Q: items in a shipment (units); Q > 0
+    n: shipments in a production batch; an integer, n >= 1
+    N: cycles for which imperfect items are stored; an integer, N >= 1
+
+Objective
+    Minimize D*c_bi/mu + D*c_v/mu + D*s_b/(Q*mu) + D*s_v/(Q*mu*n) + D*(N*Q*d_b*(1 - mu) +
+        d_bi)/(N*Q*mu) + Q*h_bp*(delta**2 + mu**2)/(2*mu) + Q*h_vi*(1 - mu)*(N + 1)/2 +
+        h_v*(Q*(n - 1)/2 - D*Q*(n - 2)/(2*R*mu))
 
 Plan
-    Search the integer n on a ladder of values, narrow each valley down, then step outward
-        until the cost with real numbers in place of the other integers rules out the rest.
-    Set N to the root of its first-order condition, clamped to its bounds, rounded down or
-        up, whichever is better.
+    Search the integer n on a geometric grid, bisect around each local minimum, then step
+        outward until the cost with real numbers in place of the other integers rules out the
+        rest.
+    Set N to the root of its first-order condition, clamped to its bounds, rounded down or up,
+        whichever is better.
     Set Q to the root of its first-order condition, clamped to its bounds.
     The problem is proved convex in the logarithms of Q, n and N where h_bp*(delta**2 +
         mu**2)/(2*mu) + h_v*(D/(R*mu) - 1/2) + h_vi*(1 - mu)/2 >= 0. There the status is
         optimal; elsewhere it is local.
 """
 
+import math
 import mmap
 import os
 import pickle
@@ -42,39 +48,57 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = ["PARAMETERS", "VARIABLES", "Result", "gradient", "hessian", "objective", "solve"]
-
 PARAMETERS = (
     "D", "R", "s_b", "s_v", "h_bp", "h_v", "h_vi", "mu", "delta", "c_v", "c_bi", "d_b", "d_bi",
 )
 VARIABLES = ("Q", "n", "N")
 
-_Array = NDArray[Any]
-_Policy = tuple[Any, tuple[Any, ...]]  # a cost, up to a constant, and the coordinates that give it
 
-_BLOCK = 8192  # rows at a time, so that the work stays in the processor's cache
-_REACH = 1e50  # stands in for infinity, and its inverse for zero, at an open end
-_STATUSES = ("optimal", "local", "unattained", "unbounded", "infeasible", "invalid", "failed")
-_OPTIMAL, _LOCAL, _UNATTAINED, _UNBOUNDED, _INFEASIBLE, _INVALID, _FAILED = range(7)
+def _closed_form(
+    n, s_b, s_v, d_bi, _N_1, _N_2, _N_3, _N_4, _N_5, _N_6, _N_7, _N_8, _N_9, _Q_1, _Q_2, _reach,
+    _relaxed,
+):
+    """The best values of the eliminated variables, given n."""
+    # N: the first-order condition balances two powers.
+    # Its root is sqrt(d_bi*n*(2*D*h_v - D*h_v*n + R*delta**2*h_bp + R*h_bp*mu**2 + R*h_v*mu*n -
+    # R*h_v*mu - R*h_vi*mu**2 + R*h_vi*mu)/(R*h_vi*mu*(1 - mu)*(n*s_b + s_v))).
+    N = clamp(np.sqrt(_N_3 * n * (_N_1 * n + _N_2) / (n * s_b + s_v)), 1, _reach)
+    if not _relaxed:
+        _t1 = _N_6 * (_N_4 * n + _N_5)
+        _t2 = _N_9 * (_N_7 / n + _N_8)
+        N = best_neighbour(lambda N: N * _t2 + _t1 / N, N)
+    # Q: the first-order condition balances two powers.
+    # Its root is sqrt(2*D*R*(N*n*s_b + N*s_v + d_bi*n)/(N*n*(2*D*h_v - D*h_v*n - N*R*h_vi*mu**2
+    # + N*R*h_vi*mu + R*delta**2*h_bp + R*h_bp*mu**2 + R*h_v*mu*n - R*h_v*mu - R*h_vi*mu**2 +
+    # R*h_vi*mu))).
+    Q = clamp(
+        np.sqrt(_Q_2 * (N * n * s_b + N * s_v + d_bi * n) / (N * n * (N * _Q_1 + _N_1 * n + _N_2))),
+        1 / _reach,
+        _reach,
+    )
+    return {"N": N, "Q": Q}
 
 
 @dataclass(frozen=True)
 class Result:
-    """One value for each scenario. Numbers are NaN unless `status` is optimal or local."""
+    """The results listed above, for each scenario. Numbers are NaN where there is no policy."""
 
     Q: Any
     n: Any
     N: Any
     objective: Any
-    terms: "dict[str, Any]"
-    status: Any
-    reason: Any
+    terms: "dict[str, Any]"  # by name; they add up to the objective
+    status: Any  # optimal (proved) or local; or unattained, unbounded, infeasible, invalid, failed
+    reason: Any  # why there is no policy
     _limit: Any = field(repr=False)  # the objective, or the value that it only approaches
 
 
@@ -83,8 +107,16 @@ def solve(
     h_vi: ArrayLike, mu: ArrayLike, delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike,
     d_b: ArrayLike, d_bi: ArrayLike, workers: int = 1,
 ) -> Result:
-    """Find the best policy for each scenario. A bad scenario gets a status and a reason."""
-    return _solve([D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi], workers)
+    """Minimize the objective in each scenario, on `workers` cores.
+
+    The parameters are numbers, or arrays that broadcast together; anything else is a ValueError.
+    A scenario outside the domain given above has the status invalid, and a reason.
+    """
+    return Result(**solve_batch(
+        _MODEL,
+        [D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi],
+        workers,
+    ))
 
 
 def objective(
@@ -92,21 +124,23 @@ def objective(
     s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
     delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, d_b: ArrayLike, d_bi: ArrayLike,
 ) -> Any:
-    """The objective at a policy."""
-    return _evaluate(
-        _terms,
+    """The objective at a policy. The arguments broadcast, and their domain is not checked."""
+    return _MODEL.tabulate(
+        _MODEL.terms,
+        0,
         [Q, n, N, D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi],
-    ).sum(axis=-1)
+    )
 
 
 def gradient(
     *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
     s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
     delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, d_b: ArrayLike, d_bi: ArrayLike,
-) -> _Array:
-    """The objective's first derivatives along the last axis, in the order of VARIABLES."""
-    return _evaluate(
+) -> Any:
+    """First derivatives of `objective`, on the same arguments. VARIABLES orders the last axis."""
+    return _MODEL.tabulate(
         _gradient,
+        1,
         [Q, n, N, D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi],
     )
 
@@ -115,123 +149,64 @@ def hessian(
     *, Q: ArrayLike, n: ArrayLike, N: ArrayLike, D: ArrayLike, R: ArrayLike, s_b: ArrayLike,
     s_v: ArrayLike, h_bp: ArrayLike, h_v: ArrayLike, h_vi: ArrayLike, mu: ArrayLike,
     delta: ArrayLike, c_v: ArrayLike, c_bi: ArrayLike, d_b: ArrayLike, d_bi: ArrayLike,
-) -> _Array:
-    """The objective's second derivatives along the last two axes, in the order of VARIABLES."""
-    _entries = _evaluate(
+) -> Any:
+    """Second derivatives of `objective`, on the same arguments. VARIABLES orders the last axes."""
+    return _MODEL.tabulate(
         _hessian,
+        2,
         [Q, n, N, D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi],
     )
-    return _entries.reshape(*_entries.shape[:-1], 3, 3)
 
 
-# The model's formulas
+def _terms(Q, n, N, D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi):
+    return {
+        "setup": D * s_v / (Q * mu * n),
+        "ordering": D * s_b / (Q * mu),
+        "vendor_holding": h_v * (Q * (n - 1) / 2 - D * Q * (n - 2) / (2 * R * mu)),
+        "buyer_holding": Q * h_bp * (delta**2 + mu**2) / (2 * mu),
+        "production": D * c_v / mu,
+        "inspection": D * c_bi / mu,
+        "imperfect_holding": Q * h_vi * (1 - mu) * (N + 1) / 2,
+        "scrapping": D * (N * Q * d_b * (1 - mu) + d_bi) / (N * Q * mu),
+    }
 
 
-def _terms(
-    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
-    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
-    d_bi: _Array,
-) -> list[Any]:
-    return [
-        D * s_v / (Q * mu * n),
-        D * s_b / (Q * mu),
-        h_v * (-D * Q * (n - 2) / (2 * R * mu) + Q * (n - 1) / 2),
-        Q * h_bp * (delta**2 + mu**2) / (2 * mu),
-        D * c_v / mu,
-        D * c_bi / mu,
-        Q * h_vi * (1 - mu) * (N + 1) / 2,
-        D * (N * Q * d_b * (1 - mu) + d_bi) / (N * Q * mu),
-    ]
+def _domain(D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, d_b, d_bi):
+    """What the parameters must meet, by the reason of a row that does not."""
+    return {
+        "D must be a finite number": np.isfinite(D),
+        "R must be a finite number": np.isfinite(R),
+        "s_b must be a finite number": np.isfinite(s_b),
+        "s_v must be a finite number": np.isfinite(s_v),
+        "h_bp must be a finite number": np.isfinite(h_bp),
+        "h_v must be a finite number": np.isfinite(h_v),
+        "h_vi must be a finite number": np.isfinite(h_vi),
+        "mu must be a finite number": np.isfinite(mu),
+        "delta must be a finite number": np.isfinite(delta),
+        "c_v must be a finite number": np.isfinite(c_v),
+        "c_bi must be a finite number": np.isfinite(c_bi),
+        "d_b must be a finite number": np.isfinite(d_b),
+        "d_bi must be a finite number": np.isfinite(d_bi),
+        "D must be above 0": D > 0,
+        "R must be above 0": R > 0,
+        "s_b must be above 0": s_b > 0,
+        "s_v must be above 0": s_v > 0,
+        "h_bp must be above 0": h_bp > 0,
+        "h_v must be above 0": h_v > 0,
+        "h_vi must be above 0": h_vi > 0,
+        "mu must be above 0": mu > 0,
+        "mu must be below 1": mu < 1,
+        "delta must be above 0": delta > 0,
+        "c_v must be above 0": c_v > 0,
+        "c_bi must be above 0": c_bi > 0,
+        "d_b must be above 0": d_b > 0,
+        "d_bi must be above 0": d_bi > 0,
+        "the assumption R*mu > D does not hold": R * mu > D,
+    }
 
 
-def _gradient(
-    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
-    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
-    d_bi: _Array,
-) -> list[Any]:
-    _t1 = h_vi * (1 - mu) / 2
-    _t2 = D / (Q**2 * mu)
-    _t3 = -D / (2 * R * mu) + 1 / 2
-    return [
-        N * _t1
-        + _t1
-        - _t2 * s_b
-        - _t2 * s_v / n
-        + _t3 * h_v * n
-        + h_bp * (delta**2 + mu**2) / (2 * mu)
-        + h_v * (D / (R * mu) - 1 / 2)
-        - _t2 * d_bi / N,
-        -D * s_v / (Q * mu * n**2) + Q * _t3 * h_v,
-        -D * d_bi / (N**2 * Q * mu) + Q * h_vi * (1 - mu) / 2,
-    ]
-
-
-def _hessian(
-    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
-    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
-    d_bi: _Array,
-) -> list[Any]:
-    _t1 = 2 * D / (Q**3 * mu)
-    _t2 = D / (Q**2 * mu)
-    _t3 = _t2 * s_v / n**2 + h_v * (-D / (2 * R * mu) + 1 / 2)
-    _t4 = h_vi * (1 - mu) / 2 + _t2 * d_bi / N**2
-    _t5 = 2 * D / (Q * mu)
-    return [
-        _t1 * s_b + _t1 * s_v / n + _t1 * d_bi / N,
-        _t3,
-        _t4,
-        _t3,
-        _t5 * s_v / n**3,
-        0,
-        _t4,
-        0,
-        _t5 * d_bi / N**3,
-    ]
-
-
-def _requirements(
-    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
-    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array, d_bi: _Array,
-) -> list[tuple[Any, int, str]]:
-    """What the parameters must meet, with the status and the reason of a row that does not."""
-    return [
-        (np.isfinite(D), _INVALID, "D must be a finite number"),
-        (np.isfinite(R), _INVALID, "R must be a finite number"),
-        (np.isfinite(s_b), _INVALID, "s_b must be a finite number"),
-        (np.isfinite(s_v), _INVALID, "s_v must be a finite number"),
-        (np.isfinite(h_bp), _INVALID, "h_bp must be a finite number"),
-        (np.isfinite(h_v), _INVALID, "h_v must be a finite number"),
-        (np.isfinite(h_vi), _INVALID, "h_vi must be a finite number"),
-        (np.isfinite(mu), _INVALID, "mu must be a finite number"),
-        (np.isfinite(delta), _INVALID, "delta must be a finite number"),
-        (np.isfinite(c_v), _INVALID, "c_v must be a finite number"),
-        (np.isfinite(c_bi), _INVALID, "c_bi must be a finite number"),
-        (np.isfinite(d_b), _INVALID, "d_b must be a finite number"),
-        (np.isfinite(d_bi), _INVALID, "d_bi must be a finite number"),
-        (D > 0, _INVALID, "D must be above 0"),
-        (R > 0, _INVALID, "R must be above 0"),
-        (s_b > 0, _INVALID, "s_b must be above 0"),
-        (s_v > 0, _INVALID, "s_v must be above 0"),
-        (h_bp > 0, _INVALID, "h_bp must be above 0"),
-        (h_v > 0, _INVALID, "h_v must be above 0"),
-        (h_vi > 0, _INVALID, "h_vi must be above 0"),
-        (mu > 0, _INVALID, "mu must be above 0"),
-        (mu < 1, _INVALID, "mu must be below 1"),
-        (delta > 0, _INVALID, "delta must be above 0"),
-        (c_v > 0, _INVALID, "c_v must be above 0"),
-        (c_bi > 0, _INVALID, "c_bi must be above 0"),
-        (d_b > 0, _INVALID, "d_b must be above 0"),
-        (d_bi > 0, _INVALID, "d_bi must be above 0"),
-        (R * mu > D, _INVALID, "the assumption R*mu > D does not hold"),
-    ]
-
-
-def _constants(
-    D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array, h_v: _Array, h_vi: _Array,
-    mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array, d_bi: _Array, _reach: float,
-    _shape: tuple[int, ...],
-) -> _Array:
-    """All that depends on parameters alone, worked out once for each row."""
+def _constants(D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, d_bi, _reach):
+    """All that the search reads of the parameters, worked out once for each row."""
     _t1 = (
         2 * D * h_v
         + R * delta**2 * h_bp
@@ -241,202 +216,126 @@ def _constants(
         + R * h_vi * mu
     )
     _t2 = h_vi * (1 - mu) / 2
-    _c = np.empty((17, *_shape))
-    _c[0] = 1 / _reach
-    _c[1] = _reach
-    _c[2] = s_b
-    _c[3] = s_v
-    _c[4] = h_v * (-D + R * mu)
-    _c[5] = _t1
-    _c[6] = d_bi / (R * h_vi * mu * (1 - mu))
-    _c[7] = h_v * (-D / (2 * R * mu) + 1 / 2)
-    _c[8] = _t2 + h_bp * (delta**2 + mu**2) / (2 * mu) + h_v * (D / (R * mu) - 1 / 2)
-    _c[9] = D * d_bi / mu
-    _c[10] = D * s_v / mu
-    _c[11] = D * s_b / mu
-    _c[12] = _t2
-    _c[13] = d_bi
-    _c[14] = R * h_vi * mu * (1 - mu)
-    _c[15] = 2 * D * R
-    _c[16] = np.sqrt(_t1 * s_v / (h_v * s_b * (-D + R * mu)))
-    return _c
+    _t3 = _t2 + h_bp * (delta**2 + mu**2) / (2 * mu) + h_v * (D / (R * mu) - 1 / 2)
+    return {
+        "_n_min": 1,
+        "_n_max": _reach,
+        "s_b": s_b,
+        "s_v": s_v,
+        "_N_1": h_v * (R * mu - D),  # multiplies n
+        "_N_2": _t1,  # is added to h_v*n*(R*mu - D)
+        # multiplies n*(2*D*h_v - D*h_v*n + R*delta**2*h_bp + R*h_bp*mu...
+        "_N_3": d_bi / (R * h_vi * mu * (1 - mu)),
+        "_N_4": h_v * (1 / 2 - D / (2 * R * mu)),  # multiplies n
+        "_N_5": _t3,  # is added to h_v*n*(1/2 - D/(2*R*mu))
+        "_N_6": D * d_bi / mu,  # multiplies h_bp*(delta**2 + mu**2)/(2*mu) + h_v*(n/2 - D*(n -...
+        "_N_7": D * s_v / mu,  # multiplies 1/n
+        "_N_8": D * s_b / mu,  # is added to D*s_v/(mu*n)
+        "_N_9": _t2,  # multiplies D*s_b/mu + D*s_v/(mu*n)
+        "d_bi": d_bi,
+        "_Q_1": R * h_vi * mu * (1 - mu),  # multiplies N
+        "_Q_2": 2 * D * R,  # multiplies (N*n*s_b + N*s_v + d_bi*n)/(N*n*(2*D*h_v - D*h_v*n...
+        "_n_guess": np.sqrt(_t1 * s_v / (h_v * s_b * (R * mu - D))),  # the optimum in real numbers
+        "_proved": _t3 >= 0,  # where the search is proved to end at the global optimum
+    }
 
 
-# The solution plan
+def _cost(Q, n, N, _N_4, _N_5, _N_6, _N_7, _N_8, _N_9):
+    """What is minimised, up to a constant."""
+    return N * Q * _N_9 + Q * _N_4 * n + Q * _N_5 + _N_7 / (Q * n) + _N_8 / Q + _N_6 / (N * Q)
 
 
-def _completed(_c: _Array, n: _Array, _relaxed: bool = False) -> tuple[Any, ...]:
-    """The whole policy, given the variables that are searched."""
-    # N: the first-order condition balances two powers
-    N = _clamp(np.sqrt(_c[6] * n * (_c[4] * n + _c[5]) / (_c[2] * n + _c[3])), 1, _c[1])
-    if not _relaxed:
-        _t1 = _c[9] * (_c[7] * n + _c[8])
-        _t2 = _c[12] * (_c[10] / n + _c[11])
-        N = _round(lambda N: N * _t2 + _t1 / N, N)
-    # Q: the first-order condition balances two powers
-    Q = _clamp(
-        np.sqrt(
-            _c[15]
-            * (N * _c[2] * n + N * _c[3] + _c[13] * n)
-            / (N * n * (N * _c[14] + _c[4] * n + _c[5]))
+def _open_ends(Q, n, N, _n_max, _reach):
+    return {
+        "Q falls to 0": Q <= 1 / _reach,
+        "Q grows": Q >= _reach,
+        "n grows": n >= _n_max,
+        "N grows": N >= _reach,
+    }
+
+
+def _policy(Q, n, N):
+    return {"Q": Q, "n": n, "N": N}
+
+
+def _gradient(Q, n, N, D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, d_bi):
+    _t1 = h_vi * (1 - mu) / 2
+    _t2 = D / (Q**2 * mu)
+    _t3 = 1 / 2 - D / (2 * R * mu)
+    return {
+        "Q": (
+            N * _t1
+            + _t1
+            - _t2 * s_b
+            - _t2 * s_v / n
+            + _t3 * h_v * n
+            + h_bp * (delta**2 + mu**2) / (2 * mu)
+            + h_v * (D / (R * mu) - 1 / 2)
+            - _t2 * d_bi / N
         ),
-        _c[0],
-        _c[1],
-    )
-    return (Q, n, N)
+        "n": Q * _t3 * h_v - D * s_v / (Q * mu * n**2),
+        "N": Q * h_vi * (1 - mu) / 2 - D * d_bi / (N**2 * Q * mu),
+    }
 
 
-def _priced(_c: _Array, n: _Array, _relaxed: bool = False) -> _Policy:
-    Q, n, N = _point = _completed(_c, n, _relaxed)
-    _cost = (
-        N * Q * _c[12] + Q * _c[7] * n + Q * _c[8] + _c[10] / (Q * n) + _c[11] / Q + _c[9] / (N * Q)
-    )
-    return _cost, _point
+def _hessian(Q, n, N, D, R, s_b, s_v, h_v, h_vi, mu, d_bi):
+    """The upper triangle, without its zeros."""
+    _t1 = 2 * D / (Q**3 * mu)
+    _t2 = D / (Q**2 * mu)
+    _t3 = 2 * D / (Q * mu)
+    return {
+        "Q Q": _t1 * s_b + _t1 * s_v / n + _t1 * d_bi / N,
+        "Q n": _t2 * s_v / n**2 + h_v * (1 / 2 - D / (2 * R * mu)),
+        "Q N": h_vi * (1 - mu) / 2 + _t2 * d_bi / N**2,
+        "n n": _t3 * s_v / n**3,
+        "N N": _t3 * d_bi / N**3,
+    }
 
 
-def _is_proved(_c: _Array) -> Any:
-    """Where the search is proved to end at the global optimum."""
-    return _c[8] >= 0
+# From here on, the code is the same in every solver that needs it.
+
+HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
+ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
+EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
+LARGE_INTEGER = 1e6  # absolute: beyond it, the costs of neighbours may differ by rounding alone
+REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
+SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
+SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
+Array = NDArray[Any]
+Rows = dict[str, Any]  # by name, an array with an entry for each scenario, or one value for all
+Formula = Callable[..., Any]
 
 
-def _optimise(_c: _Array) -> tuple[_Policy, Any]:
-    """The best policy of each row, and whether a proof covers it."""
-    _proved = _is_proved(_c)
-    _guess = _c[16]  # from the optimum in real numbers
-    n, _settled = _search_integer(_priced, (_c,), 1, _c[1], _guess, _proved)
-    return _priced(_c, n), _proved & _settled
+def apply(formula: Formula, rows: Rows) -> Any:
+    """Call a formula with the columns that its arguments name."""
+    code = formula.__code__
+    return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 
-def _open_ends(_c: _Array, Q: _Array, n: _Array, N: _Array) -> list[tuple[Any, str]]:
-    """Where a variable has run to an end that its range does not include."""
-    return [
-        (Q <= _c[0], " as Q falls to 0"),
-        (Q >= _c[1], " as Q grows"),
-        (n >= _c[1], " as n grows"),
-        (N >= _c[1], " as N grows"),
-    ]
+def take(rows: Rows, index: Any) -> Rows:
+    return {name: x[index] if getattr(x, "ndim", 0) else x for name, x in rows.items()}
 
 
-def _variables(
-    Q: _Array, n: _Array, N: _Array, D: _Array, R: _Array, s_b: _Array, s_v: _Array, h_bp: _Array,
-    h_v: _Array, h_vi: _Array, mu: _Array, delta: _Array, c_v: _Array, c_bi: _Array, d_b: _Array,
-    d_bi: _Array,
-) -> list[Any]:
-    return [Q, n, N]
+def count_of(rows: Rows) -> int:
+    return len(rows["status"])
 
 
-# From arrays of parameters to a result
+def is_less(a: Any, b: Any) -> Array:
+    """Less by more than rounding."""
+    return a + ROUNDING * np.abs(a) < b
 
 
-def _columns(
-    names: Sequence[str], values: Sequence[ArrayLike]
-) -> tuple[list[_Array], tuple[int, ...]]:
-    """The values as arrays of floats, and their common shape."""
-    arrays = {name: _floats(name, value) for name, value in zip(names, values, strict=True)}
-    shapes = {name: each.shape for name, each in arrays.items()}
-    shape = _common_shape(shapes)
-    return [_spread_to(each, shape) for each in arrays.values()], shape
-
-
-def _spread_to(array: _Array, shape: tuple[int, ...]) -> _Array:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
-
-
-def _evaluate(formulas: Callable[..., list[Any]], values: Sequence[ArrayLike]) -> _Array:
-    columns, shape = _columns(VARIABLES + PARAMETERS, values)
-    with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
-        return np.stack([np.broadcast_to(each, shape) for each in formulas(*columns)], axis=-1)
-
-
-def _solve(values: Sequence[ArrayLike], workers: int) -> Result:
-    columns, shape = _columns(PARAMETERS, values)
-    count = int(np.prod(shape))
-    flat = [column.reshape(count, *column.shape[len(shape) :]) for column in columns]
-    numbers = _blank((12, count), np.nan, workers)
-    codes, reasons = _blank((count,), np.int8(0), workers), np.full(count, "", dtype=object)
-
-    def solve_from(start: int) -> None:
-        rows = slice(start, start + _BLOCK)
-        block = [column[rows] for column in flat]
-        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-            _solve_block(block, numbers[:, rows], codes[rows], reasons[rows])
-
-    _in_parallel(solve_from, range(0, count, _BLOCK), workers, reasons)
-    limits = numbers[3]
-    if (unsolved := codes > _LOCAL).any():
-        limits = np.where(codes <= _UNATTAINED, limits, np.nan)
-        numbers[:, unsolved] = np.nan
-    statuses = np.array(_STATUSES, dtype=object)[codes]
-    results = [_shaped(row, shape) for row in (*numbers, statuses, reasons, limits)]
-    names = (
-        "setup", "ordering", "vendor_holding", "buyer_holding", "production", "inspection",
-        "imperfect_holding", "scrapping",
-    )
-    terms = dict(zip(names, results[4:-3], strict=True))
-    return Result(*results[:4], terms, *results[-3:])  # type: ignore[call-arg]
-
-
-def _solve_block(block: list[_Array], numbers: _Array, codes: _Array, reasons: _Array) -> None:
-    """Fill in the numbers, status codes and reasons of one block of rows."""
-    _refuse(_requirements(*block), codes, reasons)
-    rows = np.flatnonzero(codes == _OPTIMAL)
-    if not rows.size:
-        return
-    where = rows if rows.size < codes.size else slice(None)
-    block = [column[where] for column in block]
-    constants = _constants(*block, _REACH, rows.shape)
-    (_, point), proved = _optimise(constants)
-    for row, values in zip(numbers, _reported(point, block), strict=True):
-        row[where] = values
-    codes[where] = np.where(proved, _OPTIMAL, _LOCAL)
-
-    lost = rows[~np.isfinite(numbers[3, where])]
-    codes[lost], reasons[lost] = _FAILED, "the search found no optimum with a finite objective"
-    for at_end, movement in reversed(_open_ends(constants, *point)):
-        if (ended := np.flatnonzero(np.broadcast_to(at_end, rows.shape))).size:
-            codes[rows[ended]], reasons[rows[ended]] = _UNATTAINED, movement
-    if (ended := np.flatnonzero(codes[where] == _UNATTAINED)).size:
-        endless = _is_endless([column[ended] for column in block], ended.size)
-        trend = np.where(endless, "improves without limit", "only approaches its best value")
-        codes[rows[ended[endless]]] = _UNBOUNDED
-        reasons[rows[ended]] = "the objective " + trend.astype(object) + reasons[rows[ended]]
-
-
-def _reported(point: Sequence[Any], block: list[_Array]) -> list[Any]:
-    """The variables, the outputs, the objective and its terms."""
-    policy = _variables(*point, *block)
-    terms = _terms(*policy, *block)
-    return [*policy, sum(terms), *terms]
-
-
-def _refuse(requirements: list[Any], codes: _Array, reasons: _Array) -> None:
-    """Mark each row that is still in play with the first requirement that it breaks."""
-    for met, code, reason in requirements:
-        if not np.all(met):
-            broken = np.logical_not(met) & (codes == _OPTIMAL)
-            codes[broken], reasons[broken] = code, reason
-
-
-def _is_endless(block: list[_Array], count: int) -> _Array:
-    """Whether the gain from moving the open ends further out fails to die away."""
-    near, middle, far = (
-        np.broadcast_to(_optimise(_constants(*block, _REACH**share, (count,)))[0][0], count)
-        for share in (1 / 3, 2 / 3, 1)
-    )
-    gain = middle - far
-    return (far == -np.inf) | (gain > 1e-9 * np.abs(near)) & (gain > 0.9 * (near - middle))
-
-
-def _floats(name: str, value: ArrayLike) -> _Array:
+def as_floats(name: str, value: ArrayLike) -> Array:
     try:
-        if np.iscomplexobj(value):
+        if (array := np.asarray(value)).dtype.kind == "c":
             raise TypeError
-        return np.asarray(value, dtype=float)
+        return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+def common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*set(shapes.values()))
     except ValueError:
@@ -444,231 +343,435 @@ def _common_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _shaped(rows: _Array, shape: tuple[int, ...]) -> Any:
-    """The rows in the batch's shape; a plain number or word for a single scenario."""
-    own = shape + rows.shape[1:]
-    return rows.reshape(own) if own else rows.item()
+@dataclass(frozen=True, kw_only=True)
+class Formulation:
+    """A model whose parameters and variables are single numbers in each scenario."""
+
+    parameters: Sequence[str]
+    variables: Sequence[str]
+    reported: Sequence[str]  # the numbers of a result
+    requirements: dict[int, Formula]  # by the status of a row that breaks one
+    terms: Formula
+    outputs: Formula | None = None
+    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
+    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
+    forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
+
+    def as_rows(self, names: Sequence[str], values: Sequence[ArrayLike]) -> tuple[Rows, Any]:
+        """The values broadcast to one column each, and the shape of the batch."""
+        arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
+        shape = common_shape({name: x.shape for name, x in arrays.items()})
+        full = {k: x if x.shape == shape else np.broadcast_to(x, shape) for k, x in arrays.items()}
+        return {name: x.reshape(-1) for name, x in full.items()} | {"_sizes": {}}, shape
+
+    def evaluate(self, formula: Formula, rows: Rows, indexed: bool = False) -> dict[Any, Any]:
+        return apply(formula, rows)
+
+    def tabulate(self, formula: Formula, order: int, values: Sequence[ArrayLike]) -> Any:
+        """The sum of the terms (order 0), the gradient (1) or the Hessian (2) at a policy."""
+        rows, shape = self.as_rows([*self.variables, *self.parameters], values)
+        table: Any = np.zeros((math.prod(shape), *[len(self.variables)] * order))
+        with np.errstate(all="ignore"):  # a branch that is not taken may divide by zero
+            for key, entry in self.evaluate(formula, rows).items():
+                place = tuple(map(self.variables.index, key.split()[:order]))
+                table[(..., *place)] = table[(..., *place[::-1])] = table[(..., *place)] + entry
+        return table.reshape(shape + table.shape[1:])[()]
 
 
-def _blank(shape: tuple[int, ...], value: Any, workers: int) -> _Array:
-    """An array for results, which forked workers can write to."""
+STATUSES = "optimal local feasible unattained unbounded infeasible invalid failed"
+OPTIMAL, LOCAL, FEASIBLE, UNATTAINED, UNBOUNDED, INFEASIBLE, INVALID, FAILED = range(8)
+
+
+def mark(rows: Rows, where: Any, status: Any, reason: Any = "") -> Rows:
+    """Weaken the status of these rows. A row's first failure is the one that counts."""
+    if not np.count_nonzero(where):
+        return rows
+    where = where & (rows["status"] <= FEASIBLE) & (status > rows["status"])
+    if np.count_nonzero(failed := where & (status > FEASIBLE)):
+        rows = rows | {"reason": np.where(failed, np.asarray(reason, object), rows["reason"])}
+    return rows | {"status": np.where(where, status, rows["status"])}
+
+
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
-    if workers == 1 or not all(shape):
-        return np.full(shape, value)
-    kind = np.asarray(value).dtype
-    shared = np.frombuffer(mmap.mmap(-1, int(np.prod(shape)) * kind.itemsize), kind)
-    shared[:] = value
-    return shared.reshape(shape)
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
 
 
-def _in_parallel(task: Callable[[int], None], places: range, workers: int, reasons: _Array) -> None:
-    """On Linux the workers are processes, since threads would mostly wait for each other."""
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
 
-    def work(share: int) -> None:
-        for place in places[share::workers]:
-            task(place)
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
 
-    if (workers := max(min(workers, len(places)), 1)) > 1 and sys.platform != "linux":
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
         with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(task, places))
-        return
-    children = []
-    try:
-        for share in range(1, workers):
-            source, sink = os.pipe()
-            if not (child := os.fork()):
-                try:
-                    work(share)
-                    rows = np.flatnonzero(reasons)
-                    with open(sink, "wb") as pipe:
-                        pickle.dump((rows, reasons[rows]), pipe)
-                finally:
-                    os._exit(0)
-            os.close(sink)
-            children.append((child, source))
-        work(0)
-        for _, source in children:
-            try:
-                with open(source, "rb", closefd=False) as pipe:
-                    rows, found = pickle.load(pipe)
-            except (EOFError, pickle.UnpicklingError):
-                raise RuntimeError("a worker process failed; try workers=1") from None
-            reasons[rows] = found
-    finally:
-        for child, source in children:
-            os.close(source)
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            list(pool.map(task, parts))
+    return out
 
 
-# Variables that have a formula
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan
 
 
-def _clamp(x: Any, low: Any, high: Any, spare: Any = None) -> Any:
-    """NaN comes from 0/0, where every value costs the same: take `spare`, or the lowest."""
-    if spare is not None and (undefined := np.isnan(x)).any():
-        x = np.where(undefined, spare, x)
+def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
+    """NaN comes from 0/0, where every value costs the same: take `fallback`, or else `low`."""
+    if fallback is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, fallback, x)
     return np.fmin(np.fmax(x, low), high)
 
 
-def _round(cost: Callable[[Any], Any], x: Any) -> Any:
-    """The better whole neighbour of the bottom of a valley; a tie goes to the smaller."""
+def best_neighbour(cost: Callable[[Any], Any], x: Any) -> Any:
+    """The cheaper integer next to the minimiser `x`; a tie goes to the smaller."""
     down, up = np.floor(x), np.ceil(x)
     at_down = cost(down)
-    cheaper = cost(up) < at_down - 1e-15 * np.abs(at_down)
-    # Far out the two costs drown in rounding, but the valley is as good as symmetric there.
-    return down + (up - down) * np.where(np.abs(x) > 1e6, x - down > 0.5, cheaper)
+    cheaper = cost(up) < at_down - ROUNDING * np.abs(at_down)
+    # Far out the two costs drown in rounding, but the cost is as good as symmetric there.
+    return down + (up - down) * np.where(np.abs(x) > LARGE_INTEGER, x - down > 0.5, cheaper)
 
 
-# Searches. Each works on many rows at once, and on every valley of each row.
-
-_Rows = tuple[_Array, ...]  # the constants, and the values of the outer variables
-_Stage = Callable[..., _Policy]
-
-
-def _take(rows: _Rows, index: _Array) -> _Rows:
-    return tuple(each.take(index, axis=-1) for each in rows)
+Cost = Callable[[Rows], Any]
+# One of the nested searches. It is given the cost with all inner variables at their best, and a
+# function that adds those variables to rows. It returns the columns that it has decided.
+Level = Callable[[Cost, Callable[[Rows], Rows], Rows], Rows]
 
 
-def _spread(rows: _Rows, *values: Any) -> list[_Array]:
-    """Each value as an array with an entry for every row."""
-    return [np.broadcast_to(np.asarray(each, dtype=float), rows[0].shape[-1]) for each in values]
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The method for a cost in which every variable has a closed form."""
+
+    closed_form: Formula
+    cost: Formula  # up to a constant
+    open_ends: Formula  # by a description of each, where a variable has reached it
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        """All that `cost` reads, at the best point. `reach` stands in for infinity."""
+        rows = rows | {"_reach": reach, "_relaxed": False}
+        return rows | apply(self.closed_form, rows)
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return point
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        point = self.minimum(rows, REACH)
+        found, ends = self.solution(rows, point), apply(self.open_ends, point)
+        endless = np.zeros(count_of(rows), dtype=bool)
+        for reached in ends.values():
+            endless |= reached
+        if not (ended := np.flatnonzero(endless)).size:
+            return found
+        endless[ended] = self.is_unbounded(take(rows, ended))
+        for end, reached in ends.items():
+            reason = f"the objective improves without limit as {end}"
+            found = mark(found, reached & endless, UNBOUNDED, reason)
+            reason = f"the objective only approaches its best value as {end}"
+            found = mark(found, reached, UNATTAINED, reason)
+        return found
+
+    def is_unbounded(self, rows: Rows) -> Array:
+        """Whether the gain from moving the open ends further out fails to die away."""
+        near, middle, far = (
+            apply(self.cost, self.minimum(rows, REACH**share)) for share in (1 / 3, 2 / 3, 1)
+        )
+        gain = middle - far
+        lasts = (gain > SIGNIFICANT_GAIN * np.abs(near)) & (gain > SUSTAINED_GAIN * (near - middle))
+        return (far == -np.inf) | lasts
 
 
-def _cost_at(stage: _Stage, rows: _Rows, *arguments: Any) -> _Array:
+@dataclass(frozen=True, kw_only=True)
+class SearchedBox(Box):
+    """The method for a cost in which some variables are searched, and the rest eliminated."""
+
+    constants: Formula  # all that the search reads of the parameters
+    levels: Sequence[Level]  # the outermost first
+    policy: Formula  # the model's variables, from those of the box
+
+    def prepared(self, rows: Rows, reach: float) -> Rows:
+        """The constants, and under `_proved` where the search ends at the global minimum."""
+        options = {"_reach": reach, "_relaxed": False}
+        found = apply(self.constants, rows | options) | options
+        found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
+        return found
+
+    def minimum(self, rows: Rows, reach: float) -> Rows:
+        return self.minimised(0, self.prepared(rows, reach))
+
+    def minimised(self, depth: int, rows: Rows) -> Rows:
+        """With the variables from this level inward at their best, the outer ones given."""
+        for inner, level in enumerate(self.levels[depth:], depth + 1):
+            cost, complete = partial(self.reduced_cost, inner), partial(self.minimised, inner)
+            rows = rows | level(cost, complete, rows)
+        return self.back_substituted(rows)
+
+    def back_substituted(self, rows: Rows) -> Rows:
+        return rows | apply(self.closed_form, rows)
+
+    def reduced_cost(self, depth: int, rows: Rows) -> Any:
+        return apply(self.cost, self.minimised(depth, rows))
+
+    def solution(self, rows: Rows, point: Rows) -> Rows:
+        return mark(rows | apply(self.policy, point | rows), ~point["_proved"], LOCAL)
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A searched variable. `low`, `high` and `start` name constants."""
+
+    name: str
+    low: str
+    high: str
+    start: str | None = None  # a first guess
+    ends: tuple[str, str] = ("closed", "closed")  # or open; or far, if no step can reach it
+    logarithmic: bool = False  # Newton's method moves it in logarithms
+    integer: bool = False
+
+    def limits(self, rows: Rows) -> tuple[Any, Any]:
+        return rows[self.low], rows[self.high]
+
+
+def for_each_row(rows: Rows, *values: Any) -> list[Array]:
+    """Each value as an array with an entry for every row of a search."""
+    return [np.full(len(rows["_proved"]), x, dtype=float) for x in values]
+
+
+def cost_at(cost: Cost, rows: Rows, name: str, x: Array) -> Array:
     """A point at which the cost is not defined counts as infinitely dear."""
-    cost = np.fmin(stage(*rows, *arguments)[0], np.full(rows[0].shape[-1], np.inf))
-    return np.maximum(cost, -1e308)
+    return np.maximum(np.fmin(cost(rows | {name: x}), np.full(x.shape, np.inf)), -HUGE)
 
 
-def _is_less(a: _Array, b: _Array) -> _Array:
-    """Less by more than rounding."""
-    return a + 1e-15 * np.abs(a) < b
-
-
-def _best_valleys(owners: _Array, x: _Array, cost: _Array, count: int) -> _Array:
-    """For each row, the cheapest of its valleys, and the lowest of those that tie."""
+def best_of_minima(owners: Array, x: Array, cost: Array, count: int) -> Array:
+    """For each row, the cheapest of its local minima, and the lowest `x` of those that tie."""
     least, best = np.full(count, np.inf), np.full(count, np.nan)
     np.minimum.at(least, owners, cost)
-    ties = ~_is_less(least[owners], cost) & (cost < np.inf)
+    ties = ~is_less(least[owners], cost) & (cost < np.inf)
     np.fmin.at(best, owners[ties], x[ties])
     return best
 
 
 # Distances from the lower bound: close together at first, and at last beyond any upper bound.
-_LADDER = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
-_LADDER = np.concatenate([_LADDER, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+NEAR_OFFSETS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42, 60, 85, 120, 170, 240, 340, 500])
+OFFSETS = np.concatenate([NEAR_OFFSETS, 2.0 ** np.r_[10:13, 13:20:2, 22:53:6], [np.inf]])
+LARGEST_GUESS = 2.0**20  # from a larger one, a few steps would seldom reach the optimum
 
 
-def _search_integer(
-    stage: _Stage, rows: _Rows, low: Any, high: Any, guess: Any, one_valley: Any
-) -> tuple[_Array, _Array]:
-    """The best whole number for each row, and whether the search ran to its end."""
-    low, high, guess, one_valley = _spread(rows, low, high, guess, one_valley)
-    best, settled = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
-    if (quick := np.flatnonzero((one_valley > 0) & (best < 2.0**20))).size:
-        own = rows if quick.size == low.size else _take(rows, quick)
-        best[quick], _, settled[quick] = _walk(
-            stage, own, best[quick], low[quick], high[quick], True
+@dataclass(frozen=True)
+class IntegerSearch:
+    """The level of a search that decides one integer. Where `_proved`, its cost is unimodal."""
+
+    variable: Coordinate
+    points: int  # at a time, where few rows are left
+    # Inner integers are rounded. Then only the relaxed cost, with those real, is unimodal.
+    relaxes: bool = False
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        rows, unimodal = rows | {"_relaxed": False}, rows["_proved"]
+        guess = rows[self.variable.start] if self.variable.start else 1
+        low, high, guess = for_each_row(rows, *self.variable.limits(rows), guess)
+        best, ended = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
+        if (near := np.flatnonzero(unimodal & (best < LARGEST_GUESS))).size:
+            own = rows if near.size == low.size else take(rows, near)
+            best[near], _, ended[near] = self.walk(cost, own, best[near], hasty=True)
+        if (rest := np.flatnonzero(~ended)).size:
+            best[rest], ended[rest] = self.scan(cost, take(rows, rest))
+        return {self.variable.name: best, "_proved": unimodal & ended, "_relaxed": False}
+
+    def lower_bound(self, cost: Cost, rows: Rows, x: Array) -> Array:
+        return cost_at(cost, rows | {"_relaxed": self.relaxes}, self.variable.name, x)
+
+    def walk(self, cost: Cost, rows: Rows, start: Array, hasty: bool) -> tuple[Array, Array, Array]:
+        """Step outward from `start` until the lower bound rules out the rest.
+
+        Returns the best integers, their costs, and where that happened in time. A `hasty` walk
+        gives up after a few steps, or where the cost is level and may fall again further on.
+        """
+        name, (low, high) = self.variable.name, for_each_row(rows, *self.variable.limits(rows))
+        x, least = start.copy(), cost_at(cost, rows, name, start)
+        ended, most_steps = least < np.inf, 16 if hasty else 2**17
+        for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
+            movable = (start != end) & (start < EXACT_INTEGERS) & (self.relaxes | (x == start))
+            active, done = np.flatnonzero(movable), 0
+            while active.size and done < most_steps:
+                width = max(1, min(done, self.points // active.size))
+                steps = direction * np.arange(done + 1, done + width + 1)[:, None]
+                trial = inside(start[active] + steps, end[active])
+                everyone = width == 1 and active.size == x.size
+                own = rows if everyone else take(rows, np.tile(active, width))
+                value = bound = self.lower_bound(cost, own, trial.ravel()).reshape(trial.shape)
+                if self.relaxes:
+                    value = np.full(trial.shape, np.inf)
+                    if (kept := np.flatnonzero(~is_less(least[active], bound))).size:
+                        value.flat[kept] = cost_at(cost, take(own, kept), name, trial.flat[kept])
+                pick: Any = (value.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
+                numbers, costs, before = trial[pick], value[pick], least[active]
+                # A tie goes to the smaller number.
+                better = is_less(costs, before) if direction > 0 else ~is_less(before, costs)
+                moves = np.flatnonzero(better)
+                x[active[moves]], least[active[moves]] = numbers[moves], costs[moves]
+                going = x[active] == trial[-1]
+                if self.relaxes:
+                    going |= is_less(bound[-1], least[active])
+                if hasty and direction > 0:
+                    ended[active[~going & ~is_less(least[active], bound[-1])]] = False
+                active, done = active[going & (trial[-1] != end[active])], done + width
+            ended[active] = False
+        return x, least, ended
+
+    def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
+        """The best of the local minima that the grid shows, and where their search ended."""
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        costs, ended = self.tabulate(cost, rows, low, high), np.ones(low.size, dtype=bool)
+        falls = np.vstack([costs[:1] < np.inf, is_less(costs[1:], costs[:-1])])
+        places, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
+        least = costs[places, owners]
+        # A fall that fades into rounding and never turns is an approach to the far end.
+        size = np.abs(costs[0, owners]) + np.abs(least)
+        faded = (places > 0) & (costs[places - 1, owners] - least < SIGNIFICANT_GAIN * size)
+        faded &= (len(costs) == len(OFFSETS)) & ~is_less(least, costs[-1, owners])
+        places[faded] = len(OFFSETS) - 1
+        own = take(rows, owners)
+        left, x, right = (
+            np.minimum(low[owners] + OFFSETS.take(places + step, mode="clip"), high[owners])
+            for step in (-1, 0, 1)
         )
-    if (slow := np.flatnonzero(~settled)).size:
-        best[slow], settled[slow] = _scan(
-            stage, _take(rows, slow), low[slow], high[slow], one_valley[slow] > 0
-        )
-    return best, settled
+        self.bisect(cost, own, np.where(x > EXACT_INTEGERS, x, left), x, right, least)
+        if self.relaxes:
+            x, least, in_time = self.walk(cost, own, x, hasty=False)
+            ended[owners[~in_time]] = False
+        return best_of_minima(owners, x, least, low.size), ended
+
+    def tabulate(self, cost: Cost, rows: Rows, low: Array, high: Array) -> Array:
+        """The lower bound along the grid. A unimodal row leaves the grid once that rises."""
+        active, table = np.arange(low.size), [np.full(low.size, np.inf)]
+        while active.size and len(table) <= len(OFFSETS):
+            steps = OFFSETS[len(table) - 1 :][: max(1, self.points // (4 * active.size))]
+            x = np.minimum(low[active] + steps[:, None], high[active])
+            own = rows if x.size == low.size == active.size else take(rows, np.tile(active, len(x)))
+            for values in self.lower_bound(cost, own, x.ravel()).reshape(x.shape):
+                table.append(np.full(low.size, np.inf))
+                table[-1][active] = values
+            active = active[~(rows["_proved"][active] & is_less(table[-2][active], values))]
+        return np.array(table[1:])
+
+    def bisect(
+        self, cost: Cost, rows: Rows, left: Array, x: Array, right: Array, least: Array
+    ) -> None:
+        """Halve the wider side of each bracket, in place, until `x` lies between its neighbours."""
+        active = np.arange(x.size)
+        for _ in range(400):
+            room = np.maximum(x - left, right - x)[active]
+            if not (active := active[room > np.maximum(1, INTEGER_WIDTH * np.abs(x[active]))]).size:
+                break
+            a, b, c, before = left[active], x[active], right[active], least[active]
+            down = b - a >= c - b
+            probe = np.floor((b + np.where(down, a, c)) / 2)
+            value = self.lower_bound(cost, take(rows, active), probe)
+            moves = np.where(down, ~is_less(before, value), is_less(value, before))
+            left[active] = np.where(down == moves, a, np.where(down, probe, b))
+            right[active] = np.where(down == moves, np.where(down, b, probe), c)
+            x[active], least[active] = np.where(moves, probe, b), np.where(moves, value, before)
 
 
-def _walk(
-    stage: _Stage, rows: _Rows, start: _Array, low: _Array, high: _Array, hasty: bool
-) -> tuple[_Array, _Array, _Array]:
-    """Step outward from `start` until the relaxed cost rules out the rest.
+def in_processes(
+    task: Callable[[slice], None], parts: list[slice], workers: int, out: Rows
+) -> bool:
+    """Run a task that fills `out` on each part. Only Linux forks safely; elsewhere this is False.
 
-    Returns the best numbers, their costs, and where that happened in time. A `hasty`
-    walk gives up after a few steps, or on level ground, which may slope away again further on.
+    The numbers move to shared memory, which starts as zeros, and the reasons come through pipes.
     """
-    x, cost = start.copy(), _cost_at(stage, rows, start)
-    settled, most_steps = cost < np.inf, 16 if hasty else 2**17
-    for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
-        active = np.flatnonzero((start != end) & (start < 2.0**53))
-        done = 0
-        while active.size and done < most_steps:
-            width = max(1, min(done, _BLOCK // active.size))
-            steps = direction * np.arange(done + 1, done + width + 1)[:, None]
-            trial = inside(start[active] + steps, end[active])
-            everyone = width == 1 and active.size == x.size
-            own = rows if everyone else _take(rows, np.tile(active, width))
-            bound = _cost_at(stage, own, trial.ravel(), True).reshape(trial.shape)
-            value = np.full(trial.shape, np.inf)
-            if (hopeful := np.flatnonzero(~_is_less(cost[active], bound))).size:
-                value.flat[hopeful] = _cost_at(stage, _take(own, hopeful), trial.flat[hopeful])
-            pick = (value.argmin(axis=0), np.arange(active.size)) if width > 1 else 0
-            numbers, costs, least = trial[pick], value[pick], cost[active]
-            # A tie goes to the smaller number.
-            better = _is_less(costs, least) if direction > 0 else ~_is_less(least, costs)
-            moves = np.flatnonzero(better)
-            x[active[moves]], cost[active[moves]] = numbers[moves], costs[moves]
-            going = _is_less(bound[-1], cost[active]) | (x[active] == trial[-1])
-            if hasty and direction > 0:
-                settled[active[~going & ~_is_less(cost[active], bound[-1])]] = False
-            active, done = active[going & (trial[-1] != end[active])], done + width
-        settled[active] = False
-    return x, cost, settled
+    if sys.platform != "linux":
+        return False
+    for name in out.keys() - {"reason"}:
+        out[name] = np.ndarray(out[name].shape, out[name].dtype, mmap.mmap(-1, out[name].nbytes))
+    with ExitStack() as children:
+        pipes = []
+        for share in range(1, workers):
+            source, sink = os.pipe()
+            if not (child := os.fork()):
+                try:
+                    list(map(task, parts[share::workers]))
+                    failed = np.flatnonzero(out["reason"])
+                    with open(sink, "wb") as pipe:
+                        pickle.dump((failed, out["reason"][failed]), pipe)
+                finally:
+                    os._exit(0)
+            os.close(sink)
+            children.callback(os.waitpid, child, 0)
+            children.callback(os.kill, child, signal.SIGKILL)
+            pipes.append(children.enter_context(open(source, "rb")))
+        list(map(task, parts[::workers]))
+        try:
+            for failed, reasons in map(pickle.load, pipes):
+                out["reason"][failed] = reasons
+        except (EOFError, pickle.UnpicklingError):
+            raise RuntimeError("a worker process failed; try workers=1") from None
+    return True
 
 
-def _scan(
-    stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array
-) -> tuple[_Array, _Array]:
-    """Find the valleys on the ladder, and the best number in each."""
-    costs = _climb(stage, rows, low, high, one_valley)
-    falls = np.vstack([costs[:1] < np.inf, _is_less(costs[1:], costs[:-1])])
-    rungs, owners = np.nonzero(falls & ~np.vstack([falls[1:], np.zeros_like(falls[:1])]))
-    cost = costs[rungs, owners]
-    # A fall that fades into rounding and never turns is an approach to the far end.
-    faded = costs[rungs - 1, owners] - cost < 1e-9 * (np.abs(costs[0, owners]) + np.abs(cost))
-    faded &= (rungs > 0) & (len(costs) == len(_LADDER)) & ~_is_less(cost, costs[-1, owners])
-    rungs[faded] = len(_LADDER) - 1
-    own, low, high = _take(rows, owners), low[owners], high[owners]
-    left, x, right = (
-        np.minimum(low + _LADDER.take(rungs + step, mode="clip"), high) for step in (-1, 0, 1)
-    )
-    left = np.where(x > 2.0**53, x, left)
-    x, cost = _narrow(stage, own, left, x, right, cost)
-    settled = np.ones(len(one_valley), dtype=bool)
-    x, cost, ended = _walk(stage, own, x, low, high, False)
-    settled[owners[~ended]] = False
-    return _best_valleys(owners, x, cost, len(settled)), settled
-
-
-def _climb(stage: _Stage, rows: _Rows, low: _Array, high: _Array, one_valley: _Array) -> _Array:
-    """The cost on each rung. A row with one valley leaves the ladder once its cost rises."""
-    active, levels = np.arange(low.size), [np.full(low.size, np.inf)]
-    while active.size and len(levels) <= len(_LADDER):
-        steps = _LADDER[len(levels) - 1 :][: max(1, _BLOCK // (4 * active.size))]
-        x = np.minimum(low[active] + steps[:, None], high[active])
-        own = rows if x.size == low.size == active.size else _take(rows, np.tile(active, len(x)))
-        for level in _cost_at(stage, own, x.ravel(), True).reshape(x.shape):
-            levels.append(np.full(low.size, np.inf))
-            levels[-1][active] = level
-        active = active[~(one_valley[active] & _is_less(levels[-2][active], level))]
-    return np.array(levels[1:])
-
-
-def _narrow(
-    stage: _Stage, rows: _Rows, left: _Array, x: _Array, right: _Array, cost: _Array
-) -> tuple[_Array, _Array]:
-    """Halve the wider side of each bracket until `x` lies between its neighbours."""
-    active = np.arange(x.size)
-    for _ in range(400):
-        room = np.maximum(x - left, right - x)[active]
-        if not (active := active[room > np.maximum(1, 1e-12 * np.abs(x[active]))]).size:
-            break
-        a, b, c = left[active], x[active], right[active]
-        down = b - a >= c - b
-        probe = np.floor((b + np.where(down, a, c)) / 2)
-        value = _cost_at(stage, _take(rows, active), probe, True)
-        moves = np.where(down, ~_is_less(cost[active], value), _is_less(value, cost[active]))
-        left[active] = np.where(down == moves, a, np.where(down, probe, b))
-        right[active] = np.where(down == moves, np.where(down, b, probe), c)
-        x[active], cost[active] = np.where(moves, probe, b), np.where(moves, value, cost[active])
-    return x, cost
+_BOX = SearchedBox(
+    closed_form=_closed_form,
+    constants=_constants,
+    cost=_cost,
+    levels=[
+        IntegerSearch(
+            variable=Coordinate(name="n", low="_n_min", high="_n_max", start="_n_guess"),
+            points=8192,
+            relaxes=True,
+        ),
+    ],
+    open_ends=_open_ends,
+    policy=_policy,
+)
+_MODEL = Formulation(
+    parameters=PARAMETERS,
+    variables=VARIABLES,
+    reported=(
+        "Q", "n", "N", "objective", "terms.setup", "terms.ordering", "terms.vendor_holding",
+        "terms.buyer_holding", "terms.production", "terms.inspection", "terms.imperfect_holding",
+        "terms.scrapping",
+    ),
+    terms=_terms,
+    requirements={INVALID: _domain},
+    methods=[(_BOX, 8192)],
+    forks=in_processes,
+)

@@ -1,0 +1,145 @@
+"""From expressions to assignments: the author's names are kept, and shared parts get their own."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import chain, count
+from typing import Any
+
+import sympy as sp
+from sympy.codegen.cfunctions import log1p
+
+from derivations.codegen.plan import SIZES, Assignment, Formula, leaves, with_leaves
+from derivations.codegen.problem import Problem
+from derivations.model.distributions import Mean
+from derivations.model.expressions import unfold
+from derivations.model.quantities import identifier
+from derivations.model.sums import Total
+from derivations.runtime import tolerances
+
+
+def spelling(symbol: sp.Symbol) -> str:
+    """Its name in Python."""
+    return symbol.name if symbol.name.startswith("_") else identifier(symbol.name)
+
+
+class Names:
+    """Hands out symbols of the generator's own, each once."""
+
+    def __init__(self, taken: Iterable[sp.Symbol] = ()) -> None:
+        self._taken = set(map(spelling, taken))
+
+    def fresh(self, *words: str, numbered: bool = False) -> sp.Symbol:
+        stem = "".join(f"_{word.lstrip('_')}" for word in words)
+        names = chain([] if numbered else [stem], (f"{stem}_{k}" for k in count(1)))
+        self._taken.add(name := next(each for each in names if each not in self._taken))
+        return sp.Symbol(name, real=True)
+
+
+class Block:
+    """The body of one formula, as it grows."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._definitions = [each.expression for each in problem.definitions]
+        self._temporaries = sp.numbered_symbols("_t", start=1, real=True)
+        self._assignments: list[Assignment] = []
+        self._defined: set[sp.Expr] = set()
+        self._comments: list[str] = []
+
+    def comment(self, *lines: str) -> None:
+        """They go above the next assignment."""
+        self._comments += lines
+
+    def assign(self, target: sp.Symbol, value: sp.Basic, unless: sp.Symbol | None = None) -> None:
+        self._assignments.append(Assignment(target, value, tuple(self._comments), unless))
+        self._comments = []
+
+    def temporary(self, value: sp.Expr, unless: sp.Symbol | None = None) -> sp.Symbol:
+        if value.is_Atom:
+            return value
+        self.assign(symbol := next(self._temporaries), value, unless)
+        return symbol
+
+    def reduced(self, values: Any, unless: sp.Symbol | None = None) -> Any:
+        """The values, once their named and their repeated parts have been assigned."""
+        found = list(leaves(values))
+        expressions = [each for each in found if isinstance(each, sp.Basic)]
+        used = [name for name in self._definitions if any(x.has(name) for x in expressions)]
+        stand_ins = {name: sp.Symbol(identifier(name.name), real=True) for name in used}
+        for name in (name for name in used if name not in self._defined):
+            self.assign(stand_ins[name], _numerical(name.body.xreplace(stand_ins)), unless)
+        self._defined |= set() if unless else set(used)
+        plain = [_numerical(each.xreplace(stand_ins)) for each in expressions]
+        results = iter(self._without_repeats(plain, unless))
+        return with_leaves(values, (next(results) if isinstance(x, sp.Basic) else x for x in found))
+
+    def written_out(self, expressions: Sequence[sp.Expr]) -> list[sp.Expr]:
+        """For the body of a lambda, whose parts cannot be assigned beforehand."""
+        return [_numerical(each) for each in expressions]
+
+    def formula(self, name: str, purpose: str, result: Any, prominent: bool = False) -> Formula:
+        """`result` must have been reduced."""
+        return Formula(name, purpose, live(self._assignments, result)[0], result, prominent)
+
+    def _without_repeats(self, expressions: list[sp.Basic], unless: sp.Symbol | None) -> list[Any]:
+        """Common subexpressions, but only those that are worth a line of their own."""
+        shared, results = sp.cse(expressions, symbols=sp.numbered_symbols("_shared", real=True))
+        renamed: dict[sp.Symbol, sp.Expr] = {}
+        for symbol, value in shared:
+            value = value.xreplace(renamed)
+            dear = isinstance(value, sp.Function) or (value.is_Pow and not value.exp.is_Integer)
+            worth_it = dear or sp.count_ops(value) > 2
+            renamed[symbol] = self.temporary(value, unless) if worth_it else value
+        return [each.xreplace(renamed) for each in results]
+
+
+def formula(problem: Problem, name: str, purpose: str, result: Any) -> Formula:
+    block = Block(problem)
+    return block.formula(name, purpose, block.reduced(result))
+
+
+def reads(value: Any) -> set[sp.Symbol]:
+    expressions = [each for each in leaves(value) if isinstance(each, sp.Basic)]
+    sizes = {SIZES} if any(each.has(Total) for each in expressions) else set()
+    return sizes.union(*(each.free_symbols for each in expressions))
+
+
+def live(assignments: Sequence[Assignment], result: Any) -> tuple[list[Assignment], set[sp.Symbol]]:
+    """The assignments on which the result depends, and the symbols that must be given."""
+    kept: list[Assignment] = []
+    needed = reads(result)
+    for each in reversed(assignments):
+        if each.target in needed:
+            kept.insert(0, each)
+            needed = needed - {each.target} | reads([each.value, each.unless])
+        elif each.comments and kept:
+            kept[0] = replace(kept[0], comments=(*each.comments, *kept[0].comments))
+    return kept, needed
+
+
+def _numerical(expression: sp.Basic) -> sp.Basic:
+    """With names and means written out."""
+    expression = unfold(expression)
+    return expression.xreplace({mean: _mean(mean) for mean in expression.atoms(Mean)})
+
+
+def _mean(mean: Mean) -> sp.Expr:
+    """The closed form, made accurate for a narrow interval and defined for a point."""
+    closed = unfold(mean.closed_form())
+    closed = closed.replace(sp.log, lambda ratio: log1p(sp.factor(ratio - 1)))
+    if closed.is_rational_function():
+        return closed
+    low, high = unfold(mean.low), unfold(mean.high)
+    if not any(x.is_Add and not x.is_rational_function() for x in sp.Mul.make_args(closed)):
+        return sp.Piecewise((unfold(mean.at(low)), sp.Eq(high, low)), (closed, True))
+    # The difference cancels on a narrow interval. There two rules of quadrature agree instead.
+    start, middle, end, left, right = (
+        unfold(mean.at(low + (high - low) * share))
+        for share in (0, sp.S.Half, 1, *((3 + sign * sp.sqrt(3)) / 6 for sign in (-1, 1)))
+    )
+    simpson, gauss = (start + 4 * middle + end) / 6, (left + right) / 2
+    narrow = sp.Le(
+        sp.Abs(simpson - gauss, evaluate=False),
+        sp.Abs(gauss, evaluate=False) * sp.Rational(repr(tolerances.QUADRATURE_AGREEMENT)),
+        evaluate=False,
+    )
+    return sp.Piecewise(((2 * simpson + 3 * gauss) / 5, narrow), (closed, True), evaluate=False)

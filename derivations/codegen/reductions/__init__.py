@@ -1,0 +1,18 @@
+"""The reductions, each a module with `accepts` and `apply`. The first that accepts is applied."""
+
+from derivations.codegen.plan import Plan, Reduction
+from derivations.codegen.problem import Problem
+from derivations.codegen.reductions import box, constraints, linear, members, regimes, stages
+
+REDUCTIONS: list[Reduction] = [
+    stages,
+    linear,
+    regimes,
+    constraints,
+    members,
+    box,
+]
+
+
+def reduce(problem: Problem) -> Plan:
+    return next(each for each in REDUCTIONS if each.accepts(problem)).apply(problem, reduce)

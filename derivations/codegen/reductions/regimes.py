@@ -1,0 +1,166 @@
+"""A piecewise objective becomes one smooth problem for each regime."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.calculus.derivatives import derivative
+from derivations.calculus.regimes import Conditions, regimes, switches
+from derivations.calculus.terms import degree, shortest
+from derivations.codegen.formulas import formula, spelling
+from derivations.codegen.formulation import composite, subproblem
+from derivations.codegen.plan import Plan, Reduce, declare
+from derivations.codegen.problem import Problem
+from derivations.errors import Unsolvable
+from derivations.model.expressions import unfold
+from derivations.model.parts import Constraint
+from derivations.model.prose import Prose, joined, listed
+from derivations.model.quantities import Bound, Quantity
+from derivations.proof import signs
+from derivations.proof.domain import Domain
+from derivations.proof.prover import shows
+from derivations.runtime.regimes import BestRegime
+
+MOST_REGIMES = 32
+ROWS = 16384  # at a time
+# A solver rounds an integer's bounds inwards, so this much makes a strict bound a closed one.
+STRICTNESS = sp.Rational(1, 10**9)
+
+
+def accepts(problem: Problem) -> bool:
+    """Too many kinks are left to the search, which jumps cannot be."""
+    if not problem.unknowns or problem.indices or not switches(problem.objective, problem.unknowns):
+        return False
+    return len(_regimes(problem)) <= MOST_REGIMES or unfold(problem.objective).has(sp.Piecewise)
+
+
+def apply(problem: Problem, reduce: Reduce) -> Plan:
+    if not 0 < len(found := _regimes(problem)) <= MOST_REGIMES:
+        raise Unsolvable(
+            f"A solver needs from 1 to {MOST_REGIMES} regimes, and the objective of {problem.name} "
+            f"has {'more' if found else 'none inside the domain'}."
+        )
+    steps: list[Prose] = []
+    parts = []
+    for branch, conditions in found:
+        where = Prose("Where ", listed(conditions)) if conditions else Prose("Everywhere")
+        strict = [x for x in conditions if x.rel_op in "<>" and x.has(*problem.unknowns)]
+        sides = {
+            f"{x}, {word}": side
+            for x in strict
+            for word, side in (("lesser", x.lts), ("greater", x.gts))
+        }
+        for plan in _plans(problem, branch, conditions, reduce):
+            steps.append(joined([Prose(where, ":"), *plan.steps], " "))
+            number, purpose = len(steps), "The two sides of each strict condition of the regime."
+            regime = subproblem(plan, f"regime_{number}", f"Regime {number}. {where}")
+            parts.append((regime, formula(problem, f"borders_{number}", purpose, sides)))
+    steps.append(Prose("The best regime is kept. It is optimal if the optimum of each is proved."))
+    reals = tuple(spelling(each.symbol) for each in problem.variables if not each.integer)
+    method = declare(BestRegime, regimes=parts, reals=reals, sign=problem.sign)
+    fields = (f"multipliers.{each.name}" for each in problem.constraints)
+    return composite(problem, steps, method, ROWS, *fields)
+
+
+@lru_cache(maxsize=8)
+def _regimes(problem: Problem) -> list[tuple[sp.Expr, Conditions]]:
+    """Up to one more than a solver takes."""
+    cases = regimes(problem.objective, problem.unknowns, lambda x: _is_possible(x, problem.domain))
+    return list(islice(cases, MOST_REGIMES + 1))
+
+
+def _is_possible(conditions: Conditions, domain: Domain) -> bool:
+    for place, each in enumerate(conditions):
+        gap, wanted = signs.of_relation(each)
+        if wanted != signs.ZERO and shows(
+            gap, signs.ANY - wanted, domain.where(*conditions[:place])
+        ):
+            return False
+    return True
+
+
+def _plans(problem: Problem, branch: sp.Expr, conditions: Conditions, reduce: Reduce) -> list[Plan]:
+    """Conditions become bounds where they can, since those leave the closed forms in reach."""
+    moving, fixed = sp.sift(conditions, lambda x: x.has(*problem.unknowns), binary=True)
+    assumptions = (*problem.assumptions, *fixed)
+    regime = replace(problem, terms={"total": branch}, outputs=(), assumptions=assumptions)
+    weak = [each for condition in moving for each in _inequalities(condition)]
+    try:
+        return [reduce(x.with_signs()) for x in _narrowed(regime, weak, moving_bounds=True)]
+    except Unsolvable:
+        return [reduce(x.with_signs()) for x in _narrowed(regime, weak, moving_bounds=False)]
+
+
+def _inequalities(condition: Relational) -> list[Relational]:
+    if isinstance(condition, sp.Eq):
+        return [condition.lhs <= condition.rhs, condition.lhs >= condition.rhs]
+    return [condition]
+
+
+def _narrowed(
+    problem: Problem, conditions: list[Relational], moving_bounds: bool
+) -> Iterator[Problem]:
+    """Problems that, between them, cover the closure of the region where the conditions hold."""
+    if not conditions:
+        yield problem
+        return
+    condition, *rest = conditions
+    for each in _with_condition(problem, condition, moving_bounds):
+        yield from _narrowed(each, rest, moving_bounds)
+
+
+def _with_condition(problem: Problem, condition: Relational, moving_bounds: bool) -> list[Problem]:
+    domain, room = problem.domain, unfold(condition.gts - condition.lts)
+    held = [each for each in problem.variables if room.has(each.symbol)]
+    if shows(room, signs.POSITIVE if condition.rel_op in "<>" else signs.NONNEGATIVE, domain):
+        return [problem]
+    bound = _as_bound(room, held[-1], domain) if moving_bounds or len(held) == 1 else None
+    if bound and not (problem.lead and problem.lead.time == held[-1].symbol):
+        (direction, value), variable = bound, held[-1]
+        if variable.integer and condition.rel_op in "<>":
+            value += direction * STRICTNESS
+        if found := _with_bound(problem, variable, direction, value):
+            return found
+    closure = sp.Le(condition.lts, condition.gts, evaluate=False)
+    border = Constraint(f"the regime's {condition}", closure, (), None)
+    known = any(
+        each.name == border.name and each.relation == closure for each in problem.constraints
+    )
+    return [problem if known else replace(problem, constraints=(*problem.constraints, border))]
+
+
+def _as_bound(room: sp.Expr, variable: Quantity, domain: Domain) -> tuple[int, sp.Expr] | None:
+    """`room >= 0` as a lower (1) or an upper (-1) bound."""
+    x, (top, bottom) = variable.symbol, sp.fraction(sp.together(room))
+    if degree(top, [x]) != 1 or not shows(bottom, signs.POSITIVE, domain):
+        return None
+    slope = derivative(top, x)
+    direction = next((d for d in (1, -1) if shows(d * slope, signs.POSITIVE, domain)), 0)
+    return (direction, shortest(-top.xreplace({x: 0}) / slope)) if direction else None
+
+
+def _with_bound(
+    problem: Problem, variable: Quantity, direction: int, value: sp.Expr
+) -> list[Problem]:
+    """Which of two bounds is the tighter may depend on the data; then each gets a problem."""
+    new, domain = Bound(value, closed=True), problem.domain
+    old = variable.lower if direction > 0 else variable.upper
+    bounded = replace(variable, lower=new) if direction > 0 else replace(variable, upper=new)
+    tighter = replace(problem, quantities={**problem.quantities, variable.symbol: bounded})
+    if old is None:
+        return [tighter]
+    margin = direction * (value - old.value)
+    if shows(margin, signs.NONNEGATIVE if old.closed else signs.POSITIVE, domain):
+        return [tighter]
+    if shows(margin, signs.NONPOSITIVE, domain):
+        return [problem]
+    if margin.has(*domain.symbols("variable")):
+        return []
+    return [
+        replace(tighter, assumptions=(*problem.assumptions, margin > 0)),
+        replace(problem, assumptions=(*problem.assumptions, margin <= 0)),
+    ]

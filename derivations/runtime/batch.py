@@ -1,0 +1,75 @@
+"""The one driver: it checks rows, hands them in blocks to a model's methods, and reports."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from derivations.runtime.formulation import Formulation
+from derivations.runtime.rows import Rows, take
+from derivations.runtime.status import FAILED, FEASIBLE, OPTIMAL, STATUSES, UNATTAINED, mark
+
+
+def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
+    """The fields of a result, each in the shape of the batch. The methods can read `more`."""
+    if not isinstance(workers, int | np.integer) or workers < 1:
+        raise ValueError("workers must be a whole number of at least 1")
+    rows, shape = model.as_rows(model.parameters, values)
+    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    for key, x in found.items():
+        group, dot, name = key.partition(".")  # as in terms.holding
+        value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
+        fields[group] = fields.get(group, {}) | {name: value} if dot else value
+    return fields
+
+
+def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
+    """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
+    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    out = dict(zip(names, np.empty((len(names), count)), strict=True))
+    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
+    step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
+    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
+        step *= min(count // (8 * step) + 1, 16)
+
+    def task(part: slice) -> None:
+        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
+            fill_results(model, take(rows, part), take(out, part))
+
+    parts = [slice(start, start + step) for start in range(0, count, step)]
+    if (workers := min(workers, len(parts))) <= 1:
+        list(map(task, parts))
+    elif not (model.forks and model.forks(task, parts, workers, out)):
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(task, parts))
+    return out
+
+
+def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
+    """The objective and the outputs come from the model's own formulas, whatever the method."""
+    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    for status, formula in model.requirements.items():
+        for reason, met in model.evaluate(formula, rows).items():
+            rows = mark(rows, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
+    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
+    for method, size in model.methods:
+        for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
+            at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
+            found = method(model, take(rows, at))
+            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
+            found |= terms | {"objective": (total := sum(terms.values()))}
+            found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
+            reason = "the search found no optimum with a finite objective"
+            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
+            for name, column in out.items():
+                column[at] = found[name]
+        waiting = waiting[out["status"][waiting] == FAILED]
+    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+        out[name][unsolved] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = np.nan

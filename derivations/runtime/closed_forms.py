@@ -1,0 +1,53 @@
+"""What a closed form needs to respect bounds and integrality."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from derivations.runtime.formulation import Formulation
+from derivations.runtime.rows import Formula, Rows, apply
+from derivations.runtime.tolerances import LARGE_INTEGER, ROUNDING, TINY
+
+
+def substitution(closed_form: Formula) -> Callable[[Formulation, Rows], Rows]:
+    """The method for a closed form that is proved never to reach an open end of a range."""
+    return lambda model, rows: rows | apply(closed_form, rows)
+
+
+def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
+    """NaN comes from 0/0, where every value costs the same: take `fallback`, or else `low`."""
+    if fallback is not None and (undefined := np.isnan(x)).any():
+        x = np.where(undefined, fallback, x)
+    return np.fmin(np.fmax(x, low), high)
+
+
+def best_neighbour(cost: Callable[[Any], Any], x: Any) -> Any:
+    """The cheaper integer next to the minimiser `x`; a tie goes to the smaller."""
+    down, up = np.floor(x), np.ceil(x)
+    at_down = cost(down)
+    cheaper = cost(up) < at_down - ROUNDING * np.abs(at_down)
+    # Far out the two costs drown in rounding, but the cost is as good as symmetric there.
+    return down + (up - down) * np.where(np.abs(x) > LARGE_INTEGER, x - down > 0.5, cheaper)
+
+
+def best_candidate(
+    cost: Callable[[Any], Any], roots: list[Any], low: Any, high: Any, fallback: Any, integer: bool
+) -> Any:
+    """The best of the stationary points and the bounds. NaN if the costs cannot be compared."""
+    candidates = [clamp(root, low, high, fallback) for root in [*roots, fallback]]
+    if integer:
+        candidates = [rounded(x) for x in candidates for rounded in (np.floor, np.ceil)]
+    best = candidates[0]
+    least = cost(best)
+    for x in [*candidates[1:], low, high]:
+        value, margin = cost(np.asarray(x, dtype=float)), ROUNDING * np.abs(least)
+        smaller_tie = integer & (value <= least + margin) & (x < best)
+        better = (value < least - np.nan_to_num(margin)) | smaller_tie
+        best, least = np.where(better, x, best), np.where(better | np.isnan(value), value, least)
+    return np.where(np.isnan(least), np.nan, best)
+
+
+def inverse_pivot(x: Any, low: Any, high: Any, pivot: Any) -> Any:
+    """For eliminating `x` from a Hessian: zero while a bound holds it."""
+    return ((x > low) & (x < high) & (pivot > 0)) / np.maximum(pivot, TINY)

@@ -1,0 +1,129 @@
+"""The search of several continuous variables: coordinate descent and Newton's method in turn."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from derivations.runtime.box import Cost, cost_at, for_each_row
+from derivations.runtime.line_search import LineSearch
+from derivations.runtime.newton import Taylor, newton
+from derivations.runtime.rows import Array, Rows, apply, take
+from derivations.runtime.tolerances import (
+    COST_NOISE,
+    DESCENT_PROGRESS,
+    DESCENT_STEP,
+    DIFFERENCE_STEP,
+    LEAST_EIGENVALUE,
+    NEGLIGIBLE_SHARE,
+    NEGLIGIBLE_SIZE,
+    TINY,
+    UNSETTLED_HANDICAP,
+)
+
+START_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9)  # of the way along each variable's grid
+
+
+@dataclass(frozen=True)
+class CoordinateDescent:
+    """The level of a search that decides several continuous variables, from several starts."""
+
+    lines: Sequence[LineSearch]
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        """The variables are NaN where no start reaches a minimum."""
+        count = len(rows["_proved"])
+        rows = take(rows, np.tile(np.arange(count), len(START_SHARES)))
+        x = self.starts(rows, count)
+        least, converged = np.full(x.shape[1], np.inf), np.zeros(x.shape[1], dtype=bool)
+        active = np.arange(least.size)
+        for _ in range(60):
+            own = take(rows, active) | self.named(x[:, active])
+            for line in self.lines:
+                own |= line(cost, complete, own)
+            x[:, active], value, converged[active] = self.polished(cost, complete, own)
+            improved = value < least[active] - DESCENT_PROGRESS * np.abs(value)
+            least[active] = value
+            if not (active := active[improved]).size:
+                break
+        converged[active] = False
+        # A start that got lower without converging shows that the others are not the best.
+        least = np.where(converged, least, least + UNSETTLED_HANDICAP * np.abs(least))
+        best = np.fmin(least, np.inf).reshape(-1, count).argmin(axis=0) * count + np.arange(count)
+        return self.named(np.where(converged[best], x[:, best], np.nan))
+
+    def named(self, x: Array) -> Rows:
+        return {line.variable.name: values for line, values in zip(self.lines, x, strict=True)}
+
+    def point_of(self, rows: Rows) -> Array:
+        return np.array([rows[line.variable.name] for line in self.lines])
+
+    def starts(self, rows: Rows, count: int) -> Array:
+        found, width = [], len(START_SHARES)
+        for i, line in enumerate(self.lines):
+            low, high = for_each_row(rows, *line.variable.limits(rows))
+            points = line.grid(low, high).clip(low, high)
+            # The variables take the shares in different orders, so the starts are not in a line.
+            shares = [START_SHARES[k * (i % 4 + 1) % width] for k in range(width)]
+            places = np.repeat([int(share * len(points)) for share in shares], count)
+            found.append(points[places, np.arange(low.size)])
+        return np.array(found)
+
+    def polished(
+        self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows
+    ) -> tuple[Array, Array, Array]:
+        """The point after Newton's method, its cost, and where it is a strict local minimum."""
+        start = self.point_of(rows)
+        # The stand-ins of the open ends are bounds like any other here.
+        variables = [
+            replace(line.variable, ends=("closed", "closed"), logarithmic=False)
+            for line in self.lines
+        ]
+        negligible = NEGLIGIBLE_SHARE * np.abs(start).max(axis=0) + NEGLIGIBLE_SIZE
+        expand, rows = partial(self.expand, cost, complete), rows | {"_negligible": negligible}
+        found = newton(expand, variables, rows, list(start), DESCENT_STEP, rounds=40)
+        x = np.where(np.isnan(self.point_of(found)).any(axis=0), start, self.point_of(found))
+        rows |= self.named(x)
+        value, (_, hessian) = (
+            cost_at(cost, rows, variables[0].name, x[0]),
+            self.derivatives(complete, rows),
+        )
+        scale = np.sqrt(np.abs(hessian.diagonal()) + TINY)
+        scaled = hessian.T / scale[:, None] / scale[..., None]
+        finite = np.isfinite(scaled).all(axis=(1, 2), keepdims=True)
+        strict = np.linalg.eigvalsh(np.where(finite, scaled, 0))[:, 0]
+        # At a cost of zero, the noise is that of the terms which cancel in it.
+        terms = np.where(hessian.diagonal() == 1, 0, (scale * x.T) ** 2).sum(axis=1)
+        quiet = np.abs(found["_gain"]) <= COST_NOISE * (np.abs(value) + DESCENT_STEP * terms) + TINY
+        return x, value, ~np.isnan(found["objective"]) & quiet & (strict > LEAST_EIGENVALUE)
+
+    def expand(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Taylor:
+        slope, hessian = self.derivatives(complete, rows)
+        name = self.lines[0].variable.name
+        value = cost_at(cost, rows, name, rows[name])
+        return np.where(value < np.inf, value, np.nan), list(slope), list(map(list, hessian))
+
+    def derivatives(self, complete: Callable[[Rows], Rows], rows: Rows) -> tuple[Array, Array]:
+        """The gradient, and the Hessian by forward differences, in the variables that can move.
+
+        A variable that a bound holds, or on which the cost does not depend, gets a unit row.
+        """
+
+        def slope_at(point: Array) -> Array:
+            slopes = apply(self.lines[0].slopes, complete(rows | self.named(point)))
+            return np.array(np.broadcast_arrays(*slopes.values(), point[0])[:-1])
+
+        x, identity = self.point_of(rows), np.eye(len(self.lines))
+        limits = [for_each_row(rows, *line.variable.limits(rows)) for line in self.lines]
+        low, high = np.array(limits).swapaxes(0, 1)
+        slope, step = slope_at(x), DIFFERENCE_STEP * np.where(x == 0, 1, np.abs(x))
+        step = np.where(x + step > high, -step, step)
+        hessian = np.array([slope_at(x + step * e[:, None]) - slope for e in identity])
+        hessian /= step[:, None]
+        free = ~((x <= low) & (slope >= 0) | (x >= high) & (slope <= 0))
+        free &= (slope != 0) | (hessian != 0).any(axis=0)
+        symmetric = (hessian + hessian.swapaxes(0, 1)) / 2
+        return np.where(free, slope, 0), np.where(
+            free & free[:, None], symmetric, identity[..., None]
+        )

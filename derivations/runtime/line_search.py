@@ -1,0 +1,123 @@
+"""The search of one continuous variable: a scan of the slope, then a root in each bracket."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from derivations.runtime.box import Coordinate, Cost, cost_at, for_each_row
+from derivations.runtime.grids import Grid, best_of_minima
+from derivations.runtime.rows import Array, Formula, Rows, apply, take
+from derivations.runtime.tolerances import BRACKET_MARGIN, POLE_GROWTH, ROOT_RESIDUAL, ROOT_WIDTH
+
+Slope = Callable[[Rows, Array], Array]
+
+SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
+
+
+@dataclass(frozen=True)
+class LineSearch:
+    """The level of a search that decides one continuous variable."""
+
+    variable: Coordinate
+    grid: Grid
+    slopes: Formula  # by the envelope theorem, the eliminated variables' own change does not count
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        low, high = for_each_row(rows, *self.variable.limits(rows))
+        return {self.variable.name: self.search(cost, complete, rows, low, high, self.grid)}
+
+    def search(
+        self,
+        cost: Cost,
+        complete: Callable[[Rows], Rows],
+        rows: Rows,
+        low: Array,
+        high: Array,
+        grid: Grid,
+    ) -> Array:
+        """The best point of each interval, among its ends and the minima that the scan finds."""
+        name = self.variable.name
+
+        def slope(own: Rows, x: Array) -> Array:
+            return np.broadcast_to(apply(self.slopes, complete(own | {name: x}))[name], x.shape)
+
+        found, width = [], SCAN_POINTS // (2 + len(grid(low[:1], high[:1])))
+        for start in range(0, low.size, width):
+            part = slice(start, start + width)
+            inside = grid(low[part], high[part]).clip(low[part], high[part])
+            x = np.vstack([low[part], inside, high[part]])
+            owners, *bracket = bracket_minima(x, slope(take(rows, part), x))
+            found.append((owners + start, *bracket))
+        owners, *bracket = map(np.concatenate, zip(*found, strict=True))
+        own = take(rows, owners)
+        x = illinois(slope, own, *bracket)
+        best = best_of_minima(owners, x, cost_at(cost, own, name, x), low.size)
+        best[owners[np.isnan(x)]] = np.nan
+        return best
+
+
+@dataclass(frozen=True)
+class BracketedSearch(LineSearch):
+    """A line search within an interval that is proved to hold every stationary point."""
+
+    # The variable's best value, once the eliminated ones have adapted to a given value of it.
+    # That is an increasing map, so its images of the two ends enclose its fixed points.
+    response: Formula
+
+    def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
+        ends = limits = np.array(for_each_row(rows, *self.variable.limits(rows)))
+        wider = np.array([[1 - BRACKET_MARGIN], [1 + BRACKET_MARGIN]])
+        for _ in range(2):
+            moved = apply(self.response, complete(rows | {self.variable.name: ends})) * wider
+            ends = np.where(np.isnan(moved), ends, moved.clip(*limits))
+        best, narrow = np.empty(ends.shape[1]), ends[1] <= 8 * ends[0]
+        for chosen, grid in ((narrow, grid_of_quarters), (~narrow, self.grid)):
+            if (part := np.flatnonzero(chosen)).size:
+                low, high = ends[:, part]
+                best[part] = self.search(cost, complete, take(rows, part), low, high, grid)
+        return {self.variable.name: best}
+
+
+def grid_of_quarters(low: Array, high: Array) -> Array:
+    return low * (high / low) ** (np.arange(1, 4)[:, None] / 4)
+
+
+def bracket_minima(x: Array, slope: Array) -> tuple[Array, ...]:
+    """Where the slope turns upward in each column: the column, both ends, and both slopes.
+
+    An end that the cost falls towards is a bracket of no width.
+    """
+    size, columns = len(x), np.arange(x.shape[1])
+    # A slope that is NaN, or has underflowed to zero, says nothing: the last with a sign counts.
+    signed = (slope < 0) | (slope > 0)
+    last = np.maximum.accumulate(np.where(signed, np.arange(size)[:, None], -1), axis=0)
+    before = np.vstack([np.full_like(last[:1], -1), last])
+    falling = (before < 0) | (slope[before, columns] < 0)
+    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(signed[:1])]))
+    left = before[right, owners]
+    constant = (left < 0) & (right == size)
+    left, right = np.where(right == size, size - 1, left), np.minimum(right, size - 1)
+    left, right = left.clip(0), np.where(left < 0, 0, right)
+    left[constant] = right[constant] = size // 2
+    return owners, x[left, owners], x[right, owners], slope[left, owners], slope[right, owners]
+
+
+def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array) -> Array:
+    """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
+    steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
+    level = ROOT_RESIDUAL * np.minimum(np.abs(fa), np.abs(fb))
+    for step in range(300):
+        if not active.size:
+            break
+        p, q, fp, fq = a[active], b[active], fa[active], fb[active]
+        x = q - fq * (q - p) / (fq - fp)
+        middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
+        x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
+        fx = slope(rows if active.size == a.size else take(rows, active), x)
+        crossed = (fx > 0) != (fq > 0)
+        a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
+        b[active], fb[active] = x, fx
+        wide = np.abs(x - a[active]) > ROOT_WIDTH * np.abs(x)
+        active = active[wide & ~(np.abs(fx) <= level[active])]
+    return np.where(np.abs(fb) > POLE_GROWTH * steepest, np.nan, b)

@@ -1,0 +1,140 @@
+"""Projected Newton's method with backtracking, on many rows at once."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from derivations.runtime.box import Coordinate
+from derivations.runtime.rows import Array, Rows, take
+from derivations.runtime.tolerances import COST_NOISE, ROUGH_STEP, TINY
+
+# The cost, its gradient and the lower triangle of its Hessian; in logarithms where a variable is.
+Taylor = tuple[Any, list[Any], list[list[Any]]]
+Expansion = Callable[[Rows], Taylor]
+
+LONGEST_LOG_STEP = 1.2  # a factor of 4
+
+
+def newton(
+    expand: Expansion,
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    tolerance: float,
+    first: int = 0,
+    rounds: int = 20,
+) -> Rows:
+    """Move the variables from `first` on, from `x`, until a step is within the tolerance.
+
+    Returns the last point by name; the `objective`, which is NaN unless that is a minimum; the
+    `_gain` of the last step along its tangent; and the `_slope` in the first variable. If that
+    is a free integer, `NAME.rate` says how each other variable follows it.
+    """
+    names, count = [each.name for each in variables], len(x[0])
+    free, follows = range(first, len(x)), variables[0].integer and not first
+    keys = [*names, "objective", "_gain", "_slope", *(f"{k}.rate" for k in names[1:] if follows)]
+    found = np.full((len(keys), count), np.nan)
+    places, waiting = np.arange(count), np.ones(count, dtype=bool)
+    last, least = x, np.full(count, np.inf)
+    for _ in range(rounds):
+        cost, slopes, curvatures = expand(rows | dict(zip(names, x, strict=True)))
+        new, gain, length, convex = newton_step(variables, rows, x, slopes, curvatures, free)
+        if follows:  # a large integer has to be placed to within a fraction of one
+            length = np.maximum(length, np.abs(new[0] - x[0]) * ROUGH_STEP * 2)
+        lower = cost <= least + COST_NOISE * np.abs(cost)
+        if (done := (waiting & lower & (length <= tolerance)).nonzero()[0]).size:
+            results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
+            results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
+            target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
+            for row, values in zip(found, results, strict=True):
+                row[target] = values[source] if getattr(values, "ndim", 0) else values
+            waiting[done] = False
+        if not lower.all():  # go back halfway
+            waiting &= lower | (least < np.inf)
+            new = [np.where(lower, a, (b + c) / 2) for a, b, c in zip(new, x, last, strict=True)]
+            x = [np.where(lower, b, c) for b, c in zip(x, last, strict=True)]
+            cost = np.where(lower, cost, least)
+        x, last, least = new, x, cost
+        if not (left := waiting.nonzero()[0]).size:
+            break
+        if left.size < 0.8 * places.size:
+            rows, places, least, waiting = (
+                take(rows, left),
+                places[left],
+                least[left],
+                waiting[left],
+            )
+            x, last = [each[left] for each in x], [each[left] for each in last]
+    else:
+        found[: len(x), places[waiting]] = [each[waiting] for each in last]
+    return dict(zip(keys, found, strict=True))
+
+
+def newton_step(
+    variables: Sequence[Coordinate],
+    rows: Rows,
+    x: Sequence[Array],
+    slopes: list[Any],
+    curvatures: list[list[Any]],
+    free: Sequence[int],
+) -> tuple[list[Array], Any, Any, Any]:
+    """The next point, the gain along its tangent, the step's length, and where the cost is convex.
+
+    By Gaussian elimination with absolute pivots, so that it leads downhill. A variable that meets
+    a bound stays there, and the later ones adapt to that.
+    """
+    reduced, matrix, inverses = list(slopes), [list(row) for row in curvatures], {}
+    for place, i in reversed(list(enumerate(free))):
+        inverse = inverses[i] = 1 / (np.abs(matrix[i][i]) + TINY)
+        if place and "closed" in variables[i].ends:
+            low, high = variables[i].limits(rows)
+            held = (x[i] <= low) & (reduced[i] > 0) | (x[i] >= high) & (reduced[i] < 0)
+            inverse = inverse * ~held
+        for count, j in enumerate(free[:place], 1):
+            factor = matrix[i][j] * inverse
+            reduced[j] = reduced[j] - factor * reduced[i]
+            for k in free[:count]:
+                matrix[j][k] = matrix[j][k] - factor * matrix[i][k]
+    new, moves = list(x), dict[int, Array]()
+    gain: Any = 0.0
+    length: Any = 0.0
+    convex: Any = np.True_
+    for i in free:
+        wanted = -sum((matrix[i][j] * move for j, move in moves.items()), reduced[i]) * inverses[i]
+        new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
+        gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
+        convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
+    return new, gain, length, convex
+
+
+def limited_move(
+    variable: Coordinate, rows: Rows, x: Array, wanted: Array
+) -> tuple[Array, Array, Array]:
+    """The value after a step of limited length, the step that was taken, and its relative size.
+
+    The column `_negligible`, if there is one, is the size below which a value counts as zero.
+    """
+    (low, high), (below, above) = variable.limits(rows), variable.ends
+    if variable.logarithmic:
+        wanted = np.minimum(np.maximum(wanted, -LONGEST_LOG_STEP), LONGEST_LOG_STEP)
+        new = x * (2 + wanted) / (2 - wanted)  # close to x exp(wanted), and cheaper
+        if below == above == "far":
+            return new, wanted, np.abs(wanted)
+    else:
+        radius = 2 * np.abs(x) + 1
+        new = x + np.minimum(np.maximum(wanted, -radius), radius)
+    if below != "far":
+        new = np.maximum(new, low if below == "closed" else (low + x) / 2)
+    if above != "far":
+        new = np.minimum(new, high if above == "closed" else (high + x) / 2)
+    change = new - x
+    if variable.logarithmic:
+        step = relative = 2 * change / (new + x)
+    else:
+        scale = np.abs(new) + np.abs(x) + rows.get("_negligible", TINY)
+        step, relative = change, 2 * change / scale
+    size = np.abs(relative)
+    for end, kind in ((low, below), (high, above)):
+        size = np.maximum(size, np.abs(change / (end - x))) if kind == "open" else size
+    return new, step, size

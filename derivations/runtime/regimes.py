@@ -1,0 +1,71 @@
+"""A piecewise objective: each regime is solved on its closure, and the best is kept."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from derivations.runtime.formulation import Formulation
+from derivations.runtime.parts import adopt, objective_of, solve_part, values_of
+from derivations.runtime.rows import Array, Formula, Rows, argmin_by, concatenate, count_of, take
+from derivations.runtime.status import (
+    FAILED,
+    FEASIBLE,
+    INFEASIBLE,
+    INVALID,
+    LOCAL,
+    UNATTAINED,
+    UNBOUNDED,
+    mark,
+)
+from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, HUGE, TINY, UNATTAINED_HANDICAP
+
+
+@dataclass(frozen=True, kw_only=True)
+class BestRegime:
+    """The method for a piecewise objective."""
+
+    # With the sides of each strict condition, the one that must be less first.
+    regimes: Sequence[tuple[Formulation, Formula]]
+    reals: Sequence[str]  # the continuous variables
+    sign: int  # makes the objective a cost
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        trials = concatenate([self.solved(model, rows, *each) for each in self.regimes])
+        status, cost = trials["status"], self.sign * trials["_limit"]
+        cost = cost + np.where(status == UNATTAINED, UNATTAINED_HANDICAP * np.abs(cost), 0)
+        ranks = {UNBOUNDED: -np.inf, FAILED: -HUGE, INFEASIBLE: HUGE, INVALID: np.inf}
+        cost = np.select([status == each for each in ranks], list(ranks.values()), cost)
+        owners = np.tile(np.arange(count_of(rows)), len(self.regimes))
+        best = take(trials, argmin_by(owners, cost))
+        nowhere = np.isin(best["status"], (INFEASIBLE, INVALID))
+        best["status"][nowhere], best["reason"][nowhere] = INFEASIBLE, "no regime is feasible"
+        unproved = (status == LOCAL) | (status == FEASIBLE)
+        return mark(best, unproved.reshape(len(self.regimes), -1).any(axis=0), LOCAL)
+
+    def solved(self, model: Formulation, rows: Rows, regime: Formulation, borders: Formula) -> Rows:
+        """On the border of a regime, the objective may be that of another."""
+        found = solve_part(regime, rows)
+        rows = adopt(rows, found, [*model.variables, "_limit"])
+        for name in (name for name in model.reported if name.startswith("multipliers.")):
+            rows[name] = found.get(name, np.full(count_of(rows), np.nan))
+
+        def attains(point: Rows) -> Array:
+            loss = self.sign * (objective_of(model, point) - found["_limit"])
+            return loss <= BORDER * np.abs(found["_limit"]) + TINY
+
+        sides = values_of(model, borders, rows)
+        on_border = (sides[1::2] - sides[::2] <= BORDER * np.abs(sides[1::2])).any(axis=0)
+        outside = (rows["status"] <= FEASIBLE) & ~attains(rows)
+        # Rounding may have left a point just outside a border that belongs to the regime.
+        for nudge, name in itertools.product(BORDER_NUDGES, self.reals):
+            if (lost := outside & ~on_border).any():
+                moved = rows[name] * (1 + nudge)
+                mended = lost & attains(rows | {name: moved})
+                rows[name], outside = np.where(mended, moved, rows[name]), outside & ~mended
+        jump = (
+            "the objective only approaches its best value, and jumps at the border of that regime"
+        )
+        rows = mark(rows, outside & on_border, UNATTAINED, jump)
+        return mark(rows, outside, FAILED, "the best policy of a regime lies outside it")

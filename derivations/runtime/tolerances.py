@@ -1,0 +1,80 @@
+"""The tolerances of the solvers, each with its reason. They are relative unless they say so."""
+
+# Floating point
+
+TINY = 1e-300  # absolute: keeps a divisor off zero, and changes no number that data can hold
+HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
+ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
+ROUNDING_OF_SUMS = 1e-14  # the same for a cost that another solver has minimised
+COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
+EQUALITY = 1e-12  # an assumed equation holds to this, since floats seldom meet exactly
+EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
+LARGE_INTEGER = 1e6  # absolute: beyond it, the costs of neighbours may differ by rounding alone
+
+# Open ends of a range
+
+REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
+OPEN_GAP_EXPONENT = -0.26  # REACH to this power is 1e-13, the gap kept from any other open bound
+SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
+SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+
+# Searches along one variable
+
+ROOT_WIDTH = 1e-13  # a bracket this narrow holds a few hundred floats
+ROOT_RESIDUAL = 1e-12  # of the slopes at the ends of the first bracket: what is left is noise
+POLE_GROWTH = 1e6  # a slope that grows so much as its bracket shrinks has a pole, not a zero
+BRACKET_MARGIN = 1e-12  # widens a proved bracket by more than the rounding of its ends
+INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
+
+# Newton's method
+
+ROUGH_STEP = 0.1  # after a step this short, the cost is known well enough to rank candidates
+FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
+RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
+END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
+DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
+DESCENT_STEP = 1e-5  # looser than FINAL_STEP, as the Hessian comes from differences
+DESCENT_PROGRESS = 1e-13  # a round of coordinate descent that gains less is the last
+NEGLIGIBLE_SHARE = 1e-4  # beside the largest variable, a smaller one is as good as zero
+NEGLIGIBLE_SIZE = 1e-7  # absolute: the same where all the variables are near zero
+LEAST_EIGENVALUE = 1e-9  # of a Hessian with unit diagonal: below it, no strict minimum is shown
+UNSETTLED_HANDICAP = 1e-9  # a start that has not converged must win by this much to count
+
+# Grids that are refined, for leaders, equilibria and Lagrange multipliers
+
+WIDTH_FLOOR = 1e-9  # absolute: gives an interval at zero a relative width
+CROSSING_WIDTH = 1e-10  # around a change of sign; interpolation supplies the last digits
+DIP_WIDTH = 1e-5  # where the residual only dips, which seldom hides a zero
+MINIMUM_WIDTH = 1e-8  # the square root of the precision: values alone place a minimum no better
+EQUATION_RESIDUAL = 1e-7  # of the two sides; a larger one is a jump and no solution
+ONE_SIDED_SCALE = 1e-5  # of the largest residual: stands for the sides' size where one is zero
+
+# Constraints
+
+FEASIBILITY = 1e-9  # of a constraint's sides, and of the cost for complementary slackness
+INFEASIBILITY = 1e-6  # a violation that outlasts the largest penalty is not slow convergence
+FIXED_POINT = 1e-9  # multipliers or coefficients that change by less have converged
+MULTIPLIER_STEP = 1e-5  # for differences of a minimum, which is less exact than a formula
+SINGULAR_VALUE = 1e-7  # below the error of those differences
+
+# Regimes, index sets and lead times
+
+BORDER = 1e-9  # a point this near the border of a regime is on it
+BORDER_NUDGES = (1e-15, -1e-15, 1e-10, -1e-10)  # undo rounding, then the error of a search
+UNATTAINED_HANDICAP = 1e-11  # a limit that is only approached must win by this much to count
+BOUND_GAP = 1e-10  # branch and bound drops an interval that can gain no more
+BREAKPOINT_SLACK = 1e-12  # of the normal lead time: breakpoints are sums, and carry rounding
+
+# Linear models
+
+LINEAR_GAP = 1e-9  # a point this near the bound of HiGHS is optimal
+LINEAR_RESIDUAL = 1e-9  # absolute for a constraint without variables; relative at an open bound
+LARGEST_COEFFICIENT = 1e15  # absolute: HiGHS refuses a larger entry of the matrix
+CLEARANCE = 1e-6  # absolute: from an open bound, above the feasibility tolerance of HiGHS
+LEAST_SECONDS = 1e-3  # absolute: HiGHS needs a time limit above zero
+
+# Special functions and means
+
+QUADRATURE_AGREEMENT = 1e-11  # two rules that agree so well beat a closed form that cancels
+SERIES_RADIUS = 0.25  # absolute: within it a remainder's closed form cancels, so a series serves
+SERIES_TAIL = 1e-18  # absolute: a smaller term of that series changes no digit
