@@ -24,7 +24,7 @@ PLANS = {
         {"x": np.linspace(0, 1, 9)},
     ),
     "one searched": (a / x + b * x + x**3 + exp(-x), {"x": {}}, {"x": WIDE}),
-    "two valleys": ((z**2 - 4) ** 2 + (a - b) * z, {"z": REAL}, {"z": SIGNED}),
+    "two minima": ((z**2 - 4) ** 2 + (a - b) * z, {"z": REAL}, {"z": SIGNED}),
     "two coupled": (
         a / (x * y) + x + x**3 + b * y + y**3 + x * y,
         {"x": {}, "y": {}},
@@ -58,7 +58,7 @@ PLANS = {
         {"integers": {"n": {"at_least": -3, "at_most": 4}}},
         {"n": np.arange(-3.0, 5)},
     ),
-    "integer with two valleys": (
+    "integer with two minima": (
         ((n - 3) * (n - 40)) ** 2 / 1000 + (a - b) * n,
         {"integers": {"n": {}}},
         {"n": COUNTS},
@@ -130,7 +130,7 @@ def test_optimal_needs_a_proof_that_covers_the_row():
     assert solver_of(model).solve(r=[1, -10]).status.tolist() == ["optimal", "local"]
 
 
-def test_a_valley_too_narrow_to_find_is_not_passed_over_as_optimal():
+def test_a_minimum_too_narrow_to_find_is_not_passed_over_as_optimal():
     well = 100 * exp(-(10**8) * (x - sp.Rational(37, 10)) ** 2)
     result = solver_of(small(x + 1 / x - well, x={})).solve()
     assert result.status == "local" or result.objective < 0
@@ -163,6 +163,14 @@ def test_the_status_follows_the_sign_of_a_weight():
     assert result.status.tolist() == ["optimal", "unattained", "unbounded"]
 
 
+def ends_as_failed(reason):
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=f"failed, since {reason}")
+
+
+OVERFLOWS = ends_as_failed("exp overflows on the way to a cost near zero")
+STALLS = ends_as_failed("the descent does not follow the diagonal to infinity")
+
+
 @pytest.mark.parametrize(
     ("cost", "options", "status"),
     [
@@ -173,10 +181,12 @@ def test_the_status_follows_the_sign_of_a_weight():
         (5 + 1 / n, {"integers": {"n": {}}}, "unattained"),
         (1 / log(1 + x), {"x": {}}, "unattained"),
         (sqrt(x**2 + 1) - x, {"x": {}}, "unattained"),
-        (log(1 + exp(x)) - x, {"x": {}}, "unattained"),
+        pytest.param(log(1 + exp(x)) - x, {"x": {}}, "unattained", marks=OVERFLOWS),
         (x / y + y / x + 1 / (x * y), {"x": {}, "y": {}}, "unattained"),
         ((x - y) ** 2 + 1 / y, {"x": {}, "y": {}}, "unattained"),
-        (exp(x - y) + exp(y - x) + exp(-x), {"x": REAL, "y": REAL}, "unattained"),
+        pytest.param(
+            exp(x - y) + exp(y - x) + exp(-x), {"x": REAL, "y": REAL}, "unattained", marks=STALLS
+        ),
         (x / n + n / x + 1 / n, {"integers": {"n": {}}, "x": {}}, "unattained"),
         (log(x), {"x": {}}, "unbounded"),
         (z**3 - 3 * z, {"z": REAL}, "unbounded"),
@@ -189,7 +199,7 @@ def test_the_status_follows_the_sign_of_a_weight():
 )
 def test_no_number_is_given_where_there_is_no_optimum(cost, options, status):
     result = solver_of(small(cost, **options)).solve()
-    assert result.status in (status, "failed"), result
+    assert result.status == status, result
     assert np.isnan(result.objective)
 
 
@@ -229,7 +239,7 @@ def test_a_large_integer_is_exact():
 def test_a_kink_across_two_variables_does_not_stall_the_search():
     model = small(10 * Abs(x - y) + (x - a) ** 2 + (y - a) ** 2, x=REAL, y=REAL)
     result = solver_of(model).solve(a=3)
-    assert result.status == "failed" or result.objective == pytest.approx(0, abs=1e-8), result
+    assert result.objective == pytest.approx(0, abs=1e-8), result
 
 
 def test_the_larger_of_two_costs_is_least_where_they_meet():

@@ -37,17 +37,17 @@ def testable(relation: sp.Basic) -> sp.Basic:
 def _conditions(problem: Problem) -> Iterator[tuple[str, sp.Basic]]:
     parameters, lead = problem.model.parameters, problem.lead
     if lead:
-        normal, least, price = (sp.Symbol(name, real=True) for name in lead.tables)
+        normal, least, unit_cost = (sp.Symbol(name, real=True) for name in lead.tables)
         yield f"{normal} must hold finite numbers", Call.of(np.isfinite, normal)
-        for table in least, price:
+        for table in least, unit_cost:
             for met in Call.of(np.isfinite, table), table >= 0:
                 yield f"{table} must hold numbers of at least 0", met
         yield f"{least} must not exceed {normal}", least <= normal
     for each in parameters:
         yield f"{each.name} must be a finite number", Call.of(np.isfinite, each.symbol)
     for each in (each for each in parameters if each.integer):
-        whole = sp.Eq(Call.of(np.floor, each.symbol), each.symbol, evaluate=False)
-        yield f"{each.name} must be a whole number", whole
+        is_integer = sp.Eq(Call.of(np.floor, each.symbol), each.symbol, evaluate=False)
+        yield f"{each.name} must be a whole number", is_integer
     for bound in (bound for each in parameters for bound in each.conditions):
         if lead and bound.lhs == lead.time:
             yield f"{bound.lhs} must lie between the fully crashed and the normal lead time", bound

@@ -11,6 +11,7 @@ from derivations.runtime.line_search import LineSearch
 from derivations.runtime.newton import Taylor, newton
 from derivations.runtime.rows import Array, Rows, apply, take
 from derivations.runtime.tolerances import (
+    CANCELLATION_NOISE,
     COST_NOISE,
     DESCENT_PROGRESS,
     DESCENT_STEP,
@@ -23,6 +24,13 @@ from derivations.runtime.tolerances import (
 )
 
 START_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9)  # of the way along each variable's grid
+
+
+def cost_noise(x: Sequence[Array], taylor: Taylor) -> Array:
+    """Near a cost of zero, it is that of the terms which cancel there."""
+    cost, slopes, hessian = taylor
+    terms = sum(np.abs(hessian[i][i]) * each**2 * (slopes[i] != 0) for i, each in enumerate(x))
+    return COST_NOISE * np.abs(cost) + CANCELLATION_NOISE * terms
 
 
 @dataclass(frozen=True)
@@ -82,21 +90,16 @@ class CoordinateDescent:
         ]
         negligible = NEGLIGIBLE_SHARE * np.abs(start).max(axis=0) + NEGLIGIBLE_SIZE
         expand, rows = partial(self.expand, cost, complete), rows | {"_negligible": negligible}
-        found = newton(expand, variables, rows, list(start), DESCENT_STEP, rounds=40)
+        found = newton(expand, variables, rows, list(start), DESCENT_STEP, 0, 40, cost_noise)
         x = np.where(np.isnan(self.point_of(found)).any(axis=0), start, self.point_of(found))
         rows |= self.named(x)
-        value, (_, hessian) = (
-            cost_at(cost, rows, variables[0].name, x[0]),
-            self.derivatives(complete, rows),
-        )
+        value = cost_at(cost, rows, variables[0].name, x[0])
+        hessian = self.derivatives(complete, rows)[1]
         scale = np.sqrt(np.abs(hessian.diagonal()) + TINY)
         scaled = hessian.T / scale[:, None] / scale[..., None]
         finite = np.isfinite(scaled).all(axis=(1, 2), keepdims=True)
-        strict = np.linalg.eigvalsh(np.where(finite, scaled, 0))[:, 0]
-        # At a cost of zero, the noise is that of the terms which cancel in it.
-        terms = np.where(hessian.diagonal() == 1, 0, (scale * x.T) ** 2).sum(axis=1)
-        quiet = np.abs(found["_gain"]) <= COST_NOISE * (np.abs(value) + DESCENT_STEP * terms) + TINY
-        return x, value, ~np.isnan(found["objective"]) & quiet & (strict > LEAST_EIGENVALUE)
+        least = np.linalg.eigvalsh(np.where(finite, scaled, 0))[:, 0]
+        return x, value, ~np.isnan(found["objective"]) & (least > LEAST_EIGENVALUE)
 
     def expand(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Taylor:
         slope, hessian = self.derivatives(complete, rows)

@@ -25,21 +25,26 @@ class LeadTime:
         found = self.segment_at(rows[self.time], *(rows[name] for name in self.tables))
         return dict(zip(self.segment, found, strict=True))
 
-    def breakpoints(self, normal: Array, least: Array, price: Array) -> tuple[Array, Array, Array]:
+    def breakpoints(
+        self, normal: Array, least: Array, unit_cost: Array
+    ) -> tuple[Array, Array, Array]:
         """Lead times and crashing costs from the uncrashed end, and the rates between them."""
-        order = np.argsort(price, axis=-1, kind="stable")
-        normal, least, price = (np.take_along_axis(x, order, -1) for x in (normal, least, price))
-        zero = np.zeros_like(price[..., :1])
+        order = np.argsort(unit_cost, axis=-1, kind="stable")
+        normal, least, unit_cost = (
+            np.take_along_axis(x, order, -1) for x in (normal, least, unit_cost)
+        )
+        zero = np.zeros_like(unit_cost[..., :1])
         # Sums of what remains, not differences, so that a lead time of zero is exactly zero.
         crashed = np.concatenate([zero, least.cumsum(axis=-1)], axis=-1)
         uncrashed = np.concatenate([normal[..., ::-1].cumsum(axis=-1)[..., ::-1], zero], axis=-1)
-        costs = np.concatenate([zero, (price * (normal - least)).cumsum(axis=-1)], axis=-1)
-        return (crashed + uncrashed) / self.per_unit, costs, price * self.per_unit
+        costs = np.concatenate([zero, (unit_cost * (normal - least)).cumsum(axis=-1)], axis=-1)
+        return (crashed + uncrashed) / self.per_unit, costs, unit_cost * self.per_unit
 
     def breakpoints_of(self, rows: Rows) -> tuple[Array, Array, Array]:
         """With one row only, if all rows have the same tables."""
-        tables = (distinct_rows(rows[name]) for name in self.tables)
-        return self.breakpoints(*np.broadcast_arrays(*tables))
+        tables = [distinct_rows(rows[name]) for name in self.tables]
+        shared = all(len(each) == 1 for each in tables)
+        return self.breakpoints(*(tables if shared else (rows[name] for name in self.tables)))
 
     def segment_at(self, time: Array, *tables: Array) -> list[Array]:
         """The short end, long end, rate and cost at the long end; NaN outside the tables' range."""
@@ -82,8 +87,8 @@ class Segments:
     def __call__(self, rows: Rows) -> Rows:
         columns = [each.T for each in self.choices(self.lead, rows)]
         shape = len(columns[0]), count_of(rows)
-        found = dict(zip(self.lead.segment, columns, strict=True))
-        found |= {name: np.broadcast_to(rows[name], shape) for name in ("status", "reason")}
+        found: Rows = dict(zip(self.lead.segment, columns, strict=True))
+        found |= {"status": np.full(shape, rows["status"]), "reason": ""}
         for status, formula in self.requirements.items():
             for reason, met in apply(formula, rows | found).items():
                 found = mark(found, np.logical_not(met), status, reason)

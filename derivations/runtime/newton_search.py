@@ -76,7 +76,7 @@ class NewtonSearch:
         places, found = self.candidates(cases, rough, best)
         if (width := len(rough["objective"]) // count) > 1:
             reached = (found["objective"] + found["_gain"]).reshape(-1, count).min(axis=0)
-            hopeful = optimistic_cost(rough) < np.tile(reached, width)
+            hopeful = optimistic_cost(rough) < np.concatenate([reached] * width)
             hopeful[best] = False
             if (others := np.flatnonzero(hopeful)).size:
                 more, also = self.candidates(cases, rough, others)
@@ -102,12 +102,16 @@ class NewtonSearch:
 
     def rough_minima(self, cases: Rows, count: int) -> Rows:
         """The minimum of each row's first case starts the search in its others."""
-        first, rest = take(cases, slice(count)), take(cases, slice(count, None))
+        others = len(cases["_proved"]) // count - 1
+        first = take(cases, slice(count)) if others else cases
         starts = [first_guess(each, first) + np.zeros(count) for each in self.variables]
         found = self.converge(first, starts, ROUGH_STEP)
-        if not (others := len(rest["_proved"]) // count):
+        if not others:
             return found
-        starts = [np.clip(np.tile(found[x.name], others), *x.limits(rest)) for x in self.variables]
+        rest = take(cases, slice(count, None))
+        starts = [
+            np.concatenate([found[x.name]] * others).clip(*x.limits(rest)) for x in self.variables
+        ]
         return concatenate([found, self.converge(rest, starts, ROUGH_STEP)])
 
     def candidates(self, cases: Rows, rough: Rows, places: Array) -> tuple[Array, Rows]:
@@ -115,7 +119,7 @@ class NewtonSearch:
         integer, *reals = self.variables
         if not integer.integer:
             return places, take(rough, places)
-        places = np.tile(places, 2)
+        places = np.concatenate([places, places])
         cases, real = take(cases, places), rough[integer.name][places]
         upper = np.arange(places.size) >= places.size // 2
         x = [np.minimum(np.floor(real) + upper, cases[integer.high])]

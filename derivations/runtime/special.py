@@ -93,8 +93,8 @@ def power_derivative(x: Any, exponent: int, derivatives: int) -> Any:
 def remainder_series(divisor: Callable[[int], int], order: int, derivatives: int) -> list[float]:
     """A derivative of the sum of x**k / divisor(order + k), with the highest power first."""
     powers = range(derivatives, derivatives + 60)
-    weights = [math.perm(k, derivatives) / divisor(order + k) for k in powers]
-    return [x for k, x in enumerate(weights) if x * SERIES_RADIUS**k > SERIES_TAIL][::-1]
+    coefficients = [math.perm(k, derivatives) / divisor(order + k) for k in powers]
+    return [x for k, x in enumerate(coefficients) if x * SERIES_RADIUS**k > SERIES_TAIL][::-1]
 
 
 def near_zero(x: Any, series: list[float], closed_form: Callable[[Any], Any]) -> Any:

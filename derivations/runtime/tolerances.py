@@ -34,6 +34,7 @@ RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with th
 END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
 DESCENT_STEP = 1e-5  # looser than FINAL_STEP, as the Hessian comes from differences
+CANCELLATION_NOISE = 1e-18  # of curvature times size squared: the gain from a step of 1e-9
 DESCENT_PROGRESS = 1e-13  # a round of coordinate descent that gains less is the last
 NEGLIGIBLE_SHARE = 1e-4  # beside the largest variable, a smaller one is as good as zero
 NEGLIGIBLE_SIZE = 1e-7  # absolute: the same where all the variables are near zero

@@ -26,6 +26,9 @@ Results
 Objective
     Minimize D*g/Q + D*n_M*u/(Q*n) + D*s_B/(Q*n) + D*s_V/(Q*n) + Q*h_B/2 + Q*h_V*(D*n*(E_b -
         E_a)/(P*n_M) - D*n*E_a/P + 2*D*E_a/P + n - 1)/2
+    foreseeing that vendor then chooses n, n_M to minimize D*n_M*u/(Q*n) + D*s_V/(Q*n) +
+        Q*h_V*(D*n*(E_b - E_a)/(P*n_M) - D*n*E_a/P + 2*D*E_a/P + n - 1)/2
+    foreseeing that buyer then chooses Q to minimize D*g/Q + D*s_B/(Q*n) + Q*h_B/2
     where E_a = E[1/(1 - beta)]
     where E_b = E[(1 - beta)**(-2)]
 

@@ -683,10 +683,10 @@ class LinearProgram:
             columns[name] = width + numbering(model.axes.get(name, ()), row["_sizes"])
             width += columns[name].size
         places = {k: model.aligned(x[None], model.axes.get(k, ())) for k, x in columns.items()}
-        low, high, whole = np.empty(width), np.empty(width), np.empty(width, dtype=bool)
+        low, high, integrality = np.empty(width), np.empty(width), np.empty(width, dtype=bool)
         for name, ends in model.apply_aligned(self.bounds, row).items():
             at = places[name]
-            (low[at], high[at]), whole[at] = ends, name in self.integers
+            (low[at], high[at]), integrality[at] = ends, name in self.integers
         blocks, least, most = [sparse.csr_array((0, width))], [np.empty(0)], [np.empty(0)]
         for each in self.constraints:
             if not each.applies or np.all(model.apply_aligned(each.applies, row)):
@@ -701,9 +701,9 @@ class LinearProgram:
             matrix=sparse.vstack(blocks, format="csr"),
             least=np.concatenate(least),
             most=np.concatenate(most),
-            low=np.where(whole, np.ceil(low), low),
-            high=np.where(whole, np.floor(high), high),
-            whole=whole,
+            low=np.where(integrality, np.ceil(low), low),
+            high=np.where(integrality, np.floor(high), high),
+            whole=integrality,
             columns=columns,
         )
 

@@ -33,6 +33,7 @@ Results
 Objective
     Maximize p*(Q + mu) - Q*c - (mu/2 - Q/2 + sqrt(sigma**2 + (Q - mu)**2)/2)*S_CP - (Q/2 - mu/2
         + sqrt(sigma**2 + (Q - mu)**2)/2)*H_CP
+    foreseeing that retailer alone then chooses Q_TS to maximize E_TS(Q_TS)
     where H_CP = h_m_CP + h_r_CP
     where S_CP = s_m_CP + s_r_CP
     where E_TS(Q_TS) = p*(Q_TS + mu) - Q_TS*w - h_r_TS*(Q_TS/2 - mu/2 + sqrt(sigma**2 + (Q_TS -
@@ -845,9 +846,11 @@ def newton(
     tolerance: float,
     first: int = 0,
     rounds: int = 20,
+    noise: Callable[[Sequence[Array], Taylor], Array] | None = None,
 ) -> Rows:
     """Move the variables from `first` on, from `x`, until a step is within the tolerance.
 
+    Where the `noise` of the cost at a point is given, the step must also gain no more than that.
     Returns the last point by name; the `objective`, which is NaN unless that is a minimum; the
     `_gain` of the last step along its tangent; and the `_slope` in the first variable. If that
     is a free integer, `NAME.rate` says how each other variable follows it.
@@ -858,35 +861,41 @@ def newton(
     found = np.full((len(keys), count), np.nan)
     places, waiting = np.arange(count), np.ones(count, dtype=bool)
     last, least = x, np.full(count, np.inf)
+    share, returned = np.ones(count), np.zeros(count, dtype=bool)
+    backtracks = False
     for _ in range(rounds):
-        cost, slopes, curvatures = expand(rows | dict(zip(names, x, strict=True)))
+        cost, slopes, curvatures = taylor = expand(rows | dict(zip(names, x, strict=True)))
+        lower = cost <= least + COST_NOISE * np.abs(cost)
+        # After a step that went uphill, go back and take a smaller share of it. Shortening the
+        # step as taken would not do, since a bound may have turned it away from the descent.
+        if backtracks := np.count_nonzero(lower) < lower.size or (backtracks and share.min() < 1):
+            share, returned = np.where(lower, np.where(returned, share, 1), share / 4), ~lower
+            slopes = [share * each for each in slopes]
         new, gain, length, convex = newton_step(variables, rows, x, slopes, curvatures, free)
         if follows:  # a large integer has to be placed to within a fraction of one
             length = np.maximum(length, np.abs(new[0] - x[0]) * ROUGH_STEP * 2)
-        lower = cost <= least + COST_NOISE * np.abs(cost)
-        if (done := (waiting & lower & (length <= tolerance)).nonzero()[0]).size:
+        final = (length <= tolerance) & (gain <= noise(x, taylor)) if noise else length <= tolerance
+        final = final & (share == 1) if backtracks else final
+        if (done := (waiting & final).nonzero()[0]).size:
             results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
             results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
             target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
             for row, values in zip(found, results, strict=True):
                 row[target] = values[source] if getattr(values, "ndim", 0) else values
             waiting[done] = False
-        if not lower.all():  # go back halfway
+        if backtracks:
             waiting &= lower | (least < np.inf)
-            new = [np.where(lower, a, (b + c) / 2) for a, b, c in zip(new, x, last, strict=True)]
-            x = [np.where(lower, b, c) for b, c in zip(x, last, strict=True)]
+            new, x = (
+                [np.where(lower, a, b) for a, b in zip(y, last, strict=True)] for y in (new, x)
+            )
             cost = np.where(lower, cost, least)
         x, last, least = new, x, cost
         if not (left := waiting.nonzero()[0]).size:
             break
         if left.size < 0.8 * places.size:
-            rows, places, least, waiting = (
-                take(rows, left),
-                places[left],
-                least[left],
-                waiting[left],
-            )
-            x, last = [each[left] for each in x], [each[left] for each in last]
+            rows, x, last = take(rows, left), [a[left] for a in x], [a[left] for a in last]
+            places, least, waiting = places[left], least[left], waiting[left]
+            share, returned = share[left], returned[left]
     else:
         found[: len(x), places[waiting]] = [each[waiting] for each in last]
     return dict(zip(keys, found, strict=True))
@@ -1020,7 +1029,7 @@ class NewtonSearch:
         places, found = self.candidates(cases, rough, best)
         if (width := len(rough["objective"]) // count) > 1:
             reached = (found["objective"] + found["_gain"]).reshape(-1, count).min(axis=0)
-            hopeful = optimistic_cost(rough) < np.tile(reached, width)
+            hopeful = optimistic_cost(rough) < np.concatenate([reached] * width)
             hopeful[best] = False
             if (others := np.flatnonzero(hopeful)).size:
                 more, also = self.candidates(cases, rough, others)
@@ -1046,12 +1055,16 @@ class NewtonSearch:
 
     def rough_minima(self, cases: Rows, count: int) -> Rows:
         """The minimum of each row's first case starts the search in its others."""
-        first, rest = take(cases, slice(count)), take(cases, slice(count, None))
+        others = len(cases["_proved"]) // count - 1
+        first = take(cases, slice(count)) if others else cases
         starts = [first_guess(each, first) + np.zeros(count) for each in self.variables]
         found = self.converge(first, starts, ROUGH_STEP)
-        if not (others := len(rest["_proved"]) // count):
+        if not others:
             return found
-        starts = [np.clip(np.tile(found[x.name], others), *x.limits(rest)) for x in self.variables]
+        rest = take(cases, slice(count, None))
+        starts = [
+            np.concatenate([found[x.name]] * others).clip(*x.limits(rest)) for x in self.variables
+        ]
         return concatenate([found, self.converge(rest, starts, ROUGH_STEP)])
 
     def candidates(self, cases: Rows, rough: Rows, places: Array) -> tuple[Array, Rows]:
@@ -1059,7 +1072,7 @@ class NewtonSearch:
         integer, *reals = self.variables
         if not integer.integer:
             return places, take(rough, places)
-        places = np.tile(places, 2)
+        places = np.concatenate([places, places])
         cases, real = take(cases, places), rough[integer.name][places]
         upper = np.arange(places.size) >= places.size // 2
         x = [np.minimum(np.floor(real) + upper, cases[integer.high])]

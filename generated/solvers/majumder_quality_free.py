@@ -20,6 +20,8 @@ Parameters
     s: cost of reworking an item ($/unit); s > 0
     lead_normal, lead_min, lead_cost: for each component of the lead time, along the last axis,
         its normal and least duration and the cost of each unit of duration saved
+    These make the cost of crashing linear on each segment from L_short to L_long: it is C_long
+        at the long end, and rises at the rate C_rate.
     It is assumed that P > D.
 
 Results
@@ -1117,21 +1119,26 @@ class LeadTime:
         found = self.segment_at(rows[self.time], *(rows[name] for name in self.tables))
         return dict(zip(self.segment, found, strict=True))
 
-    def breakpoints(self, normal: Array, least: Array, price: Array) -> tuple[Array, Array, Array]:
+    def breakpoints(
+        self, normal: Array, least: Array, unit_cost: Array
+    ) -> tuple[Array, Array, Array]:
         """Lead times and crashing costs from the uncrashed end, and the rates between them."""
-        order = np.argsort(price, axis=-1, kind="stable")
-        normal, least, price = (np.take_along_axis(x, order, -1) for x in (normal, least, price))
-        zero = np.zeros_like(price[..., :1])
+        order = np.argsort(unit_cost, axis=-1, kind="stable")
+        normal, least, unit_cost = (
+            np.take_along_axis(x, order, -1) for x in (normal, least, unit_cost)
+        )
+        zero = np.zeros_like(unit_cost[..., :1])
         # Sums of what remains, not differences, so that a lead time of zero is exactly zero.
         crashed = np.concatenate([zero, least.cumsum(axis=-1)], axis=-1)
         uncrashed = np.concatenate([normal[..., ::-1].cumsum(axis=-1)[..., ::-1], zero], axis=-1)
-        costs = np.concatenate([zero, (price * (normal - least)).cumsum(axis=-1)], axis=-1)
-        return (crashed + uncrashed) / self.per_unit, costs, price * self.per_unit
+        costs = np.concatenate([zero, (unit_cost * (normal - least)).cumsum(axis=-1)], axis=-1)
+        return (crashed + uncrashed) / self.per_unit, costs, unit_cost * self.per_unit
 
     def breakpoints_of(self, rows: Rows) -> tuple[Array, Array, Array]:
         """With one row only, if all rows have the same tables."""
-        tables = (distinct_rows(rows[name]) for name in self.tables)
-        return self.breakpoints(*np.broadcast_arrays(*tables))
+        tables = [distinct_rows(rows[name]) for name in self.tables]
+        shared = all(len(each) == 1 for each in tables)
+        return self.breakpoints(*(tables if shared else (rows[name] for name in self.tables)))
 
     def segment_at(self, time: Array, *tables: Array) -> list[Array]:
         """The short end, long end, rate and cost at the long end; NaN outside the tables' range."""
@@ -1164,8 +1171,8 @@ class Segments:
     def __call__(self, rows: Rows) -> Rows:
         columns = [each.T for each in self.choices(self.lead, rows)]
         shape = len(columns[0]), count_of(rows)
-        found = dict(zip(self.lead.segment, columns, strict=True))
-        found |= {name: np.broadcast_to(rows[name], shape) for name in ("status", "reason")}
+        found: Rows = dict(zip(self.lead.segment, columns, strict=True))
+        found |= {"status": np.full(shape, rows["status"]), "reason": ""}
         for status, formula in self.requirements.items():
             for reason, met in apply(formula, rows | found).items():
                 found = mark(found, np.logical_not(met), status, reason)
@@ -1221,9 +1228,11 @@ def newton(
     tolerance: float,
     first: int = 0,
     rounds: int = 20,
+    noise: Callable[[Sequence[Array], Taylor], Array] | None = None,
 ) -> Rows:
     """Move the variables from `first` on, from `x`, until a step is within the tolerance.
 
+    Where the `noise` of the cost at a point is given, the step must also gain no more than that.
     Returns the last point by name; the `objective`, which is NaN unless that is a minimum; the
     `_gain` of the last step along its tangent; and the `_slope` in the first variable. If that
     is a free integer, `NAME.rate` says how each other variable follows it.
@@ -1234,35 +1243,41 @@ def newton(
     found = np.full((len(keys), count), np.nan)
     places, waiting = np.arange(count), np.ones(count, dtype=bool)
     last, least = x, np.full(count, np.inf)
+    share, returned = np.ones(count), np.zeros(count, dtype=bool)
+    backtracks = False
     for _ in range(rounds):
-        cost, slopes, curvatures = expand(rows | dict(zip(names, x, strict=True)))
+        cost, slopes, curvatures = taylor = expand(rows | dict(zip(names, x, strict=True)))
+        lower = cost <= least + COST_NOISE * np.abs(cost)
+        # After a step that went uphill, go back and take a smaller share of it. Shortening the
+        # step as taken would not do, since a bound may have turned it away from the descent.
+        if backtracks := np.count_nonzero(lower) < lower.size or (backtracks and share.min() < 1):
+            share, returned = np.where(lower, np.where(returned, share, 1), share / 4), ~lower
+            slopes = [share * each for each in slopes]
         new, gain, length, convex = newton_step(variables, rows, x, slopes, curvatures, free)
         if follows:  # a large integer has to be placed to within a fraction of one
             length = np.maximum(length, np.abs(new[0] - x[0]) * ROUGH_STEP * 2)
-        lower = cost <= least + COST_NOISE * np.abs(cost)
-        if (done := (waiting & lower & (length <= tolerance)).nonzero()[0]).size:
+        final = (length <= tolerance) & (gain <= noise(x, taylor)) if noise else length <= tolerance
+        final = final & (share == 1) if backtracks else final
+        if (done := (waiting & final).nonzero()[0]).size:
             results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
             results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
             target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
             for row, values in zip(found, results, strict=True):
                 row[target] = values[source] if getattr(values, "ndim", 0) else values
             waiting[done] = False
-        if not lower.all():  # go back halfway
+        if backtracks:
             waiting &= lower | (least < np.inf)
-            new = [np.where(lower, a, (b + c) / 2) for a, b, c in zip(new, x, last, strict=True)]
-            x = [np.where(lower, b, c) for b, c in zip(x, last, strict=True)]
+            new, x = (
+                [np.where(lower, a, b) for a, b in zip(y, last, strict=True)] for y in (new, x)
+            )
             cost = np.where(lower, cost, least)
         x, last, least = new, x, cost
         if not (left := waiting.nonzero()[0]).size:
             break
         if left.size < 0.8 * places.size:
-            rows, places, least, waiting = (
-                take(rows, left),
-                places[left],
-                least[left],
-                waiting[left],
-            )
-            x, last = [each[left] for each in x], [each[left] for each in last]
+            rows, x, last = take(rows, left), [a[left] for a in x], [a[left] for a in last]
+            places, least, waiting = places[left], least[left], waiting[left]
+            share, returned = share[left], returned[left]
     else:
         found[: len(x), places[waiting]] = [each[waiting] for each in last]
     return dict(zip(keys, found, strict=True))
@@ -1396,7 +1411,7 @@ class NewtonSearch:
         places, found = self.candidates(cases, rough, best)
         if (width := len(rough["objective"]) // count) > 1:
             reached = (found["objective"] + found["_gain"]).reshape(-1, count).min(axis=0)
-            hopeful = optimistic_cost(rough) < np.tile(reached, width)
+            hopeful = optimistic_cost(rough) < np.concatenate([reached] * width)
             hopeful[best] = False
             if (others := np.flatnonzero(hopeful)).size:
                 more, also = self.candidates(cases, rough, others)
@@ -1422,12 +1437,16 @@ class NewtonSearch:
 
     def rough_minima(self, cases: Rows, count: int) -> Rows:
         """The minimum of each row's first case starts the search in its others."""
-        first, rest = take(cases, slice(count)), take(cases, slice(count, None))
+        others = len(cases["_proved"]) // count - 1
+        first = take(cases, slice(count)) if others else cases
         starts = [first_guess(each, first) + np.zeros(count) for each in self.variables]
         found = self.converge(first, starts, ROUGH_STEP)
-        if not (others := len(rest["_proved"]) // count):
+        if not others:
             return found
-        starts = [np.clip(np.tile(found[x.name], others), *x.limits(rest)) for x in self.variables]
+        rest = take(cases, slice(count, None))
+        starts = [
+            np.concatenate([found[x.name]] * others).clip(*x.limits(rest)) for x in self.variables
+        ]
         return concatenate([found, self.converge(rest, starts, ROUGH_STEP)])
 
     def candidates(self, cases: Rows, rough: Rows, places: Array) -> tuple[Array, Rows]:
@@ -1435,7 +1454,7 @@ class NewtonSearch:
         integer, *reals = self.variables
         if not integer.integer:
             return places, take(rough, places)
-        places = np.tile(places, 2)
+        places = np.concatenate([places, places])
         cases, real = take(cases, places), rough[integer.name][places]
         upper = np.arange(places.size) >= places.size // 2
         x = [np.minimum(np.floor(real) + upper, cases[integer.high])]

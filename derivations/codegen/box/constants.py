@@ -10,6 +10,7 @@ from derivations.codegen.formulas import Names, spelling
 from derivations.codegen.plan import REACH, Commented
 from derivations.model.expressions import Named
 from derivations.model.prose import Prose
+from derivations.model.quantities import identifier
 
 LONGEST_QUOTATION = 50  # characters of a formula in a comment
 
@@ -52,7 +53,8 @@ class Constants:
         if value not in self._symbols and -value in self._symbols:
             return -self._symbols[-value]
         if value not in self._symbols:
-            if value.is_Symbol or isinstance(value, Named):
+            is_named = value.is_Symbol or isinstance(value, Named)
+            if is_named and identifier(value.name) not in self.table:
                 symbol, role = sp.Symbol(value.name, real=True), ""
             else:
                 symbol = self._names.fresh(stem, numbered=True)

@@ -132,12 +132,13 @@ class _Split:
         self.rest = self._take_apart()
 
     @property
-    def whole(self) -> Problem:
+    def extended(self) -> Problem:
+        """With the parameters that have been added so far."""
         return self.declared.with_parameters(self.added)
 
     def member(self) -> Problem:
         cost = sp.Add(*(each.coefficient.symbol * each.summand for each in self.links))
-        alone = self.whole.choice_of(self.own, "minimize", cost)
+        alone = self.extended.choice_of(self.own, "minimize", cost)
         return replace(
             alone,
             outputs=tuple(Definition(x.sum.name, x.summand, "", "") for x in self.links),
@@ -148,10 +149,12 @@ class _Split:
         """What is assumed of each member would bring its data in, and is left out."""
         indexed = [x for x, each in self.declared.quantities.items() if each.over]
         kept = tuple(each for each in self.declared.assumptions if not each.has(*indexed))
-        return replace(self.whole, assumptions=kept).choice_of(self.common, "minimize", self.rest)
+        return replace(self.extended, assumptions=kept).choice_of(
+            self.common, "minimize", self.rest
+        )
 
     def _shows(self, expression: sp.Expr, wanted: signs.Signs) -> bool:
-        domain = self.whole.choice_of((), "minimize", expression).domain
+        domain = self.extended.choice_of((), "minimize", expression).domain
         if expression.is_number:
             return domain.shows(expression, wanted)
         return shows(expression, wanted, domain)
