@@ -1,6 +1,7 @@
 """Copies into a solver the definitions that it reaches, from the runtime or any other module."""
 
 import ast
+import builtins
 import linecache
 import symtable
 import sys
@@ -90,21 +91,16 @@ class Inliner:
 
     def imports(self) -> str:
         """Sorted as isort has it, the standard library first."""
-        groups: dict[bool, dict[tuple[bool, str], list[str]]] = {False: {}, True: {}}
-        for each in sorted(
-            self._imports, key=lambda x: (not x.member.isupper(), x.member, x.alias)
-        ):
-            lines = groups[each.module.partition(".")[0] in LIBRARIES]
-            named = f"{each.member or each.module}{f' as {each.alias}' if each.alias else ''}"
-            lines.setdefault((bool(each.member), each.module), []).append(named)
-        return "\n\n".join(
-            "\n".join(
-                f"{f'from {module} ' * members}import {', '.join(names)}"
-                for (members, module), names in sorted(lines.items())
-            )
-            for lines in groups.values()
-            if lines
-        )
+        members: dict[tuple[bool, bool, str, str], list[str]] = {}
+        for each in sorted(self._imports, key=lambda x: (not x.member.isupper(), x.member)):
+            outside = each.module.partition(".")[0] in LIBRARIES
+            key = outside, bool(each.member), each.module, each.alias
+            members.setdefault(key, []).append(each.member)
+        groups: dict[bool, list[str]] = {}
+        for (outside, by_name, module, alias), names in sorted(members.items()):
+            line = f"from {module} import {', '.join(names)}" if by_name else f"import {module}"
+            groups.setdefault(outside, []).append(f"{line} as {alias}" if alias else line)
+        return "\n\n".join(map("\n".join, groups.values()))
 
     def definitions(self, special: bool) -> str:
         """Those that only special functions reach, or the others; each file after those it uses."""
@@ -137,7 +133,7 @@ class Inliner:
     def _reach(self, path: str, namespace: Namespace, name: str, special: bool) -> None:
         self._uses.setdefault(path, set())
         bindings = _source(path, namespace).bindings.get(name, [])
-        if not bindings and name in namespace:
+        if not bindings and (name in namespace or not hasattr(builtins, name)):
             raise Unsolvable(f"A solver cannot copy {name}: {path} does not define it plainly.")
         for each in bindings:
             if isinstance(each, _Definition):
@@ -244,7 +240,7 @@ def _globals_of(text: str) -> list[str]:
         found |= {
             each.get_name()
             for each in table.get_symbols()
-            if each.is_referenced() and (each.is_global() or table.get_type() != "function")
+            if each.is_referenced() and each.is_global()
         }
         tables += table.get_children()
     return sorted(found)
