@@ -52,13 +52,15 @@ def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> 
 
 def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
     """The objective and the outputs come from the model's own formulas, whatever the method."""
-    rows = rows | {"status": out["status"].copy(), "reason": out["reason"].copy()}
+    checked = rows = rows | {"status": out["status"], "reason": out["reason"]}
     for status, formula in model.requirements.items():
         for reason, met in model.evaluate(formula, rows).items():
-            rows = mark(rows, np.logical_not(met), status, reason)
-    out["status"][:], out["reason"][:] = rows["status"], rows["reason"]
-    waiting = np.flatnonzero(rows["status"] == OPTIMAL)
-    for method, size in model.methods:
+            checked = mark(checked, np.logical_not(met), status, reason)
+    out["status"][:], out["reason"][:] = checked["status"], checked["reason"]
+    for place, (method, size) in enumerate(model.methods):
+        waiting = np.flatnonzero(out["status"] == (FAILED if place else OPTIMAL))
+        if place:
+            out["status"][waiting], out["reason"][waiting] = OPTIMAL, ""
         for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
             at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
             found = method(model, take(rows, at))
@@ -69,7 +71,6 @@ def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
             found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
             for name, column in out.items():
                 column[at] = found[name]
-        waiting = waiting[out["status"][waiting] == FAILED]
     for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
         out[name][unsolved] = np.nan
     out["_limit"][out["status"] > UNATTAINED] = np.nan

@@ -127,6 +127,5 @@ class CoordinateDescent:
         free = ~((x <= low) & (slope >= 0) | (x >= high) & (slope <= 0))
         free &= (slope != 0) | (hessian != 0).any(axis=0)
         symmetric = (hessian + hessian.swapaxes(0, 1)) / 2
-        return np.where(free, slope, 0), np.where(
-            free & free[:, None], symmetric, identity[..., None]
-        )
+        hessian = np.where(free & free[:, None], symmetric, identity[..., None])
+        return np.where(free, slope, 0), hessian

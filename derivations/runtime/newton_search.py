@@ -72,6 +72,9 @@ class NewtonSearch:
         """
         rows, integer = np.arange(count), self.variables[0].integer
         rough = self.rough_minima(cases, count)
+        if not integer and len(rough["objective"]) == count:  # there is nothing to rank
+            point = self.converge(cases, self.point_of(rough), FINAL_STEP)
+            return rows, point, rough, np.isfinite(point["objective"])
         best = rough["objective"].reshape(-1, count).argmin(axis=0) * count + rows
         places, found = self.candidates(cases, rough, best)
         if (width := len(rough["objective"]) // count) > 1:
