@@ -56,6 +56,7 @@ class CoordinateDescent:
             if not (active := active[improved]).size:
                 break
         converged[active] = False
+        converged &= self.is_strict(complete, rows | self.named(x))
         # A start that got lower without converging shows that the others are not the best.
         least = np.where(converged, least, least + UNSETTLED_HANDICAP * np.abs(least))
         best = np.fmin(least, np.inf).reshape(-1, count).argmin(axis=0) * count + np.arange(count)
@@ -81,7 +82,7 @@ class CoordinateDescent:
     def polished(
         self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows
     ) -> tuple[Array, Array, Array]:
-        """The point after Newton's method, its cost, and where it is a strict local minimum."""
+        """The point after Newton's method, its cost, and where that converged."""
         start = self.point_of(rows)
         # The stand-ins of the open ends are bounds like any other here.
         variables = [
@@ -92,14 +93,16 @@ class CoordinateDescent:
         expand, rows = partial(self.expand, cost, complete), rows | {"_negligible": negligible}
         found = newton(expand, variables, rows, list(start), DESCENT_STEP, 0, 40, cost_noise)
         x = np.where(np.isnan(self.point_of(found)).any(axis=0), start, self.point_of(found))
-        rows |= self.named(x)
-        value = cost_at(cost, rows, variables[0].name, x[0])
+        value = cost_at(cost, rows | self.named(x), variables[0].name, x[0])
+        return x, value, ~np.isnan(found["objective"])
+
+    def is_strict(self, complete: Callable[[Rows], Rows], rows: Rows) -> Array:
+        """Where the Hessian is positive definite by more than the error of its differences."""
         hessian = self.derivatives(complete, rows)[1]
         scale = np.sqrt(np.abs(hessian.diagonal()) + TINY)
         scaled = hessian.T / scale[:, None] / scale[..., None]
         finite = np.isfinite(scaled).all(axis=(1, 2), keepdims=True)
-        least = np.linalg.eigvalsh(np.where(finite, scaled, 0))[:, 0]
-        return x, value, ~np.isnan(found["objective"]) & (least > LEAST_EIGENVALUE)
+        return np.linalg.eigvalsh(np.where(finite, scaled, 0))[:, 0] > LEAST_EIGENVALUE
 
     def expand(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Taylor:
         slope, hessian = self.derivatives(complete, rows)

@@ -998,14 +998,17 @@ def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array)
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
     level = ROOT_RESIDUAL * np.minimum(np.abs(fa), np.abs(fb))
+    own, held = rows, a.size
     for step in range(300):
         if not active.size:
             break
+        if active.size < held:
+            own, held = take(rows, active), active.size
         p, q, fp, fq = a[active], b[active], fa[active], fb[active]
         x = q - fq * (q - p) / (fq - fp)
         middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
         x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
-        fx = slope(rows if active.size == a.size else take(rows, active), x)
+        fx = slope(own, x)
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
@@ -1185,6 +1188,7 @@ class CoordinateDescent:
             if not (active := active[improved]).size:
                 break
         converged[active] = False
+        converged &= self.is_strict(complete, rows | self.named(x))
         # A start that got lower without converging shows that the others are not the best.
         least = np.where(converged, least, least + UNSETTLED_HANDICAP * np.abs(least))
         best = np.fmin(least, np.inf).reshape(-1, count).argmin(axis=0) * count + np.arange(count)
@@ -1210,7 +1214,7 @@ class CoordinateDescent:
     def polished(
         self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows
     ) -> tuple[Array, Array, Array]:
-        """The point after Newton's method, its cost, and where it is a strict local minimum."""
+        """The point after Newton's method, its cost, and where that converged."""
         start = self.point_of(rows)
         # The stand-ins of the open ends are bounds like any other here.
         variables = [
@@ -1221,14 +1225,16 @@ class CoordinateDescent:
         expand, rows = partial(self.expand, cost, complete), rows | {"_negligible": negligible}
         found = newton(expand, variables, rows, list(start), DESCENT_STEP, 0, 40, cost_noise)
         x = np.where(np.isnan(self.point_of(found)).any(axis=0), start, self.point_of(found))
-        rows |= self.named(x)
-        value = cost_at(cost, rows, variables[0].name, x[0])
+        value = cost_at(cost, rows | self.named(x), variables[0].name, x[0])
+        return x, value, ~np.isnan(found["objective"])
+
+    def is_strict(self, complete: Callable[[Rows], Rows], rows: Rows) -> Array:
+        """Where the Hessian is positive definite by more than the error of its differences."""
         hessian = self.derivatives(complete, rows)[1]
         scale = np.sqrt(np.abs(hessian.diagonal()) + TINY)
         scaled = hessian.T / scale[:, None] / scale[..., None]
         finite = np.isfinite(scaled).all(axis=(1, 2), keepdims=True)
-        least = np.linalg.eigvalsh(np.where(finite, scaled, 0))[:, 0]
-        return x, value, ~np.isnan(found["objective"]) & (least > LEAST_EIGENVALUE)
+        return np.linalg.eigvalsh(np.where(finite, scaled, 0))[:, 0] > LEAST_EIGENVALUE
 
     def expand(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Taylor:
         slope, hessian = self.derivatives(complete, rows)

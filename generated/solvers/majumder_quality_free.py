@@ -1005,14 +1005,17 @@ def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array)
     """The zero of the slope in each bracket, by the Illinois secant rule; NaN at a pole."""
     steepest, active = np.maximum(np.abs(fa), np.abs(fb)), np.flatnonzero(a != b)
     level = ROOT_RESIDUAL * np.minimum(np.abs(fa), np.abs(fb))
+    own, held = rows, a.size
     for step in range(300):
         if not active.size:
             break
+        if active.size < held:
+            own, held = take(rows, active), active.size
         p, q, fp, fq = a[active], b[active], fa[active], fb[active]
         x = q - fq * (q - p) / (fq - fp)
         middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
         x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
-        fx = slope(rows if active.size == a.size else take(rows, active), x)
+        fx = slope(own, x)
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)
         b[active], fb[active] = x, fx
