@@ -15,20 +15,20 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from derivations import building, workers
 from derivations.audit.findings import Finding, Findings
-from derivations.building import Build
-from derivations.cache import Cache
+from derivations.build import products, workers
+from derivations.build.cache import Cache
+from derivations.build.pipeline import Pipeline, Progress
+from derivations.build.products import Build
+from derivations.build.runs import Run
+from derivations.build.targets import Target, paper_models, paper_names, resolve, resolve_one
 from derivations.codegen.loading import load_solver
 from derivations.errors import InputError
-from derivations.files import write_all
 from derivations.limits import TIME_LIMIT
-from derivations.pipeline import Pipeline, Progress
-from derivations.rendering import overridden_by
-from derivations.runs import Run
+from derivations.output.files import write_all
+from derivations.output.rendering import overridden_by
 from derivations.scenarios import reading, text, writing
 from derivations.scenarios.results import Rows, Summary
-from derivations.targets import Target, paper_models, paper_names, resolve, resolve_one
 
 if TYPE_CHECKING:
     from derivations.audit.verification import Verification, Verifications
@@ -84,7 +84,7 @@ def list_models() -> dict[str, list["Model"]]:
 def new(name: _Path) -> Path:
     """Write a starter model to NAME.py, which must not exist yet."""
     from derivations.model.model import Model
-    from derivations.rendering import TEMPLATES
+    from derivations.output.rendering import TEMPLATES
 
     path = Path(name if os.fspath(name).endswith(".py") else f"{os.fspath(name)}.py")
     if path.exists() or path.is_symlink():
@@ -229,7 +229,7 @@ def build(
     """
     with overridden_by(templates):
         pipeline = Pipeline(cache := Cache(), time_limit, progress)
-        return building.build(
+        return products.build(
             pipeline, resolve(targets, cache), Path(out), check, pdf, only_solvers
         )
 
@@ -246,6 +246,7 @@ def verify(
     `confirmed` counts the refutations that stand, and `warnings` lists what does not reject.
     Without `audits`, each model's own is read from under `out`. No verdict comes from the cache.
     """
+    from derivations.audit.judging import statement
     from derivations.audit.verification import failed, gathered, verification
 
     models = {each.name: each.load() for each in resolve(targets, Cache())}
@@ -262,7 +263,7 @@ def verify(
                     f"{path} is about {each['model']}; give that model as a target too."
                 )
             stored += [each] if each["verdict"] in ("proved", "refuted") else []
-    tasks = [partial(verification, models[each["model"]], each) for each in stored]
+    tasks = [partial(verification, models[each["model"]], each, statement) for each in stored]
     outcomes = [
         failed(each, f"its check {outcome}", each["model"])
         if isinstance(outcome, workers.Stopped)

@@ -16,8 +16,9 @@ import mpmath
 import pytest
 import sympy as sp
 
-from derivations import Model, api, claims, tasks
+from derivations import Model, api, claims
 from derivations.audit import judging
+from derivations.build import tasks
 from derivations.codegen.loading import load_solver
 from derivations.report.pdf import compiled
 from derivations.scenarios.interface import Interface

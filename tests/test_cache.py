@@ -10,7 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from helpers import EOQ, ROOT, derive, files_under
 
-from derivations import api, cache, workers
+from derivations import api
+from derivations.build import cache, workers
 
 IMPORTING = "from shares import SHARE\n" + EOQ.replace("Q / 2", "Q / SHARE")
 

@@ -30,7 +30,7 @@ from helpers import (
 )
 
 from derivations import api, claims
-from derivations.audit.statements import statement
+from derivations.audit.judging import statement
 from derivations.audit.verification import verification
 from derivations.proof import certificates, checker, signs
 from derivations.proof.domain import Domain, Obligation
@@ -125,7 +125,7 @@ def test_a_certificate_does_not_vouch_for_another_finding(change):
 
 def test_another_wording_is_accepted_with_a_warning_that_says_what_was_proved():
     model, finding = proved()
-    checked = verification(model, finding | {"statement": "a's square exceeds b's"})
+    checked = verification(model, finding | {"statement": "a's square exceeds b's"}, statement)
     assert checked.accepted
     assert "a**2 > b**2" in checked.warning
 

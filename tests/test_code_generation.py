@@ -21,7 +21,7 @@ from derivations.codegen.layout import WIDTH, Bracketed, Joined, Text, statement
 from derivations.codegen.loading import load_solver
 from derivations.codegen.printer import Listing
 from derivations.codegen.problem import Problem
-from derivations.model.functions import normal_loss
+from derivations.functions.normal import normal_loss
 
 OWN_MODULE = '''
 import numpy

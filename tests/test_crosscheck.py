@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
@@ -10,9 +11,11 @@ from helpers import a, b, equal, playground, small, w, x, y, z
 from sympy import Piecewise, Rational, exp, log, sqrt
 from test_edges import CLAIMS, EDGES, TRUTH
 
-from derivations import claims, normal_tail, tasks
-from derivations.audit import advice, judging, second_opinion, symbolic, tables
+from derivations import claims, normal_tail
+from derivations.audit import judging, optima, symbolic
+from derivations.audit.kinds import kind_of, provable, table
 from derivations.audit.verification import verification
+from derivations.build import tasks
 from derivations.crosscheck import vetoes
 from derivations.proof import curvature
 
@@ -41,10 +44,7 @@ def against(claim, **options):
 def test_each_wrong_verdict_of_the_first_release_is_vetoed(name):
     model, entry = CLAIMS[name]
     point = {s.name: Fraction(v.p, v.q) for s, v in model.examples.get("base", {}).items()}
-    outcome = second_opinion.reviewed(model, entry, WRONG[name] | {"point": point})
-    assert outcome["verdict"] == "undecided"
-    assert outcome["veto"] in outcome["note"]
-    assert "fault of the toolkit" in outcome["note"]
+    assert kind_of(entry.claim).veto(model, entry, WRONG[name] | {"point": point})
 
 
 def test_a_false_proof_is_withdrawn_with_its_certificate(monkeypatch):
@@ -53,10 +53,11 @@ def test_a_false_proof_is_withdrawn_with_its_certificate(monkeypatch):
     finding = finding_on(claims.Convex(w, of=Piecewise((a + w, w > 0), (0, True))))
     assert (finding.verdict, finding.certificate) == ("undecided", None)
     assert "w = 0" in finding.veto
+    assert "fault of the toolkit" in finding.note
 
 
 def test_wrong_advice_is_withdrawn_and_the_verdict_stays(monkeypatch):
-    monkeypatch.setattr(symbolic, "advice", lambda *_: advice.Advice(correct=3 * x))
+    monkeypatch.setattr(provable.Provable, "advice", lambda *_: symbolic.Advice(correct=3 * x))
     finding = finding_on(claims.Derivative(x, of=x**2, printed=x))
     assert (finding.verdict, finding.correct) == ("refuted", None)
     assert finding.veto
@@ -65,8 +66,8 @@ def test_wrong_advice_is_withdrawn_and_the_verdict_stays(monkeypatch):
 def test_a_table_that_agrees_with_a_faulty_solver_is_withdrawn(monkeypatch):
     model = small(a / x + x, x={})
     model.example("base", a=4)
-    wrong = tables.Computed("optimal", {"x": tables.Decimal(4), "objective": tables.Decimal(5)})
-    monkeypatch.setattr(tables, "_optima", lambda *_: [wrong])
+    wrong = optima.Computed("optimal", {"x": Decimal(4), "objective": Decimal(5)})
+    monkeypatch.setattr(table, "optima", lambda *_: [wrong])
     finding = finding_on(claims.Table("base", columns=[x], rows=[["4.0"]]), model)
     assert finding.verdict == "undecided"
     assert "gives 4, which beats 5" in finding.veto

@@ -9,8 +9,9 @@ import sympy as sp
 from helpers import ROOT, a, b, c, equal, judged, n, r, small, verdict, w, witness_of, x, y, z
 from sympy import Abs, Max, Min, Piecewise, Rational, exp, sqrt
 
-from derivations import Model, Uniform, api, claims, tasks
+from derivations import Model, Uniform, api, claims
 from derivations.audit import judging
+from derivations.build import tasks
 
 EDGES = ROOT / "tests" / "release" / "edges.py"
 MODELS = {x.name: x for x in runpy.run_path(str(EDGES)).values() if isinstance(x, Model)}

@@ -8,7 +8,7 @@ import pytest
 from helpers import files_under
 
 from derivations import InputError
-from derivations.files import write_all
+from derivations.output.files import write_all
 
 
 def test_a_disk_that_fills_at_the_last_sync_replaces_no_file(tmp_path, monkeypatch):

@@ -52,7 +52,7 @@ def test_an_installed_copy_builds_a_model(tmp_path, packaged):
     Path(site, "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     work.mkdir()
     (work / "eoq.py").write_text(EOQ)
-    script = "from derivations.rendering import TEMPLATES; print(TEMPLATES)"
+    script = "from derivations.output.rendering import TEMPLATES; print(TEMPLATES)"
     templates = Path(output(python, "-c", script, cwd=work))
     assert templates.is_relative_to(site)
     assert files_under(templates) == files_under(ROOT / "templates")

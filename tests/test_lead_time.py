@@ -20,7 +20,8 @@ from derivations import (
     normal_loss,
     normal_tail,
 )
-from derivations.proof import tails
+from derivations.functions.normal import INEQUALITIES
+from derivations.functions.normal_inequalities import K
 
 TABLE = {"lead_normal": [20, 20, 16], "lead_min": [6, 6, 9], "lead_cost": [0.4, 1.2, 5.0]}
 
@@ -112,23 +113,29 @@ def test_the_minimax_loss_does_not_cancel_far_out():
 
 
 def test_every_tail_lemma_is_derived_and_true():
-    assert len(tails.lemmas()) == len(tails.CANDIDATES)
-    for lemma in tails.lemmas():
+    assert len(INEQUALITIES.lemmas) == len(INEQUALITIES.candidates)
+    for lemma in INEQUALITIES.lemmas:
         for k in (0, 1, 7) if lemma.from_zero else (-7, -1, 0, 1, 7):
-            assert lemma.function.subs(tails.K, k).evalf(50) > 0
+            assert lemma.function.subs(K, k).evalf(50) > 0
 
 
 @pytest.mark.parametrize(
     ("function", "from_zero"),
     [
-        (2 * tails.DENSITY * tails.LOSS - tails.TAIL**2, False),  # negative below -0.5506
-        (tails.DENSITY * tails.LOSS - tails.TAIL**2, True),
-        (tails.TAIL - sp.Rational(1, 4), True),  # it falls, but not to zero
+        (
+            2 * normal_density(K) * normal_loss(K) - normal_tail(K) ** 2,
+            False,
+        ),  # negative below -0.5506
+        (normal_density(K) * normal_loss(K) - normal_tail(K) ** 2, True),
+        (normal_tail(K) - sp.Rational(1, 4), True),  # it falls, but not to zero
     ],
 )
 def test_a_false_tail_lemma_is_not_derived(function, from_zero):
-    known = [tails.DENSITY, *(each.function for each in tails.lemmas() if not each.from_zero)]
-    assert tails.derived(function, from_zero, known) is None
+    known = [
+        normal_density(K),
+        *(each.function for each in INEQUALITIES.lemmas if not each.from_zero),
+    ]
+    assert INEQUALITIES.derived(function, from_zero, known) is None
 
 
 def test_the_convexity_lemma_needs_a_nonnegative_safety_factor():

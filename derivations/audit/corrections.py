@@ -1,57 +1,46 @@
-"""The right formula for a refuted one, and how the two differ, in words."""
+"""Formulas that may be the right one for a refuted one."""
 
-from collections.abc import Callable, Iterator
-from fractions import Fraction
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
 
-import numpy as np
 import sympy as sp
 from sympy.core.relational import Relational
 
-from derivations.calculus.derivation import multiplied_out
-from derivations.calculus.derivatives import derivative, gradient, hessian, minor
+from derivations.calculus.derivatives import derivative, gradient
 from derivations.calculus.joint import stationary_point
-from derivations.calculus.rational import TooLarge, factored, is_zero
+from derivations.calculus.rational import factored
 from derivations.calculus.roots import roots
 from derivations.calculus.stationary import at_stationary_points
 from derivations.calculus.terms import (
-    collect,
     degree,
-    short_form,
-    shortest,
     size,
     tidy,
     tidy_inside,
 )
-from derivations.model import claims
-from derivations.model.expressions import Named, unfold
-from derivations.model.functions import minimax_tail, normal_tail
-from derivations.model.prose import Prose, listed
+from derivations.functions.special import SpecialFunction
+from derivations.model.assertions import Claim
 from derivations.proof import signs
+from derivations.proof.atoms import is_supported
 from derivations.proof.convexity import limits_on
 from derivations.proof.domain import Domain
-from derivations.proof.floats import Array, Floats
 from derivations.proof.meaning import Theorem
 from derivations.proof.prover import QUICK, shows
-from derivations.proof.sampling import Cloud, clouds
-
-MOST_TERMS_TRIED = 120
-LONGEST_COMPARED = 300
-LONGEST_QUOTE = 30  # symbols and numbers
-
-Edit = tuple[Prose, sp.Expr]  # in words, and the printed formula after it
 
 
-def candidates(claim: claims.Claim, printed: sp.Expr, theorem: Theorem) -> Iterator[sp.Basic]:
-    """Formulas that may be the right one, the plainest first; or an equation that defines it."""
-    domain = theorem.domain
-    if isinstance(claim, claims.ClosedForm | claims.Stationary):
-        found = [] if getattr(claim, "rounds", False) else _roots(claim, theorem)
-    else:
-        found = [] if theorem.actual is None else [_own_side(claim, printed, theorem)]
-    for each in (_decided(each, domain.whole()) for each in found):
-        plain = [x for x in each.atoms(sp.Abs) if domain.whole().shows(x.args[0], signs.POSITIVE)]
-        yield each.xreplace({x: x.args[0] for x in plain})
+def plainer(formula: sp.Basic, domain: Domain) -> sp.Basic:
+    formula = _decided(formula, domain)
+    plain = [x for x in formula.atoms(sp.Abs) if domain.shows(x.args[0], signs.POSITIVE)]
+    numbers = [x for x in formula.atoms(sp.Max, sp.Min) if x.is_number]
+    return formula.xreplace({x: x.args[0] for x in plain} | {x: x.func(*x.args) for x in numbers})
+
+
+def is_within_reach(formula: sp.Expr) -> bool:
+    """Whether the prover knows every function in it."""
+    return is_supported(
+        formula.replace(
+            lambda x: isinstance(x, sp.Piecewise),
+            lambda x: sp.Max(*(each.expr for each in x.args), evaluate=False),
+        )
+    )
 
 
 def _decided(formula: sp.Basic, domain: Domain) -> sp.Basic:
@@ -64,16 +53,16 @@ def _decided(formula: sp.Basic, domain: Domain) -> sp.Basic:
     return formula.xreplace(truths)
 
 
-def _own_side(claim: claims.Claim, printed: sp.Expr, theorem: Theorem) -> sp.Expr:
+def own_side(claim: Claim, theorem: Theorem, general: sp.Expr | None = None) -> sp.Expr:
+    """The model's own side, shortened. `general` is a form of it that holds everywhere."""
     function, domain, actual = theorem.function, theorem.domain, theorem.actual
-    variables = domain.symbols("variable")
-    general = (
-        min([tidy(actual, variables), actual], key=size)
-        if not isinstance(claim, claims.Minor)
-        else _minor(function, claim, variables)
-    )
+    if general is None:
+        general = min([tidy(actual, domain.symbols("variable")), actual], key=size)
     if claim.stationary:
-        slopes, familiar = gradient(function, claim.stationary), printed.free_symbols
+        slopes, familiar = (
+            gradient(function, claim.stationary),
+            claim.printed_sides[-1].free_symbols,
+        )
         short = at_stationary_points(actual, slopes, domain.symbols("parameter"), familiar)
         if (
             short is not None
@@ -84,16 +73,10 @@ def _own_side(claim: claims.Claim, printed: sp.Expr, theorem: Theorem) -> sp.Exp
     return general
 
 
-def _minor(function: sp.Expr, claim: claims.Minor, variables: list[sp.Symbol]) -> sp.Expr:
-    entries = [
-        [min([tidy(x, variables), x], key=size) for x in row]
-        for row in hessian(function, claim.variables)
-    ]
-    determinant = minor(entries, range(len(entries)))
-    return min([determinant, multiplied_out(determinant) or determinant], key=size)
-
-
-def _roots(claim: claims.ClosedForm | claims.Stationary, theorem: Theorem) -> Iterator[sp.Basic]:
+def roots_of(
+    claim: Claim, theorem: Theorem, forms: Callable[[sp.Expr], Iterable[sp.Expr]]
+) -> Iterator[sp.Basic]:
+    """The joint solution, the `forms` of the variable's own root, and last its equation."""
     (x,), domain, function = claim.variables, theorem.domain, theorem.function
     variables = domain.symbols("variable")
     positive = [each.symbol for each in domain.quantities if each.symbol in domain.positive]
@@ -104,14 +87,12 @@ def _roots(claim: claims.ClosedForm | claims.Stationary, theorem: Theorem) -> It
         return
     found = roots(slopes[x], x, x in positive)
     if found and len(found.values) == 1:
-        root = tidy_inside(found.values[0], variables)
-        closed = isinstance(claim, claims.ClosedForm)
-        yield from _within_limits(root, x, theorem) if closed else [root]
+        yield from forms(tidy_inside(found.values[0], variables))
     if slopes[x] != 0:
         yield sp.Eq(tidy(slopes[x], variables), 0, evaluate=False)
 
 
-def _within_limits(root: sp.Expr, x: sp.Symbol, theorem: Theorem) -> Iterator[sp.Expr]:
+def within_limits(root: sp.Expr, x: sp.Symbol, theorem: Theorem) -> Iterator[sp.Expr]:
     """The root clamped; then, since it may have no value past an end, chosen by the slope there."""
     domain, clamped, binding = theorem.domain.whole(), root, []
     for gap, sign in map(signs.of_relation, limits_on(domain, [x])):
@@ -125,7 +106,9 @@ def _within_limits(root: sp.Expr, x: sp.Symbol, theorem: Theorem) -> Iterator[sp
                 binding.append((end, outwards, derivative(theorem.cost, x).xreplace({x: end})))
     yield clamped
     if binding and not any(slope.has(sp.zoo, sp.nan) for _, _, slope in binding):
-        ends = [(end, outwards(_telling(_at_zero(x), domain), 0)) for end, outwards, x in binding]
+        ends = [
+            (end, outwards(_telling(_worked_out(x), domain), 0)) for end, outwards, x in binding
+        ]
         yield sp.Piecewise(*ends, (root, True))
 
 
@@ -135,181 +118,7 @@ def _telling(slope: sp.Expr, domain: Domain) -> sp.Expr:
     return sp.Mul(*(each for each in factors if not domain.shows(each, signs.NONNEGATIVE)))
 
 
-def _at_zero(slope: sp.Expr) -> sp.Expr:
-    """Half of a symmetric distribution lies above zero."""
-    return slope.xreplace({tail(0): sp.S.Half for tail in (normal_tail, minimax_tail)})
-
-
-def difference_in_words(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> Prose | None:
-    """One edit that makes the printed formula right, confirmed exactly; or where the two part."""
-    domain = domain.whole()
-    order = 2 if _is_root(printed) and _is_root(correct) else 1
-    cloud = next((each for each in clouds(domain, 3) if each.size > 400), None)
-    known = {each.symbol for each in domain.quantities}
-    if size(printed) > LONGEST_COMPARED or not printed.free_symbols <= known:
-        return None
-    try:
-        edits = chain(_factors(printed, correct, order, cloud), _terms(printed, correct, order))
-        # Roots are compared by their squares, which cannot tell a sign.
-        found = next(
-            (words for words, mended in edits if order == 1 or _same_sign(mended, correct, domain)),
-            None,
-        )
-        return found or (None if order > 1 else _by_shape(printed, correct, domain))
-    except (TooLarge, ZeroDivisionError):
-        return None
-
-
-def _same_sign(mended: sp.Expr, correct: sp.Expr, domain: Domain) -> bool:
-    for cloud in clouds(domain):
-        ours, right = cloud.sample(mended), cloud.sample(correct)
-        if np.any(np.isfinite(right) & ~np.isclose(ours, right, rtol=1e-3, atol=1e-9)):
-            return False
-    return True
-
-
-def _is_root(expression: sp.Expr) -> bool:
-    return any(
-        x.is_Pow and x.exp.is_Rational and x.exp.q == 2 for x in sp.Mul.make_args(expression)
-    )
-
-
-def _raised(expression: sp.Expr, order: int) -> sp.Expr:
-    return sp.Mul(*(factor**order for factor in sp.Mul.make_args(expression)))
-
-
-def _factors(printed: sp.Expr, correct: sp.Expr, order: int, cloud: Cloud | None) -> Iterator[Edit]:
-    """Floats find the factor that a term would need; exact algebra then confirms it."""
-    if cloud is None:
-        return
-    symbols = sorted(printed.free_symbols | correct.free_symbols, key=str)
-    points = {x: np.abs(column[: 3 * len(symbols) + 20]) for x, column in cloud.columns.items()}
-    unknown, target = sp.Dummy(real=True), _raised(correct, order)
-    places = [(printed, lambda term: term), *_terms_of(printed)]
-    for term, replaced in places[:MOST_TERMS_TRIED]:
-        trial = _raised(replaced(unknown * term), order)
-        for values in _solved(trial - target, unknown, points):
-            with np.errstate(all="ignore"):
-                factor = _monomial(values, symbols, points)
-            for each in () if factor is None else dict.fromkeys([factor, -factor]):
-                mended = replaced(each * term)
-                if (
-                    each != 1
-                    and not mended.has(sp.zoo, sp.nan)
-                    and is_zero(unfold(_raised(mended, order) - target))
-                ):
-                    yield _lacking(None if term is printed else term, each), mended
-
-
-def _terms_of(node: sp.Expr) -> Iterator[tuple[sp.Expr, Callable[[sp.Expr], sp.Expr]]]:
-    """Every term of every sum, outermost first, with a way to put another in its place."""
-    if isinstance(node, Named) or not (node.is_Add or node.is_Mul or node.is_Pow):
-        return
-
-    def around(place: int) -> Callable[[sp.Expr], sp.Expr]:
-        return lambda new: node.func(*node.args[:place], new, *node.args[place + 1 :])
-
-    if node.is_Add:
-        yield from ((term, around(place)) for place, term in enumerate(node.args))
-    for place, argument in enumerate(node.args):
-        for term, inner in _terms_of(argument):
-            yield term, _composed(around(place), inner)
-
-
-def _composed(outer: Callable, inner: Callable) -> Callable[[sp.Expr], sp.Expr]:
-    return lambda new: outer(inner(new))
-
-
-def _solved(residual: sp.Expr, unknown: sp.Symbol, points: dict[sp.Symbol, Array]) -> list[Array]:
-    count = len(next(iter(points.values())))
-    trials = np.array([[1.0], [2.0], [3.0]])
-    a, b, c = np.broadcast_to(Floats({**points, unknown: trials})(residual), (3, count))
-    with np.errstate(all="ignore"):
-        # The zeros of the ratio of linear functions through the three values, and of the parabola.
-        bend, slope = (a - 2 * b + c) / 2, (c - a) / 2
-        spread = np.sqrt(slope**2 - 4 * bend * b)
-        parabola = [2 + (sign * spread - slope) / (2 * bend) for sign in (1, -1)]
-        return [(3 * a * b - 4 * a * c + b * c) / (a * b - 2 * a * c + b * c), *parabola]
-
-
-def _monomial(
-    values: Array, symbols: list[sp.Symbol], points: dict[sp.Symbol, Array]
-) -> sp.Expr | None:
-    """A simple product of powers that takes these values."""
-    if np.nanmedian(np.abs(np.nan_to_num(values, nan=1))) < 1e-9:
-        return sp.S.Zero
-    logs = np.log([np.abs(values), np.full_like(values, np.e), *(points[x] for x in symbols)])
-    logs = logs[:, np.isfinite(logs).all(axis=0)]
-    if logs.shape[1] <= len(symbols) + 4:
-        return None
-    powers = np.round(2 * np.linalg.lstsq(logs[1:].T, logs[0])[0][1:]) / 2
-    rest = logs[0] - powers @ logs[2:]
-    if np.median(np.abs(rest - np.median(rest))) > 1e-6 or abs(np.median(rest)) > 9:
-        return None
-    number = Fraction(np.sign(np.nanmedian(values)) * np.exp(np.median(rest))).limit_denominator(
-        1000
-    )
-    return sp.Rational(number) * sp.Mul(
-        *(x ** sp.Rational(k) for x, k in zip(symbols, powers, strict=True))
-    )
-
-
-def _lacking(term: sp.Expr | None, factor: sp.Expr) -> Prose:
-    subject = Prose("The formula") if term is None else Prose("The term ", term)
-    top, bottom = sp.fraction(factor)
-    if factor == 0:
-        return Prose(subject, " should not be there.")
-    if factor == -1:
-        return Prose(subject, " has the wrong sign.")
-    if top.is_Symbol and bottom.is_Symbol and term is not None and bottom in sp.Mul.make_args(term):
-        return Prose(subject, " has ", bottom, " where ", top, " belongs.")
-    return Prose(subject, " lacks a factor ", factor, ".")
-
-
-def _terms(printed: sp.Expr, correct: sp.Expr, order: int) -> Iterator[Edit]:
-    if order > 1:
-        for term, replaced in _terms_of(printed):
-            if (missing := _addition(term, replaced, correct)) not in (None, 0):
-                words = Prose("The sum that holds ", term, " lacks the term ", missing, ".")
-                yield words, replaced(term + missing)
-    for open_names in (lambda each: each, unfold):
-        right, wrong = (open_names(_raised(each, order)) for each in (correct, printed))
-        missing = (
-            short_form(right - wrong, min(LONGEST_QUOTE, size(right) - 1)) if order == 1 else None
-        )
-        if missing not in (None, 0):
-            yield (
-                Prose("A term is missing: adding ", missing, " makes it right."),
-                printed + missing,
-            )
-        ratio = short_form(right / wrong, 3 * LONGEST_QUOTE) if wrong != 0 else None
-        top, bottom = sp.fraction(sp.S.One if ratio is None else ratio)
-        if not (
-            top.is_Add and bottom.is_Add and size(missing := shortest(top - bottom)) < size(top)
-        ):
-            continue
-        # Unless the printed formula has that factor just once, it is no edit of it.
-        rest = factored(wrong / bottom)
-        if not any(is_zero(x.as_base_exp()[0] ** 2 - bottom**2) for x in sp.Mul.make_args(rest)):
-            mended = printed * (top / bottom) ** sp.Rational(1, order)
-            yield Prose("The factor ", bottom, " lacks the term ", missing, "."), mended
-
-
-def _addition(
-    term: sp.Expr, replaced: Callable[[sp.Expr], sp.Expr], correct: sp.Expr
-) -> sp.Expr | None:
-    """A short expression that, added to a term under the root, makes the formula right."""
-    unknown = sp.Dummy(real=True)
-    found = roots(_raised(replaced(term + unknown), 2) - _raised(correct, 2), unknown, False)
-    short = found and found.form == "linear" and size(found.values[0]) <= LONGEST_QUOTE // 3
-    return found.values[0] if found and short else None
-
-
-def _by_shape(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> Prose | None:
-    variables = domain.symbols("variable")
-    shapes = collect(correct, variables)
-    wrong = [s for s, w in collect(correct - printed, variables).items() if not is_zero(unfold(w))]
-    if not wrong or len(wrong) > 3 or set(shapes) <= set(wrong):
-        return None
-    named = [Prose("in ", shape) if shape != 1 else "free of the variables" for shape in wrong]
-    return Prose("Only the terms ", listed(named), " are wrong.")
+def _worked_out(slope: sp.Expr) -> sp.Expr:
+    """With special functions worked out where they are rational, as a tail is at zero."""
+    values = {x: x.elementary() for x in slope.atoms(SpecialFunction) if x.args[0].is_Rational}
+    return slope.xreplace({x: value for x, value in values.items() if value.is_Rational})

@@ -3,11 +3,12 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from enum import IntEnum
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
-from derivations import markdown
+from derivations.output import markdown
 
 if TYPE_CHECKING:
     from derivations.model.model import Model
@@ -22,9 +23,29 @@ Outcome = dict[str, Any]
 Solvers = Callable[["Model", tuple[str, ...]], ModuleType]
 
 
+class Severity(IntEnum):
+    """Lower is worse: a false theorem misleads more than a formula, and that more than a number."""
+
+    THEOREM = 0  # of global optimality, or an algorithm
+    PROPERTY = 1  # curvature, or a comparison
+    LOSS = 2  # a printed policy is infeasible, or loses money
+    SOLUTION = 3  # a formula for a decision
+    FORMULA = 4
+    NUMBER = 5
+    LAST_DIGIT = 6
+    UNDECIDED = 9
+
+
+_NOT_STORED = {"stored": False}
+
+
 @dataclass(frozen=True)
 class Finding:
-    """The fields are the keys of `derive audit --json`; those that do not apply are None."""
+    """What an audit found on one claim.
+
+    `verdict` is "proved", "refuted", "undecided", "reproduced" or "differs". The fields up to
+    `fault` are the keys of `derive audit --json`, and those that do not apply are None.
+    """
 
     model: str
     ref: str
@@ -41,6 +62,9 @@ class Finding:
     refutation: dict[str, Any] | None = None  # the claim's fingerprint, and the proof of holds_if
     veto: str | None = None  # what the cross-check found against a verdict or its advice
     fault: Literal["refusal", "bug", "clock"] | None = None  # why it was not judged to the end
+    severity: Severity = field(default=Severity.FORMULA, metadata=_NOT_STORED)  # if it fails
+    share_lost: float = field(default=0, metadata=_NOT_STORED)  # by a printed policy
+    gist: str | None = field(default=None, metadata=_NOT_STORED)  # the note, without its witness
 
     @property
     def confirmed(self) -> bool:
@@ -56,7 +80,7 @@ class Finding:
         return "\n".join([f"**{markdown.escaped(self.ref)}: {self.verdict}**\n", *lines])
 
     def as_dict(self) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {x.name: getattr(self, x.name) for x in fields(self) if x.metadata != _NOT_STORED}
         return {
             key: str(v) if isinstance(v, str) else v
             for key, v in values.items()
@@ -77,37 +101,11 @@ class Findings(list[Finding]):
         return markdown.table([["model", "ref", "verdict", "claim", "correct"], *cells])
 
 
-# A false theorem or algorithm misleads more than a formula, and a formula more than a number.
-_WEIGHTS = {
-    "global optimum": 0,
-    "procedure": 0,
-    "comparison": 1,
-    "definite": 1,
-    "convex": 1,
-    "concave": 1,
-    "closed form": 3,
-    "stationary point": 3,
-}
-
-
-def seriousness(finding: Finding) -> tuple[int, float]:
-    """Lower is worse. A printed policy that is infeasible or loses money ranks high."""
-    if finding.verdict != "differs":
-        return 9 if finding.verdict == "undecided" else _WEIGHTS.get(finding.kind, 4), 0
-    rows = finding.rows or []
-    losses = [
-        float(row["loss"]) / (abs(float(row["computed"]["objective"])) or 1)
-        for row in rows
-        if "loss" in row
-    ]
-    infeasible = finding.kind == "policy" or any(row.get("feasible") is False for row in rows)
-    loss = 1 if infeasible else max(losses, default=0)
-    return 2 if loss > 1e-3 else 6 if "last printed digit" in (finding.note or "") else 5, -loss
-
-
 def by_seriousness(findings: Iterable[Finding]) -> list[Finding]:
     """Those that are not confirmed, the worst first."""
-    return sorted((each for each in findings if not each.confirmed), key=seriousness)
+    return sorted(
+        (each for each in findings if not each.confirmed), key=lambda x: (x.severity, -x.share_lost)
+    )
 
 
 def counts(findings: Iterable[Finding]) -> dict[Verdict, int]:

@@ -3,17 +3,17 @@
 import re
 from dataclasses import fields
 
-from derivations.audit import comparisons, members, numbers, procedures, symbolic, tables, trends
-from derivations.audit.findings import Finding, Outcome, Solvers
+from derivations.audit import symbolic
+from derivations.audit.findings import Finding, Outcome, Severity, Solvers
+from derivations.audit.kinds import kind_of
 from derivations.audit.second_opinion import reviewed
-from derivations.audit.statements import statement
+from derivations.audit.wording import Wording
 from derivations.calculus.rational import TooLarge
 from derivations.calculus.written_out import written_out
 from derivations.errors import DerivationsError, ModelError, Unsolvable
-from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
-from derivations.model.prose import joined
+from derivations.model.prose import Prose, joined
 from derivations.model.readings import NoReading, for_its_party
 from derivations.model.sums import Total
 from derivations.proof import balls, signs
@@ -28,7 +28,8 @@ from derivations.proof.theorems import theorem
 def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
     try:
         entry, outcome = _in_its_reading(model, entry, solvers)
-        return _finding(model, entry, reviewed(model, entry, outcome))
+        veto = kind_of(entry.claim).veto(model, entry, outcome)
+        return _finding(model, entry, reviewed(model, entry, outcome, veto))
     except Unsolvable as error:
         return left_open(model, entry, f"It needs a solver. {error}")
     except DerivationsError as error:
@@ -53,26 +54,14 @@ def _in_its_reading(model: Model, entry: Entry, solvers: Solvers) -> tuple[Entry
 
 
 def _outcome(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
-    if isinstance(entry.claim, claims.Trend):
-        return trends.judge(model, entry, solvers)
-    if model.indices:
-        return members.judge(model, entry, solvers, _outcome)
-    match entry.claim:
-        case claims.Value():
-            return numbers.judge_value(model, entry)
-        case claims.Policy():
-            return numbers.judge_policy(model, entry, solvers)
-        case claims.Table():
-            return tables.judge_table(model, entry, solvers)
-        case claims.Sensitivity():
-            return tables.judge_sensitivity(model, entry, solvers)
-        case claims.Regret():
-            return numbers.judge_regret(model, entry, solvers)
-        case claims.Procedure():
-            return procedures.judge(model, entry, solvers)
-        case claims.Outperforms():
-            return comparisons.judge(model, entry, solvers)
-    return symbolic.judge(model, entry)
+    kind = kind_of(entry.claim)
+    return (kind.judge_indexed if model.indices else kind.judge)(model, entry, solvers)
+
+
+def statement(model: Model, entry: Entry) -> Prose:
+    """One sentence that says exactly what is judged."""
+    words = Wording(model, entry)
+    return words.on_its_domain(kind_of(entry.claim).sentence(entry.claim, words))
 
 
 def left_open(model: Model, entry: Entry, why: str) -> Finding:
@@ -93,8 +82,11 @@ def _finding(model: Model, entry: Entry, outcome: Outcome) -> Finding:
     if outcome["verdict"] == "refuted":
         outcome["refutation"] = {"claim": claim_fingerprint(entry), **outcome.get("refutation", {})}
         outcome["refutation"] |= {"holds_if": outcome["proof_if"]} if "proof_if" in outcome else {}
+    outcome["gist"] = outcome.get("edit") if outcome["verdict"] == "refuted" else outcome["note"]
     stated: Outcome = {x.name: outcome.get(x.name) for x in fields(Finding)}
     own = {key: value for key, value in stated.items() if value or key == "witness"}
+    severity = outcome.get("severity", kind_of(entry.claim).severity)
+    own["severity"] = Severity.UNDECIDED if outcome["verdict"] == "undecided" else severity
     return Finding(model.name, entry.ref, entry.claim.kind, statement(model, entry), **own)
 
 

@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+import sympy as sp
 
 from derivations.audit import symbolic
-from derivations.audit.advice import Advice, advice, printed_formula
 from derivations.audit.findings import Outcome, Solvers
+from derivations.audit.symbolic import Advice
 from derivations.calculus.written_out import WrittenOut, member_name, written_out
-from derivations.errors import ModelError, Unsolvable
-from derivations.model import claims
+from derivations.errors import Unsolvable
 from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
 from derivations.model.lead_time import COMPONENT
@@ -34,26 +34,35 @@ PROCEDURE_SIZE = 2  # for a claim that names no example
 Judge = Callable[[Model, Entry, Solvers], Outcome]
 
 
-def judge(model: Model, entry: Entry, solvers: Solvers, scalar_judge: Judge) -> Outcome:
-    claim = entry.claim
-    if entry.alongside or hasattr(claim, "other"):
-        return {"verdict": "undecided", "note": "A model with an index set is not compared."}
-    if claim.provable:
-        return _symbolic(model, entry)
-    if isinstance(claim, claims.Value) and (loose := model.over(claim.expression)):
-        raise ModelError(f"{entry.ref} depends on the index {loose[0]}; wrap it in model.sum.")
-    example = getattr(claim, "example", next(iter(model.examples), None))
+_NOT_COMPARED = {"verdict": "undecided", "note": "A model with an index set is not compared."}
+
+
+class Adviser(Protocol):
+    """The part of a provable kind that speaks of a refutation."""
+
+    def evidence(self, claim: Any, meaning: Theorem, decision: Refuted) -> Prose: ...
+
+    def advice(self, model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Advice: ...
+
+    def corrected(self, entry: Entry, correct: sp.Basic) -> Entry: ...
+
+
+def at_one_size(model: Model, entry: Entry, solvers: Solvers, scalar_judge: Judge) -> Outcome:
+    """That of the claim's example, or of the model's first."""
+    if entry.others:
+        return dict(_NOT_COMPARED)
+    example = entry.claim.example or next(iter(model.examples), None)
     whole = written_out(model, PROCEDURE_SIZE, example=example)
     names = [*map(str, whole.model.quantities), *(each.name for each in whole.model.outputs)]
     if len(set(map(identifier, names))) < len(names):
         raise Unsolvable("A member such as d[1] and a symbol such as d_1 would share a name.")
     outcome = scalar_judge(whole.model, whole.entry(entry), partial(_flattened, whole, solvers))
-    if isinstance(claim, claims.Procedure) and outcome["verdict"] == "undecided":
-        outcome["note"] += f" They all had {max(whole.sizes.values())} members."
-    return outcome
+    return outcome | {"members": max(whole.sizes.values())}
 
 
-def _symbolic(model: Model, entry: Entry) -> Outcome:
+def for_any_size(model: Model, entry: Entry, kind: Adviser) -> Outcome:
+    if entry.others:
+        return dict(_NOT_COMPARED)
     meaning = theorem(model, entry)
 
     @cache
@@ -67,12 +76,17 @@ def _symbolic(model: Model, entry: Entry) -> Outcome:
         for size in sizes:
             fixed, claim, each = at_size(size)
             if decision := search(each):
-                outcome = symbolic.refutation(fixed, claim, each, symbolic.fairest(fixed, decision))
+                decision = symbolic.fairest(fixed, decision)
+                outcome = symbolic.refutation(
+                    fixed, decision, kind.evidence(claim.claim, each, decision)
+                )
                 outcome["refutation"] = {"members": size}
                 if set(model.indices) - {x for one in model.quantities.values() for x in one.over}:
                     members = f" Each set has {size} member{'s' * (size > 1)}."
                     outcome["note"] = Prose(outcome["note"], members)
-                return symbolic.advised(model, entry, outcome, _advice(model, entry))
+                return symbolic.advised(
+                    model, entry, outcome, _advice(model, entry, kind), kind.corrected
+                )
         return None
 
     if outcome := refuted(partial(refute, stages=1)):
@@ -98,16 +112,16 @@ def _is_provable(meaning: Theorem) -> bool:
     return isinstance(attempt(meaning, THOROUGH // 4), Proved)
 
 
-def _advice(model: Model, entry: Entry) -> Advice:
+def _advice(model: Model, entry: Entry, kind: Adviser) -> Advice:
     """What mends the claim for every size, with the sums put back."""
     if isinstance(general := restated(model, entry), str) or general.entry is None:
         return Advice()
     decision = decide(meaning := theorem(general.model, general.entry))
     if not (found := decision if isinstance(decision, Refuted) else without_value(meaning)):
         return Advice()
-    mend = advice(general.model, general.entry, meaning, found)
+    mend = kind.advice(general.model, general.entry, meaning, found)
     # A sum is split there into one member's term and the rest, which the author never printed.
-    printed = printed_formula(entry.claim)
+    printed = entry.claim.printed_formula
     sums = [] if printed is None else unfold(printed).atoms(Total)
     split = any(each.has(*filter(model.over, entry.claim.moving)) for each in sums)
     return replace(mend, edit=None if split else mend.edit).changed(general.restored)

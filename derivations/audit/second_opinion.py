@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 from derivations.audit.findings import Outcome
 from derivations.audit.witnesses import stored_witness
 from derivations.crosscheck import vetoes
-from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import joined
@@ -19,8 +17,9 @@ FAULT = "This is a fault of the toolkit, and says nothing about the paper."
 _ADVICE = (("correct", "corrected", "edit"), ("holds_if", "narrowed", "proof_if"))
 
 
-def reviewed(model: Model, entry: Entry, outcome: Outcome) -> Outcome:
-    if reason := _against_verdict(model, entry, outcome):
+def reviewed(model: Model, entry: Entry, outcome: Outcome, reason: str | None) -> Outcome:
+    """`reason` is the veto on the verdict itself, if there is one."""
+    if reason:
         note = (
             f"The verdict '{outcome['verdict']}' was withdrawn: a second check finds that {reason}."
         )
@@ -41,19 +40,12 @@ def against_witness(model: Model, entry: Entry, finding: Mapping[str, Any]) -> s
     return vetoes.against_witness(model, entry, witness.values, witness.enclosed, witness.sizes)
 
 
-def _against_verdict(model: Model, entry: Entry, outcome: Outcome) -> str | None:
-    verdict, claim, point = outcome["verdict"], entry.claim, outcome.get("point")
+def against_verdict(model: Model, entry: Entry, outcome: Outcome) -> str | None:
+    verdict, point = outcome["verdict"], outcome.get("point")
     if verdict == "proved":
         return vetoes.against_claim(model, entry)
     if verdict == "refuted":
         return against_witness(model, entry, outcome)
-    if (
-        isinstance(claim, claims.Value)
-        and point is not None
-        and (verdict == "reproduced" or outcome.get("correct"))
-    ):
-        digits = claim.printed if verdict == "reproduced" else Decimal(outcome["correct"])
-        return vetoes.against_number(model, claim.expression, point, digits)
     if verdict != "reproduced" and not outcome.get("correct"):
         return None
     if point is not None and (reason := vetoes.against_policy(model, point)):

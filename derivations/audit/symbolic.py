@@ -1,19 +1,18 @@
-"""Claims about formulas, signs and curvature."""
+"""What the prover decided, as the fields of a finding."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from flint import fmpq
 
-from derivations.audit.advice import Advice, advice, corrected, printed_formula
 from derivations.audit.findings import Outcome
-from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
-from derivations.proof import balls, certificates, signs
+from derivations.proof import balls, certificates
 from derivations.proof.conditions import Condition
-from derivations.proof.decide import Proved, Refuted, attempt, decide, without_value
+from derivations.proof.decide import Proved, Refuted, attempt
 from derivations.proof.meaning import Theorem
 from derivations.proof.points import confirm
 from derivations.proof.prover import THOROUGH
@@ -22,29 +21,37 @@ from derivations.proof.theorems import theorem
 from derivations.proof.witness import Witness, counterexample
 
 
-def judge(model: Model, entry: Entry) -> Outcome:
-    meaning = theorem(model, entry)
-    decision = decide(meaning)
-    if isinstance(decision, Proved):
-        return proved(model, entry, meaning, decision)
-    if not (found := decision if isinstance(decision, Refuted) else without_value(meaning)):
-        return undecided(decision.reason)  # type: ignore[union-attr]
-    found = fairest(model, found)
-    return advised(
-        model, entry, refutation(model, entry, meaning, found), advice(model, entry, meaning, found)
-    )
+@dataclass(frozen=True)
+class Advice:
+    correct: sp.Basic | None = None  # the right formula, or an equation that it solves
+    edit: Prose | None = None  # the difference from the printed formula, in words
+    holds_if: Condition = ()
+
+    def changed(self, change: Callable[[sp.Basic], sp.Basic]) -> "Advice":
+        edit = self.edit and Prose(
+            *(x if isinstance(x, str) else change(x) for x in self.edit.parts)
+        )
+        correct = None if self.correct is None else change(self.correct)
+        return Advice(correct, edit, tuple(map(change, self.holds_if)))
 
 
-def refutation(model: Model, entry: Entry, meaning: Theorem, decision: Refuted) -> Outcome:
-    note, point = _evidence(entry, meaning, decision), decision.witness.point
+def refutation(model: Model, decision: Refuted, note: Prose) -> Outcome:
+    point = decision.witness.point
     counts = [each.symbol for each in model.quantities.values() if each.integer]
     if broken := [x for x in counts if x in point and not _is_whole(point[x])]:
         note = Prose(note, " No witness was found with a whole ", listed(broken), ".")
     return refuted(decision.witness, note)
 
 
-def advised(model: Model, entry: Entry, outcome: Outcome, mend: Advice) -> Outcome:
-    if mend.correct is not None:
+def advised(
+    model: Model,
+    entry: Entry,
+    outcome: Outcome,
+    mend: Advice,
+    corrected: Callable[[Entry, sp.Basic], Entry] | None = None,
+) -> Outcome:
+    """`corrected` gives the claim that a correct formula makes."""
+    if mend.correct is not None and corrected:
         solved = Prose("a root of " * bool(mend.correct.is_Relational), mend.correct)
         outcome |= {
             "correct": solved,
@@ -115,36 +122,3 @@ def fairest(model: Model, decision: Refuted) -> Refuted:
         return decision
     witness = counterexample(replace(broken, domain=domain))
     return Refuted(broken, witness) if witness else decision
-
-
-def _evidence(entry: Entry, meaning: Theorem, decision: Refuted) -> Prose:
-    broken, witness, claim = decision.broken, decision.witness, entry.claim
-    if decision.unreal:
-        subject = broken.expression if isinstance(claim, claims.Holds) else "the printed formula"
-        return Prose("At the witness ", subject, " has no real value.")
-    if (printed := printed_formula(claim)) is None:
-        value = balls.value(broken.expression, witness.point)
-        shown = balls.decimal(value, 6) if signs.is_strict(balls.sign(value)) else "0"
-        at_optimum = isinstance(claim, claims.Definite | claims.GlobalOptimum)
-        negated = isinstance(claim, claims.Concave) or (
-            at_optimum and meaning.cost != meaning.function
-        )
-        turned = " (of the function's negative)" * (negated and "minor" in broken.label)
-        return Prose(f"At the witness, {broken.label}{turned} is {shown}.")
-    try:
-        pair = balls.values([printed, meaning.actual], witness.point)
-    except balls.Unknown:
-        return Prose()
-    digits = next(
-        d for d in (6, 12, 24, 48, 96) if d == 96 or len({balls.decimal(x, d) for x in pair}) > 1
-    )
-    wrong, right = (balls.decimal(each, digits) for each in pair)
-    if (
-        isinstance(claim, claims.ClosedForm)
-        and broken.attained
-        and not broken.attained.local
-        and len(broken.provisos) == 1
-    ):
-        return Prose(f"At the witness the printed formula gives {wrong}, which is not feasible.")
-    truth = "a better value is" if isinstance(claim, claims.ClosedForm) else "the right value is"
-    return Prose(f"At the witness the printed formula gives {wrong}; {truth} {right}.")

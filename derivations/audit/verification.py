@@ -1,11 +1,10 @@
 """Re-checks the findings of a stored audit. A whole certificate needs no search code."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from derivations.audit.second_opinion import against_witness
-from derivations.audit.statements import statement
 from derivations.calculus.rational import TooLarge
 from derivations.crosscheck import vetoes
 from derivations.errors import ModelError
@@ -19,11 +18,15 @@ from derivations.proof.stored import expression_of
 from derivations.proof.theorems import theorem
 
 Stored = Mapping[str, Any]
+Statement = Callable[[Model, Entry], str]
 
 
 @dataclass(frozen=True)
 class Verification:
-    """The fields are the keys of `derive verify --json`. A `warning` does not reject."""
+    """Whether one stored finding was `accepted`, and if not, the `reason`.
+
+    The fields are the keys of `derive verify --json`. A `warning` does not reject.
+    """
 
     model: str
     ref: str
@@ -41,10 +44,15 @@ class Verifications(list[Verification]):
     warnings: list[Verification]
 
 
-def verification(model: Model, stored: Stored) -> Verification:
+def verification(model: Model, stored: Stored, statement: Statement | None = None) -> Verification:
+    """With `statement`, which words a claim, a finding that is worded otherwise gets a warning."""
     is_refutation = stored.get("verdict") == "refuted"
     try:
-        warning = _check_refutation(model, stored) if is_refutation else _check_proof(model, stored)
+        warning = (
+            _check_refutation(model, stored)
+            if is_refutation
+            else _check_proof(model, stored, statement)
+        )
     except (Rejected, ModelError) as error:
         return failed(stored, str(error), model.name)
     except (TooLarge, RecursionError):
@@ -86,7 +94,7 @@ def _entries(model: Model, stored: Stored, fingerprint: object) -> list[Entry]:
     return own
 
 
-def _check_proof(model: Model, stored: Stored) -> str:
+def _check_proof(model: Model, stored: Stored, statement: Statement | None) -> str:
     certificate = stored.get("certificate")
     certificates.check_envelope(certificate, model)
     assert certificate is not None
@@ -94,7 +102,7 @@ def _check_proof(model: Model, stored: Stored) -> str:
     if not entry.claim.provable:
         raise Rejected("no certificate can prove a claim of this kind")
     warning = _replayed(certificate, model, entry)
-    if not warning and stored.get("statement") != (meant := statement(model, entry)):
+    if statement and not warning and stored.get("statement") != (meant := statement(model, entry)):
         return f"its statement is worded otherwise; what is proved is that {meant}"
     return warning
 

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import sympy as sp
+
 from derivations.crosscheck.instance import sizes_in
+from derivations.crosscheck.vetoes import tables_in
 from derivations.model.model import Model
 
 LARGEST_SET = 3
@@ -20,6 +23,7 @@ class StoredWitness:
     values: dict[str, Fraction]
     enclosed: tuple[str, ...]  # solved from equations, so their values are only near the truth
     sizes: dict[str, int]  # of the index sets
+    tables: dict[str, list[sp.Rational]]  # of the lead times
 
 
 def stored_witness(model: Model, finding: Mapping[str, Any]) -> StoredWitness:
@@ -43,7 +47,7 @@ def stored_witness(model: Model, finding: Mapping[str, Any]) -> StoredWitness:
         if stated not in range(1, LARGEST_SET + 1):
             raise ValueError("its number of members is not one at which claims are refuted")
         sizes = dict.fromkeys(sizes, int(stated))
-    return StoredWitness(values, tuple(enclosed), sizes)
+    return StoredWitness(values, tuple(enclosed), sizes, tables_in(model, values))
 
 
 def _number(name: str, text: object) -> Fraction:

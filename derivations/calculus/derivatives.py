@@ -67,6 +67,11 @@ def minor(matrix: Matrix, indices: Sequence[int]) -> sp.Expr:
     return expand(indices, indices)
 
 
+def determinant(function: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """Of the Hessian."""
+    return minor(hessian(function, variables), range(len(variables)))
+
+
 def leading_indices(count: int) -> list[tuple[int, ...]]:
     return [tuple(range(order)) for order in range(1, count + 1)]
 

@@ -16,15 +16,8 @@ from derivations.calculus.rational import (
     radical,
 )
 from derivations.calculus.terms import collect, exponents, shortest
+from derivations.functions.special import Tail
 from derivations.model.expressions import unfold
-from derivations.model.functions import (
-    minimax_tail,
-    minimax_tail_inverse,
-    normal_tail,
-    normal_tail_inverse,
-)
-
-_TAIL_INVERSES = {normal_tail: normal_tail_inverse, minimax_tail: minimax_tail_inverse}
 
 
 @dataclass(frozen=True)
@@ -143,8 +136,8 @@ def _solve(field: Field, factor: Poly, index: int, x: sp.Symbol, positive: bool)
     elif leaf == x and step == 2:
         root = radical(shown(level, rate), 2)
         return Roots("quadratic", (root, -root))
-    elif step == 1 and leaf.func in _TAIL_INVERSES and leaf.args == (x,):
-        rate, undo = -rate, _TAIL_INVERSES[leaf.func]
+    elif step == 1 and isinstance(leaf, Tail) and leaf.args == (x,):
+        rate, undo = -rate, leaf.inverse
         form, inverse, span = "tail", lambda y: undo(-y), (-sp.S.One, zero)
     elif step == 1 and leaf == sp.log(x):
         form, inverse, span = "logarithm", sp.exp, (None, None)

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import sympy as sp
 
 from derivations.calculus.rational import TooLarge, factored
+from derivations.functions.remainders import exp_remainder, log_remainder
 from derivations.model.expressions import symbols_in, unfold
-from derivations.model.remainders import exp_remainder, log_remainder
 
 HIGHEST_ORDER = 3
 

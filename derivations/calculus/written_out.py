@@ -21,8 +21,6 @@ from derivations.model.sums import Total
 
 Place = dict[str, int]  # a member of each index, counted from 1
 
-JOINT_CLAIMS = (claims.Convex, claims.Concave, claims.Definite, claims.GlobalOptimum)
-
 
 def rewritten(value: Any, change: Callable[[sp.Basic], sp.Basic]) -> Any:
     """A copy of a record, claim or collection, with `change` applied to each formula in it."""
@@ -101,32 +99,25 @@ class WrittenOut:
         found = rewritten(claim, self.first)
         # One member's function is judged in that member's variables.
         own = () if claim.of is None else self.original.over(claim.of)
-        if not isinstance(claim, claims.ClosedForm):
+        if claim.joint or not claim.about_range:  # one member's optimum takes the others as given
             found.stationary = self.every(*claim.stationary, but_not_over=own)
-        if isinstance(claim, (*JOINT_CLAIMS, claims.Table, claims.Procedure)):
+        if claim.joint:
             found.variables = self.every(*claim.variables, but_not_over=own)
-        for name in ("at", "changes", "repeat"):
-            if hasattr(claim, name):
-                setattr(found, name, self._values(getattr(claim, name)))
-        if isinstance(claim, claims.Procedure):
-            found.steps = {
-                self.at(place, x): rewritten(choices, partial(self.at, place))
-                for x, choices in claim.steps.items()
-                for place in self.places(self.original.over(x))
-            }
-        if isinstance(claim, claims.Table) and claim.by:
-            found.by = self._claim(claim.by)
-        if isinstance(claim, claims.Sensitivity):
-            found.rows = claim.rows
+        for name, value in vars(claim).items():
+            if isinstance(value, dict):
+                setattr(found, name, self._values(value))
+            elif isinstance(value, claims.Claim):
+                setattr(found, name, self._claim(value))
         return found
 
-    def _values(self, values: Mapping[sp.Symbol, Any]) -> dict[sp.Symbol, sp.Expr]:
-        """A list gives each member's value, and one formula serves them all."""
+    def _values(self, values: Mapping[sp.Symbol, Any]) -> dict[sp.Symbol, Any]:
+        """A list gives each member's value. One formula, or a tuple of choices, serves them all."""
         found = {}
         for x, value in values.items():
             over = self.original.quantities[x].over if x in self.original.quantities else ()
             for place in self.places(over):
-                found[self.at(place, x)] = self.at(place, self._picked(x.name, value, over, place))
+                picked = self._picked(x.name, value, over, place)
+                found[self.at(place, x)] = rewritten(picked, partial(self.at, place))
         return found
 
     def _picked(self, name: str, value: Any, over: tuple[str, ...], place: Place) -> Any:

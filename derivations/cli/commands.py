@@ -280,9 +280,9 @@ def show(target: Target, time_limit: TimeLimit = TIME_LIMIT) -> None:
 @app.command("list")
 def list_models(as_json: Json = False) -> None:
     """List the bundled models."""
-    from derivations.cache import Cache
+    from derivations.build.cache import Cache
+    from derivations.build.targets import resolve
     from derivations.cli import results
-    from derivations.targets import resolve
 
     rows = [
         {"model": x.name, "paper": each.group, "title": x.title, "examples": list(x.examples)}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from derivations.audit.findings import Finding, by_seriousness, counts
 from derivations.calculus.derivation import Derivation
 from derivations.cli.terminal import say, table
-from derivations.model.distributions import Mean
+from derivations.model.expectations import Mean
 from derivations.model.model import Model
 from derivations.model.parts import Stage
 from derivations.model.prose import Prose

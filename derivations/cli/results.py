@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from derivations.audit.findings import VERDICTS, counts
-from derivations.building import Build
+from derivations.build.products import Build
 from derivations.cli.terminal import say, table
 from derivations.scenarios.evaluation import KEYS as EVALUATION_KEYS
 from derivations.scenarios.interface import Interface

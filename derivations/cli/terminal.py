@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from derivations.markdown import shown
+from derivations.output.markdown import shown
 
 
 def _width() -> int:

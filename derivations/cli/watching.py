@@ -8,18 +8,19 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from derivations import api, papers, workers
+from derivations import api, papers
+from derivations.build import workers
+from derivations.build.targets import file_of
 from derivations.cli import results
 from derivations.cli.terminal import say
 from derivations.errors import DerivationsError
-from derivations.targets import file_of
 
 PAUSE = 0.1  # seconds
 
 
 def watch(targets: Sequence[str], options: dict[str, Any]) -> None:
     """Each round has a process of its own, so it sees fresh files and a new save can end it."""
-    import_module("derivations.tasks")
+    import_module("derivations.build.tasks")
     say("Watching for changes; Ctrl-C stops.")
     while True:
         seen = _stamps(targets, options)

@@ -10,7 +10,7 @@ from sympy.codegen.cfunctions import log1p
 
 from derivations.codegen.plan import SIZES, Assignment, Formula, leaves, with_leaves
 from derivations.codegen.problem import Problem
-from derivations.model.distributions import Mean
+from derivations.model.expectations import Mean
 from derivations.model.expressions import unfold
 from derivations.model.quantities import identifier
 from derivations.model.sums import Total

@@ -28,6 +28,7 @@ from derivations.codegen.layout import (
 from derivations.codegen.plan import SIZES, Call, Commented, Declaration, Formula, Global
 from derivations.codegen.special_functions import special_of
 from derivations.errors import Unsolvable
+from derivations.functions.special import SpecialFunction
 from derivations.model.expressions import with_one_root
 from derivations.model.prose import positive_first
 from derivations.model.sums import Total
@@ -157,6 +158,8 @@ class _Printer(NumPyPrinter):
         if special := special_of(node):
             name = self.listing.inliner.add(special.numpy, special=True)
             return self._call(self.listing.unshadowed(name, self.local), *node.args)
+        if isinstance(node, SpecialFunction):
+            return f"({self._print(node.elementary())})"
         known = self.known_functions.get(type(node).__name__)
         if known and f"_print_{type(node).__name__}" not in vars(_Printer):
             return self._call(self._module_format(known), *node.args)

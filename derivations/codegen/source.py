@@ -18,7 +18,7 @@ from derivations.codegen.problem import Problem
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.model.quantities import identifier
-from derivations.rendering import render
+from derivations.output.rendering import render
 from derivations.runtime.batch import solve_batch
 from derivations.runtime.closed_forms import substitution
 from derivations.runtime.indexed import member_derivatives

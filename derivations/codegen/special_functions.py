@@ -1,4 +1,4 @@
-"""All that the generator knows of particular special functions."""
+"""What the generator needs to know of a special function, ours or SymPy's."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.model import functions, remainders
+from derivations.functions import remainders
+from derivations.functions.special import SpecialFunction, TailInverse
 from derivations.runtime import special
 
 
@@ -22,17 +23,6 @@ class Special:
 
 
 TABLE: dict[type, Special] = {
-    functions.normal_density: Special(special.normal_density),
-    functions.normal_tail: Special(special.normal_tail),
-    functions.normal_tail_inverse: Special(special.normal_tail_inverse, inverts_tail=True),
-    functions.normal_loss: Special(
-        special.normal_loss,
-        beside_derivatives=lambda k: functions.normal_density(k) - k * functions.normal_tail(k),
-        safety_stock_lemma=True,
-    ),
-    functions.minimax_loss: Special(special.minimax_loss),
-    functions.minimax_tail: Special(special.minimax_tail),
-    functions.minimax_tail_inverse: Special(special.minimax_tail_inverse, inverts_tail=True),
     remainders.exp_remainder: Special(special.exp_remainder),
     remainders.log_remainder: Special(special.log_remainder),
     sp.erf: Special(special.erf),
@@ -42,5 +32,8 @@ TABLE: dict[type, Special] = {
 
 
 def special_of(call: sp.Basic) -> Special | None:
-    """The one way into the table."""
+    """None also for a function of ours without NumPy code, which is printed as its definition."""
+    if isinstance(call, SpecialFunction) and (numpy := (kind := type(call)).numpy):
+        inverts_tail = isinstance(call, TailInverse)
+        return Special(numpy, True, inverts_tail, kind.beside_derivatives, kind.safety_stock_lemma)
     return TABLE.get(type(call))

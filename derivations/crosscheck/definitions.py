@@ -153,7 +153,7 @@ class Printed(Definition):
         self.printed = self.side(self.claim.printed)
 
     def at(self, point: Point, numbers: Arithmetic) -> Reading:
-        operator = getattr(self.claim, "comparison", sp.Eq).rel_op
+        operator = self.claim.comparison.rel_op
         return _compared(self.own(point, numbers), operator, self.printed, point, numbers)
 
     def own(self, point: Point, numbers: Arithmetic) -> Real:
@@ -227,7 +227,7 @@ class _TwoPoints(Definition):
 class Convex(_TwoPoints):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.sign = 1 if isinstance(self.claim, claims.Convex) else -1
+        self.sign = self.claim.direction
 
     def tests(self, trial: Trial, trials: Trials) -> Iterator[Test]:
         pick = trials.random.choice

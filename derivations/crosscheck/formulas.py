@@ -13,13 +13,15 @@ from sympy.printing.printer import Printer
 
 from derivations.crosscheck import quadrature
 from derivations.crosscheck.arithmetic import Arithmetic, CannotTell, Point, Pole, Real, Work
-from derivations.model import functions
-from derivations.model.distributions import Mean
+from derivations.functions.special import ARGUMENT, SpecialFunction, definition
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named
 from derivations.model.sums import Total
 
 MEAN_COST = 30  # operations; most means are remembered from the point before
 MOST_REMEMBERED = 4096
+
+_SPECIALS: dict[int, type] = {}  # those that compiled formulas call
 
 Place = tuple[tuple[str, int], ...]  # a member of each index, counted from 1
 
@@ -142,6 +144,8 @@ class _Printer(Printer):
             return self._total(node)
         if isinstance(node, Mean):
             return self._mean(node)
+        if isinstance(node, SpecialFunction):
+            return self._special(node)
         if isinstance(node, sp.Piecewise):
             taken = [f"{self._print(x)} if {self._print(where)} else " for x, where in node.args]
             return f"({''.join(taken)}numbers.no_branch())"
@@ -177,6 +181,17 @@ class _Printer(Printer):
         self.names.add(name := self.members.name(symbol.name, self.place))
         return f"p[{name!r}]"
 
+    def _special(self, node: SpecialFunction) -> str:
+        argument = self._print(node.args[0])
+        outer, self.integrated = self.integrated, self.integrated | {ARGUMENT: "x"}
+        _SPECIALS[id(node.func)] = node.func
+        own = f"specials[{id(node.func)}].precise(numbers.context, x)"
+        value = own if node.precise else self._print(definition(node.func))
+        inside = [f"{self._print(each)} > 0" for each in node.func(ARGUMENT).domain()]
+        self.integrated = outer
+        guarded = f"{value} if {' and '.join(inside)} else numbers.no_branch()" if inside else value
+        return f"(lambda x: {guarded})({argument})"
+
     def _total(self, node: Total) -> str:
         outer, terms = self.place, []
         for place in self.members.places(node.indices, outer):
@@ -201,28 +216,6 @@ class _Printer(Printer):
         return f"mean({key}, {ends}, {', '.join(curves)})"
 
 
-def _density(numbers: Arithmetic, k: Real) -> Real:
-    library = numbers.library
-    return library.exp(-(numbers.moderate(k, 8) ** 2) / 2) / library.sqrt(2 * library.pi)
-
-
-def _tail(numbers: Arithmetic, k: Real) -> Real:
-    return numbers.library.erfc(numbers.moderate(k, 8) / numbers.library.sqrt(2)) / 2
-
-
-def _chance(numbers: Arithmetic, p: Real) -> Real:
-    return p if p > 0 and numbers.add(numbers.one, -p) > 0 else numbers.no_branch()
-
-
-def _tail_inverse(numbers: Arithmetic, p: Real) -> Real:
-    from scipy.special import ndtri
-
-    k = numbers.real(float(-ndtri(float(_chance(numbers, p)))))
-    for _ in range(numbers.bits.bit_length() - 4 if numbers.precise else 0):
-        k += numbers.add(_tail(numbers, k), -p) / _density(numbers, k)
-    return k
-
-
 def _plain(name: str, saturates_at: float) -> Callable[[Arithmetic, Real], Real]:
     return lambda numbers, x: getattr(numbers.library, name)(numbers.moderate(x, saturates_at))
 
@@ -245,15 +238,6 @@ _FUNCTIONS: Mapping[type, Callable[..., Real]] = {
     **{getattr(sp, x): _plain(x, 6) for x in ("erf", "erfc")},
     sp.atan: lambda n, x: n.library.atan(x),
     sp.polygamma: lambda n, k, x: n.context.psi(int(k), x) if x > 0 and n.precise else n.unknown(),
-    functions.normal_density: _density,
-    functions.normal_tail: _tail,
-    functions.normal_loss: lambda n, k: _density(n, k) - k * _tail(n, k),
-    functions.normal_tail_inverse: _tail_inverse,
-    functions.minimax_loss: lambda n, k: n.library.exp(-n.library.asinh(k)) / 2,
-    functions.minimax_tail: lambda n, k: 1 / (1 + n.library.exp(2 * n.library.asinh(k))),
-    functions.minimax_tail_inverse: lambda n, p: (
-        n.add(n.one, -2 * _chance(n, p)) / (2 * n.library.sqrt(p * (1 - p)))
-    ),
 }
 
 
@@ -276,4 +260,10 @@ def _namespace(numbers: Arithmetic) -> dict[str, Any]:
         return value
 
     applied = [partial(each, numbers) for each in _FUNCTIONS.values()]
-    return {"numbers": numbers, "add": numbers.add, "mean": mean, "functions": applied}
+    return {
+        "specials": _SPECIALS,
+        "numbers": numbers,
+        "add": numbers.add,
+        "mean": mean,
+        "functions": applied,
+    }

@@ -59,11 +59,11 @@ def _silent_in_doubt(
 def against_claim(model: Model, entry: Entry) -> str | None:
     """A point at which a claim that is taken for true fails."""
     sizes = SIZES if model.indices else (1,)
-    searches = entry.claim.stage is not None or isinstance(entry.claim, claims.Outperforms)
+    searches = entry.claim.stage is not None or entry.claim.other
     for size in sizes:
         allowance = GAME_ALLOWANCE if searches else ALLOWANCE
         with suppress(OutOfWork), Work.allowed(OVERRUN * (share := allowance / len(sizes))):
-            if isinstance(entry.claim, claims.Outperforms):
+            if entry.claim.other:
                 outcomes = islice(policies.against_comparison(model, entry), MOST_TRIALS // 15)
             else:
                 definition = DEFINITIONS[type(entry.claim)](model, entry, size)
@@ -134,7 +134,7 @@ def against_witness(
 ) -> str | None:
     """Why a witness does not break its claim. The values of `enclosed` are only near the truth."""
     rough = {name: float(value) for name, value in values.items()}
-    if isinstance(entry.claim, claims.Outperforms):
+    if entry.claim.other:
         return policies.for_comparison(model, entry, rough)
     if isinstance(entry.claim, claims.Procedure):
         return policies.for_procedure(model, entry, rough, tables_in(model, values))

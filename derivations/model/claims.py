@@ -1,25 +1,27 @@
 """What a paper can assert about a model. Attach one with `model.claim(ref, claim)`.
 
-Several claims take the same options. `of` is the function that the claim is about, when it is not
-the objective. `stage` names a party instead: the claim is then about that party's objective, with
-the later stages' responses put in.
+Unless it says otherwise, a claim is about every point of the model's domain. Several claims take
+the same options:
 
-`stationary` lists variables, and confines the claim to the points at which the derivatives in all
-of them vanish.
+- `of`: the function that the claim is about, when that is not the objective.
+- `stage`: a party of a game. The function is its objective, with the later responses put in.
+- `stationary`: variables. The claim is confined to the points at which the function's derivatives
+  in all of them vanish.
+
+A printed number is a string with the digits as printed, such as "274.40", or an integer.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
 import sympy as sp
 
 from derivations.errors import ModelError
-from derivations.model.expressions import exact, relation
+from derivations.model.assertions import Claim, Variables
+from derivations.model.expressions import as_tuple, exact, relation
+from derivations.model.formulation import Formulation
 from derivations.model.sums import Index
-
-if TYPE_CHECKING:
-    from derivations.model.model import Model
 
 __all__ = [
     "ClosedForm",
@@ -43,52 +45,11 @@ __all__ = [
 ]
 
 _SIGNS = {"positive": sp.Gt, "nonnegative": sp.Ge, "negative": sp.Lt, "nonpositive": sp.Le}
-_Symbols: TypeAlias = Sequence[sp.Symbol] | sp.Symbol
-
-
-class Claim:
-    kind: str
-    provable = True  # a proof, with a certificate, can settle it
-    needs_solver = False
-    variables: tuple[sp.Symbol, ...] = ()
-    stationary: tuple[sp.Symbol, ...] = ()
-    of: sp.Expr | None = None
-    stage: str | None = None
-
-    @property
-    def moving(self) -> tuple[sp.Symbol, ...]:
-        """The symbols that the claim varies, or speaks of at stationary points."""
-        return tuple(dict.fromkeys((*self.variables, *self.stationary))) if self.provable else ()
-
-    @property
-    def taken_as_real(self) -> tuple[sp.Symbol, ...]:
-        """An integer among these runs over the reals, as when a paper differentiates in it."""
-        return self.moving
-
-    def _about(
-        self, variables: _Symbols, of: object, stage: str | None, stationary: _Symbols = ()
-    ) -> None:
-        self.variables, self.stationary = _listed(variables), _listed(stationary)
-        self.of = None if of is None else exact(of, "`of`")
-        if of is not None and stage is not None:
-            raise ModelError(f"{type(self).__name__} takes `of` or `stage`, not both.")
-        self.stage = None if stage is None else str(stage)
-
-    def _over(
-        self, variables: _Symbols, of: object, stage: str | None, stationary: _Symbols = ()
-    ) -> None:
-        self._about(variables, of, stage, stationary)
-        if not self.variables:
-            raise ModelError(f"{type(self).__name__} needs at least one variable.")
-        if not isinstance(self, Derivative) and len(set(self.variables)) < len(self.variables):
-            raise ModelError(f"{type(self).__name__} names a variable twice: {self.variables}.")
-
-    def expressions(self) -> Iterator[sp.Basic]:
-        """Every SymPy object that the claim holds."""
-        return _nested(list(vars(self).values()))
 
 
 class _PrintedOrSigned(Claim):
+    fingerprinted = ("printed",)
+
     def __init__(
         self,
         *variables: sp.Symbol,
@@ -96,7 +57,7 @@ class _PrintedOrSigned(Claim):
         sign: str | None = None,
         of: object = None,
         stage: str | None = None,
-        stationary: _Symbols = (),
+        stationary: Variables = (),
     ) -> None:
         self._over(variables, of, stage, stationary)
         if (printed is None) == (sign is None):
@@ -104,26 +65,43 @@ class _PrintedOrSigned(Claim):
         if sign is not None and sign not in _SIGNS:
             raise ModelError(f"The sign {sign!r} is not one of {', '.join(_SIGNS)}.")
         self.printed = sp.S.Zero if printed is None else exact(printed, "The printed formula")
-        self.comparison = sp.Eq if sign is None else _SIGNS[sign]
+        self.sign, self.comparison = sign, sp.Eq if sign is None else _SIGNS[sign]
 
 
 class Derivative(_PrintedOrSigned):
-    """The partial derivative in `variables` equals `printed`, or has `sign`."""
+    """The partial derivative in `variables`, which may repeat, equals `printed` or has `sign`.
+
+    `sign` is "positive", "nonnegative", "negative" or "nonpositive", and is claimed wherever the
+    derivative exists. A printed formula is claimed wherever the function is smooth. Also takes
+    `of`, `stage` and `stationary`.
+    """
 
     kind = "derivative"
+    repeats_variables = True
+
+    @property
+    def order(self) -> int:
+        return len(self.variables)
 
 
 class Minor(_PrintedOrSigned):
-    """The determinant of the Hessian in `variables` equals `printed`, or has `sign`."""
+    """The determinant of the Hessian in `variables` equals `printed`, or has `sign`.
+
+    The domain and the options are those of `Derivative`. An indexed variable is one member's.
+    """
 
     kind = "minor"
+    order = property(lambda _: 2)
 
 
 class Formula(Claim):
-    """`printed` is another way to write `actual`."""
+    """The expression `actual` equals `printed`, wherever `actual` has a real value.
+
+    With `stationary`, only where the objective, or `of`, is stationary. Also takes `stage`.
+    """
 
     kind = "formula"
-    comparison = sp.Eq
+    fingerprinted = ("actual", "printed")
 
     def __init__(
         self,
@@ -132,7 +110,7 @@ class Formula(Claim):
         printed: object,
         of: object = None,
         stage: str | None = None,
-        stationary: _Symbols = (),
+        stationary: Variables = (),
     ) -> None:
         self._about((), of, stage, stationary)
         self.actual = exact(actual, "The expression")
@@ -140,9 +118,15 @@ class Formula(Claim):
 
 
 class ClosedForm(Claim):
-    """With the other variables given, an optimal `variable` equals `printed`, bounds included."""
+    """With the other variables given, an optimal `variable` equals `printed`, bounds included.
+
+    It is claimed wherever an optimum exists. If `printed` holds the variable, the optimum is
+    claimed to solve that equation. Also takes `of` and `stage`.
+    """
 
     kind = "closed form"
+    fingerprinted = ("printed",)
+    about_range = True
 
     def __init__(
         self, variable: sp.Symbol, *, printed: object, of: object = None, stage: str | None = None
@@ -161,30 +145,40 @@ class ClosedForm(Claim):
 
 
 class Stationary(Claim):
-    """Wherever the derivatives in `jointly` vanish, `variable` equals `printed`.
+    """Wherever the derivatives in the variables `jointly` vanish, `variable` equals `printed`.
 
-    Without `jointly`, this is the root of the variable's own first-order condition.
+    Without `jointly`, this is the root of the variable's own first-order condition. Also takes
+    `of` and `stage`.
     """
 
     kind = "stationary point"
+    fingerprinted = ("printed",)
 
     def __init__(
         self,
         variable: sp.Symbol,
         *,
         printed: object,
-        jointly: _Symbols = (),
+        jointly: Variables = (),
         of: object = None,
         stage: str | None = None,
     ) -> None:
-        self._over([variable], of, stage, _listed(jointly) or [variable])
+        self._over([variable], of, stage, as_tuple(jointly) or [variable])
         self.printed = exact(printed, "The printed formula")
+
+    @property
+    def differentiated(self) -> tuple[sp.Symbol, ...]:
+        return self.stationary
 
 
 class Holds(Claim):
-    """A relation is true on the whole domain."""
+    """`statement`, one SymPy relation, is true on the whole domain, and both sides have values.
+
+    Write an equation as `Eq(a, b, evaluate=False)`. Also takes `of`, `stage` and `stationary`.
+    """
 
     kind = "relation"
+    fingerprinted = ("relation",)
 
     def __init__(
         self,
@@ -192,13 +186,25 @@ class Holds(Claim):
         *,
         of: object = None,
         stage: str | None = None,
-        stationary: _Symbols = (),
+        stationary: Variables = (),
     ) -> None:
         self._about((), of, stage, stationary)
         self.relation = relation(statement, "The claim")
 
+    @property
+    def printed_sides(self) -> tuple[sp.Expr, ...]:
+        return self.relation.args
+
+    @property
+    def printed_formula(self) -> sp.Expr | None:
+        return self.relation.rhs if isinstance(self.relation, sp.Eq) else None
+
 
 class _Curvature(Claim):
+    fingerprinted = ("strictly",)
+    joint = about_range = holds_on_subsets = True
+    direction: int  # the factor that makes the function convex
+
     def __init__(
         self,
         *variables: sp.Symbol,
@@ -211,58 +217,75 @@ class _Curvature(Claim):
 
 
 class Convex(_Curvature):
-    """The function is jointly convex in `variables` on the whole domain."""
+    """The function is jointly convex in `variables`: no chord lies below it, closed ends included.
 
-    kind = "convex"
+    With `strictly`, none touches it either. Also takes `of` and `stage`.
+    """
+
+    kind, direction = "convex", 1
 
 
 class Concave(_Curvature):
-    """The function is jointly concave in `variables` on the whole domain."""
+    """The function is jointly concave in `variables`: no chord lies above it, closed ends included.
 
-    kind = "concave"
+    With `strictly`, none touches it either. Also takes `of` and `stage`.
+    """
+
+    kind, direction = "concave", -1
 
 
 class _AtStationaryPoints(Claim):
+    joint = about_range = True
+    order = property(lambda _: 2)
+
     def __init__(self, *variables: sp.Symbol, of: object = None, stage: str | None = None) -> None:
         self._over(variables, of, stage, variables)
 
 
 class Definite(_AtStationaryPoints):
-    """At every stationary point the Hessian is definite, with the sign that the sense asks."""
+    """At every stationary point in `variables`, the Hessian in them is definite.
+
+    That is positive definite for a cost, and negative for a profit. Also takes `of` and `stage`.
+    """
 
     kind = "definite"
 
 
 class GlobalOptimum(_AtStationaryPoints):
-    """Every stationary point in `variables` is a global optimum in them."""
+    """Every stationary point in `variables` is a global optimum in them, the others held fixed.
+
+    Also takes `of` and `stage`.
+    """
 
     kind = "global optimum"
 
 
 class Outperforms(Claim):
-    """Wherever both models have an optimum, this one's is better than `other`'s.
+    """Wherever both models have an optimum, this one's is better than that of the model `other`.
 
-    Parameters of the same name take the same value.
+    Parameters of the same name take the same value. `strictly=False` allows a tie.
     """
 
     kind = "comparison"
+    fingerprinted = ("strictly",)
     needs_solver = True
 
-    def __init__(self, other: "Model", *, strictly: bool = True) -> None:
+    def __init__(self, other: Formulation, *, strictly: bool = True) -> None:
         self.other, self.strictly = other, strictly
 
 
 class Procedure(Claim):
-    """A printed solution procedure finds the optimum.
+    """A printed solution procedure finds the optimum, for all parameters at which there is one.
 
     `steps` assigns variables in order; a list gives alternatives, of which the best outcome is
     kept. `repeat` is then applied over and over until nothing changes. With `count_up`, all this
-    is done for each value of that integer in turn, up to the first that is worse. A lead time
-    is tried at each breakpoint; `uncrashed=False` leaves the longest out.
+    is done for each value of that integer in turn, up to the first that is worse, or its upper
+    bound. A lead time is tried at each breakpoint; `uncrashed=False` leaves the longest out.
     """
 
     kind = "procedure"
-    provable, needs_solver = False, True
+    fingerprinted = ("steps", "repeat", "count_up", "uncrashed")
+    provable, needs_solver, joint = False, True, True
 
     def __init__(
         self,
@@ -273,16 +296,19 @@ class Procedure(Claim):
         uncrashed: bool = True,
     ) -> None:
         self.steps = {
-            variable: [exact(choice, f"The step for {variable}") for choice in _listed(choices)]
-            for variable, choices in steps.items()
+            x: tuple(exact(choice, f"The step for {x}") for choice in as_tuple(choices))
+            for x, choices in steps.items()
         }
         self.repeat = {x: exact(step, f"The step for {x}") for x, step in (repeat or {}).items()}
         self.count_up, self.uncrashed = count_up, uncrashed
-        self.variables = tuple(dict.fromkeys([*_listed(count_up or ()), *steps, *self.repeat]))
+        self.variables = tuple(dict.fromkeys([*as_tuple(count_up or ()), *steps, *self.repeat]))
 
 
 class Value(Claim):
-    """`expression` comes to the `printed` number in an example, with the values in `at`."""
+    """In the named `example`, `expression` rounds to the `printed` number.
+
+    `at` gives variables their values, and may change parameters.
+    """
 
     kind = "value"
     provable = False
@@ -301,7 +327,7 @@ class Value(Claim):
 
 
 class Policy(Claim):
-    """In an example, the policy in `at` is feasible; with `optimal`, it is also a best one.
+    """In the named `example`, the policy in `at` is feasible; with `optimal`, also a best one.
 
     `at` gives every variable a value, and may change parameters.
     """
@@ -316,9 +342,11 @@ class Policy(Claim):
 
 
 class Trend(Claim):
-    """The optimum "rises" or "falls" as a parameter grows, or as an index set gains members.
+    """The optimum moves in `direction`, "rises" or "falls", as `subject` grows.
 
-    It is tried on instances, which cannot prove it: the verdict is undecided, with the outcome.
+    `subject` is a parameter, or an index set that gains members. Unless `strictly`, the optimum
+    may also stay as it is. The claim is tried on instances near the examples, which cannot prove
+    it: the verdict is undecided, with the outcome.
     """
 
     kind = "trend"
@@ -335,16 +363,16 @@ class Trend(Claim):
 
 
 class Table(Claim):
-    """Printed optima: each row changes parameters of an example and gives the results.
+    """Printed optima: each of `rows` changes parameters of the named `example`, and gives results.
 
-    `columns` names parameters, variables, outputs or "objective". A result is a string with the
-    digits as printed, an integer, or None for an empty cell. `changes` applies to every row.
-    The variables in `fixed` are held at their printed values. With `by`, the rows are compared
-    with what that procedure gives instead of with the optimum.
+    `columns` names parameters, variables, outputs or "objective". A result is a printed number, or
+    None for an empty cell. `changes` applies to every row. The variables in `fixed` are held at
+    their printed values. With `by`, the rows are compared with what that procedure gives instead
+    of with the optimum.
     """
 
     kind = "table"
-    provable, needs_solver = False, True
+    provable, needs_solver, joint = False, True, True
 
     def __init__(
         self,
@@ -353,10 +381,10 @@ class Table(Claim):
         columns: Sequence[sp.Symbol | str],
         rows: Sequence[Sequence[object]],
         changes: Mapping[sp.Symbol, object] | None = None,
-        fixed: _Symbols = (),
+        fixed: Variables = (),
         by: Procedure | None = None,
     ) -> None:
-        self.example, self.variables, self.by = example, _listed(fixed), by
+        self.example, self.variables, self.by = example, as_tuple(fixed), by
         self.columns = [str(column) for column in columns]
         self.changes = _settings(changes)
         if not rows:
@@ -370,10 +398,10 @@ class Table(Claim):
 
 
 class Sensitivity(Claim):
-    """Printed per cent changes in the optimal objective, as one parameter at a time is changed.
+    """Printed per cent changes in the optimum of the named `example`, one parameter at a time.
 
-    A row is the parameter, its change in per cent, and the printed change in the objective,
-    or in the variable or output that `result` names.
+    Each of `rows` is the parameter, its change in per cent, and the printed change in the
+    objective, or in the variable or output that `result` names.
     """
 
     kind = "sensitivity"
@@ -390,21 +418,21 @@ class Sensitivity(Claim):
             raise ModelError("Each row must be a parameter, its change and the printed change.")
         self.example, self.result = example, str(result)
         self.rows = [
-            (x, _printed_number(change), _printed_number(cell)) for x, change, cell in rows
+            (str(x), _printed_number(change), _printed_number(cell)) for x, change, cell in rows
         ]
 
 
 class Regret(Claim):
-    """Following this model's optimal policy where `truth` holds loses the `printed` amount.
+    """In the named `example`, this model's optimum loses the `printed` amount if `truth` holds.
 
-    Between a distribution-free model and a normal one, that is the value of knowing the
-    distribution (EVAI).
+    `truth` is a model with the same variables. Between a distribution-free model and a normal one,
+    the loss is the value of knowing the distribution (EVAI).
     """
 
     kind = "regret"
     provable, needs_solver = False, True
 
-    def __init__(self, truth: "Model", *, printed: str | int, example: str) -> None:
+    def __init__(self, truth: Formulation, *, printed: str | int, example: str) -> None:
         self.other, self.printed, self.example = truth, _printed_number(printed), example
 
 
@@ -422,20 +450,6 @@ def _settings(values: Mapping[sp.Symbol, object] | None) -> dict[sp.Symbol, Any]
 
     def checked(value: object, what: str) -> Any:
         nested = isinstance(value, list | tuple)
-        return [checked(x, what) for x in _listed(value)] if nested else exact(value, what)
+        return [checked(x, what) for x in as_tuple(value)] if nested else exact(value, what)
 
     return {x: checked(value, f"The value of {x}") for x, value in (values or {}).items()}
-
-
-def _listed(items: Any) -> tuple[Any, ...]:
-    return tuple(items) if isinstance(items, list | tuple) else (items,)
-
-
-def _nested(value: object) -> Iterator[sp.Basic]:
-    if isinstance(value, sp.Basic):
-        yield value
-    elif isinstance(value, dict):
-        yield from _nested([*value, *value.values()])
-    elif isinstance(value, list | tuple):
-        for item in value:
-            yield from _nested(item)

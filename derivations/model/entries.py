@@ -1,17 +1,17 @@
 """A claim as it is attached to a model, and the checks on what its author gave."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any, TypeVar
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.errors import ModelError, caller
 from derivations.model import claims
-from derivations.model.expressions import relation
+from derivations.model.expressions import as_tuple, relation
+from derivations.model.formulation import Formulation
 
-if TYPE_CHECKING:
-    from derivations.model.model import Model
+_Model = TypeVar("_Model", bound=Formulation)
 
 
 @dataclass(frozen=True)
@@ -23,16 +23,20 @@ class Entry:
     given: tuple[Relational, ...] = ()
     ignoring: tuple[sp.Basic, ...] = ()
     note: str = ""
-    alongside: tuple["Model", ...] = ()
+    alongside: tuple[Any, ...] = ()  # models
     place: str = field(default="", compare=False)  # its file and line, as the start of a message
 
-    def models(self, own: "Model") -> list["Model"]:
-        """The model that it is attached to, and the others whose symbols it may use."""
-        return [own, *self.alongside, *filter(None, [getattr(self.claim, "other", None)])]
+    @property
+    def others(self) -> list[Any]:
+        """The other models whose symbols it may use."""
+        return [*self.alongside, *filter(None, [self.claim.other])]
+
+    def models(self, own: _Model) -> list[_Model]:
+        return [own, *self.others]
 
 
 def checked_entry(
-    model: "Model",
+    model: Formulation,
     ref: str,
     claim: claims.Claim,
     given: object,
@@ -46,10 +50,10 @@ def checked_entry(
         relation(claim, f"The claim {ref!r}")
     if not isinstance(claim, claims.Claim):
         raise ModelError(f"The claim {ref!r} must come from `claims`, as claims.Holds(...) does.")
-    narrower = tuple(relation(each, f"`given` of {ref!r}") for each in claims._listed(given))
+    narrower = tuple(relation(each, f"`given` of {ref!r}") for each in as_tuple(given))
     wider = tuple(
         each if isinstance(each, sp.Symbol) else relation(each, f"`ignoring` of {ref!r}")
-        for each in claims._listed(ignoring)
+        for each in as_tuple(ignoring)
     )
     bounds = [bound for each in model.quantities.values() for bound in each.conditions]
     for each in wider:
@@ -60,8 +64,8 @@ def checked_entry(
     for each in (*claim.variables, *claim.stationary):
         if not isinstance(each, sp.Symbol):
             raise ModelError(f"The claim {ref!r} takes {each!r} for a variable.")
-    others = claims._listed(alongside)
-    rivals = (*others, claim.other) if hasattr(claim, "other") else others
+    others = as_tuple(alongside)
+    rivals = (*others, claim.other) if "other" in vars(claim) else others
     if not all(isinstance(each, type(model)) for each in rivals):
         raise ModelError(f"The claim {ref!r} takes something for a model that is not a Model.")
     borrowed = {x.symbol for each in rivals for x in each.parameters} - set(model.quantities)

@@ -1,7 +1,7 @@
 """The values of an example, as exact numbers and nested lists of them."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -9,15 +9,13 @@ from derivations.errors import ModelError, suggestion
 from derivations.model.expressions import number
 from derivations.model.lead_time import COMPONENT
 from derivations.model.quantities import identifier
-
-if TYPE_CHECKING:
-    from derivations.model.model import Model
+from derivations.model.symbols import Symbols
 
 Lists = dict[str, Any]  # by the parameter's name, nested as deep as it has axes
 
 
 def checked_example(
-    model: "Model", name: str, values: Mapping[str, object]
+    model: Symbols, name: str, values: Mapping[str, object]
 ) -> tuple[dict[sp.Symbol, sp.Rational], Lists]:
     known = {identifier(x): x for x in (*(each.name for each in model.parameters), *model.tables)}
     symbols = {each.name: each.symbol for each in model.parameters}

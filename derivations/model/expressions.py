@@ -125,6 +125,11 @@ def _check_size(expression: sp.Basic, what: str) -> None:
     raise ModelError(f"{what} is nested more than {DEEPEST_NESTING} deep, the limit.")
 
 
+def as_tuple(items: Any) -> tuple[Any, ...]:
+    """An author may give one item in place of a list."""
+    return tuple(items) if isinstance(items, list | tuple) else (items,)
+
+
 def number(value: object, what: str) -> sp.Rational:
     """`value` as a rational; an irrational one is rounded to a double."""
     found = exact(value, what)
@@ -160,6 +165,8 @@ def fingerprint(value: object, length: int = 16) -> str:
 
 
 def _spelling(value: object) -> str:
+    if isinstance(value, dict):
+        return _spelling(list(value.items()))
     if isinstance(value, tuple | list):
         return f"[{','.join(map(_spelling, value))}]"
     return _spelled_out(value) if isinstance(value, sp.Basic) else repr(str(value))

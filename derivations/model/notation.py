@@ -7,11 +7,12 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from derivations.functions.special import SpecialFunction
 from derivations.model.expressions import Named, size, with_one_root
 from derivations.model.lettering import name, text
-from derivations.model.model import Model
 from derivations.model.prose import parts_of, positive_first
 from derivations.model.sums import Total
+from derivations.model.symbols import Symbols
 
 LONGEST_UNBROKEN = 26  # symbols and numbers; TeX cannot break inside a fraction or a root
 LONGEST_SHOWN = 600  # symbols and numbers
@@ -24,7 +25,7 @@ _NESTING = {"{": 1, "}": -1, r"\left": 1, r"\right": -1, r"\begin": 1, r"\end": 
 class Notation:
     """With `fitted`, what cannot break is wrapped in \\fit, which shrinks it if the line needs."""
 
-    def __init__(self, model: Model | None = None, fitted: bool = False) -> None:
+    def __init__(self, model: Symbols | None = None, fitted: bool = False) -> None:
         named = [*model.quantities.values(), *model.definitions, *model.outputs] if model else []
         self.indices = {each.name: each.over for each in named}  # type: ignore[attr-defined]
         self.fitted, self._printer = fitted, _Printer(self.indices)
@@ -98,21 +99,11 @@ class _Printer(LatexPrinter):
     def _print_Mean(self, mean: Any) -> str:
         return rf"\mathrm{{E}}\left[{self._print(mean.integrand)}\right]"
 
-    def _normal(self, call: sp.Function, exp: str | None = None) -> str:
-        symbol = {
-            "normal_density": r"\varphi",
-            "normal_tail": r"\bar{\Phi}",
-            "normal_loss": r"\psi",
-            "minimax_loss": r"\psi_{\max}",
-            "minimax_tail": r"\bar{\Phi}_{\max}",
-            "minimax_tail_inverse": r"\bar{\Phi}_{\max}^{-1}",
-            "normal_tail_inverse": r"\bar{\Phi}^{-1}",
-        }[call.func.__name__]
+    def _print_Function(self, call: sp.Function, exp: str | None = None) -> str:
+        if not isinstance(call, SpecialFunction):
+            return super()._print_Function(call, exp)
+        symbol = call.notation or rf"\operatorname{{{text(call.func.__name__)}}}"
         return rf"{symbol}\left({self._print(call.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
-
-    _print_normal_density = _print_normal_tail = _print_normal_loss = _normal
-    _print_minimax_loss = _print_minimax_tail = _print_minimax_tail_inverse = _normal
-    _print_normal_tail_inverse = _normal
 
     def _print_Pow(self, power: sp.Pow) -> str:
         base, exponent = power.args

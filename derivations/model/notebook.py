@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from derivations import markdown
-from derivations.model.model import Model
+from derivations.model.formulation import Formulation
 from derivations.model.notation import Notation
 from derivations.model.prose import Prose, joined, parts_of
+from derivations.output import markdown
 
 
 def prose(words: str, notation: Notation | None = None) -> markdown.Marked:
@@ -23,7 +23,7 @@ def _math(expression: Any, notation: Notation | None = None) -> str:
     return code.replace(r"\allowbreak", "").replace("|", r"\vert ").strip()
 
 
-def model(shown: Model) -> str:
+def model(shown: Formulation) -> str:
     notation = Notation(shown)
     rows = [
         [

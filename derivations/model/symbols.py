@@ -10,9 +10,8 @@ from sympy.core.symbol import Str
 
 from derivations.errors import ModelError, caller
 from derivations.limits import MOST_PARAMETERS, MOST_VARIABLES
-from derivations.model.claims import _listed
-from derivations.model.distributions import Distribution, Uniform, divisors, expected
-from derivations.model.expressions import Named, exact, relation
+from derivations.model.expectations import Distribution, divisors, expected
+from derivations.model.expressions import Named, as_tuple, exact, relation
 from derivations.model.lead_time import COMPONENT, LeadTime
 from derivations.model.parts import Definition
 from derivations.model.quantities import (
@@ -211,19 +210,17 @@ class Symbols:
     def random(self, name: str, description: str, distribution: Distribution) -> sp.Symbol:
         """Declare a random parameter, independent of the others. It enters through `expected`."""
         if not isinstance(distribution, Distribution):
-            raise ModelError(f"The distribution of {name} must be a Uniform or a Moments.")
+            raise ModelError(f"The distribution of {name} must be one such as Uniform or Moments.")
         self._check(distribution.expressions, f"The distribution of {name}", ("parameter",))
         over = [self.indices[x] for x in self.over(sp.Tuple(*distribution.expressions))]
         symbol = self._declare(name, "random", description, "", distribution.support, over)
         self.distributions[symbol] = distribution
-        if isinstance(distribution, Uniform):
-            low, high = distribution.low, distribution.high
-            ordered = sp.Ge(high, low)
-            if ordered is sp.false:
-                raise ModelError(f"The distribution of {name} runs from {low} down to {high}.")
-            implied = low == 0 and high in self.quantities and self.quantities[high].lower
-            if ordered is not sp.true and not (implied and implied.value.is_nonnegative):
-                self.assume(ordered)
+        for each in (each for each in distribution.requirements() if each is not sp.true):
+            if each is sp.false:
+                raise ModelError(f"{name} cannot be {distribution.description()}.")
+            lower = self.quantities[each.lhs].lower if each.lhs in self.quantities else None
+            if not (each.rel_op == ">=" and each.rhs == 0 and lower and lower.value.is_nonnegative):
+                self.assume(each)
         return symbol
 
     def expected(self, expression: object) -> sp.Expr:
@@ -256,7 +253,7 @@ class Symbols:
             self.assumptions.append(assumption)
 
     def _names(self, over: Over, what: str) -> tuple[str, ...]:
-        indices = _listed(over)
+        indices = as_tuple(over)
         for each in indices:
             if not isinstance(each, Index) or each.name not in self.indices:
                 raise ModelError(f"{what} runs over {each!r}, which is not from model.index.")

@@ -10,21 +10,16 @@ from functools import lru_cache
 from typing import Literal
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from derivations.calculus.rational import Field, Poly, Ratio, factored
 from derivations.calculus.terms import HIGHEST_EXACT_ROOT
-from derivations.model.distributions import Mean
+from derivations.functions.remainders import Remainder
+from derivations.functions.special import SpecialFunction
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, fingerprint, unfold, with_one_root
-from derivations.model.functions import (
-    minimax_loss,
-    minimax_tail,
-    normal_density,
-    normal_loss,
-    normal_tail,
-)
 from derivations.model.quantities import identifier
-from derivations.model.remainders import Remainder
-from derivations.proof import signs, tails
+from derivations.proof import signs
 from derivations.proof.domain import Domain
 from derivations.proof.kernel import Context
 from derivations.proof.signs import Signs
@@ -195,7 +190,7 @@ class _Atoms:
             return node.func(*map(self.rewrite, with_one_root(node).args))
         if isinstance(node, Named | Mean):
             _check_known(node.body if isinstance(node, Named) else node.integrand)
-            return self._symbol("name" if isinstance(node, Named) else "mean", node)[0]
+            return self.symbol_for("name" if isinstance(node, Named) else "mean", node)[0]
         if node.is_Pow:
             return self._power(node.base, node.exp)
         if isinstance(node, sp.exp) or node is sp.E:
@@ -207,13 +202,11 @@ class _Atoms:
         if isinstance(node, sp.log):
             self.rewrite(node.args[0])
             return sp.Add(*(k * self._log(base) for base, k in self._split(node.args[0])))
-        if isinstance(node, normal_density | normal_tail | normal_loss):
-            return self._normal(node)
-        if isinstance(node, minimax_loss | minimax_tail):
-            return self._minimax(node)
+        if isinstance(node, SpecialFunction) and node.provable:
+            return node.stand_in(self)
         if isinstance(node, Remainder):
             self.rewrite(node.args[2])
-            symbol, new = self._symbol("remainder", node)
+            symbol, new = self.symbol_for("remainder", node)
             self._state(new, positive=[symbol])
             return symbol
         if isinstance(node, sp.Abs):
@@ -223,13 +216,13 @@ class _Atoms:
             gap = self._root((first - rest) ** 2, 2, sp.Abs(first - rest, evaluate=False))
             return (self.rewrite(first + rest) + (gap if isinstance(node, sp.Max) else -gap)) / 2
         if node is sp.pi:
-            symbol, new = self._symbol("pi", node)
+            symbol, new = self.symbol_for("pi", node)
             low = sp.Rational(314159265358979, 10**14)
             self._state(new, positive=[symbol, symbol - low, low + sp.Rational(1, 10**14) - symbol])
             return symbol
         raise Unsupported(node)
 
-    def _symbol(self, kind: str, meaning: sp.Expr) -> tuple[sp.Symbol, bool]:
+    def symbol_for(self, kind: str, meaning: sp.Expr) -> tuple[sp.Symbol, bool]:
         symbol = sp.Symbol(f"_{kind}_{fingerprint(meaning, 8)}", real=True)
         new = symbol not in self.meanings
         if self.meanings.setdefault(symbol, meaning) != meaning:
@@ -268,7 +261,7 @@ class _Atoms:
 
     def _exponential(self, base: sp.Expr, exponent: sp.Expr, order: int) -> sp.Expr:
         """The positive number base ** (exponent / order)."""
-        symbol, new = self._symbol("power", sp.Pow(base, exponent / order, evaluate=False))
+        symbol, new = self.symbol_for("power", sp.Pow(base, exponent / order, evaluate=False))
         self._state(new, positive=[symbol])
         if new and base is sp.E:
             x = self.rewrite(exponent / order)
@@ -280,7 +273,7 @@ class _Atoms:
     def _root(self, radicand: sp.Expr, order: int, meaning: sp.Expr | None = None) -> sp.Expr:
         inner = self.rewrite(radicand)
         shown = sp.Pow(radicand, sp.Rational(1, order), evaluate=False)
-        symbol, new = self._symbol("root", shown if meaning is None else meaning)
+        symbol, new = self.symbol_for("root", shown if meaning is None else meaning)
         plain = self.domain.shows(radicand, signs.POSITIVE)
         self._state(
             new, positive=[symbol] * plain, nonnegative=[symbol], zero=[symbol**order - inner]
@@ -291,7 +284,7 @@ class _Atoms:
         if argument in (sp.S.One, sp.E):
             return sp.log(argument)
         x = self.rewrite(argument)
-        symbol, new = self._symbol("log", sp.log(argument, evaluate=False))
+        symbol, new = self.symbol_for("log", sp.log(argument, evaluate=False))
         self._state(new, positive=[x], nonnegative=[x - 1 - symbol, x * symbol - x + 1])
         return symbol
 
@@ -315,18 +308,11 @@ class _Atoms:
             return [*parts, (rest.base, -sp.S.One)]
         return parts if rest == 1 else [*parts, (rest, sp.S.One)]
 
-    def _normal(self, node: sp.Function) -> sp.Expr:
-        k = self.rewrite(node.args[0])
-        argument = factored(node.args[0])
-        tail, new = self._symbol("tail", normal_tail(argument))
-        loss, _ = self._symbol("loss", normal_loss(argument))
-        nonnegative = self.domain.shows(argument, signs.NONNEGATIVE)
-        self._state(new, positive=tails.positive_at(k, tail, loss, nonnegative) if new else [])
-        return {normal_tail: tail, normal_loss: loss, normal_density: loss + k * tail}[node.func]
+    def assume(self, *facts: Relational) -> None:
+        self.facts += map(signs.of_relation, facts)
 
-    def _minimax(self, node: sp.Function) -> sp.Expr:
-        """2 * loss + k is the root of 1 + k**2, which exceeds |k|; squaring gives the equation."""
-        k = self.rewrite(node.args[0])
-        loss, new = self._symbol("minimax", minimax_loss(factored(node.args[0])))
-        self._state(new, positive=[loss, 2 * loss + k], zero=[4 * loss * (loss + k) - 1])
-        return loss if isinstance(node, minimax_loss) else 4 * loss**2 / (1 + 4 * loss**2)
+    def canonical(self, argument: sp.Expr) -> sp.Expr:
+        return factored(argument)
+
+    def is_nonnegative(self, expression: sp.Expr) -> bool:
+        return self.domain.shows(expression, signs.NONNEGATIVE)

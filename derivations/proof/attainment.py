@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.rational import TooLarge, rational
 from derivations.calculus.regimes import switches
-from derivations.model.distributions import in_pieces
+from derivations.model.expectations import in_pieces
 from derivations.model.expressions import symbols_in, unfold
 from derivations.model.quantities import Bound, Quantity
 from derivations.proof import balls, convexity, signs

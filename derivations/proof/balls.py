@@ -14,8 +14,8 @@ from flint import arb, fmpq
 from sympy.logic.boolalg import ITE
 
 from derivations.errors import ModelError
-from derivations.model import functions
-from derivations.model.distributions import Mean
+from derivations.functions.special import ARGUMENT, SpecialFunction, definition
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, with_one_root
 from derivations.proof import signs
 from derivations.proof.signs import Signs
@@ -117,6 +117,8 @@ class _Evaluation:
             raise Undefined
         if node.is_Pow:
             return _power(self(node.base), self(node.exp))
+        if isinstance(node, SpecialFunction):
+            return self._special(node)
         if node.is_Mul:  # sqrt(2 * 8) is exact, and sqrt(2) * sqrt(8) is not
             return reduce(mul, map(self, with_one_root(node).args))
         if node.func in _FUNCTIONS:
@@ -151,6 +153,15 @@ class _Evaluation:
         if failures:
             raise min(failures, key=lambda error: isinstance(error, Undefined))
         return not decisive
+
+    def _special(self, node: SpecialFunction) -> Number:
+        x = self(node.args[0])
+        for each in map(self, node.domain()):
+            if not each > 0:
+                raise NotReal if each <= 0 else Unknown
+        if ball := type(node).ball:
+            return ball(arb(x))
+        return _Evaluation({ARGUMENT: x})(definition(node.func))
 
     def _mean(self, mean: Mean) -> Number:
         low, high = self(mean.low), self(mean.high)
@@ -225,24 +236,6 @@ def _log(x: Number) -> Number:
     return arb(x).log()
 
 
-def _density(k: Number) -> Number:
-    return (-arb(k * k) / 2).exp() / (2 * arb.pi()).sqrt()
-
-
-def _tail(k: Number) -> Number:
-    return fmpq(1, 2) if k == 0 else (arb(k) / arb(2).sqrt()).erfc() / 2
-
-
-def _hypotenuse(k: Number) -> Number:
-    return _power(1 + k * k, fmpq(1, 2))
-
-
-def _tail_inverse(chance: Number) -> Number:
-    if chance <= 0 or chance >= 1:
-        raise NotReal
-    return arb(2).sqrt() * arb(2 * chance).erfcinv()
-
-
 def _larger(a: Number, b: Number) -> Number:
     return a if a >= b else b if b >= a else arb(a).max(arb(b))
 
@@ -290,7 +283,7 @@ _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.cosh: lambda x: fmpq(1) if x == 0 else arb(x).cosh(),
     sp.tanh: lambda x: arb(x).tanh(),
     sp.erf: lambda x: arb(x).erf(),
-    sp.erfc: lambda x: arb(x).erfc(),
+    sp.erfc: lambda x: fmpq(1) if x == 0 else arb(x).erfc(),
     sp.gamma: _gamma,
     sp.polygamma: _polygamma,
     sp.Abs: abs,
@@ -301,11 +294,4 @@ _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.sign: lambda x: _by_sign(x, -1, fmpq(0), 1),
     sp.Heaviside: lambda x, at_zero: _by_sign(x, 0, at_zero, 1),
     sp.DiracDelta: lambda x, *_: _by_sign(x, 0, None, 0),
-    functions.minimax_loss: lambda k: (_hypotenuse(k) - k) / 2,
-    functions.minimax_tail: lambda k: (1 - k / _hypotenuse(k)) / 2,
-    functions.minimax_tail_inverse: lambda p: (1 - 2 * p) * _power(4 * p * (1 - p), fmpq(-1, 2)),
-    functions.normal_density: _density,
-    functions.normal_tail: _tail,
-    functions.normal_loss: lambda k: _density(k) - k * _tail(k),
-    functions.normal_tail_inverse: _tail_inverse,
 }

@@ -7,7 +7,6 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.expressions import fingerprint
 from derivations.model.model import Model
@@ -34,14 +33,15 @@ def model_fingerprint(model: Model) -> str:
 
 
 def claim_fingerprint(entry: Entry) -> str:
+    """Format 1 has a fixed place for some of a claim's fields; the others follow by name."""
     claim = entry.claim
-    options = [getattr(claim, "strictly", None), getattr(claim, "comparison", sp.Eq).rel_op]
+    own = {name: getattr(claim, name) for name in claim.fingerprinted}
+    options = [own.pop("strictly", None), claim.comparison.rel_op]
     parts = [claim.variables, claim.stationary, claim.of]
-    parts += [getattr(claim, name, None) for name in ("actual", "printed", "relation")]
-    parts += map(model_fingerprint, entry.alongside)
-    parts += [] if claim.stage is None else [("stage", claim.stage)]
-    if isinstance(claim, claims.Outperforms):
-        parts.append(model_fingerprint(claim.other))
+    parts += [own.pop(name, None) for name in ("actual", "printed", "relation")]
+    parts += map(model_fingerprint, entry.others)
+    own |= {"stage": claim.stage}
+    parts += [(name, value) for name, value in own.items() if value is not None]
     return fingerprint([entry.ref, claim.kind, options, parts, entry.given, entry.ignoring])
 
 

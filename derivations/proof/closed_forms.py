@@ -25,7 +25,13 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
     label = f"the cost at {x} less that at the formula"
     least = Obligation(cost - theirs, signs.NONNEGATIVE, domain, label)
     feasible = [
-        Obligation(g.xreplace(at_formula), sign, domain, f"the formula's slack in a limit on {x}")
+        Obligation(
+            g.xreplace(at_formula),
+            sign,
+            domain,
+            f"the formula's slack in a limit on {x}",
+            is_limit=True,
+        )
         for g, sign in limits
     ]
 

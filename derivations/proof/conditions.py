@@ -9,7 +9,6 @@ from sympy.core.relational import Relational
 
 from derivations.calculus.rational import Field, TooLarge, factors, is_zero
 from derivations.calculus.terms import collect, degree
-from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.expressions import size, unfold
 from derivations.model.model import Model
@@ -38,9 +37,7 @@ def sufficient_condition(
     model: Model, entry: Entry, broken: Obligation, witness: Witness | None
 ) -> Condition | None:
     """Relations that some point meets and that, added to the domain, give a checked proof."""
-    if size(broken.expression) > LONGEST_EXPRESSION or isinstance(
-        entry.claim, claims.GlobalOptimum
-    ):
+    if size(broken.expression) > LONGEST_EXPRESSION:
         return None
     attempts, short = 0, size(broken.expression) <= LONGEST_SEARCHED
     declared = {x for each in entry.models(model) for x in each.quantities}  # not a second point

@@ -65,6 +65,7 @@ def minors(
             signs.POSITIVE if strict else signs.NONNEGATIVE,
             domain,
             f"the minor in ({', '.join(names[i] for i in indices)})",
+            is_minor=True,
             yardstick=sp.Mul(*(sp.Abs(matrix[i][i], evaluate=False) for i in indices))
             if len(indices) > 1
             else None,

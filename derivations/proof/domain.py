@@ -10,11 +10,12 @@ from sympy.core.relational import Relational
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.regimes import cases_of
 from derivations.errors import ModelError
-from derivations.model.distributions import Mean
+from derivations.functions.remainders import Remainder, log_remainder
+from derivations.functions.special import SpecialFunction
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named
 from derivations.model.model import Model
 from derivations.model.quantities import Bound, Quantity
-from derivations.model.remainders import Remainder, log_remainder
 from derivations.proof import signs
 from derivations.proof.signs import Signs
 
@@ -236,6 +237,8 @@ class Obligation:
     provisos: tuple[Proviso, ...] = field(default=(), compare=False)
     counts: tuple[Quantity, ...] = field(default=(), compare=False)  # whole at a witness
     attained: Attained | None = field(default=None, compare=False)
+    is_minor: bool = field(default=False, compare=False)
+    is_limit: bool = field(default=False, compare=False)  # that a printed value is feasible
     cautious: bool = field(default=False, compare=False)  # it rules out what may do no harm
 
     def own_prerequisites(self) -> list["Obligation"]:
@@ -280,6 +283,8 @@ def _of_operation(node: sp.Expr, domain: Domain, smooth: set[sp.Symbol]) -> Iter
     moving = bool(smooth and not (node.is_Add or node.is_Mul) and node.free_symbols & smooth)
     if isinstance(node, sp.log):
         yield Obligation(node.args[0], signs.POSITIVE, domain)
+    elif isinstance(node, SpecialFunction) and node.provable:
+        yield from (Obligation(each, signs.POSITIVE, domain) for each in node.domain())
     elif isinstance(node, log_remainder):
         yield Obligation(1 + node.args[2], signs.POSITIVE, domain)
     elif node.is_Pow and not node.exp.is_Integer:

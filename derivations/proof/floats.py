@@ -10,10 +10,10 @@ from scipy import special
 from sympy.logic.boolalg import ITE
 
 from derivations.errors import ModelError
-from derivations.model import functions
-from derivations.model.distributions import Mean
+from derivations.functions.remainders import RADIUS, Remainder
+from derivations.functions.special import ARGUMENT, SpecialFunction, definition
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named
-from derivations.model.remainders import RADIUS, Remainder
 
 Array = Any
 
@@ -64,13 +64,15 @@ class Floats:
         if isinstance(node, Remainder):
             (closed, series), x = node.forms(), self(node.args[2])
             return np.where(np.abs(x) < float(RADIUS), np.polyval(series, x), self(closed))
+        if isinstance(node, SpecialFunction):
+            x, own = self(node.args[0]), type(node).numpy
+            value = own(x) if own else Floats({ARGUMENT: x})(definition(node.func))
+            for each in node.domain():
+                value = np.where(self(each) > 0, value, np.nan)
+            return value
         if node.func in _FUNCTIONS:
             return _FUNCTIONS[node.func](*map(self, node.args))
         return np.float64("nan")
-
-
-def _density(k: Array) -> Array:
-    return np.exp(-k * k / 2) / np.sqrt(2 * np.pi)
 
 
 _FUNCTIONS: dict[type, Callable[..., Array]] = {
@@ -109,11 +111,4 @@ _FUNCTIONS: dict[type, Callable[..., Array]] = {
     sp.sign: np.sign,
     sp.Heaviside: np.heaviside,
     sp.DiracDelta: lambda x, *_: np.where(x == 0, np.nan, 0.0),
-    functions.minimax_loss: lambda k: np.exp(-np.arcsinh(k)) / 2,
-    functions.minimax_tail: lambda k: special.expit(-2 * np.arcsinh(k)),
-    functions.minimax_tail_inverse: lambda p: (1 - 2 * p) / np.sqrt(4 * p * (1 - p)),
-    functions.normal_density: _density,
-    functions.normal_tail: lambda k: special.ndtr(-k),
-    functions.normal_loss: lambda k: _density(k) - k * special.ndtr(-k),
-    functions.normal_tail_inverse: lambda p: -special.ndtri(p),
 }

@@ -11,9 +11,9 @@ from itertools import combinations
 
 import sympy as sp
 
-from derivations.model.distributions import Mean
+from derivations.functions.special import SpecialFunction
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, fingerprint, unfold
-from derivations.model.functions import normal_density
 from derivations.proof.atoms import Level
 from derivations.proof.domain import Domain, across
 from derivations.proof.signs import ANY, NONNEGATIVE, Signs
@@ -70,8 +70,8 @@ def _monotone(node: sp.Basic) -> list[tuple[sp.Expr, sp.Expr]]:
         found.append((node - 1, node.args[0]))
     elif isinstance(node, sp.log):
         found.append((node, node.args[0] - 1))
-    elif isinstance(node, normal_density):  # its peak is 1 / sqrt(2 pi)
-        found.append((sp.Rational(2, 5) - node, sp.S.One))
+    elif isinstance(node, SpecialFunction):
+        found += [(each, sp.S.One) for each in node.lemmas()]
     return found
 
 

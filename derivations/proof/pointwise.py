@@ -1,6 +1,6 @@
 """Claims that are true or false point by point: formulas, relations, derivatives and minors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
@@ -8,12 +8,12 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.calculus.derivatives import derivative, hessian, minor
+from derivations.calculus.derivatives import derivative
 from derivations.calculus.rational import TooLarge
 from derivations.calculus.regimes import switches
 from derivations.calculus.terms import collect
-from derivations.model import claims
-from derivations.model.distributions import Mean
+from derivations.model.assertions import Claim
+from derivations.model.expectations import Mean
 from derivations.model.expressions import unfold
 from derivations.proof import convexity, signs
 from derivations.proof.cases import Case, Inexpressible, Split, doubtful_powers
@@ -24,17 +24,48 @@ from derivations.proof.values import existence, where_defined
 MOST_SPOKES = 4
 
 
-def pointwise(claim: Any, function: sp.Expr, domain: Domain) -> Theorem:
-    """For `Definite`, `function` is the cost."""
-    whole = Case(function, getattr(claim, "actual", sp.S.Zero), _printed_sides(claim), domain)
-    moving = claim.stationary if isinstance(claim, claims.Stationary) else claim.moving
+# The model's own side; what shows that both sides have values; and the claim itself.
+Stated = tuple[sp.Expr | None, list[Obligation], list[Obligation]]
+Statement = Callable[[Case, Domain], Stated]
+
+
+def comparing(
+    own_side: Callable[[Any, Case], sp.Expr], poles_refute: bool = False
+) -> Callable[[Claim, sp.Expr, sp.Expr, Domain], Theorem]:
+    """The meaning of a claim that compares the model's own side with a printed one."""
+
+    def meaning(claim: Claim, function: sp.Expr, _: sp.Expr, domain: Domain) -> Theorem:
+        operator = getattr(claim, "relation", claim.comparison).rel_op
+
+        def statement(case: Case, where: Domain) -> Stated:
+            return _compared(own_side(claim, case), operator, case.printed[-1], where)
+
+        return replace(_pointwise(claim, statement, function, domain), poles_refute=poles_refute)
+
+    return meaning
+
+
+def definite(claim: Claim, cost: sp.Expr, domain: Domain) -> Theorem:
+    def statement(case: Case, where: Domain) -> Stated:
+        return None, [], convexity.minors(case.function, claim.variables, where, strict=True)
+
+    routes = partial(_definite, claim.variables, cost)
+    return replace(_pointwise(claim, statement, cost, domain, routes), hessian_of=cost)
+
+
+def _pointwise(
+    claim: Claim,
+    statement: Statement,
+    function: sp.Expr,
+    domain: Domain,
+    own_routes: Callable[[Domain, list[Obligation]], dict[str, Route]] | None = None,
+) -> Theorem:
+    whole, moving = Case(function, claim.actual, claim.printed_sides, domain), claim.differentiated
     borders = bool(claim.stationary or (moving and claim.comparison is not sp.Eq))
     flat = where_defined(function, (*claim.variables, *claim.stationary), domain)
     regular = where_defined(whole.own, (), flat.stationary(function, claim.stationary))
-    actual, exist, main = _statement(claim, whole, regular)
-    routes = {"direct": Route(lambda: [*exist, *main])}
-    if isinstance(claim, claims.Definite):
-        routes = _definite(claim.variables, function, regular, main)
+    actual, exist, main = statement(whole, regular)
+    routes = own_routes(regular, main) if own_routes else {"direct": Route(lambda: [*exist, *main])}
     if borders:
         covered = _no_hidden_points(function, claim.moving, where_defined(function, (), domain))
         routes = {name: route.after(covered) for name, route in routes.items()}
@@ -49,60 +80,40 @@ def pointwise(claim: Any, function: sp.Expr, domain: Domain) -> Theorem:
         edges = partial(_sides_exist, whole, regular)
     else:
         edges = partial(
-            _by_cases, claim, split, moving, flat == where_defined(function, moving, domain)
+            _by_cases,
+            claim,
+            statement,
+            split,
+            moving,
+            flat == where_defined(function, moving, domain),
         )
         places.append(anywhere := domain.stationary(function, claim.stationary))
         necessary += [replace(each, domain=anywhere) for each in necessary]
     routes = {name: route.with_edges(edges) for name, route in routes.items()}
     at_zeros = borders and covered and function.has(sp.Pow)
     if not exact or at_zeros or doubtful_powers(sp.Tuple(*whole.printed), domain):
-        routes["cases"] = Route(partial(_by_cases, claim, split, moving, False))
+        routes["cases"] = Route(partial(_by_cases, claim, statement, split, moving, False))
         found = split()
         for case in (
             (each for each in found.cases if each.exact and not each.regular) if found else ()
         ):
             valued = (Proviso(function), Proviso(whole.own), Proviso(case.function, tuple(moving)))
-            own = _statement(claim, case, _inside(claim, case, moving))[2]
+            own = statement(case, _inside(claim, case, moving))[2]
             necessary += [replace(each, provisos=valued) for each in own]
     return Theorem(
         regular,
         routes,
         necessary,
         actual,
-        hessian_of=function if isinstance(claim, claims.Definite) else None,
         printed=[
             Obligation(side, signs.ANY, place, provisos=provisos)
             for side in whole.printed
             for place in places
         ],
-        poles_refute=isinstance(claim, claims.Holds),
     )
 
 
-def _printed_sides(claim: claims.Claim) -> tuple[sp.Expr, ...]:
-    if isinstance(claim, claims.Holds):
-        return claim.relation.args
-    return () if isinstance(claim, claims.Definite) else (claim.printed,)  # type: ignore[attr-defined]
-
-
-def _statement(
-    claim: Any, case: Case, domain: Domain
-) -> tuple[sp.Expr | None, list[Obligation], list[Obligation]]:
-    """The model's own side; what shows that both sides have values; and the claim itself."""
-    if isinstance(claim, claims.Definite):
-        return None, [], convexity.minors(case.function, claim.variables, domain, strict=True)
-    if isinstance(claim, claims.Holds):
-        actual, operator = case.printed[0], claim.relation.rel_op
-    elif isinstance(claim, claims.Stationary):
-        actual, operator = claim.variables[0], "=="
-    elif isinstance(claim, claims.Formula):
-        actual, operator = case.own, "=="
-    elif isinstance(claim, claims.Derivative):
-        actual, operator = derivative(case.function, *claim.variables), claim.comparison.rel_op
-    else:
-        actual = minor(hessian(case.function, claim.variables), range(len(claim.variables)))
-        operator = claim.comparison.rel_op
-    printed = case.printed[-1]
+def _compared(actual: sp.Expr, operator: str, printed: sp.Expr, domain: Domain) -> Stated:
     label = "the difference of the two sides" if printed != 0 else "the expression"
     main = Obligation(actual - printed, signs.BY_OPERATOR[operator], domain, label)
     # SymPy cancels equal terms of the two sides, and with them a pole or a root that both have.
@@ -117,10 +128,8 @@ def _sides_exist(case: Case, domain: Domain) -> list[Obligation] | None:
 
 
 def _split(claim: Any, whole: Case, moving: Sequence[sp.Symbol], borders: bool) -> Split | None:
-    second = isinstance(claim, claims.Minor | claims.Definite)
-    order = 2 if second else len(claim.variables) if isinstance(claim, claims.Derivative) else 1
     try:
-        return Split(whole, moving, order, borders)
+        return Split(whole, moving, claim.order, borders)
     except (Inexpressible, TooLarge):
         return None
 
@@ -131,7 +140,11 @@ def _inside(claim: Any, case: Case, moving: Sequence[sp.Symbol]) -> Domain:
 
 
 def _by_cases(
-    claim: Any, split: Any, moving: Sequence[sp.Symbol], besides_regular: bool
+    claim: Claim,
+    statement: Statement,
+    split: Callable[[], Split | None],
+    moving: Sequence[sp.Symbol],
+    besides_regular: bool,
 ) -> list[Obligation] | None:
     if (found := split()) is None:
         return None
@@ -144,7 +157,7 @@ def _by_cases(
             return None
         needed += valued
         if not (case.regular and besides_regular):
-            _, exist, main = _statement(claim, case, domain)
+            _, exist, main = statement(case, domain)
             under_means = found.borders and case.function.has(Mean)
             needed += [
                 *[convexity.smooth(case.function, moving, domain)] * under_means,

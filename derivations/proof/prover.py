@@ -9,7 +9,7 @@ import sympy as sp
 
 from derivations.calculus.rational import Field, Poly, Ratio, TooLarge, factors, generators_of
 from derivations.errors import ModelError
-from derivations.model.distributions import Mean
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, symbols_in
 from derivations.model.quantities import Bound
 from derivations.proof import lemmas, signs

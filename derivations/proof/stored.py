@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.model import functions
-from derivations.model.distributions import Mean
+from derivations.functions.special import special_functions
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named
 from derivations.model.model import Model
 from derivations.model.sums import Total, total
@@ -28,7 +28,6 @@ _KINDS = {
             sp.tanh,
         ),
         *(sp.Gt, sp.Ge, sp.Lt, sp.Le, sp.Eq, sp.Ne),
-        *functions.InventoryFunction.__subclasses__(),
     )
 }
 _CONSTANTS = {"Pi": sp.pi, "Exp1": sp.E}
@@ -49,6 +48,7 @@ def expression_of(tree: Any, models: Sequence[Model]) -> sp.Basic:
     """The inverse of `tree_of`. Raises `ValueError` for anything else."""
     symbols = {x.name: x for model in reversed(models) for x in model.quantities}
     names = {x.name: x.expression for model in reversed(models) for x in model.definitions}
+    kinds = _KINDS | {each.__name__: each for each in special_functions()}
 
     def read(node: Any, known: dict[str, sp.Symbol]) -> sp.Basic:
         kind, *parts = node
@@ -64,7 +64,7 @@ def expression_of(tree: Any, models: Sequence[Model]) -> sp.Basic:
             return Mean(*(read(each, known | {point.name: point}) for each in parts))
         if kind in _CONSTANTS:
             return _CONSTANTS[kind]
-        return _KINDS[kind](*(read(each, known) for each in parts), evaluate=False)
+        return kinds[kind](*(read(each, known) for each in parts), evaluate=False)
 
     try:
         return read(tree, symbols)

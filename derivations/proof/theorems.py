@@ -5,16 +5,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations, product
+from typing import Any
 
 import sympy as sp
 
+from derivations.calculus.derivatives import derivative, determinant
 from derivations.calculus.written_out import rewritten, written_out
 from derivations.model import claims
-from derivations.model.distributions import in_pieces
+from derivations.model.assertions import Claim
 from derivations.model.entries import Entry
+from derivations.model.expectations import in_pieces
 from derivations.model.model import Model
 from derivations.model.readings import NoReading
-from derivations.proof import convexity, signs, stages
+from derivations.proof import convexity, pointwise, signs, stages
 from derivations.proof.branches import by_regime
 from derivations.proof.closed_forms import closed_form
 from derivations.proof.comparisons import comparison, lead_times_clash
@@ -22,7 +25,6 @@ from derivations.proof.curvature import convex, global_optimum
 from derivations.proof.domain import Domain, Obligation, Proviso
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
 from derivations.proof.members import restated
-from derivations.proof.pointwise import pointwise
 from derivations.proof.values import existence
 
 MOST_SWITCHED = 3  # constraints that apply to some scenarios only
@@ -34,7 +36,7 @@ def theorem(model: Model, entry: Entry) -> Theorem:
     if entry.claim.stage is not None:
         return _for_party(model, entry)
     switched = any(each.when is not None for each in model.constraints)
-    if switched and not isinstance(entry.claim, claims.Outperforms):
+    if switched and entry.claim.other is None:
         return _by_scenario(model, entry)
     found = _for_any_size(model, entry) if model.indices else _scalar(model, entry)
     found = _off_false_poles(model, entry, found)
@@ -78,7 +80,7 @@ def _unread(model: Model, obstacle: str) -> Theorem:
 def _formulas(model: Model, entry: Entry) -> sp.Tuple:
     """Those that the claim is about."""
     claim, found = entry.claim, list(entry.claim.expressions())
-    if isinstance(claim, claims.Outperforms):
+    if claim.other:
         found += [model.objective, claim.other.objective]
     if claim.moving and claim.of is None:
         found.append(model.objective)
@@ -101,7 +103,7 @@ def _changed(
         return twin
 
     entry = replace(rewritten(entry, kept_whole), ignoring=entry.ignoring)
-    if isinstance(entry.claim, claims.Outperforms):
+    if entry.claim.other:
         entry.claim.other = changed(entry.claim.other)
     return changed(model), entry
 
@@ -205,7 +207,7 @@ def _on_integers(model: Model, entry: Entry) -> Theorem:
     domain = Domain.of(model, entry.ignoring, random=mentioned)
     for other in entry.alongside:
         domain = domain.sharing(Domain.of(other))
-    if isinstance(claim, claims.Outperforms):
+    if claim.other:
         return comparison(model, entry, domain)
     domain = domain.where(*entry.given)
     function = sp.S.Zero if not claim.moving else model.objective if claim.of is None else claim.of
@@ -237,14 +239,33 @@ def _on_integers(model: Model, entry: Entry) -> Theorem:
     )
 
 
-def _of_kind(claim: claims.Claim, function: sp.Expr, sign: int, domain: Domain) -> Theorem:
+def _of_kind(claim: Claim, function: sp.Expr, sign: int, domain: Domain) -> Theorem:
     """`sign` makes the function a cost."""
-    if isinstance(claim, claims.Convex | claims.Concave):
-        turned = function if isinstance(claim, claims.Convex) else -function
-        return convex(turned, claim.variables, domain, strict=claim.strictly)
-    cost = function if sign == 1 else -function
-    if isinstance(claim, claims.ClosedForm):
-        return closed_form(claim, cost, domain)
-    if isinstance(claim, claims.GlobalOptimum):
-        return global_optimum(cost, claim.variables, domain)
-    return pointwise(claim, cost if isinstance(claim, claims.Definite) else function, domain)
+    meaning = next(MEANINGS[each] for each in type(claim).__mro__ if each in MEANINGS)
+    return meaning(claim, function, function if sign == 1 else -function, domain)
+
+
+def _curvature(claim: Any, function: sp.Expr, _: sp.Expr, domain: Domain) -> Theorem:
+    turned = function if claim.direction == 1 else -function
+    return convex(turned, claim.variables, domain, strict=claim.strictly)
+
+
+# For each kind of claim about one model: its theorem, from the function, the cost and the domain.
+MEANINGS: dict[type[Claim], Callable[[Any, sp.Expr, sp.Expr, Domain], Theorem]] = {
+    claims.ClosedForm: lambda claim, _, cost, domain: closed_form(claim, cost, domain),
+    claims.Concave: _curvature,
+    claims.Convex: _curvature,
+    claims.Definite: lambda claim, _, cost, domain: pointwise.definite(claim, cost, domain),
+    claims.Derivative: pointwise.comparing(
+        lambda claim, case: derivative(case.function, *claim.variables)
+    ),
+    claims.Formula: pointwise.comparing(lambda _, case: case.own),
+    claims.GlobalOptimum: lambda claim, _, cost, domain: global_optimum(
+        cost, claim.variables, domain
+    ),
+    claims.Holds: pointwise.comparing(lambda _, case: case.printed[0], poles_refute=True),
+    claims.Minor: pointwise.comparing(
+        lambda claim, case: determinant(case.function, claim.variables)
+    ),
+    claims.Stationary: pointwise.comparing(lambda claim, _: claim.variables[0]),
+}

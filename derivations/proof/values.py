@@ -9,10 +9,10 @@ from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
 from derivations.calculus.regimes import cases_of, conjunctions
-from derivations.model import functions
-from derivations.model.distributions import Mean
+from derivations.functions.remainders import Remainder
+from derivations.functions.special import SpecialFunction
+from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, symbols_in, unfold
-from derivations.model.remainders import Remainder
 from derivations.proof import balls, convexity, signs
 from derivations.proof.balls import Point, Unknown
 from derivations.proof.domain import Domain, Obligation, Proviso, across
@@ -20,10 +20,8 @@ from derivations.proof.domain import Domain, Obligation, Proviso, across
 _JUMPS = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
 _ALWAYS_VALUED = (
     *(sp.exp, sp.sin, sp.cos, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.erf, sp.erfc, sp.Abs),
-    *(functions.normal_density, functions.normal_tail, functions.normal_loss),
-    *(functions.minimax_loss, functions.minimax_tail, *_JUMPS),
+    *_JUMPS,
 )
-_OF_CHANCES = (functions.normal_tail_inverse, functions.minimax_tail_inverse)
 
 
 class _UnknownRange(Exception):
@@ -76,11 +74,10 @@ def _existence(
     elif not isinstance(node, sp.Function) or isinstance(node, _ALWAYS_VALUED):
         return
     elif unfold(node) not in known:
-        if not isinstance(node, (sp.gamma, *_OF_CHANCES)):
+        if not isinstance(node, sp.gamma | SpecialFunction):
             raise _UnknownRange
-        yield Obligation(node.args[0], signs.POSITIVE, domain)
-        if isinstance(node, _OF_CHANCES):
-            yield Obligation(1 - node.args[0], signs.POSITIVE, domain)
+        needed = node.domain() if isinstance(node, SpecialFunction) else node.args
+        yield from (Obligation(each, signs.POSITIVE, domain) for each in needed)
 
 
 def _in_branches(

@@ -6,18 +6,18 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.audit.findings import Finding, by_seriousness, counts, seriousness
+from derivations.audit.findings import Finding, by_seriousness, counts
 from derivations.calculus.derivation import derive
 from derivations.calculus.linear import is_linear
+from derivations.functions.normal import INEQUALITIES, normal_loss, normal_tail
+from derivations.functions.special import SpecialFunction
 from derivations.model import lettering
-from derivations.model.distributions import Distribution, Mean, Uniform
-from derivations.model.functions import minimax_loss, normal_density, normal_loss, normal_tail
+from derivations.model.expectations import Distribution, Mean
 from derivations.model.model import Model
 from derivations.model.notation import Notation
 from derivations.model.prose import Prose, joined
 from derivations.model.quantities import Quantity, identifier
-from derivations.proof import tails
-from derivations.rendering import fragment, render
+from derivations.output.rendering import fragment, render
 from derivations.report import tables
 from derivations.report.headlines import headline
 from derivations.report.proofs import Narrator
@@ -43,9 +43,8 @@ def report_parts(
         "proofs": proofs,
         "lemmas": list(narrator.lemmas.values()),
         "plan": plan,
-        "tail_lemmas": tails.lemmas() if model.objective.has(normal_loss, normal_tail) else (),
-        "uses_normal": model.objective.has(normal_density, normal_loss, normal_tail),
-        "uses_minimax": model.objective.has(minimax_loss),
+        "tail_lemmas": INEQUALITIES.lemmas if model.objective.has(normal_loss, normal_tail) else (),
+        "glossary": sorted({x.glossary for x in model.objective.atoms(SpecialFunction)} - {""}),
         "text": notation.text,
         "math": notation.math,
         "name": notation.name,
@@ -63,7 +62,7 @@ def report_parts(
         "counts": counts(findings),
         "headlines": [
             {
-                "rank": [seriousness(each)[0], number],
+                "rank": [int(each.severity), number],
                 "model": notation.text(model.name),
                 "ref": notation.text(each.ref),
                 "words": notation.text(headline(each)),
@@ -89,12 +88,8 @@ def _spelled(part: object) -> str:
 
 
 def _range(quantity: Quantity, distribution: Distribution | None) -> Prose:
-    if isinstance(distribution, Uniform):
-        return Prose("uniform from ", distribution.low, " to ", distribution.high)
     if distribution:
-        return Prose(
-            "mean ", distribution.expressions[0], ", deviation ", distribution.expressions[1]
-        )
+        return distribution.description()
     if quantity.derived:
         return Prose("from the table")
     limits: list[str | sp.Basic] = list(quantity.conditions)

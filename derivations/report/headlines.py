@@ -22,12 +22,12 @@ def headline(finding: Finding) -> Prose:
     claim = _abridged(finding.statement)
     if len(claim) > LONGEST_SENTENCE:
         claim = Prose(f"the printed claim ({finding.kind}) holds")
-    remark = _first_sentence(finding.note or "") if finding.verdict != "undecided" else ""
+    remark = _first_sentence(finding.gist or "") if finding.verdict != "undecided" else ""
     losses = [row["loss"] for row in finding.rows or () if float(row.get("loss", 0))]
     if losses:
         most = "up to " * (len(losses) > 1) + max(losses, key=float)
         remark = Prose(f"Against the optimum, the printed policy loses {most}.")
-    telling = remark == _abridged(remark) and "witness" not in remark
+    telling = remark == _abridged(remark)
     shown = telling and len(remark) <= LONGEST_SENTENCE
     return Prose(_OPENINGS[finding.verdict], claim, ". ", remark if shown else "")
 

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from derivations.errors import DerivationsError
-from derivations.rendering import GENERATED_MARK
+from derivations.output.rendering import GENERATED_MARK
 
 COMPILERS = {
     "latexmk": ["-norc", "-pdf", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"],

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from derivations import markdown
+from derivations.output import markdown
 from derivations.scenarios.interface import Interface
 
 MOST_ROWS_SHOWN = 50

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from derivations.errors import InputError, optional
-from derivations.files import replacing
+from derivations.output.files import replacing
 from derivations.scenarios.reading import ABSENT, check_format
 
 Columns = Mapping[str, Any]  # lists or arrays of one length; `terms` and the like hold more columns

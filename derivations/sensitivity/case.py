@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from derivations.pipeline import Pipeline
-from derivations.runs import local_solver
+from derivations.build.pipeline import Pipeline
+from derivations.build.runs import local_solver
+from derivations.build.targets import Subject
 from derivations.scenarios import parameters, writing
 from derivations.scenarios.headers import Member
 from derivations.scenarios.interface import Interface
 from derivations.scenarios.parameters import Data, Values
 from derivations.scenarios.solving import Solve, solved
 from derivations.scenarios.writing import Row
-from derivations.targets import Subject
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derivations import workers
+from derivations.build import workers
 from derivations.calculus.envelope import OPTIMUM, elasticity
 from derivations.calculus.members import fresh
 from derivations.codegen.loading import load_solver

@@ -2,17 +2,15 @@
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from derivations.errors import InputError, optional
-from derivations.files import replacing
+from derivations.output.files import replacing
 from derivations.scenarios.reading import check_format
 from derivations.sensitivity.case import Case, Knob
-
-if TYPE_CHECKING:
-    from derivations.sensitivity.study import Study
+from derivations.sensitivity.sweep import Sweep
 
 FORMATS = (".png", ".pdf", ".svg")
 MOST_PANELS = 12
@@ -25,7 +23,7 @@ def check_plottable(path: Path) -> None:
     optional("matplotlib", "plot", "A plot")
 
 
-def plot(study: "Study", kind: str, path: Path | None) -> Any:
+def plot(study: Sweep, kind: str, path: Path | None) -> Any:
     drawers = {"tornado": _tornado, "sweep": _sweep, "cost-curve": _cost_curve}
     if kind not in drawers:
         raise InputError(f"A plot is one of {', '.join(drawers)}, not {kind!r}.")
@@ -62,7 +60,7 @@ def _legend(figure: Any, axes: Any) -> None:
         figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 3))
 
 
-def _swings(study: "Study", case: Case) -> list[tuple[Knob, dict[str, Any], dict[str, Any]]]:
+def _swings(study: Sweep, case: Case) -> list[tuple[Knob, dict[str, Any], dict[str, Any]]]:
     """Each knob's rows at its lowest and highest solved value, the widest swing first."""
     found = []
     for knob, _, _ in study._ranges:
@@ -75,7 +73,7 @@ def _swings(study: "Study", case: Case) -> list[tuple[Knob, dict[str, Any], dict
     return sorted(found, key=lambda x: -np.ptp([0, x[1]["objective %"], x[2]["objective %"]]))
 
 
-def _tornado(study: "Study", figure: Any) -> None:
+def _tornado(study: Sweep, figure: Any) -> None:
     panels = _panels(figure, len(study._cases), 0.8 + 0.28 * len(study._ranges))
     for case, axes in zip(study._cases, panels, strict=True):
         swings = _swings(study, case)
@@ -96,7 +94,7 @@ def _tornado(study: "Study", figure: Any) -> None:
     _legend(figure, panels[0])
 
 
-def _sweep(study: "Study", figure: Any) -> None:
+def _sweep(study: Sweep, figure: Any) -> None:
     order = [knob.label for knob, _, _ in _swings(study, study._cases[0])][:MOST_PANELS]
     ranges = [x for x in study._ranges if x[0].label in order] or study._ranges[:MOST_PANELS]
     panels = _panels(figure, len(ranges))
@@ -116,7 +114,7 @@ def _sweep(study: "Study", figure: Any) -> None:
     _legend(figure, panels[0])
 
 
-def _cost_curve(study: "Study", figure: Any) -> None:
+def _cost_curve(study: Sweep, figure: Any) -> None:
     """The objective along each variable, with the others at their optimal values."""
     curves = [
         (case, name)

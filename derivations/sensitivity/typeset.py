@@ -1,19 +1,17 @@
 """A study as LaTeX that a manuscript can input."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
-from derivations import markdown
 from derivations.model.lettering import name, number, text
 from derivations.model.notation import Notation
-from derivations.rendering import render
+from derivations.output import markdown
+from derivations.output.rendering import render
+from derivations.sensitivity.sweep import Sweep
 
-if TYPE_CHECKING:
-    from derivations.sensitivity.study import Study
 
-
-def source(study: "Study") -> str:
+def source(study: Sweep) -> str:
     header, *rows = study._table()
     symbols = {x for case in study._cases for x in (*case.model.parameters, *case.model.variables)}
     notations = {x.model.name: Notation(x.subject.load(), fitted=True) for x in study._cases}

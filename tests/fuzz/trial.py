@@ -8,9 +8,10 @@ import traceback
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from derivations import ModelError, tasks
+from derivations import ModelError
 from derivations.audit import judging
 from derivations.audit.verification import verification
+from derivations.build import tasks
 from fuzz.building import Discarded, built, model_file
 from fuzz.description import Case
 from fuzz.rewritings import REWRITINGS

@@ -8,7 +8,8 @@ from derivations.calculus.terms import degree
 from derivations.codegen.problem import Problem
 from derivations.codegen.special_functions import special_of
 from derivations.errors import Unsolvable
-from derivations.model.distributions import Mean
+from derivations.functions.special import SpecialFunction
+from derivations.model.expectations import Mean
 from derivations.model.expressions import unfold
 from derivations.model.quantities import Bound, Quantity, identifier
 from derivations.proof import signs
@@ -106,7 +107,9 @@ def _check_solvable(problem: Problem) -> None:
     objective, variables = unfold(problem.objective), set(problem.unknowns)
     for call in sorted(objective.atoms(sp.Function), key=str):
         special = special_of(call)
-        continuous = special.continuous if special else isinstance(call, ELEMENTARY)
+        continuous = (
+            special.continuous if special else isinstance(call, (*ELEMENTARY, SpecialFunction))
+        )
         if call.free_symbols & variables and not continuous:
             raise Unsolvable(
                 f"The solver of {problem.name} cannot honour {call}: it needs an objective that is "

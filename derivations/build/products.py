@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from derivations.audit.findings import Finding
+from derivations.build.pipeline import Pipeline
+from derivations.build.targets import Subject, paper_names
 from derivations.errors import InputError
-from derivations.files import write_all
 from derivations.model.lettering import text
-from derivations.pipeline import Pipeline
-from derivations.rendering import GENERATED_MARK, render
+from derivations.output.files import write_all
+from derivations.output.rendering import GENERATED_MARK, render
 from derivations.report.pdf import compiled
-from derivations.targets import Subject, paper_names
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from derivations.rendering import template_folders
+from derivations.output.rendering import template_folders
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parent.parent
 KEPT_SECONDS = 30 * 24 * 3600  # for the entries of other versions
 _LIBRARIES = ("sympy", "mpmath", "python-flint", "numpy", "scipy", "jinja2")
 

@@ -1,15 +1,16 @@
-"""Distributions of random parameters, and expectations derived from them."""
+"""Expectations over random parameters, and what they ask of a distribution."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.errors import ModelError
-from derivations.model.expressions import exact, unfold
+from derivations.model.expressions import unfold
+from derivations.model.prose import Prose
 from derivations.model.quantities import Bound, second_point_marks
 
 MOST_BORDERS = 4
@@ -120,7 +121,7 @@ def _area(integrand: sp.Expr, point: sp.Symbol, start: sp.Expr, end: sp.Expr) ->
         folded = sp.piecewise_fold(integrand) if integrand.has(point) else integrand
         if isinstance(folded, sp.Piecewise) and folded.has(point):
             return sp.Piecewise(*((_area(x, point, start, end), where) for x, where in folded.args))
-        return (end - start) * expected(folded, {point: Uniform(start, end)})
+        return (end - start) * _expected(folded, point, partial(mean_over, start, end), None)
     border = borders[0]
     gap = border.lhs - border.rhs
     rate, level = gap.diff(point), gap.xreplace({point: 0})
@@ -174,47 +175,39 @@ def _integrated(mean: Mean) -> sp.Expr:
 
 
 class Distribution:
+    """A family is a subclass. Its `expressions` are its own parameters."""
+
     support: tuple[Bound | None, Bound | None] = (None, None)
     expressions: tuple[sp.Expr, ...] = ()
 
+    def requirements(self) -> list[Relational]:
+        """What its parameters must meet. A model that uses it assumes them."""
+        return []
+
+    def description(self) -> Prose:
+        """For the notation table of a report."""
+        raise NotImplementedError
+
     def mean_of(self, function: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+        """The expectation of one term, in which `symbol` has this distribution."""
         raise NotImplementedError
 
 
-class Uniform(Distribution):
-    """Evenly spread from `low` to `high`. Where they are equal, the parameter is that value."""
-
-    def __init__(self, low: object, high: object) -> None:
-        self.low, self.high = exact(low, "The low end"), exact(high, "The high end")
-        self.expressions = (self.low, self.high)
-        self.support = (Bound(self.low, closed=True), Bound(self.high, closed=True))
-
-    def mean_of(self, function: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-        # Other assumptions keep the integration variable apart from the declared symbol.
-        inner = {each.point.name for each in function.atoms(Mean)}
-        marks = second_point_marks(inner, [symbol.name]) * (symbol.name in inner)
-        point = sp.Symbol(symbol.name + marks, extended_real=True)
-        mean = Mean(function.xreplace({symbol: point}), point, self.low, self.high)
-        if function.is_polynomial(symbol):
-            return sum(
-                weight * sum(self.low**i * self.high ** (k - i) for i in range(k + 1)) / (k + 1)
-                for (k,), weight in sp.Poly(function, symbol).terms()
-            )
-        return mean
+MeanOf = Callable[[sp.Expr, sp.Symbol], sp.Expr]
 
 
-class Moments(Distribution):
-    """Known only by its mean and standard deviation, which is enough for quadratics."""
-
-    def __init__(self, mean: object, deviation: object) -> None:
-        self.mean, self.deviation = exact(mean, "The mean"), exact(deviation, "The deviation")
-        self.expressions = (self.mean, self.deviation)
-
-    def mean_of(self, function: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-        if not function.is_polynomial(symbol) or sp.degree(function, symbol) > 2:
-            raise ModelError(f"Two moments of {symbol} do not determine the mean of {function}.")
-        moments = (1, self.mean, self.mean**2 + self.deviation**2)
-        return sum(weight * moments[k] for (k,), weight in sp.Poly(function, symbol).terms())
+def mean_over(low: sp.Expr, high: sp.Expr, function: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The mean of `function` as `symbol` runs evenly from `low` to `high`."""
+    if function.is_polynomial(symbol):
+        return sum(
+            weight * sum(low**i * high ** (k - i) for i in range(k + 1)) / (k + 1)
+            for (k,), weight in sp.Poly(function, symbol).terms()
+        )
+    inner = {each.point.name for each in function.atoms(Mean)}
+    marks = second_point_marks(inner, [symbol.name]) * (symbol.name in inner)
+    # Other assumptions keep the integration variable apart from the declared symbol.
+    point = sp.Symbol(symbol.name + marks, extended_real=True)
+    return Mean(function.xreplace({symbol: point}), point, low, high)
 
 
 def expected(
@@ -229,7 +222,7 @@ def expected(
     """
     for symbol, distribution in distributions.items():
         opened = unfold(expression, frozenset([symbol]))
-        expression = _expected(opened, symbol, distribution, false_poles)
+        expression = _expected(opened, symbol, distribution.mean_of, false_poles)
     return expression
 
 
@@ -243,16 +236,16 @@ def divisors(expression: sp.Basic) -> set[sp.Expr]:
 def _expected(
     expression: sp.Expr,
     symbol: sp.Symbol,
-    distribution: Distribution,
+    mean_of: MeanOf,
     false_poles: list[sp.Expr] | None,
 ) -> sp.Expr:
     if symbol not in expression.free_symbols:
         return expression
     if expression.is_Add:
-        return sp.Add(*(_expected(x, symbol, distribution, false_poles) for x in expression.args))
+        return sp.Add(*(_expected(x, symbol, mean_of, false_poles) for x in expression.args))
     weight, shape = expression.as_independent(symbol, as_Add=False)
     if weight != 1:
-        return weight * _expected(shape, symbol, distribution, false_poles)
+        return weight * _expected(shape, symbol, mean_of, false_poles)
     if any(symbol in mean.free_symbols for mean in shape.atoms(Mean)):
         raise ModelError(f"{shape} ties {symbol} to another random parameter; write it out.")
     # Partial fractions make equal integrands look equal, however they were typed.
@@ -261,12 +254,12 @@ def _expected(
         new := [x for x in divisors(parts) - divisors(shape) if not x.has(symbol)]
     ):
         if false_poles is None:
-            return distribution.mean_of(shape, symbol)
+            return mean_of(shape, symbol)
         false_poles += sorted(new, key=sp.default_sort_key)
     total = sp.S.Zero
     for part in sp.Add.make_args(parts):
         weight, core = part.as_independent(symbol, as_Add=False)
         if core.is_Pow and core.exp.is_Integer and core.base.subs(symbol, 0).is_negative:
             weight, core = weight * (-1) ** core.exp, (-core.base) ** core.exp
-        total += weight * distribution.mean_of(core, symbol)
+        total += weight * mean_of(core, symbol)
     return total

@@ -8,7 +8,8 @@ from typing import Any
 
 from derivations.audit import judging
 from derivations.audit.findings import Finding
-from derivations.cache import Cache, digest
+from derivations.build.cache import Cache, digest
+from derivations.build.workers import unpickled
 from derivations.codegen.generate import generate
 from derivations.codegen.loading import load_solver
 from derivations.model.content import content_key
@@ -16,7 +17,6 @@ from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.report.document import report_parts
-from derivations.workers import unpickled
 
 
 def finding(model: Model, entry: Entry) -> Finding:

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from derivations.cache import Cache
+from derivations.build.cache import Cache
+from derivations.build.pipeline import Pipeline, Progress
+from derivations.build.targets import Subject, Target, resolve_one
 from derivations.codegen.loading import load_solver
 from derivations.errors import InputError
-from derivations.pipeline import Pipeline, Progress
 from derivations.scenarios import evaluation, parameters, reading
 from derivations.scenarios.cluster import Cluster
 from derivations.scenarios.interface import Interface
 from derivations.scenarios.job import Job
 from derivations.scenarios.parameters import Data, Values
 from derivations.scenarios.solving import Columns, Solve, solved
-from derivations.targets import Subject, Target, resolve_one
 
 
 def local_solver(name: str, source: str, options: dict[str, Any]) -> Solve:

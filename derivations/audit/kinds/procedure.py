@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 from itertools import islice
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 import sympy as sp
 from flint import arb, fmpq
 
-from derivations.audit.findings import Outcome, Solvers
+from derivations.audit.confirming import points_in
+from derivations.audit.findings import Outcome, Severity, Solvers
+from derivations.audit.kinds.kind import Kind
 from derivations.audit.scenario import SOLVED, Scenario, described, direction, policy_of
 from derivations.audit.screening import MOST_COUNTS, MOST_REPEATS, looks_right
 from derivations.audit.symbolic import refuted
+from derivations.audit.witnesses import StoredWitness
+from derivations.audit.wording import Wording
 from derivations.errors import ModelError
 from derivations.model import claims
 from derivations.model.entries import Entry
@@ -69,7 +74,7 @@ def _best_outcome(procedure: claims.Procedure, scenario: Scenario) -> tuple[Numb
     held = set(scenario.values)
     for variable, choices in procedure.steps.items():
         if variable not in held:
-            points = [{**p, variable: v} for p in points for v in balls.values(choices, p)]
+            points = [{**p, variable: v} for p in points for v in balls.values([*choices], p)]
     repeat = {x: step for x, step in procedure.repeat.items() if x not in held}
     best: tuple[Number, Point] | None = None
     for point in points:
@@ -93,57 +98,85 @@ def _repeated(steps: dict[sp.Symbol, sp.Expr], point: dict[sp.Symbol, Number]) -
     raise Unknown
 
 
-def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
-    procedure = entry.claim
-    assert isinstance(procedure, claims.Procedure)
-    _check_complete(model, entry.ref, procedure)
-    if not model.chooses_freely:
-        note = "In a game a better objective shows no fault; compare its output with a table."
-        return {"verdict": "undecided", "note": note}
-    domain, solver = Domain.of(model, entry.ignoring).where(*entry.given), solvers(model, ())
-    parameters = [each.symbol for each in model.parameters]
+class Procedure(Kind):
+    severity = Severity.THEOREM
 
-    def beaten(scenario: Scenario) -> Witness | None:
-        optimum, sign = scenario.solved(solver), direction(model)
-        try:
-            if optimum.status not in SOLVED:
-                return None
-            level = sign * balls.value(model.objective, run(procedure, scenario))
-            if not float(level) > sign * optimum.objective + 1e-8 * abs(optimum.objective):
-                return None
-            policy = policy_of(model, optimum)
-            return scenario.witness(
-                policy, domain, lambda p: sign * balls.value(model.objective, p) < level
-            )
-        except Unknown:
-            return None
+    def sentence(self, claim: Any, words: Wording) -> Prose:
+        return Prose("the printed procedure finds the optimum")
 
-    tried, unsettled, breakdown = 0, 0, None
-    most = MOST_ITERATED_SCENARIOS if procedure.repeat else SCENARIOS_PER_STAGE
-    for scenario in _scenarios(model, entry, domain, solver, most):
-        tried += 1
-        if procedure.repeat and looks_right(procedure, scenario, scenario.solved(solver).objective):
-            continue
-        if witness := beaten(scenario):
-            if not procedure.repeat:
+    def judge(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
+        procedure = entry.claim
+        assert isinstance(procedure, claims.Procedure)
+        _check_complete(model, entry.ref, procedure)
+        if not model.chooses_freely:
+            note = "In a game a better objective shows no fault; compare its output with a table."
+            return {"verdict": "undecided", "note": note}
+        domain, solver = Domain.of(model, entry.ignoring).where(*entry.given), solvers(model, ())
+        parameters = [each.symbol for each in model.parameters]
 
-                def nearer(recipe: Recipe, near: Scenario = scenario) -> Witness | None:
-                    return beaten(near.adding({x: recipe.values[x] for x in parameters}))
-
-                witness = simplified(witness, domain, nearer, parameters)
-            return _refutation(
-                procedure, scenario.adding({x: witness.point[x] for x in parameters}), witness
-            )
-        if breakdown is None and tried <= most:
+        def beaten(scenario: Scenario) -> Witness | None:
+            optimum, sign = scenario.solved(solver), direction(model)
             try:
-                breakdown = _breakdown(procedure, scenario, solver, domain)
+                if optimum.status not in SOLVED:
+                    return None
+                level = sign * balls.value(model.objective, run(procedure, scenario))
+                if not float(level) > sign * optimum.objective + 1e-8 * abs(optimum.objective):
+                    return None
+                policy = policy_of(model, optimum)
+                return scenario.witness(
+                    policy, domain, lambda p: sign * balls.value(model.objective, p) < level
+                )
             except Unknown:
-                unsettled += 1
-    note = (
-        f"It was not beaten on any of {tried} trial scenarios, which proves nothing about the rest."
-    )
-    note += f" It did not settle on at least {unsettled} of them." * bool(unsettled)
-    return breakdown or {"verdict": "undecided", "note": note}
+                return None
+
+        tried, unsettled, breakdown = 0, 0, None
+        most = MOST_ITERATED_SCENARIOS if procedure.repeat else SCENARIOS_PER_STAGE
+        for scenario in _scenarios(model, entry, domain, solver, most):
+            tried += 1
+            if procedure.repeat and looks_right(
+                procedure, scenario, scenario.solved(solver).objective
+            ):
+                continue
+            if witness := beaten(scenario):
+                if not procedure.repeat:
+
+                    def nearer(recipe: Recipe, near: Scenario = scenario) -> Witness | None:
+                        return beaten(near.adding({x: recipe.values[x] for x in parameters}))
+
+                    witness = simplified(witness, domain, nearer, parameters)
+                return _refutation(
+                    procedure, scenario.adding({x: witness.point[x] for x in parameters}), witness
+                )
+            if breakdown is None and tried <= most:
+                try:
+                    breakdown = _breakdown(procedure, scenario, solver, domain)
+                except Unknown:
+                    unsettled += 1
+        note = f"It was not beaten on any of {tried} trial scenarios, "
+        note += "which proves nothing about the rest."
+        note += f" It did not settle on at least {unsettled} of them." * bool(unsettled)
+        return breakdown or {"verdict": "undecided", "note": note}
+
+    def judge_indexed(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
+        outcome = super().judge_indexed(model, entry, solvers)
+        if outcome["verdict"] == "undecided" and "members" in outcome:
+            outcome["note"] += f" They all had {outcome['members']} members."
+        return outcome
+
+    def is_broken_by(self, model: Model, entry: Entry, witness: StoredWitness) -> bool:
+        tables = witness.tables
+        domain = Domain.of(model, entry.ignoring).where(*entry.given)
+        leads = [{x: tables.get(x, []) for x in lead.tables} for lead in model.lead_times]
+        if any(lead.fault(own) for lead, own in zip(model.lead_times, leads, strict=True)):
+            return False
+        for point in points_in(domain, witness):
+            scenario = Scenario(
+                model, {each.symbol: point[each.symbol] for each in model.parameters}, tables
+            )
+            policy = scenario.adding({each.symbol: point[each.symbol] for each in model.variables})
+            if policy.point == point and policy.meets_switched_constraints():
+                return _is_beaten(entry, scenario, point)
+        return False
 
 
 def _breakdown(
@@ -174,7 +207,7 @@ def _check_complete(model: Model, ref: str, procedure: claims.Procedure) -> None
         raise ModelError(f"The procedure of {ref} gives no value to {', '.join(missing)}.")
 
 
-def is_beaten(entry: Entry, scenario: Scenario, policy: Point) -> bool:
+def _is_beaten(entry: Entry, scenario: Scenario, policy: Point) -> bool:
     """Whether the procedure surely gives no policy in the scenario, or a worse one than this."""
     procedure, model = entry.claim, scenario.model
     assert isinstance(procedure, claims.Procedure)

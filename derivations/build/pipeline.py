@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from derivations import workers
 from derivations.audit.findings import Finding, to_json
-from derivations.cache import Cache, digest
-from derivations.targets import Subject
+from derivations.build import workers
+from derivations.build.cache import Cache, digest
+from derivations.build.targets import Subject
 
 Progress = Callable[[int, int], None] | None  # work done, and work in all
 Products = dict[str, Any]  # a model's solver and audit, and the parts of its report
@@ -27,7 +27,7 @@ class Pipeline:
         keys = [x.key and digest("solver", templates, x.key, *held) for x in subjects]
         found = [stored and stored.decode() for stored in map(self.cache.get, keys)]
         if missing := [place for place, each in enumerate(found) if not each]:
-            from derivations import tasks
+            from derivations.build import tasks
 
             work = [partial(tasks.source, subjects[place].load(), held) for place in missing]
             for place, outcome in zip(missing, workers.run(work, self.time_limit), strict=True):
@@ -55,7 +55,7 @@ class Pipeline:
         return found  # type: ignore[return-value]
 
     def _products(self, subjects: Sequence[Subject]) -> tuple[list[Products], set[str]]:
-        from derivations import tasks
+        from derivations.build import tasks
 
         sources, (findings, cut_short) = self.sources(subjects), self._findings(subjects)
         work = [
@@ -70,8 +70,8 @@ class Pipeline:
 
     def _findings(self, subjects: Sequence[Subject]) -> tuple[list[list[Finding]], set[str]]:
         """Also the models with a finding at fault. It names a line, so it is never kept."""
-        from derivations import tasks
         from derivations.audit import judging
+        from derivations.build import tasks
 
         def key(number: int, place: int) -> str | None:
             own, claim = subjects[number].key, subjects[number].claim_keys[place]

@@ -1,14 +1,19 @@
 """Claims that one model's optimum is better than another's."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from derivations.audit import symbolic
-from derivations.audit.advice import Advice
-from derivations.audit.findings import Outcome, Solvers
+from derivations.audit.confirming import points_in
+from derivations.audit.findings import Outcome, Severity, Solvers
+from derivations.audit.kinds.kind import Kind
 from derivations.audit.scenario import Scenario, direction, policy_of
+from derivations.audit.symbolic import Advice
+from derivations.audit.witnesses import StoredWitness
+from derivations.audit.wording import Wording
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
@@ -29,30 +34,41 @@ SCENARIOS_PER_STAGE = 400
 TRIES_PER_STAGE = 6
 
 
-def judge(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
-    assert isinstance(entry.claim, claims.Outperforms)
-    rival, meaning = entry.claim.other, theorem(model, entry)
-    decision = attempt(meaning, THOROUGH // 4)
-    if isinstance(decision, Proved):
-        return symbolic.proved(model, entry, meaning, decision)
-    witness = (
-        _counterexample(model, entry, meaning.domain, solvers)
-        if _is_refutable(model, entry)
-        else None
-    )
-    if witness is None:
-        return symbolic.undecided(decision.reason)
-    own = Scenario(model, witness.point).solved(solvers(model, ())).objective
-    theirs = balls.decimal(balls.value(rival.objective, witness.point), 8)
-    note = Prose(
-        f"At the witness, {rival.name} gives {theirs}. A proved bound shows that no policy of "
-        f"{model.name} is as good{f'; its optimum is {own:.8g}' * (not entry.ignoring)}."
-    )
-    advantage = meaning.advantage
-    condition = advantage and sufficient_condition(model, entry, advantage, None)
-    return symbolic.advised(
-        model, entry, symbolic.refuted(witness, note), Advice(holds_if=condition or ())
-    )
+class Outperforms(Kind):
+    severity = Severity.PROPERTY
+
+    def sentence(self, claim: Any, words: Wording) -> Prose:
+        better = "better than" if claim.strictly else "at least as good as"
+        return Prose(f"the optimum of {words.model.name} is {better} that of {claim.other.name}")
+
+    def judge(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
+        assert isinstance(entry.claim, claims.Outperforms)
+        rival, meaning = entry.claim.other, theorem(model, entry)
+        decision = attempt(meaning, THOROUGH // 4)
+        if isinstance(decision, Proved):
+            return symbolic.proved(model, entry, meaning, decision)
+        witness = (
+            _counterexample(model, entry, meaning.domain, solvers)
+            if _is_refutable(model, entry)
+            else None
+        )
+        if witness is None:
+            return symbolic.undecided(decision.reason)
+        own = Scenario(model, witness.point).solved(solvers(model, ())).objective
+        theirs = balls.decimal(balls.value(rival.objective, witness.point), 8)
+        note = Prose(
+            f"At the witness, {rival.name} gives {theirs}. A proved bound shows that no policy of "
+            f"{model.name} is as good{f'; its optimum is {own:.8g}' * (not entry.ignoring)}."
+        )
+        advantage = meaning.advantage
+        condition = advantage and sufficient_condition(model, entry, advantage, None)
+        return symbolic.advised(
+            model, entry, symbolic.refuted(witness, note), Advice(holds_if=condition or ())
+        )
+
+    def is_broken_by(self, model: Model, entry: Entry, witness: StoredWitness) -> bool:
+        points = points_in(theorem(model, entry).domain, witness)
+        return any(_surely_beaten(model, entry, each) for each in points)
 
 
 def _is_refutable(model: Model, entry: Entry) -> bool:
@@ -61,16 +77,16 @@ def _is_refutable(model: Model, entry: Entry) -> bool:
     Nor does a game end at whatever policy is best for its objective; and under a `given` about
     the decisions, the solvers no longer tell whether both models have an optimum.
     """
-    rival = entry.models(model)[-1]
+    rival = entry.claim.other
     narrowed = sp.Tuple(*entry.given).has(*(x.symbol for x in (*model.variables, *rival.variables)))
     return rival.chooses_freely and not (model.crashing or rival.crashing or narrowed)
 
 
-def surely_beaten(
+def _surely_beaten(
     model: Model, entry: Entry, point: Point, near: Mapping[sp.Symbol, float] | None = None
 ) -> bool:
     """Whether the rival's policy at the point is better than any of the model's own."""
-    rival, sign = entry.models(model)[-1], direction(model)
+    rival, sign = entry.claim.other, direction(model)
     if not _is_refutable(model, entry) or not Scenario(rival, point).meets_switched_constraints():
         return False
     try:
@@ -86,7 +102,7 @@ def surely_beaten(
 
 def _counterexample(model: Model, entry: Entry, domain: Domain, solvers: Solvers) -> Witness | None:
     """Parameters, and a policy of the rival that is surely better than any of the model's own."""
-    rival = entry.models(model)[-1]
+    rival = entry.claim.other
     ours, theirs, sign = solvers(model, ()), solvers(rival, ()), direction(model)
     parameters = domain.symbols("parameter")
 
@@ -96,7 +112,7 @@ def _counterexample(model: Model, entry: Entry, domain: Domain, solvers: Solvers
         if not sign * (own.objective - other.objective) > 1e-7 * abs(own.objective):
             return None
         witness = scenario.witness(policy_of(rival, other), domain, lambda _: True)
-        surely = witness and surely_beaten(model, entry, witness.point, policy_of(model, own))
+        surely = witness and _surely_beaten(model, entry, witness.point, policy_of(model, own))
         return witness if surely else None
 
     for cloud in clouds(domain, 4):

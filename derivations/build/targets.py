@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from derivations import papers
-from derivations.cache import Cache, digest, files_digest
+from derivations.build.cache import Cache, digest, files_digest
 from derivations.errors import InputError, suggestion
 from derivations.scenarios.interface import Interface
 
@@ -86,7 +86,7 @@ def _subjects(target: Target, cache: Cache) -> list[Subject]:
     if not isinstance(target, str | os.PathLike):
         return [Subject.of(target)]
     if file := file_of(target):
-        from derivations.loading import models_in
+        from derivations.build.loading import models_in
 
         return [Subject.of(each, None if file[1] else file[0].stem) for each in models_in(*file)]
     name = os.fspath(target)

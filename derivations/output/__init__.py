@@ -1,0 +1,1 @@
+"""Text and files, for every layer: templates, Markdown, and writes that never half succeed."""
