@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -14,9 +15,18 @@ import derivations
 from derivations import api
 
 PACKAGE = ROOT / "derivations"
-STAGE = {"model": 0, "calculus": 1, "proof": 2, "audit": 3, "codegen": 3, "report": 4, "cli": 5}
-STAGE |= {"crosscheck": 2.5}
-UTILITIES = {"errors", "files", "limits", "markdown", "rendering", "workers"}
+# Each folder may import those of the earlier lines, and the errors and limits.
+LINE = [
+    {"output", "runtime"},
+    {"functions"},
+    {"model"},
+    {"distributions", "calculus", "crosscheck"},
+    {"proof"},
+    {"audit", "codegen"},
+    {"report"},
+]
+STAGE = {layer: place for place, layers in enumerate(LINE) for layer in layers}
+UTILITIES = {"errors", "limits"}
 
 
 def imports(path):
@@ -35,24 +45,49 @@ def parts_used(paths):
     return {name[1] for name in names if name[0] == "derivations" and len(name) > 1}
 
 
-@pytest.mark.parametrize("layer", [each for each in STAGE if each != "cli"])
+@pytest.mark.parametrize("layer", STAGE)
 def test_imports_point_back_along_the_line(layer):
     earlier = {each for each in STAGE if STAGE[each] < STAGE[layer]}
     used = parts_used((PACKAGE / layer).rglob("*.py"))
-    assert layer in used
-    assert used <= {layer, *earlier, *UTILITIES, *["runtime"] * (layer == "codegen")}
+    assert used
+    assert used <= {layer, *earlier, *UTILITIES}
 
 
 def test_the_cross_check_shares_nothing_with_the_prover():
-    assert parts_used((PACKAGE / "crosscheck").rglob("*.py")) == {"crosscheck", "model"}
-    libraries = {
-        x.split(".")[0] for p in (PACKAGE / "crosscheck").rglob("*.py") for x in imports(p)
-    }
-    assert "flint" not in libraries
+    paths = list((PACKAGE / "crosscheck").rglob("*.py"))
+    assert parts_used(paths) == {"crosscheck", "functions", "model"}
+    assert "flint" not in {name.split(".")[0] for path in paths for name in imports(path)}
 
 
 def test_utilities_are_no_way_round_the_line():
     assert parts_used(PACKAGE / f"{name}.py" for name in UTILITIES) <= UTILITIES
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions, and those for annotations, count too."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    graph = {
+        module: {x if x in paths else x.rpartition(".")[0] for x in imports(path)} & set(paths)
+        for module, path in paths.items()
+    }
+    assert "derivations.model.formulation" in graph["derivations.model.model"]
+    TopologicalSorter(graph).prepare()
+
+
+def test_little_lies_loose_in_the_package_and_in_the_solvers_templates():
+    assert len(list(PACKAGE.glob("*.py"))) <= 6
+    templates = (ROOT / "templates" / "solver").iterdir()
+    assert 0 < sum(len(each.read_text().splitlines()) for each in templates) <= 800
+
+
+def test_a_special_function_is_named_only_where_it_is_defined_and_exported():
+    paths = [p for p in PACKAGE.rglob("*.py") if not p.is_relative_to(PACKAGE / "papers")]
+    paths += (ROOT / "templates").rglob("*.jinja")
+    naming = {p.name for p in paths if "minimax" in p.read_text(encoding="utf-8")}
+    assert naming == {"__init__.py", "minimax.py", "special.py"}
 
 
 def test_only_the_entry_point_imports_the_command_line():

@@ -28,7 +28,7 @@ MISTAKES = {
     "no objective": lambda m: m.objective,
     "wrap it in model.expected": lambda m: m.minimize(x * m.random("p", "", Uniform(0, 1))),
     "No value of p lies between 2 and 1": lambda m: m.random("p", "", Uniform(2, 1)),
-    "must be a Uniform or a Moments": lambda m: m.random("p", "", "normal"),
+    "such as Uniform or Moments": lambda m: m.random("p", "", "normal"),
     "do not determine": lambda m: m.expected(m.random("p", "", Moments(a, b)) ** 3),
     "assumption is a bare False": lambda m: m.assume(a == b),
     "must be one relation": lambda m: m.assume((a > b) & (a > 1)),

@@ -30,6 +30,7 @@ from sympy import Abs, Max, Min, Rational, exp, log, sqrt
 
 from derivations import api, claims, normal_density, normal_loss, normal_tail
 from derivations.audit import symbolic
+from derivations.audit.kinds.provable import Provable
 
 TINY = Rational(1, 10**20)
 REAL = {"real": True}
@@ -352,7 +353,7 @@ def test_an_undecided_claim_names_the_term_in_the_way():
 
 @pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs workers that are forked")
 def test_the_clock_stops_a_hang_and_spares_the_other_claims(monkeypatch):
-    def judge(model, entry):
+    def judge(kind, model, entry, solvers):
         while entry.ref == "hangs":
             pass
         return symbolic.undecided("it was reached")
@@ -361,10 +362,11 @@ def test_the_clock_stops_a_hang_and_spares_the_other_claims(monkeypatch):
     for ref in "before", "hangs", "after":
         model.claim(ref, claims.Holds(x > 0))
     with monkeypatch.context() as patch:
-        patch.setattr(symbolic, "judge", judge)
+        patch.setattr(Provable, "judge", judge)
         before, hung, after = api.audit(model, time_limit=2)
     assert hung.verdict == "undecided"
-    assert "clock" in hung.note
+    assert hung.fault == "clock"
+    assert "test_prover.py, line" in hung.note
     assert "was reached" in before.note
     assert "was reached" in after.note
     assert api.audit(model)[1].verdict == "proved"

@@ -101,7 +101,7 @@ def within_limits(root: sp.Expr, x: sp.Symbol, theorem: Theorem) -> Iterator[sp.
             continue
         for clamp, side, outwards in ((sp.Max, sign, sp.Ge), (sp.Min, signs.negate(sign), sp.Le)):
             if shows(rate, side - signs.ZERO, domain):
-                end = -gap.xreplace({x: 0}) / rate
+                end = -gap.xreplace({x: sp.S.Zero}) / rate
                 clamped = clamp(clamped, end, evaluate=False)
                 binding.append((end, outwards, derivative(theorem.cost, x).xreplace({x: end})))
     yield clamped

@@ -19,7 +19,7 @@ from derivations.model.expressions import Named, unfold
 from derivations.model.prose import Prose, listed
 from derivations.proof.domain import Domain
 from derivations.proof.floats import Array, Floats
-from derivations.proof.sampling import Cloud, clouds
+from derivations.proof.sampling import Sample, samples
 
 MOST_TERMS_TRIED = 120
 LONGEST_COMPARED = 300
@@ -32,25 +32,25 @@ def difference_in_words(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> P
     """One edit that makes the printed formula right, confirmed exactly; or where the two part."""
     domain = domain.whole()
     order = 2 if _is_root(printed) and _is_root(correct) else 1
-    cloud = next((each for each in clouds(domain, 3) if each.size > 400), None)
+    sample = next((each for each in samples(domain, 3) if each.size > 400), None)
     known = {each.symbol for each in domain.quantities}
     if size(printed) > LONGEST_COMPARED or not printed.free_symbols <= known:
         return None
     try:
-        edits = chain(_factors(printed, correct, order, cloud), _terms(printed, correct, order))
+        edits = chain(_factors(printed, correct, order, sample), _terms(printed, correct, order))
         # Roots are compared by their squares, which cannot tell a sign.
         found = next(
             (words for words, mended in edits if order == 1 or _same_sign(mended, correct, domain)),
             None,
         )
-        return found or (None if order > 1 else _by_shape(printed, correct, domain))
+        return found or (None if order > 1 else _by_basis_term(printed, correct, domain))
     except (TooLarge, ZeroDivisionError):
         return None
 
 
 def _same_sign(mended: sp.Expr, correct: sp.Expr, domain: Domain) -> bool:
-    for cloud in clouds(domain):
-        ours, right = cloud.sample(mended), cloud.sample(correct)
+    for sample in samples(domain):
+        ours, right = sample.few(mended), sample.few(correct)
         if np.any(np.isfinite(right) & ~np.isclose(ours, right, rtol=1e-3, atol=1e-9)):
             return False
     return True
@@ -66,12 +66,14 @@ def _raised(expression: sp.Expr, order: int) -> sp.Expr:
     return sp.Mul(*(factor**order for factor in sp.Mul.make_args(expression)))
 
 
-def _factors(printed: sp.Expr, correct: sp.Expr, order: int, cloud: Cloud | None) -> Iterator[Edit]:
+def _factors(
+    printed: sp.Expr, correct: sp.Expr, order: int, sample: Sample | None
+) -> Iterator[Edit]:
     """Floats find the factor that a term would need; exact algebra then confirms it."""
-    if cloud is None:
+    if sample is None:
         return
     symbols = sorted(printed.free_symbols | correct.free_symbols, key=str)
-    points = {x: np.abs(column[: 3 * len(symbols) + 20]) for x, column in cloud.columns.items()}
+    points = {x: np.abs(column[: 3 * len(symbols) + 20]) for x, column in sample.columns.items()}
     unknown, target = sp.Dummy(real=True), _raised(correct, order)
     places = [(printed, lambda term: term), *_terms_of(printed)]
     for term, replaced in places[:MOST_TERMS_TRIED]:
@@ -193,11 +195,14 @@ def _addition(
     return found.values[0] if found and short else None
 
 
-def _by_shape(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> Prose | None:
+def _by_basis_term(printed: sp.Expr, correct: sp.Expr, domain: Domain) -> Prose | None:
     variables = domain.symbols("variable")
-    shapes = collect(correct, variables)
+    basis_terms = collect(correct, variables)
     wrong = [s for s, w in collect(correct - printed, variables).items() if not is_zero(unfold(w))]
-    if not wrong or len(wrong) > 3 or set(shapes) <= set(wrong):
+    if not wrong or len(wrong) > 3 or set(basis_terms) <= set(wrong):
         return None
-    named = [Prose("in ", shape) if shape != 1 else "free of the variables" for shape in wrong]
+    named = [
+        Prose("in ", basis_term) if basis_term != 1 else "free of the variables"
+        for basis_term in wrong
+    ]
     return Prose("Only the terms ", listed(named), " are wrong.")

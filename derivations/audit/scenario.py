@@ -116,7 +116,9 @@ class Scenario:
         model = self.model
         other = self.adding({x: balls.exactly(repr(float(v))) for x, v in policy.items()}).point
         terms = collect(model.objective, [each.symbol for each in model.variables], expand=False)
-        moving = [weight * shape for shape, weight in terms.items() if shape != 1]
+        moving = [
+            coefficient * basis_term for basis_term, coefficient in terms.items() if basis_term != 1
+        ]
         with balls.precision():
             loss = balls.value(model.objective, self.point) - balls.value(model.objective, other)
         size = sum(abs(float(x)) for at in (self.point, other) for x in balls.values(moving, at))

@@ -69,8 +69,10 @@ def _of_members(model: Model) -> Derivation:
         slopes = dict.fromkeys(variables, sp.S.Zero)
         for each in (x for x in linear_terms(model.objective, variables) if x.variable is not None):
             others = sorted(each.summed - set(model.quantities[each.variable].over))
-            weight = total(each.weight, others, model.quantities) if others else each.weight
-            slopes[each.variable] += weight
+            coefficient = (
+                total(each.coefficient, others, model.quantities) if others else each.coefficient
+            )
+            slopes[each.variable] += coefficient
         return Derivation(slopes)
     if len(model.indices) > 1:
         return Derivation()

@@ -31,7 +31,7 @@ def elasticity(
     for x, bound in binding.items():  # in the order of declaration, so earlier ones are known
         if bound.free_symbols & set(moved):
             moved[x] = _substituted(bound, moved)
-    slope = derivative(_substituted(function, moved), scale).xreplace({scale: 1})
+    slope = derivative(_substituted(function, moved), scale).xreplace({scale: sp.S.One})
     slope = slope.xreplace(
         {
             unfold(x.expression): x.expression

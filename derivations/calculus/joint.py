@@ -52,15 +52,17 @@ def _balance(slopes: dict[sp.Symbol, sp.Expr]) -> Solution | None:
     """
     variables = list(slopes)
     rows = [collect(x * slope, variables) for x, slope in slopes.items()]
-    shapes = list(dict.fromkeys(shape for row in rows for shape in row))
-    powers = [exponents(shape, variables) for shape in shapes]
-    weights = [next(row[shape] for row in rows if shape in row) for shape in shapes]
+    basis_terms = list(dict.fromkeys(basis_term for row in rows for basis_term in row))
+    powers = [exponents(basis_term, variables) for basis_term in basis_terms]
+    coefficients = [
+        next(row[basis_term] for row in rows if basis_term in row) for basis_term in basis_terms
+    ]
     multiples = [
         [
-            factored(row.get(shape, 0) / weight)
-            for shape, weight in zip(shapes, weights, strict=True)
+            factored(row.get(basis_term, 0) / coefficient)
+            for basis_term, coefficient in zip(basis_terms, coefficients, strict=True)
         ]
-        if all(factored(weight) != 0 for weight in weights)
+        if all(factored(coefficient) != 0 for coefficient in coefficients)
         else [sp.nan]
         for row in rows
     ]
@@ -74,7 +76,7 @@ def _balance(slopes: dict[sp.Symbol, sp.Expr]) -> Solution | None:
             return None
         first, second = pair
         differences.append(list(sp.Matrix(powers[first]) - sp.Matrix(powers[second])))
-        levels.append(-row[second] * weights[second] / (row[first] * weights[first]))
+        levels.append(-row[second] * coefficients[second] / (row[first] * coefficients[first]))
     system = sp.Matrix(differences)
     if system.det() == 0:
         return None

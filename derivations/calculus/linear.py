@@ -16,10 +16,10 @@ class NotLinear(Exception):
 
 @dataclass(frozen=True)
 class Term:
-    """The sum over the indices `summed` of `weight`, times `variable` if there is one."""
+    """The sum over the indices `summed` of `coefficient`, times `variable` if there is one."""
 
     variable: sp.Symbol | None
-    weight: sp.Expr
+    coefficient: sp.Expr
     summed: frozenset[str]
 
 
@@ -27,8 +27,12 @@ def linear_terms(expression: sp.Expr, variables: Collection[sp.Symbol]) -> list[
     merged: dict[tuple[sp.Symbol | None, frozenset[str]], sp.Expr] = {}
     for each in _terms(expression, set(variables)):
         key = each.variable, each.summed
-        merged[key] = merged.get(key, sp.S.Zero) + each.weight
-    found = [Term(x, weight, summed) for (x, summed), weight in merged.items() if weight != 0]
+        merged[key] = merged.get(key, sp.S.Zero) + each.coefficient
+    found = [
+        Term(x, coefficient, summed)
+        for (x, summed), coefficient in merged.items()
+        if coefficient != 0
+    ]
     return sorted(found, key=lambda x: (x.variable is None, str(x.variable), sorted(x.summed)))
 
 
@@ -41,14 +45,16 @@ def _terms(node: sp.Expr, variables: set[sp.Symbol]) -> list[Term]:
         return _terms(node.body, variables)
     if isinstance(node, Total):
         inner = _terms(node.body, variables)
-        return [Term(x.variable, x.weight, x.summed | set(node.indices)) for x in inner]
+        return [Term(x.variable, x.coefficient, x.summed | set(node.indices)) for x in inner]
     if node.is_Add:
         return [each for part in node.args for each in _terms(part, variables)]
     moving = [each for each in node.args if each.free_symbols & variables]
     if not node.is_Mul or len(moving) > 1:
         raise NotLinear(node)
     factor = sp.Mul(*(each for each in node.args if each not in moving))
-    return [Term(x.variable, factor * x.weight, x.summed) for x in _terms(moving[0], variables)]
+    return [
+        Term(x.variable, factor * x.coefficient, x.summed) for x in _terms(moving[0], variables)
+    ]
 
 
 def is_linear(model: Model) -> bool:

@@ -11,10 +11,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
-from sympy.core.relational import Relational
 
 from derivations.calculus.terms import Terms, collect
-from derivations.calculus.written_out import rewritten, written_out
+from derivations.calculus.written_out import rebuilt, rewritten, written_out
 from derivations.model.entries import Entry
 from derivations.model.expressions import Named, unfold
 from derivations.model.model import Model
@@ -139,8 +138,7 @@ class _Sums:
             if body.is_Symbol and body.name == node.name:
                 return body
             return Named(node.args[0], body, *(x for x in node.variables if body.has(x)))
-        options = {"evaluate": False} if isinstance(node, Relational) else {}
-        return node.func(*map(self.opened, node.args), **options)
+        return rebuilt(node, list(map(self.opened, node.args)))
 
     def _sum(self, node: Total, named: Named | None) -> sp.Expr:
         if len(node.indices) > 1 or self.model.over(node):
@@ -153,8 +151,8 @@ class _Sums:
         values = {symbol: self.opened(x) for x, symbol in inner.items()}
         body = self.opened(unfold(node.body).xreplace(inner) if inner else node.body)
         common, found = body.free_symbols - running, []
-        for shape, summand in collect(body, common).items():
-            factor, tied = shape.as_independent(*running, as_Add=False)
+        for basis_term, summand in collect(body, common).items():
+            factor, tied = basis_term.as_independent(*running, as_Add=False)
             if tied.free_symbols & common & {*self.moving, *values}:
                 raise Inseparable(self._restored(tied.xreplace({y: x for x, y in inner.items()})))
             label = named if named is not None and summand * tied == body else None
@@ -203,4 +201,4 @@ def _outermost_sums(node: sp.Basic) -> list[Total]:
 
 
 def _nonzero(pairs: Iterable[tuple[sp.Expr, Any]]) -> Terms:
-    return {shape: weight for shape, weight in pairs if weight != 0}
+    return {basis_term: coefficient for basis_term, coefficient in pairs if coefficient != 0}

@@ -34,7 +34,7 @@ def power(base: Poly, exponent: int) -> Poly:
     return result
 
 
-def coefficients(poly: Poly, index: int) -> list[Poly]:
+def coefficients_of(poly: Poly, index: int) -> list[Poly]:
     """The coefficients of the powers 0, 1, 2, ... of one generator."""
     generator, found = poly.context().gen(index), []
     while not poly.is_zero():

@@ -11,7 +11,7 @@ from derivations.calculus.rational import (
     Poly,
     Ratio,
     TooLarge,
-    coefficients,
+    coefficients_of,
     factors,
     radical,
 )
@@ -62,10 +62,10 @@ def two_powers(slope: sp.Expr, x: sp.Symbol) -> Roots | None:
     """The zero of two powers of a positive `x`, whatever their exponents are."""
     by_power: dict[sp.Expr, sp.Expr] = {}
     try:
-        for shape, weight in collect(slope, [x]).items():
-            if (power := exponents(shape, [x])) is None:
+        for basis_term, coefficient in collect(slope, [x]).items():
+            if (power := exponents(basis_term, [x])) is None:
                 return None
-            by_power[power[0]] = by_power.get(power[0], 0) + weight
+            by_power[power[0]] = by_power.get(power[0], 0) + coefficient
     except TooLarge:
         return None
     if len(by_power) != 2:
@@ -111,21 +111,21 @@ def _never_zero(leaf: sp.Expr, x: sp.Symbol, positive: bool) -> bool:
 
 def _solve(field: Field, factor: Poly, index: int, x: sp.Symbol, positive: bool) -> Roots | None:
     leaf, one = field.generators[index], field.ring.constant(1)
-    weights = coefficients(factor, index)
-    step = gcd(*(k for k, weight in enumerate(weights) if not weight.is_zero()))
-    weights = weights[::step] if len(weights) > 2 else weights
+    coefficients = coefficients_of(factor, index)
+    step = gcd(*(k for k, coefficient in enumerate(coefficients) if not coefficient.is_zero()))
+    coefficients = coefficients[::step] if len(coefficients) > 2 else coefficients
 
     def shown(top: Poly, bottom: Poly = one) -> sp.Expr:
         return field.factored(Ratio.of(top, bottom))
 
-    if leaf == x and step == 1 and len(weights) == 3:
-        c, b, a = weights
+    if leaf == x and step == 1 and len(coefficients) == 3:
+        c, b, a = coefficients
         spread = radical(shown(b * b - 4 * a * c), 2)
         pair = tuple((shown(-b) + sign * spread) / shown(2 * a) for sign in (1, -1))
         return Roots("quadratic", pair)
-    if len(weights) != 2:
+    if len(coefficients) != 2:
         return None
-    rate, level = weights[1], -weights[0]
+    rate, level = coefficients[1], -coefficients[0]
     zero = sp.S.Zero
     inverse: Callable[[sp.Expr], sp.Expr]
     span: tuple[sp.Expr | None, sp.Expr | None]

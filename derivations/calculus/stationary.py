@@ -9,7 +9,7 @@ from derivations.calculus.rational import (
     Poly,
     Ratio,
     TooLarge,
-    coefficients,
+    coefficients_of,
     factors,
     generators_of,
     power,
@@ -69,14 +69,18 @@ def _eliminations(
     *others, equation = equations
     found = [(ratio, others)]
     # A product may vanish by any factor, so it is used only if just one of them can.
-    mixed = [f for f, _ in factors(equation)[1] if len({weight > 0 for weight in f.coeffs()}) > 1]
+    mixed = [
+        f
+        for f, _ in factors(equation)[1]
+        if len({coefficient > 0 for coefficient in f.coeffs()}) > 1
+    ]
     able = [f for f in mixed if set(generators_of(f)) & moving]
     if len(able) != 1:
         return found
     (equation,) = able
     for index in usable:
         if equation.degrees()[index] == 1:
-            rest, rate = coefficients(equation, index)
+            rest, rate = coefficients_of(equation, index)
             top, bottom = (_with(each, index, -rest, rate) for each in (ratio.top, ratio.bottom))
             found.append(
                 (top * bottom**-1, [_with(each, index, -rest, rate).top for each in others])
@@ -85,8 +89,8 @@ def _eliminations(
 
 
 def _with(poly: Poly, index: int, top: Poly, bottom: Poly) -> Ratio:
-    weights = coefficients(poly, index)
-    order, total = max(len(weights) - 1, 0), poly * 0
-    for k, weight in enumerate(weights):
-        total += times(weight, times(power(top, k), power(bottom, order - k)))
+    coefficients = coefficients_of(poly, index)
+    order, total = max(len(coefficients) - 1, 0), poly * 0
+    for k, coefficient in enumerate(coefficients):
+        total += times(coefficient, times(power(top, k), power(bottom, order - k)))
     return Ratio.of(total, power(bottom, order))

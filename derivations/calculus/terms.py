@@ -20,7 +20,11 @@ def collect(expression: sp.Expr, variables: Collection[sp.Symbol], *, expand: bo
     With `expand`, names and small powers of sums are opened as far as they hold the variables.
     """
     found = _collect(expression, frozenset(variables), expand)
-    return {shape: found[shape] for shape in sorted(found, key=sp.default_sort_key) if found[shape]}
+    return {
+        basis_term: found[basis_term]
+        for basis_term in sorted(found, key=sp.default_sort_key)
+        if found[basis_term]
+    }
 
 
 def _collect(expression: sp.Expr, variables: frozenset[sp.Symbol], expand: bool) -> Terms:
@@ -29,8 +33,8 @@ def _collect(expression: sp.Expr, variables: frozenset[sp.Symbol], expand: bool)
     if expression.is_Add:
         total: Terms = {}
         for term in expression.args:
-            for shape, weight in _collect(term, variables, expand).items():
-                total[shape] = total.get(shape, sp.S.Zero) + weight
+            for basis_term, coefficient in _collect(term, variables, expand).items():
+                total[basis_term] = total.get(basis_term, sp.S.Zero) + coefficient
         return total
     if expression.is_Mul:
         return _product([_collect(factor, variables, expand) for factor in expression.args])
@@ -39,7 +43,10 @@ def _collect(expression: sp.Expr, variables: frozenset[sp.Symbol], expand: bool)
     if expand and expression.is_Pow and expression.exp.is_Integer:
         base, exponent = _collect(expression.base, variables, expand), int(expression.exp)
         if len(base) == 1:
-            return {shape**exponent: weight**exponent for shape, weight in base.items()}
+            return {
+                basis_term**exponent: coefficient**exponent
+                for basis_term, coefficient in base.items()
+            }
         if 0 < exponent <= HIGHEST_EXPANDED_POWER:
             return _product([base] * exponent)
     return {expression: sp.S.One}
@@ -49,9 +56,11 @@ def _product(sums: list[Terms]) -> Terms:
     total: Terms = {sp.S.One: sp.S.One}
     for terms in sums:
         earlier, total = total, {}
-        for shape, weight in earlier.items():
-            for other, other_weight in terms.items():
-                total[shape * other] = total.get(shape * other, sp.S.Zero) + weight * other_weight
+        for basis_term, coefficient in earlier.items():
+            for other, other_coefficient in terms.items():
+                total[basis_term * other] = (
+                    total.get(basis_term * other, sp.S.Zero) + coefficient * other_coefficient
+                )
         if len(total) > MOST_TERMS:
             raise TooLarge
     return total
@@ -86,7 +95,9 @@ def tidy(expression: sp.Expr, variables: Collection[sp.Symbol], expand: bool = F
         terms = collect(expression, variables, expand=expand)
     except TooLarge:
         return expression
-    return sp.Add(*(scaled(shortest(weight), shape) for shape, weight in terms.items()))
+    return sp.Add(
+        *(scaled(shortest(coefficient), basis_term) for basis_term, coefficient in terms.items())
+    )
 
 
 def tidy_inside(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Expr:
@@ -100,15 +111,15 @@ def tidy_inside(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Exp
     return expression
 
 
-def scaled(weight: sp.Expr, shape: sp.Expr) -> sp.Expr:
-    number, rest = weight.as_coeff_Mul(rational=True)
-    return product(number, rest * shape)
+def scaled(coefficient: sp.Expr, basis_term: sp.Expr) -> sp.Expr:
+    number, rest = coefficient.as_coeff_Mul(rational=True)
+    return product(number, rest * basis_term)
 
 
-def exponents(shape: sp.Expr, variables: Collection[sp.Symbol]) -> list[sp.Expr] | None:
+def exponents(basis_term: sp.Expr, variables: Collection[sp.Symbol]) -> list[sp.Expr] | None:
     """The exponent of each variable if `shape` is a product of their powers."""
     found = dict.fromkeys(variables, sp.S.Zero)
-    for factor in sp.Mul.make_args(shape) if shape != 1 else ():
+    for factor in sp.Mul.make_args(basis_term) if basis_term != 1 else ():
         base, exponent = factor.as_base_exp()
         if base not in found or exponent.free_symbols & set(variables):
             return None

@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from derivations.errors import ModelError
 from derivations.model import claims
@@ -38,6 +39,14 @@ def rewritten(value: Any, change: Callable[[sp.Basic], sp.Basic]) -> Any:
         parts = {each.name: getattr(value, each.name) for each in fields(value)}
         return replace(value, **rewritten(parts, change))
     return value
+
+
+def rebuilt(node: sp.Basic, parts: list[sp.Basic]) -> sp.Basic:
+    """A relation is left unevaluated, but for a branch's condition, which SymPy needs settled."""
+    if isinstance(node, ExprCondPair):
+        settled = {x: x.func(*x.args) for x in parts[1].atoms(Relational)}
+        return node.func(parts[0], parts[1].xreplace(settled))
+    return node.func(*parts, **({"evaluate": False} if isinstance(node, Relational) else {}))
 
 
 def member_name(name: str, over: tuple[str, ...], place: Place) -> str:
@@ -84,8 +93,7 @@ class WrittenOut:
             return Named(Str(member_name(node.name, model.over(node), place)), body, *variables)
         if not node.args:
             return node
-        options = {"evaluate": False} if isinstance(node, Relational) else {}
-        return node.func(*(self.at(place, each) for each in node.args), **options)
+        return rebuilt(node, [self.at(place, each) for each in node.args])
 
     def entry(self, entry: Entry) -> Entry:
         return replace(

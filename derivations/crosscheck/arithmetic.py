@@ -155,9 +155,9 @@ class Arithmetic:
             return self.zero if exponent > 0 else self.one
         if base > 0:
             return base**exponent
-        if self.add(exponent, -(whole := self.nearest(exponent))):
+        if self.add(exponent, -(integer := self.nearest(exponent))):
             raise NoValue
-        return base ** int(whole)
+        return base ** int(integer)
 
     def moderate(self, argument: Real, saturates_at: float) -> Real:
         """The argument of a function that soon gets too near a limit, or too large, to resolve."""
@@ -178,9 +178,9 @@ class Arithmetic:
 
     def floor(self, x: Real) -> Real:
         nearest = self.nearest(x)
-        whole = nearest - (self.side(self.add(x, -nearest)) < 0)
-        self.branches.append(whole)
-        return self.context.mpf(whole)
+        integer = nearest - (self.side(self.add(x, -nearest)) < 0)
+        self.branches.append(integer)
+        return self.context.mpf(integer)
 
     def gamma(self, x: Real) -> Real:
         if x <= 0 and not self.add(x, -self.nearest(x)):

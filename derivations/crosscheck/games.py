@@ -70,11 +70,11 @@ def _chosen(
         value, (low, high) = found.point[each.name], limits(each, found.point)
         end = each.lower if value == low else each.upper if value == high else None
         point[each.name] = end.value(point, numbers) if end else numbers.real(value)
-        inside += [] if end or each.whole else [each.name]
+        inside += [] if end or each.integer else [each.name]
     point = solved(partial(gradient, cost, inside), point, inside, numbers) if inside else point
     if not instance.contains(point, numbers, instance.limits_on(names)):
         raise CannotTell
-    for each in (each for each in coordinates if numbers.precise and not each.whole):
+    for each in (each for each in coordinates if numbers.precise and not each.integer):
         _check_clear_of_kink(cost, each, point, numbers)
     return point, tuple(inside)
 

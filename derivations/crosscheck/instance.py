@@ -25,7 +25,7 @@ class Coordinate:
     role: str
     lower: End | None
     upper: End | None
-    whole: bool
+    integer: bool
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Instance:
             name = self.members.name(quantity.name, place)
             new = Coordinate(name, quantity.role, lower, upper, quantity.integer)
             known = self.coordinates.get(name, new)
-            self.coordinates[name] = replace(known, whole=known.whole or new.whole)
+            self.coordinates[name] = replace(known, integer=known.integer or new.integer)
         self.require(quantity.conditions)
 
     def require(self, relations: Iterable[Relational], when: Relational | None = None) -> None:
@@ -127,8 +127,8 @@ class Instance:
     ) -> bool:
         """With `conditions`, the others are known to hold."""
         if conditions is None:
-            whole = [point[each.name] for each in self.coordinates.values() if each.whole]
-            if any(numbers.add(x, -numbers.nearest(x)) for x in whole):
+            integer = [point[each.name] for each in self.coordinates.values() if each.integer]
+            if any(numbers.add(x, -numbers.nearest(x)) for x in integer):
                 return False
         tested = self.conditions if conditions is None else conditions
         return all(each.holds(point, numbers) for each in tested)

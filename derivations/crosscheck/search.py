@@ -50,9 +50,9 @@ def is_better(cost: float, than: float, by: float = CLEARLY) -> bool:
 
 def best(cost: Cost, start: Point, coordinates: Sequence[Coordinate]) -> Best:
     found = _swept(cost, start, coordinates)
-    real = [each for each in coordinates if not each.whole]
+    real = [each for each in coordinates if not each.integer]
     # A whole number may pay only once the others have adjusted to it.
-    for each in (each for each in coordinates if each.whole and real):
+    for each in (each for each in coordinates if each.integer and real):
         for step in (1, -1):
             moved = found.point | {each.name: found.point[each.name] + step}
             if math.isfinite(cost(moved)):
@@ -81,7 +81,7 @@ def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
     name = coordinate.name
 
     def at(x: float) -> float:
-        return cost(point | {name: float(round(x)) if coordinate.whole else x})
+        return cost(point | {name: float(round(x)) if coordinate.integer else x})
 
     try:
         grid, ends = spread(coordinate, point), limits(coordinate, point)
@@ -93,8 +93,8 @@ def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
     k = costs.index(min(costs))
     refined = _golden(at, grid[max(k - 1, 0)], grid[k], grid[min(k + 1, len(grid) - 1)])
     x = refined if is_better(at(refined), costs[k], 1e-14) else grid[k]
-    x, least = (float(round(x)) if coordinate.whole else x), at(x)
-    step = 1 if coordinate.whole else (abs(x) or 1) * 1e-6
+    x, least = (float(round(x)) if coordinate.integer else x), at(x)
+    step = 1 if coordinate.integer else (abs(x) or 1) * 1e-6
 
     def stops_at(y: float) -> bool:
         return cost.is_past_closed_limit(point | {name: y})
@@ -109,7 +109,7 @@ def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
         if math.isfinite(costs[j]) and grid[j] not in ends
         if not 0 <= beyond < len(grid) or math.isinf(costs[beyond])
     )
-    beside = [] if x in ends or coordinate.whole else [x + step, x - step]
+    beside = [] if x in ends or coordinate.integer else [x + step, x - step]
     gentle = all(at(y) - least <= 1e-3 * (abs(least) + 1) or stops_at(y) for y in beside)
     return Best(point | {name: x}, least, rises and gentle)  # not at a pole or a cliff
 

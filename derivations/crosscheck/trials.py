@@ -149,7 +149,7 @@ class Trials:
         low, high = limits(each, point)
         pick = self.random.choice
         ends = [end for end in (each.lower, each.upper) if end and end.closed]
-        if ends and not each.whole and ((special and self.random.random() < 0.5) or low == high):
+        if ends and not each.integer and ((special and self.random.random() < 0.5) or low == high):
             return pick(ends)
         size = pick(EXTREME if special else ORDINARY)
         if math.isfinite(high - low):
@@ -163,7 +163,7 @@ class Trials:
         )
         wishes += [float(self.example[each.name])] if near and each.name in self.example else []
         value = next((x for x in wishes if low < x < high), plain)
-        if each.whole:
+        if each.integer:
             value = low if special and each.lower and self.random.random() < 0.5 else value
             first = math.floor(low) + 1 if each.lower and not each.lower.closed else low
             return float(math.ceil(max(min(value, high), first)))
@@ -196,7 +196,7 @@ class Trials:
         free = [
             name
             for name in sorted(read)
-            if not coordinates[name].whole and isinstance(trial.values[name], Fraction)
+            if not coordinates[name].integer and isinstance(trial.values[name], Fraction)
         ]
         self.random.shuffle(free)
         needed = len(residuals) if preferred else sum(map(bool, residuals)) or 1
@@ -242,7 +242,7 @@ def spread(coordinate: Coordinate, point: Point) -> list[float]:
         found = [start + side * x for x in sizes for side in (1, -1)]
     found += [low, high, 0.0, point.get(coordinate.name, 0.0)]
     inside = [x for x in found if low <= x <= high and math.isfinite(x)]
-    return sorted({float(round(x)) for x in inside} if coordinate.whole else set(inside))
+    return sorted({float(round(x)) for x in inside} if coordinate.integer else set(inside))
 
 
 def root(curve: Callable[[float], float], grid: Sequence[float]) -> float:

@@ -124,7 +124,7 @@ def _area(integrand: sp.Expr, point: sp.Symbol, start: sp.Expr, end: sp.Expr) ->
         return (end - start) * _expected(folded, point, partial(mean_over, start, end), None)
     border = borders[0]
     gap = border.lhs - border.rhs
-    rate, level = gap.diff(point), gap.xreplace({point: 0})
+    rate, level = gap.diff(point), gap.xreplace({point: sp.S.Zero})
     root = -level / rate
 
     def crossing(rising: int) -> sp.Expr:
@@ -158,14 +158,14 @@ def _integrated(mean: Mean) -> sp.Expr:
         raise ModelError(f"No closed form was found for {mean}; write the expectation out.")
     rise = sp.S.Zero
     for term in sp.Add.make_args(sp.expand_mul(primitive)):
-        weight, shape = term.as_independent(point, as_Add=False)
-        top, bottom = (shape.xreplace({point: end}) for end in (mean.high, mean.low))
-        if isinstance(shape, sp.log):
+        coefficient, basis_term = term.as_independent(point, as_Add=False)
+        top, bottom = (basis_term.xreplace({point: end}) for end in (mean.high, mean.low))
+        if isinstance(basis_term, sp.log):
             # A primitive may take the logarithm of a negative number; the ratio is positive.
-            ends = [shape.args[0].xreplace({point: end}) for end in (mean.high, mean.low)]
-            rise += weight * sp.log(sp.cancel(ends[0] / ends[1]))
+            ends = [basis_term.args[0].xreplace({point: end}) for end in (mean.high, mean.low)]
+            rise += coefficient * sp.log(sp.cancel(ends[0] / ends[1]))
         else:
-            rise += weight * (top - bottom)
+            rise += coefficient * (top - bottom)
     closed = sp.factor(rise / (mean.high - mean.low))
     # 1/(1 - b) reads better than -1/(b - 1).
     return closed.replace(
@@ -200,8 +200,8 @@ def mean_over(low: sp.Expr, high: sp.Expr, function: sp.Expr, symbol: sp.Symbol)
     """The mean of `function` as `symbol` runs evenly from `low` to `high`."""
     if function.is_polynomial(symbol):
         return sum(
-            weight * sum(low**i * high ** (k - i) for i in range(k + 1)) / (k + 1)
-            for (k,), weight in sp.Poly(function, symbol).terms()
+            coefficient * sum(low**i * high ** (k - i) for i in range(k + 1)) / (k + 1)
+            for (k,), coefficient in sp.Poly(function, symbol).terms()
         )
     inner = {each.point.name for each in function.atoms(Mean)}
     marks = second_point_marks(inner, [symbol.name]) * (symbol.name in inner)
@@ -243,23 +243,23 @@ def _expected(
         return expression
     if expression.is_Add:
         return sp.Add(*(_expected(x, symbol, mean_of, false_poles) for x in expression.args))
-    weight, shape = expression.as_independent(symbol, as_Add=False)
-    if weight != 1:
-        return weight * _expected(shape, symbol, mean_of, false_poles)
-    if any(symbol in mean.free_symbols for mean in shape.atoms(Mean)):
-        raise ModelError(f"{shape} ties {symbol} to another random parameter; write it out.")
+    coefficient, basis_term = expression.as_independent(symbol, as_Add=False)
+    if coefficient != 1:
+        return coefficient * _expected(basis_term, symbol, mean_of, false_poles)
+    if any(symbol in mean.free_symbols for mean in basis_term.atoms(Mean)):
+        raise ModelError(f"{basis_term} ties {symbol} to another random parameter; write it out.")
     # Partial fractions make equal integrands look equal, however they were typed.
-    parts = sp.apart(shape, symbol) if shape.is_rational_function(symbol) else shape
-    if parts != shape and (
-        new := [x for x in divisors(parts) - divisors(shape) if not x.has(symbol)]
+    parts = sp.apart(basis_term, symbol) if basis_term.is_rational_function(symbol) else basis_term
+    if parts != basis_term and (
+        new := [x for x in divisors(parts) - divisors(basis_term) if not x.has(symbol)]
     ):
         if false_poles is None:
-            return mean_of(shape, symbol)
+            return mean_of(basis_term, symbol)
         false_poles += sorted(new, key=sp.default_sort_key)
     total = sp.S.Zero
     for part in sp.Add.make_args(parts):
-        weight, core = part.as_independent(symbol, as_Add=False)
+        coefficient, core = part.as_independent(symbol, as_Add=False)
         if core.is_Pow and core.exp.is_Integer and core.base.subs(symbol, 0).is_negative:
-            weight, core = weight * (-1) ** core.exp, (-core.base) ** core.exp
-        total += weight * mean_of(core, symbol)
+            coefficient, core = coefficient * (-1) ** core.exp, (-core.base) ** core.exp
+        total += coefficient * mean_of(core, symbol)
     return total

@@ -49,24 +49,24 @@ def _geometric_mean_bound(
     variables = domain.symbols("variable")
     terms = collect(cost, variables)
     constant = balls.value(terms.pop(sp.S.One, sp.S.Zero), data)
-    rows = [exponents(shape, variables) for shape in terms]
-    weights = balls.values(list(terms.values()), data)
+    rows = [exponents(basis_term, variables) for basis_term in terms]
+    coefficients = balls.values(list(terms.values()), data)
     if not terms or not all(domain[x].positive for x in variables):
         return None
     if not all(row is not None and all(e.is_Rational for e in row) for row in rows):
         return None
-    if not all(weight > 0 for weight in weights):
+    if not all(coefficient > 0 for coefficient in coefficients):
         return None
     powers = sp.Matrix(rows)
-    logs = np.log([float(weight) for weight in weights])
+    logs = np.log([float(coefficient) for coefficient in coefficients])
     shares = _shares(np.array(powers, dtype=float), logs, np.log([near[x] for x in variables]))
     guess = sp.Matrix([sp.Rational(f"{share:.6g}") for share in shares])
     exact = guess - powers * powers.pinv() * guess  # the nearest shares that cancel exactly
     if any(share <= 0 for share in exact):
         return None
     mean = arb(1)
-    for weight, share in zip(weights, exact / sum(exact), strict=True):
-        mean *= (arb(weight) / balls.exactly(share)) ** arb(balls.exactly(share))
+    for coefficient, share in zip(coefficients, exact / sum(exact), strict=True):
+        mean *= (arb(coefficient) / balls.exactly(share)) ** arb(balls.exactly(share))
     return constant + mean
 
 

@@ -126,17 +126,17 @@ class Split:
             raise Inexpressible
         if not self._moves(gap) or 0 not in sign:
             return [[]]
-        weights = list(collect(gap, self.moving).values())
-        vanishing = not any(case.domain.shows(each, signs.NONZERO) for each in weights)
+        coefficients = list(collect(gap, self.moving).values())
+        vanishing = not any(case.domain.shows(each, signs.NONZERO) for each in coefficients)
         if self.borders and vanishing:
             tight, label = case.domain.at(_is(gap, "==")), "a coefficient of a regime's border"
             self.obligations += [
-                Obligation(x, signs.ZERO, tight, label, cautious=True) for x in weights
+                Obligation(x, signs.ZERO, tight, label, cautious=True) for x in coefficients
             ]
         elif self.borders:
             self._rule_out(gap, signs.NONZERO, case, "the distance from a regime's border")
         strict = [[convexity.strictly(condition)]] * (sign != signs.ZERO)
-        return strict + [[_is(each, "==") for each in weights]] * vanishing
+        return strict + [[_is(each, "==") for each in coefficients]] * vanishing
 
     def _rule_out(self, gap: sp.Expr, wanted: signs.Signs, case: Case, label: str) -> None:
         self.obligations.append(Obligation(gap, wanted, case.domain, label, cautious=True))
@@ -232,20 +232,20 @@ class Split:
                     self._rule_out(base, signs.NONZERO, each, "the base of a power")
 
     def _steep(self, case: Case, base: sp.Expr, powers: list[sp.Pow]) -> None:
-        """The least power has an infinite slope, so with a weight there is no derivative."""
+        """The least power has an infinite slope, so with a coefficient there is no derivative."""
         least = sp.Dummy(real=True)
         zeros = dict.fromkeys(powers, sealed_in(sp.S.Zero, "the power"))
         function = case.function.xreplace(zeros | {powers[0]: least})
-        rest, weight = (
+        rest, coefficient = (
             x.xreplace({least: zeros[powers[0]]}) for x in (function, derivative(function, least))
         )
         domain = case.domain
         if not doubtful_powers(rest, domain):
             domain = where_defined(rest, (), domain)
         held = tuple(x for x in self.moving if x in symbols_in(base))
-        label = f"the weight of the infinite slope at {base} = 0"
+        label = f"the coefficient of the infinite slope at {base} = 0"
         self.obligations += [
-            Obligation(weight, signs.NONZERO, domain, label, cautious=True),
+            Obligation(coefficient, signs.NONZERO, domain, label, cautious=True),
             convexity.smooth(rest, held, domain),
         ]
 

@@ -12,7 +12,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_mpoly
 
-from derivations.calculus.rational import Poly, TooLarge, coefficients, power, times
+from derivations.calculus.rational import Poly, TooLarge, coefficients_of, power, times
 from derivations.model.expressions import fingerprint
 from derivations.proof import lemmas, signs
 from derivations.proof.atoms import Statement, Unsupported, is_supported, opened, translate
@@ -209,7 +209,7 @@ class _Replay:
         fact, index = context.read(step["fact"], goal), context.index(step["for"])
         known = context.sign_of(fact)
         _require(known and known <= signs.NONNEGATIVE, "it uses a fact that is not known")
-        _, rate = coefficients(fact, index)
+        _, rate = coefficients_of(fact, index)
         slope = self._strict(rate, context, step.get("slope"), depth)
         return self._continue(
             goal, context, Substitution.solving(fact, index, slope, known), step, depth
@@ -221,7 +221,7 @@ class _Replay:
         index, known = context.index(step["for"]), context.sign_of(lower)
         _require(known and known <= signs.NONNEGATIVE, "it uses a bound that is not known")
         _require(context.sign_of(upper) == signs.POSITIVE, "it uses a bound that is not strict")
-        (_, rise), (_, fall) = coefficients(lower, index), coefficients(upper, index)
+        (_, rise), (_, fall) = coefficients_of(lower, index), coefficients_of(upper, index)
         slopes = [
             self._strict(r, context, step.get(k), depth)
             for k, r in (("rise", rise), ("fall", fall))
@@ -252,7 +252,9 @@ class _Replay:
         """An equation lowers the goal's degree in a symbol."""
         equation, index = self._equation(goal, context, step), context.index(step["for"])
         _require(equation.degrees()[index] > 0, "an equation lacks the symbol that it should lower")
-        slope = self._strict(coefficients(equation, index)[-1], context, step.get("slope"), depth)
+        slope = self._strict(
+            coefficients_of(equation, index)[-1], context, step.get("slope"), depth
+        )
         self.note("reduce", depth, context, equation=equation, symbol=step["for"])
         return self.sign(reduced(goal, equation, index, slope), context, step.get("then"), depth)
 
@@ -274,10 +276,10 @@ class _Replay:
         reasons = [(context.read(text, goal), why) for text, why in step.get("signs", {}).items()]
         shown = [(poly, self.sign(poly, context, why, depth + 1)) for poly, why in reasons]
         total = signs.ZERO
-        for monomial, weight in grouped(goal, [context.index(name) for name in step["by"]]):
-            core, orientation = context.monic(weight)
+        for monomial, coefficient in grouped(goal, [context.index(name) for name in step["by"]]):
+            core, orientation = context.monic(coefficient)
             found = next((signs.multiply(s, orientation) for p, s in shown if p == core), None)
-            own = context.sign_of(weight) if found is None else found
+            own = context.sign_of(coefficient) if found is None else found
             total = signs.add(total, signs.multiply(context.sign_of(monomial), own))
         return total
 

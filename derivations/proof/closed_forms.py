@@ -49,7 +49,7 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
             domain, {}, [] if implicit else anywhere, x, obstacle, printed=[unreal] * (not implicit)
         )
 
-    flat = where_defined(cost, [x], domain).stationary(cost, [x])
+    stationary_set = where_defined(cost, [x], domain).stationary(cost, [x])
     slope, curvature = derivative(cost, x), derivative(cost, x, x)
 
     def equal(where: Domain, place: str) -> Obligation:
@@ -64,11 +64,11 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
         if sign == signs.NONNEGATIVE
     ]
     binding = [end.at(as_relation(push, signs.POSITIVE)) for end, push in ends]
-    minima = [flat.at(as_relation(curvature, signs.POSITIVE)), *binding]
+    minima = [stationary_set.at(as_relation(curvature, signs.POSITIVE)), *binding]
     if implicit:
         necessary = [refuting(equal(at, "at the optimum"), local=True) for at in minima]
     else:
-        better = flat.at(as_relation(theirs - cost, signs.POSITIVE))
+        better = stationary_set.at(as_relation(theirs - cost, signs.POSITIVE))
         outside = [as_relation(each.expression, signs.ANY - each.wanted) for each in feasible]
         necessary = [
             refuting(equal(better, "at a better stationary point"), Proviso(theirs), local=True),
@@ -79,12 +79,15 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
             ),
             *anywhere,
         ]
-    unreal_at = [refuting(replace(unreal, domain=flat), local=True), *[unreal] * (not implicit)]
+    unreal_at = [
+        refuting(replace(unreal, domain=stationary_set), local=True),
+        *[unreal] * (not implicit),
+    ]
 
     routes, obstacle = {}, f"{x} is not known to range over an interval"
     if convexity.is_convex_set(domain, [x]) and all(sign != signs.ZERO for _, sign in limits):
         smooth, rising = single_minimum(cost, x, domain)
-        common = [smooth, equal(flat, "at a stationary point"), rising]
+        common = [smooth, equal(stationary_set, "at a stationary point"), rising]
         slack = [
             Obligation(push, signs.NONPOSITIVE, end, "the slope at a bound") for end, push in ends
         ]
@@ -95,10 +98,14 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
             cores["clamped with the second bound"] = [*common, slack[0], clamped[1]]
         if ends:
             cores["clamped"] = common + clamped
-        edges = partial(joined, *(partial(existence, printed, at, cost) for at in (flat, *binding)))
+        edges = partial(
+            joined, *(partial(existence, printed, at, cost) for at in (stationary_set, *binding))
+        )
         routes = {name: Route(partial(list, core), edges) for name, core in cores.items()}
         if degree(cost, [x]) == 2:  # its vertex is an optimum just where it opens upwards
-            vertex = equal(flat.at(as_relation(curvature, signs.NONNEGATIVE)), "at a minimum")
+            vertex = equal(
+                stationary_set.at(as_relation(curvature, signs.NONNEGATIVE)), "at a minimum"
+            )
             routes["vertex"] = Route(lambda: [smooth, vertex, *clamped], edges, (minima[0],))
     if not implicit:
         both = sp.Tuple(printed, theirs)
@@ -112,14 +119,14 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
             partial(existence, both, domain, cost),
             homes=(domain,),
         )
-    return Theorem(flat, routes, necessary, x, obstacle, printed=unreal_at)
+    return Theorem(stationary_set, routes, necessary, x, obstacle, printed=unreal_at)
 
 
 def single_minimum(cost: sp.Expr, x: sp.Symbol, domain: Domain) -> list[Obligation]:
     """On an interval, if all stationary points are strict minima, there is at most one."""
-    flat = where_defined(cost, [x], domain).stationary(cost, [x])
+    stationary_set = where_defined(cost, [x], domain).stationary(cost, [x])
     label = "the curvature at a stationary point"
     return [
         convexity.smooth(cost, [x], domain),
-        Obligation(derivative(cost, x, x), signs.POSITIVE, flat, label),
+        Obligation(derivative(cost, x, x), signs.POSITIVE, stationary_set, label),
     ]

@@ -60,23 +60,25 @@ def _combine(
     ring = goal.context()
     target = _column(goal)
     awkward = [
-        powers for powers, weight in target.items() if weight < 0 or not _signed(powers, context)
+        powers
+        for powers, coefficient in target.items()
+        if coefficient < 0 or not _signed(powers, context)
     ]
     shifts: dict[tuple[int, Powers], Column] = {}
     for place, parts in enumerate(products):
         terms = _column(parts[0] * parts[1] if len(parts) == 2 else parts[0])
         for wanted in awkward:
-            for powers, weight in terms.items():
+            for powers, coefficient in terms.items():
                 shift = tuple(a - b for a, b in zip(wanted, powers, strict=True))
-                if weight * target[wanted] > 0 and _signed(shift, context):
+                if coefficient * target[wanted] > 0 and _signed(shift, context):
                     shifts[place, shift] = {_plus(p, shift): w for p, w in terms.items()}
     chosen = sorted(shifts, key=lambda key: sum(p not in target for p in shifts[key]))
     chosen = chosen[:MOST_MULTIPLIERS]
     rows = list(dict.fromkeys([*target, *(powers for key in chosen for powers in shifts[key])]))
     spare = [{powers: fmpq(1)} for powers in rows if _signed(powers, context)]
-    weights = _nonnegative_solution([*(shifts[key] for key in chosen), *spare], target, rows)
-    if weights is None or not (
-        used := [(k, w) for k, w in zip(chosen, weights, strict=False) if w]
+    coefficients = _nonnegative_solution([*(shifts[key] for key in chosen), *spare], target, rows)
+    if coefficients is None or not (
+        used := [(k, w) for k, w in zip(chosen, coefficients, strict=False) if w]
     ):
         return None
     lift = tuple(max(0, *(-key[1][i] for key, _ in used)) for i in range(ring.nvars()))
@@ -87,7 +89,7 @@ def _combine(
 
 
 def _column(poly: Poly) -> Column:
-    return {tuple(map(int, powers)): weight for powers, weight in poly.terms()}
+    return {tuple(map(int, powers)): coefficient for powers, coefficient in poly.terms()}
 
 
 def _plus(left: Powers, right: Powers) -> Powers:

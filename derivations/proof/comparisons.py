@@ -113,7 +113,7 @@ def _stages_allow(
         x, gap = stage.variable, stage.equation.lhs - stage.equation.rhs
         if degree(gap, [x]) != 1 or sp.Tuple(gap, *own).has(*(staged - {x})):
             return None
-        solved = {x: (-gap.xreplace({x: 0}) / derivative(gap, x)).xreplace(policy)}
+        solved = {x: (-gap.xreplace({x: sp.S.Zero}) / derivative(gap, x)).xreplace(policy)}
         found.append(convexity.smooth(sealed_in(solved[x]), (), domain))
         found += [
             Obligation(

@@ -15,7 +15,7 @@ from derivations.model.model import Model
 from derivations.proof import balls, convexity, signs
 from derivations.proof.decide import Proved, attempt, refute
 from derivations.proof.domain import Obligation
-from derivations.proof.dominance import hub_conditions
+from derivations.proof.dominance import arrowhead_conditions
 from derivations.proof.points import sign_at
 from derivations.proof.prover import QUICK, shows
 from derivations.proof.sampling import apparent_signs
@@ -43,7 +43,7 @@ def sufficient_condition(
     declared = {x for each in entry.models(model) for x in each.quantities}  # not a second point
     fresh = (
         each
-        for each in chain(_hubs(model, entry), _candidates(broken, declared) if short else ())
+        for each in chain(_arrowheads(model, entry), _candidates(broken, declared) if short else ())
         if sp.Tuple(*each).free_symbols <= declared and _worth_trying(each, broken, witness)
     )
     for condition in islice(fresh, MOST_CANDIDATES):
@@ -61,10 +61,10 @@ def sufficient_condition(
     return None
 
 
-def _hubs(model: Model, entry: Entry) -> Iterator[Condition]:
+def _arrowheads(model: Model, entry: Entry) -> Iterator[Condition]:
     meaning = theorem(model, entry)
     if meaning.hessian_of is not None:
-        found = hub_conditions(meaning.hessian_of, entry.claim.variables, meaning.domain)
+        found = arrowhead_conditions(meaning.hessian_of, entry.claim.variables, meaning.domain)
         yield from ((each,) for each in found)
 
 
@@ -99,7 +99,7 @@ def _candidates(broken: Obligation, declared: set[sp.Symbol]) -> Iterator[Condit
         return
     direction = 1 if broken.wanted <= signs.NONNEGATIVE else -1
     try:
-        yield from _by_weights(direction * broken.expression, broken)
+        yield from _by_coefficients(direction * broken.expression, broken)
         yield from _by_factors(broken)
     except TooLarge:
         return
@@ -108,12 +108,12 @@ def _candidates(broken: Obligation, declared: set[sp.Symbol]) -> Iterator[Condit
         yield from ((sp.Ge(x, y, evaluate=False),) for x, y in permutations(symbols, 2))
 
 
-def _by_weights(expression: sp.Expr, broken: Obligation) -> Iterator[Condition]:
-    """Ask each weight of a function of the variables to be nonnegative."""
+def _by_coefficients(expression: sp.Expr, broken: Obligation) -> Iterator[Condition]:
+    """Ask each coefficient of a function of the variables to be nonnegative."""
     domain = broken.domain.whole()
-    weights = collect(expression, domain.symbols("variable")).values()
-    seen = {each: apparent_signs(each, domain) for each in weights}
-    doubtful = [each for each in weights if -1 in seen[each]]
+    coefficients = collect(expression, domain.symbols("variable")).values()
+    seen = {each: apparent_signs(each, domain) for each in coefficients}
+    doubtful = [each for each in coefficients if -1 in seen[each]]
     if len(doubtful) > 3 or sum(map(size, doubtful)) > 3 * LONGEST_CONDITION:
         return
     if any(shows(each, signs.NEGATIVE, domain) for each in doubtful):
@@ -126,11 +126,11 @@ def _by_weights(expression: sp.Expr, broken: Obligation) -> Iterator[Condition]:
             yield tuple(_balanced(c, sp.Gt if i == place else sp.Ge) for i, c in enumerate(cores))
 
 
-def _doubtful_core(weight: sp.Expr, broken: Obligation) -> sp.Expr:
-    """The weight without its factors of known strict sign."""
-    field = Field.around([weight])
+def _doubtful_core(coefficient: sp.Expr, broken: Obligation) -> sp.Expr:
+    """The coefficient without its factors of known strict sign."""
+    field = Field.around([coefficient])
     core = sp.S.One
-    for factor in sp.Mul.make_args(field.factored(field.ratio(weight))):
+    for factor in sp.Mul.make_args(field.factored(field.ratio(coefficient))):
         if shows(factor, signs.NEGATIVE, broken.domain.whole()):
             core = -core
         elif not shows(factor, signs.POSITIVE, broken.domain.whole()):
@@ -157,7 +157,9 @@ def _grouped(expression: sp.Expr) -> sp.Expr:
     for symbol in sorted(expression.free_symbols, key=str):
         if degree(expression, [symbol]) == 1:
             slope = expression.diff(symbol)
-            options.append(sp.Mul(1 - symbol, -slope) + sp.expand(expression.xreplace({symbol: 1})))
+            options.append(
+                sp.Mul(1 - symbol, -slope) + sp.expand(expression.xreplace({symbol: sp.S.One}))
+            )
     return min(options, key=size)
 
 

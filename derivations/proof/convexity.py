@@ -79,28 +79,34 @@ def termwise(
     variables: Variables,
     domain: Domain,
     logarithmic: Collection[sp.Symbol] = (),
-    weights_on: Domain | None = None,
+    coefficients_on: Domain | None = None,
 ) -> list[Obligation]:
-    """Each term is convex. A product of powers is so in logarithms, if its weight is not negative.
+    """Each term is convex. A monomial is so in logarithms, if its coefficient is not negative.
 
-    Such a weight is free of the variables, so its sign at any one point, `weights_on`, will do.
+    That is free of the variables, so its sign at any one point, `coefficients_on`, will do.
     """
     found = []
-    for shape, weight in collect(function, variables).items():
-        held = [x for x in variables if x in shape.free_symbols]
-        if held and set(held) <= set(logarithmic) and exponents(shape, held) is not None:
-            label = f"the weight of {shape}"
-            found.append(Obligation(weight, signs.NONNEGATIVE, weights_on or domain, label))
+    for basis_term, coefficient in collect(function, variables).items():
+        held = [x for x in variables if x in basis_term.free_symbols]
+        if held and set(held) <= set(logarithmic) and exponents(basis_term, held) is not None:
+            label = f"the coefficient of {basis_term}"
+            found.append(
+                Obligation(coefficient, signs.NONNEGATIVE, coefficients_on or domain, label)
+            )
         elif held:
-            parts = minors(weight * shape, held, domain, strict=False, logarithmic=logarithmic)
-            found += [replace(part, label=f"{part.label} of the term in {shape}") for part in parts]
+            parts = minors(
+                coefficient * basis_term, held, domain, strict=False, logarithmic=logarithmic
+            )
+            found += [
+                replace(part, label=f"{part.label} of the term in {basis_term}") for part in parts
+            ]
     return found
 
 
 def as_maximum(
     function: sp.Expr, variables: Variables, domain: Domain, *, strict: bool, depth: int = 4
 ) -> list[Obligation] | None:
-    """Max, Min or Abs with a weight of the right sign makes it the largest of smooth functions."""
+    """Max, Min or Abs, times a factor of the right sign, is the largest of smooth functions."""
     if not (found := switches(function := unfold(function), variables)):
         return [
             smooth(function, variables, domain),
@@ -113,7 +119,7 @@ def as_maximum(
     wanted = signs.NONPOSITIVE if isinstance(switch, sp.Min) else signs.NONNEGATIVE
     needed = [
         smooth(function, (), domain),
-        Obligation(derivative(outer, stand_in), wanted, domain, f"the weight of {switch}"),
+        Obligation(derivative(outer, stand_in), wanted, domain, f"the coefficient of {switch}"),
     ]
     for branch, _ in cases_of(switch):
         case = outer.xreplace({stand_in: branch})
@@ -123,18 +129,18 @@ def as_maximum(
     return needed
 
 
-def spoke_loss(function: sp.Expr, hub: sp.Symbol, spoke: sp.Symbol) -> sp.Expr:
-    """What eliminating a variable from the Hessian takes off the curvature in the hub."""
-    return derivative(function, hub, spoke) ** 2 / derivative(function, spoke, spoke)
+def schur_term(function: sp.Expr, head: sp.Symbol, pivot: sp.Symbol) -> sp.Expr:
+    """What eliminating a variable from the Hessian takes off the curvature in the head."""
+    return derivative(function, head, pivot) ** 2 / derivative(function, pivot, pivot)
 
 
 def shares(
-    function: sp.Expr, hub: sp.Symbol, spokes: Variables, absorbed: Variables
+    function: sp.Expr, head: sp.Symbol, pivots: Variables, absorbed: Variables
 ) -> tuple[dict[sp.Symbol, sp.Expr], sp.Expr]:
-    """The curvature in the hub: the terms that hold each absorbed variable, and the rest."""
+    """The curvature in the head: the terms that hold each absorbed variable, and the rest."""
     terms = [
-        w * shape
-        for shape, w in collect(derivative(function, hub, hub), spokes, expand=False).items()
+        w * basis_term
+        for basis_term, w in collect(derivative(function, head, head), pivots, expand=False).items()
     ]
     own = {}
     for x in absorbed:
@@ -143,31 +149,31 @@ def shares(
     return own, sp.Add(*terms)
 
 
-def around_hub(
-    function: sp.Expr, hub: sp.Symbol, spokes: Variables, absorbed: Variables, domain: Domain
+def arrowhead(
+    function: sp.Expr, head: sp.Symbol, pivots: Variables, absorbed: Variables, domain: Domain
 ) -> list[Obligation] | None:
-    """A Hessian whose only mixed entries are the hub's is definite if its Schur complement is."""
-    own, rest = shares(function, hub, spokes, absorbed)
+    """A Hessian with mixed entries in the head only is definite if its Schur complement is."""
+    own, rest = shares(function, head, pivots, absorbed)
     if any(share == 0 for share in own.values()) or any(
-        derivative(function, x, x) == 0 for x in spokes
+        derivative(function, x, x) == 0 for x in pivots
     ):
         return None
-    rest -= sp.Add(*(spoke_loss(function, hub, x) for x in spokes if x not in absorbed))
+    rest -= sp.Add(*(schur_term(function, head, x) for x in pivots if x not in absorbed))
     wanted = [
         *(
             (derivative(function, x, y), signs.ZERO, f"the mixed derivative in {x} and {y}")
-            for x, y in combinations(spokes, 2)
+            for x, y in combinations(pivots, 2)
         ),
-        *((derivative(function, x, x), signs.POSITIVE, f"the curvature in {x}") for x in spokes),
+        *((derivative(function, x, x), signs.POSITIVE, f"the curvature in {x}") for x in pivots),
         *(
             (
-                share - spoke_loss(function, hub, x),
+                share - schur_term(function, head, x),
                 signs.NONNEGATIVE,
-                f"what eliminating {x} leaves of its terms in the curvature in {hub}",
+                f"what eliminating {x} leaves of its terms in the curvature in {head}",
             )
             for x, share in own.items()
         ),
-        (rest, signs.POSITIVE, f"what is left of the curvature in {hub}"),
+        (rest, signs.POSITIVE, f"what is left of the curvature in {head}"),
     ]
     return [Obligation(expression, sign, domain, label) for expression, sign, label in wanted]
 
@@ -202,8 +208,11 @@ def reduction(
     if others:
         return [*found, *minors(function, left, domain, strict=False)]
     label = f"the curvature in {last} where the reduced function is stationary"
-    flat = domain.stationary(function, [last])
-    return [*found, Obligation(derivative(function, last, last), signs.POSITIVE, flat, label)]
+    stationary_set = domain.stationary(function, [last])
+    return [
+        *found,
+        Obligation(derivative(function, last, last), signs.POSITIVE, stationary_set, label),
+    ]
 
 
 def doubled(domain: Domain, variables: Variables) -> tuple[Domain, dict[sp.Symbol, sp.Symbol]]:

@@ -115,28 +115,34 @@ def _after_series(
 
 
 def global_optimum(cost: sp.Expr, variables: Variables, domain: Domain) -> Theorem:
-    flat = where_defined(cost, variables, domain).stationary(cost, variables)
+    stationary_set = where_defined(cost, variables, domain).stationary(cost, variables)
     both, primed = convexity.doubled(domain, variables)
     label = "the margin by which the stationary point beats the primed point"
     provisos = Proviso(cost, tuple(variables)), Proviso(elsewhere := cost.xreplace(primed))
     necessary = [
         Obligation(
-            elsewhere - cost, signs.NONNEGATIVE, both.at(*flat.local), label, provisos=provisos
+            elsewhere - cost,
+            signs.NONNEGATIVE,
+            both.at(*stationary_set.local),
+            label,
+            provisos=provisos,
         )
     ]
     # A saddle is not even a local optimum.
     necessary += [
-        replace(x, domain=x.domain.at(*flat.local))
-        for x in _local(cost, variables, flat.whole())[-1:]
+        replace(x, domain=x.domain.at(*stationary_set.local))
+        for x in _local(cost, variables, stationary_set.whole())[-1:]
     ]
     if not convexity.is_convex_set(domain, variables):
-        return Theorem(flat, {}, necessary, obstacle="the domain is not known to be convex")
+        return Theorem(
+            stationary_set, {}, necessary, obstacle="the domain is not known to be convex"
+        )
     regular = [convexity.smooth(cost, variables, domain)]
     routes: dict[str, Obligations] = {}
     positive = [x for x in variables if domain.shows(x, signs.POSITIVE)]
     if box := convexity.is_box(domain, variables):
         routes["terms in logarithms"] = lambda: (
-            regular + convexity.termwise(cost, variables, domain, positive, flat)
+            regular + convexity.termwise(cost, variables, domain, positive, stationary_set)
         )
     routes["terms"] = lambda: regular + convexity.termwise(cost, variables, domain)
     routes["minors"] = lambda: regular + convexity.minors(cost, variables, domain, strict=False)
@@ -148,4 +154,4 @@ def global_optimum(cost: sp.Expr, variables: Variables, domain: Domain) -> Theor
             for gone in combinations(variables, count):
                 name = f"reduction by {', '.join(map(str, gone))}"
                 routes[name] = partial(convexity.reduction, cost, variables, gone, domain)
-    return Theorem(flat, {name: Route(core) for name, core in routes.items()}, necessary)
+    return Theorem(stationary_set, {name: Route(core) for name, core in routes.items()}, necessary)

@@ -14,30 +14,41 @@ from derivations.calculus.stationary import at_stationary_points
 from derivations.calculus.terms import shortest
 from derivations.model.expressions import size
 from derivations.proof import signs
-from derivations.proof.convexity import shares, spoke_loss
+from derivations.proof.convexity import schur_term, shares
 from derivations.proof.domain import Domain
 from derivations.proof.sampling import apparent_signs
 
 
-def hub_conditions(cost: sp.Expr, variables: Sequence[sp.Symbol], flat: Domain) -> Iterator[sp.Rel]:
+def arrowhead_conditions(
+    cost: sp.Expr, variables: Sequence[sp.Symbol], stationary_set: Domain
+) -> Iterator[sp.Rel]:
     """Guesses, from trial points. They count for nothing until a proof is found under them."""
-    for hub in variables if len(variables) > 2 else ():
-        spokes = [x for x in variables if x != hub]
-        if any(apparent_signs(derivative(cost, x, y), flat) for x, y in combinations(spokes, 2)):
+    for head in variables if len(variables) > 2 else ():
+        pivots = [x for x in variables if x != head]
+        if any(
+            apparent_signs(derivative(cost, x, y), stationary_set)
+            for x, y in combinations(pivots, 2)
+        ):
             continue
         absorbed: list[sp.Symbol] = []
-        for x in spokes:
-            own = shares(cost, hub, spokes, [*absorbed, x])[0][x]
-            if own != 0 and apparent_signs(own - spoke_loss(cost, hub, x), flat) <= signs.POSITIVE:
+        for x in pivots:
+            own = shares(cost, head, pivots, [*absorbed, x])[0][x]
+            if (
+                own != 0
+                and apparent_signs(own - schur_term(cost, head, x), stationary_set)
+                <= signs.POSITIVE
+            ):
                 absorbed.append(x)
-        rest = shortest(shares(cost, hub, spokes, absorbed)[1])
-        losses = [_short_loss(cost, hub, x, flat) for x in spokes if x not in absorbed]
+        rest = shortest(shares(cost, head, pivots, absorbed)[1])
+        losses = [_short_loss(cost, head, x, stationary_set) for x in pivots if x not in absorbed]
         if losses and rest != 0:
-            scale = 1 / sp.Mul(*(x for x in sp.Mul.make_args(rest) if x.as_base_exp()[0] == hub))
+            scale = 1 / sp.Mul(*(x for x in sp.Mul.make_args(rest) if x.as_base_exp()[0] == head))
             yield sp.Gt(rest * scale, sp.Add(*(loss * scale for loss in losses)), evaluate=False)
 
 
-def _short_loss(cost: sp.Expr, hub: sp.Symbol, x: sp.Symbol, flat: Domain) -> sp.Expr:
-    loss = spoke_loss(cost, hub, x)
-    short = at_stationary_points(loss, [derivative(cost, x)], [*flat.symbols("parameter"), x])
+def _short_loss(cost: sp.Expr, head: sp.Symbol, x: sp.Symbol, stationary_set: Domain) -> sp.Expr:
+    loss = schur_term(cost, head, x)
+    short = at_stationary_points(
+        loss, [derivative(cost, x)], [*stationary_set.symbols("parameter"), x]
+    )
     return min([each for each in (short, shortest(loss)) if each is not None], key=size)

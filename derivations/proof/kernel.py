@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import fmpq
 
-from derivations.calculus.rational import Poly, coefficients, generators_of, power, times
+from derivations.calculus.rational import Poly, coefficients_of, generators_of, power, times
 from derivations.proof import signs
 from derivations.proof.signs import Signs
 
@@ -60,8 +60,8 @@ class Context:
             return found | signs.ZERO if poly.subs(dict.fromkeys(doubtful, 0)).is_zero() else found
         total = signs.ZERO
         for place in range(len(poly)):
-            powers, weight = poly.monomial(place), poly.coefficient(place)
-            term = signs.POSITIVE if weight > 0 else signs.NEGATIVE
+            powers, coefficient = poly.monomial(place), poly.coefficient(place)
+            term = signs.POSITIVE if coefficient > 0 else signs.NEGATIVE
             for index in doubtful:
                 if powers[index]:
                     term = signs.multiply(term, signs.raised(self.ranges[index], powers[index]))
@@ -149,7 +149,7 @@ class Substitution:
     @staticmethod
     def solving(fact: Poly, index: int, slope: Signs, known: Signs) -> "Substitution":
         """Solve `fact = s` for a generator in which it is linear; s is 0 or a slack."""
-        rest, rate = coefficients(fact, index)
+        rest, rate = coefficients_of(fact, index)
         direction = -1 if slope == signs.NEGATIVE else 1
         if known == signs.ZERO:
             return Substitution(index, -direction * rest, direction * rate)
@@ -160,7 +160,7 @@ class Substitution:
     @staticmethod
     def between(lower: Poly, upper: Poly, index: int, known: Signs, rising: bool) -> "Substitution":
         """Let the slack be `lower / upper`: `upper` is positive, and their slopes are opposed."""
-        (low, rise), (high, fall) = coefficients(lower, index), coefficients(upper, index)
+        (low, rise), (high, fall) = coefficients_of(lower, index), coefficients_of(upper, index)
         slack = lower.context().gen(index)
         direction = 1 if rising else -1
         top, bottom = slack * high - low, rise - slack * fall
@@ -170,11 +170,11 @@ class Substitution:
         """The polynomial after the substitution, times a power of `bottom` to clear fractions."""
         if poly.degrees()[self.index] <= 0:
             return poly
-        *lower_orders, result = coefficients(poly, self.index)
+        *lower_orders, result = coefficients_of(poly, self.index)
         scale = self.bottom**0
-        for weight in reversed(lower_orders):
+        for coefficient in reversed(lower_orders):
             scale = times(scale, self.bottom)
-            result = times(result, self.top) + times(weight, scale)
+            result = times(result, self.top) + times(coefficient, scale)
         while not (self.bottom.is_constant() or result.is_zero()):
             quotient, remainder = divmod(result, self.bottom)
             if not remainder.is_zero():
@@ -207,42 +207,44 @@ def grouped(poly: Poly, indices: Collection[int]) -> list[tuple[Poly, Poly]]:
     for index in indices:
         generator = poly.context().gen(index)
         groups = [
-            (monomial * generator**k, weight)
+            (monomial * generator**k, coefficient)
             for monomial, part in groups
-            for k, weight in enumerate(coefficients(part, index))
-            if not weight.is_zero()
+            for k, coefficient in enumerate(coefficients_of(part, index))
+            if not coefficient.is_zero()
         ]
     return groups
 
 
 def binomial(equation: Poly, index: int) -> tuple[Poly, Poly, int] | None:
     """(a, b, k) if the polynomial is a * x**k + b in generator `index`, with k at least 1."""
-    weights = coefficients(equation, index)
-    if len(weights) < 2 or any(not weight.is_zero() for weight in weights[1:-1]):
+    coefficients = coefficients_of(equation, index)
+    if len(coefficients) < 2 or any(
+        not coefficient.is_zero() for coefficient in coefficients[1:-1]
+    ):
         return None
-    return weights[-1], weights[0], len(weights) - 1
+    return coefficients[-1], coefficients[0], len(coefficients) - 1
 
 
 def reduced(poly: Poly, equation: Poly, index: int, slope: Signs) -> Poly:
     """Lower the degree in one generator by an equation, scaling by a positive factor only."""
-    weights = coefficients(equation, index)
+    coefficients = coefficients_of(equation, index)
     direction = -1 if slope == signs.NEGATIVE else 1
-    lead, order = direction * weights[-1], len(weights) - 1
+    lead, order = direction * coefficients[-1], len(coefficients) - 1
     generator = poly.context().gen(index)
     while (excess := poly.degrees()[index] - order) >= 0:
-        head = coefficients(poly, index)[-1] * generator**excess
+        head = coefficients_of(poly, index)[-1] * generator**excess
         poly = times(lead, poly) - times(head, direction * equation)
     return poly
 
 
 def quadratic(poly: Poly, index: int) -> tuple[Poly, Poly] | None:
     """(a, 4ac - b**2) if the polynomial is a * y**2 + b * y + c, with y a power of a generator."""
-    weights = coefficients(poly, index)
-    middle, odd = divmod(len(weights) - 1, 2)
-    present = [k for k, weight in enumerate(weights) if not weight.is_zero()]
+    coefficients = coefficients_of(poly, index)
+    middle, odd = divmod(len(coefficients) - 1, 2)
+    present = [k for k, coefficient in enumerate(coefficients) if not coefficient.is_zero()]
     if odd or middle == 0 or not set(present) <= {0, middle, 2 * middle}:
         return None
-    c, b, a = weights[::middle]
+    c, b, a = coefficients[::middle]
     return a, 4 * times(a, c) - times(b, b)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from derivations.calculus.rational import (
     Poly,
     TooLarge,
-    coefficients,
+    coefficients_of,
     factors,
     generators_of,
     power,
@@ -167,7 +167,7 @@ class Moves:
                     yield from self._substituted(step, change, goal, context, free=True)
             index = held[-1]  # atoms come last, the outermost one at the very end
             if 1 < equation.degrees()[index] <= goal.degrees()[index] and (
-                slope := self.pivot(coefficients(equation, index)[-1], context, depth)
+                slope := self.pivot(coefficients_of(equation, index)[-1], context, depth)
             ):
                 step = {
                     "rule": "reduce",

@@ -21,7 +21,7 @@ from derivations.proof.domain import Domain, Obligation, Proviso
 from derivations.proof.meaning import Route, Theorem, joined
 from derivations.proof.values import existence, where_defined
 
-MOST_SPOKES = 4
+MOST_PIVOTS = 4
 
 
 # The model's own side; what shows that both sides have values; and the claim itself.
@@ -62,8 +62,8 @@ def _pointwise(
 ) -> Theorem:
     whole, moving = Case(function, claim.actual, claim.printed_sides, domain), claim.differentiated
     borders = bool(claim.stationary or (moving and claim.comparison is not sp.Eq))
-    flat = where_defined(function, (*claim.variables, *claim.stationary), domain)
-    regular = where_defined(whole.own, (), flat.stationary(function, claim.stationary))
+    stationary_set = where_defined(function, (*claim.variables, *claim.stationary), domain)
+    regular = where_defined(whole.own, (), stationary_set.stationary(function, claim.stationary))
     actual, exist, main = statement(whole, regular)
     routes = own_routes(regular, main) if own_routes else {"direct": Route(lambda: [*exist, *main])}
     if borders:
@@ -72,7 +72,7 @@ def _pointwise(
 
     provisos = (Proviso(function, tuple(moving)), Proviso(whole.own))
     necessary, places = [replace(each, provisos=provisos) for each in main], [regular]
-    exact = flat == where_defined(function, moving, domain)
+    exact = stationary_set == where_defined(function, moving, domain)
     exact &= not switches(function, moving) and not switches(whole.own, ())
     exact &= not doubtful_powers(sp.Tuple(function, whole.own), domain)
     split = cache(partial(_split, claim, whole, moving, borders))
@@ -85,7 +85,7 @@ def _pointwise(
             statement,
             split,
             moving,
-            flat == where_defined(function, moving, domain),
+            stationary_set == where_defined(function, moving, domain),
         )
         places.append(anywhere := domain.stationary(function, claim.stationary))
         necessary += [replace(each, domain=anywhere) for each in necessary]
@@ -181,9 +181,12 @@ def _no_hidden_points(
         if powers and 0 < min(powers) < 1 and not domain.shows(x, signs.POSITIVE):
             slope = collect(derivative(function, x), [x])
             tamed = sp.Add(
-                *(weight * (shape * x ** (1 - min(powers))) for shape, weight in slope.items())
+                *(
+                    coefficient * (basis_term * x ** (1 - min(powers)))
+                    for basis_term, coefficient in slope.items()
+                )
             )
-            label = f"the weight of the infinite slope at {x} = 0"
+            label = f"the coefficient of the infinite slope at {x} = 0"
             steep.append(
                 Obligation(tamed, signs.NONZERO, domain.at(sp.Eq(x, 0, evaluate=False)), label)
             )
@@ -196,17 +199,19 @@ def _no_hidden_points(
 
 
 def _definite(
-    variables: Sequence[sp.Symbol], cost: sp.Expr, flat: Domain, leading: list[Obligation]
+    variables: Sequence[sp.Symbol], cost: sp.Expr, stationary_set: Domain, leading: list[Obligation]
 ) -> dict[str, Route]:
     routes = {"leading minors": Route(lambda: leading)}
-    hubs: dict[str, Route] = {}
-    for hub in variables if 2 < len(variables) <= MOST_SPOKES + 1 else ():
-        spokes = [x for x in variables if x != hub]
-        for count in range(len(spokes), -1, -1):
-            for absorbed in combinations(spokes, count):
-                name = f"hub with {hub}" + f" absorbing {', '.join(map(str, absorbed))}" * bool(
+    arrowheads: dict[str, Route] = {}
+    for head in variables if 2 < len(variables) <= MOST_PIVOTS + 1 else ():
+        pivots = [x for x in variables if x != head]
+        for count in range(len(pivots), -1, -1):
+            for absorbed in combinations(pivots, count):
+                name = f"hub with {head}" + f" absorbing {', '.join(map(str, absorbed))}" * bool(
                     count
                 )
-                hubs[name] = Route(partial(convexity.around_hub, cost, hub, spokes, absorbed, flat))
+                arrowheads[name] = Route(
+                    partial(convexity.arrowhead, cost, head, pivots, absorbed, stationary_set)
+                )
     # Beyond three variables a determinant is seldom small enough.
-    return routes | hubs if len(variables) <= 3 else hubs | routes
+    return routes | arrowheads if len(variables) <= 3 else arrowheads | routes

@@ -36,8 +36,8 @@ THOROUGH = 50_000
 QUICK = 6_000
 MOST_QUOTED_TERMS = 12
 MOST_SCANNED_TERMS = 1000
-MOST_WEIGHTS = 8
-LONGEST_WEIGHT = 6  # terms
+MOST_COEFFICIENTS = 8
+LONGEST_COEFFICIENT = 6  # terms
 
 
 @dataclass(frozen=True)
@@ -221,15 +221,17 @@ def _signed(search: Search, ratio: Ratio, context: Context, need: Need) -> Proof
 def _knowledge(
     goal: sp.Expr, domain: Domain, level: Level, bare: Translation, need: Need
 ) -> Iterator[tuple[dict[str, tuple[Statement, Proof]], dict[str, tuple[Signs, Proof]]]]:
-    """Lemmas on the terms kept whole, and signs of the weights, each with its proof."""
+    """Lemmas on the terms kept whole, and signs of the coefficients, each with its proof."""
     if need(bare.context.sign_of(bare.goal.top)) and (
         need is is_zero or len(bare.goal.bottom) == 1
     ):
         yield {}, {}
     facts = {
-        bare.context.text(weight): found
-        for weight in (_weights(bare, domain) if need is not is_zero or domain.equations else ())
-        if (found := _best_sign(bare.meaning(weight), domain.whole()))
+        bare.context.text(coefficient): found
+        for coefficient in (
+            _coefficients(bare, domain) if need is not is_zero or domain.equations else ()
+        )
+        if (found := _best_sign(bare.meaning(coefficient), domain.whole()))
     }
     known = {
         key: ((lemma.statement, lemma.conclusion(found[0])), found[1])
@@ -242,7 +244,7 @@ def _knowledge(
     yield known, facts
 
 
-def _weights(bare: Translation, domain: Domain) -> list[Poly]:
+def _coefficients(bare: Translation, domain: Domain) -> list[Poly]:
     """Factors, in parameters alone, of the coefficients of the goal and the equations.
 
     Their signs are what an author would note first, and they recur from claim to claim.
@@ -257,19 +259,19 @@ def _weights(bare: Translation, domain: Domain) -> list[Poly]:
     found: dict[str, Poly] = {}
     for poly in (bare.goal.top, bare.goal.bottom, *equations):
         groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
-        for powers, weight in poly.terms() if len(poly) <= MOST_SCANNED_TERMS else ():
+        for powers, coefficient in poly.terms() if len(poly) <= MOST_SCANNED_TERMS else ():
             pairs = list(zip(map(int, powers), plain, strict=True))
             group = groups.setdefault(tuple(k for k, own in pairs if not own), {})
-            group[tuple(k * own for k, own in pairs)] = weight
+            group[tuple(k * own for k, own in pairs)] = coefficient
         for group in groups.values():
             for factor, _ in factors(ring.from_dict(group))[1]:
                 doubtful = not signs.is_one_sided(context.sign_of(factor))
                 smaller = len(factor) < len(poly) or poly is not bare.goal.top
-                if 1 < len(factor) <= LONGEST_WEIGHT and doubtful and smaller:
+                if 1 < len(factor) <= LONGEST_COEFFICIENT and doubtful and smaller:
                     found[str(factor)] = factor
     if not domain.local and all(plain[i] for i in generators_of(bare.goal.top * bare.goal.bottom)):
-        return []  # the goal is such a weight itself
-    return sorted(found.values(), key=lambda each: (len(each), str(each)))[:MOST_WEIGHTS]
+        return []  # the goal is such a coefficient itself
+    return sorted(found.values(), key=lambda each: (len(each), str(each)))[:MOST_COEFFICIENTS]
 
 
 def _best_sign(expression: sp.Expr, domain: Domain) -> tuple[Signs, Proof] | None:

@@ -1,4 +1,4 @@
-"""Seeded clouds of short-numbered candidate points, near a model's examples first."""
+"""Seeded samples of short-numbered candidate points, near a model's examples first."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from derivations.proof.floats import Array, Floats
 from derivations.proof.points import Recipe
 
 CLEAR_MARGIN = 1e-7  # relative to the terms that were added up
-SAMPLE = 150
+FEW = 150
 MOST_UNKNOWN_SETS = 4
 NEWTON_STEPS = 16
 MOST_NEWTON_STARTS = 600
@@ -54,7 +54,7 @@ STAGES = (
 
 
 @dataclass(frozen=True)
-class Cloud:
+class Sample:
     """Points that lie in the domain as far as floats can tell."""
 
     columns: dict[sp.Symbol, Array]
@@ -63,9 +63,9 @@ class Cloud:
     size: int
 
     @cached_property
-    def sample(self) -> Floats:
+    def few(self) -> Floats:
         """A few of the points, at which sub-expressions are remembered from goal to goal."""
-        return Floats({x: column[:SAMPLE] for x, column in self.columns.items()})
+        return Floats({x: column[:FEW] for x, column in self.columns.items()})
 
     def evaluate(self, expression: sp.Expr) -> tuple[Array, Array]:
         """The values, and the size of the terms that were added up to get them."""
@@ -80,7 +80,7 @@ class Cloud:
         return Recipe(values, self.unknowns, self.equations)
 
 
-def clouds(domain: Domain, stages: int = len(STAGES)) -> Iterator[Cloud]:
+def samples(domain: Domain, stages: int = len(STAGES)) -> Iterator[Sample]:
     example = tuple(domain.examples[0].items()) if domain.examples else ()
     linked = [symbols_in(c) for c in domain.whole().relations if not isinstance(c, sp.Eq)]
     entangled = frozenset().union(*(symbols for symbols in linked if len(symbols) > 1))
@@ -88,18 +88,18 @@ def clouds(domain: Domain, stages: int = len(STAGES)) -> Iterator[Cloud]:
     for number, stage in enumerate(STAGES[:stages]):
         ways = _ways(domain.quantities, equations, entangled, bool(stage.edges))
         for unknowns, places in ways if stage.edges else ways[: number + 1]:
-            if (cloud := _cloud(domain, example, number, unknowns, places)).size:
-                yield cloud
+            if (sample := _sample(domain, example, number, unknowns, places)).size:
+                yield sample
 
 
 @lru_cache(maxsize=128)
-def _cloud(
+def _sample(
     domain: Domain,
     example: Example,
     number: int,
     unknowns: tuple[sp.Symbol, ...],
     places: tuple[int, ...],
-) -> Cloud:
+) -> Sample:
     solved = tuple(domain.equations[place] for place in places)
     return _inside(
         domain, _settled(domain.quantities, example, number, unknowns, solved), unknowns, places
@@ -111,7 +111,7 @@ def _inside(
     columns: dict[sp.Symbol, Array],
     unknowns: tuple[sp.Symbol, ...],
     places: tuple[int, ...],
-) -> Cloud:
+) -> Sample:
     solved = [domain.equations[place] for place in places]
     at, inside = Floats(columns), np.ones(len(next(iter(columns.values()))), dtype=bool)
     for expression, wanted in map(signs.of_relation, domain.relations):
@@ -119,17 +119,19 @@ def _inside(
             inside &= has_sign(at(expression), wanted)
     inside &= np.isfinite(np.array(list(columns.values()), dtype=float)).all(axis=0)
     kept = {x: column[inside] for x, column in columns.items()}
-    return Cloud(kept, unknowns, places, int(inside.sum()))
+    return Sample(kept, unknowns, places, int(inside.sum()))
 
 
-def descendants(cloud: Cloud, domain: Domain, score: Callable[[Cloud], Array]) -> Iterator[Cloud]:
+def descendants(
+    sample: Sample, domain: Domain, score: Callable[[Sample], Array]
+) -> Iterator[Sample]:
     """Generations of points bred from those with the lowest score, for what chance alone misses."""
     random = np.random.default_rng(0)
-    equations = tuple(domain.equations[place] for place in cloud.equations)
+    equations = tuple(domain.equations[place] for place in sample.equations)
     record: list[float] = []
     for generation in range(GENERATIONS):
         # Rounded, so that the last bits of a float cannot change who is chosen.
-        scores = np.nan_to_num(score(cloud), nan=1e9).clip(-1e9, 1e9).round(5)
+        scores = np.nan_to_num(score(sample), nan=1e9).clip(-1e9, 1e9).round(5)
         ranking = np.argsort(scores, kind="stable")
         record.append(scores.min())
         if len(record) > PATIENCE and record[-1] > 0.9 * record[-1 - PATIENCE] - 1e-4:
@@ -139,7 +141,7 @@ def descendants(cloud: Cloud, domain: Domain, score: Callable[[Cloud], Array]) -
         with np.errstate(all="ignore"):
             for each in domain.quantities:
                 chance, stray = random.random((2, OFFSPRING))
-                old = cloud.columns[each.symbol][parents]
+                old = sample.columns[each.symbol][parents]
                 low, high = _limits(each, Floats(columns))
                 new = _shortened(old * 10 ** ((2 * stray - 1) * 0.9**generation), low, high)
                 new = np.round(new) if each.integer or each.relaxed else new
@@ -147,12 +149,12 @@ def descendants(cloud: Cloud, domain: Domain, score: Callable[[Cloud], Array]) -
                     (chance < 0.3) & (np.arange(OFFSPRING) >= PARENTS) & (low < new) & (new < high)
                 )
                 columns[each.symbol] = np.where(moves, new, old)
-        cloud = _inside(
-            domain, _solved(columns, cloud.unknowns, equations), cloud.unknowns, cloud.equations
+        sample = _inside(
+            domain, _solved(columns, sample.unknowns, equations), sample.unknowns, sample.equations
         )
-        if not cloud.size:
+        if not sample.size:
             return
-        yield cloud
+        yield sample
 
 
 def _limits(quantity: Quantity, earlier: Floats) -> tuple[Array, Array]:
@@ -163,8 +165,8 @@ def _limits(quantity: Quantity, earlier: Floats) -> tuple[Array, Array]:
 def apparent_signs(expression: sp.Expr, domain: Domain) -> signs.Signs:
     """The signs that floats show clearly at trial points. They only save the prover's time."""
     seen = signs.IMPOSSIBLE
-    for cloud in clouds(domain, 2 if domain.equations else 3):
-        values, scale = cloud.sample(expression), cloud.sample.scale(expression)
+    for sample in samples(domain, 2 if domain.equations else 3):
+        values, scale = sample.few(expression), sample.few.scale(expression)
         clear = np.abs(values) > 100 * CLEAR_MARGIN * scale
         seen |= {
             int(each) for each in np.unique(np.sign(np.atleast_1d(values)[np.atleast_1d(clear)]))

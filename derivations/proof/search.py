@@ -13,7 +13,7 @@ from typing import Any
 from derivations.calculus.rational import (
     Poly,
     TooLarge,
-    coefficients,
+    coefficients_of,
     factors,
     generators_of,
     power,
@@ -184,7 +184,10 @@ class Search(Moves):
         if len(groups) < 2:
             return None
         self.spend(len(goal))
-        cores = [(context.sign_of(monomial), *context.monic(weight)) for monomial, weight in groups]
+        cores = [
+            (context.sign_of(monomial), *context.monic(coefficient))
+            for monomial, coefficient in groups
+        ]
         cores.sort(
             key=lambda each: (not signs.is_one_sided(context.sign_of(each[1])), len(each[1]))
         )
@@ -324,7 +327,7 @@ class Search(Moves):
         for equation in equations:
             index = generators_of(equation)[-1]
             if equation.degrees()[index] == 2 and goal.degrees()[index] == 1:
-                free_part = coefficients(goal, index)[0]
+                free_part = coefficients_of(goal, index)[0]
                 for part in (goal - free_part, free_part):
                     yield self._outweigh(goal, part, context, need, detours, depth)
         ring = goal.context()

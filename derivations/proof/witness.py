@@ -16,7 +16,7 @@ from derivations.proof.balls import Point, Unknown
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.floats import Array, Floats
 from derivations.proof.points import Recipe, confirm, sign_at
-from derivations.proof.sampling import CLEAR_MARGIN, STAGES, Cloud, clouds, descendants, has_sign
+from derivations.proof.sampling import CLEAR_MARGIN, STAGES, Sample, descendants, has_sign, samples
 from derivations.proof.values import lacks_value, meets
 
 NEAR, EVERYWHERE = 2, len(STAGES)
@@ -49,10 +49,10 @@ class Provisos:
     def __init__(self, obligation: Obligation) -> None:
         self.obligation, self.failures = obligation, 0
 
-    def plausible(self, cloud: Cloud) -> Array:
-        values = [cloud.evaluate(each.expression)[0] for each in self.obligation.provisos]
-        valued = ~np.isnan([np.zeros(cloud.size), *values]).any(axis=0)
-        return valued & _look_whole(self.obligation.counts, cloud)
+    def plausible(self, sample: Sample) -> Array:
+        values = [sample.evaluate(each.expression)[0] for each in self.obligation.provisos]
+        valued = ~np.isnan([np.zeros(sample.size), *values]).any(axis=0)
+        return valued & _look_whole(self.obligation.counts, sample)
 
     def met_at(self, point: Point) -> bool:
         if not (
@@ -70,17 +70,17 @@ def some_point(
     domain: Domain, stages: int = EVERYWHERE, counts: Sequence[Quantity] = ()
 ) -> Witness | None:
     """A point of the domain, which shows that a statement about it is not empty."""
-    for cloud in clouds(domain, stages):
-        for row in np.flatnonzero(_look_whole(counts, cloud))[:TRIES]:
-            point = confirm(recipe := cloud.recipe(row), domain)
+    for sample in samples(domain, stages):
+        for row in np.flatnonzero(_look_whole(counts, sample))[:TRIES]:
+            point = confirm(recipe := sample.recipe(row), domain)
             if point is not None and _are_whole(counts, point):
                 return Witness(recipe, point)
     return None
 
 
-def _look_whole(counts: Sequence[Quantity], cloud: Cloud) -> Array:
-    fractions = [cloud.columns[each.symbol] % 1 for each in counts]
-    return ~np.any([np.zeros(cloud.size), *fractions], axis=0)
+def _look_whole(counts: Sequence[Quantity], sample: Sample) -> Array:
+    fractions = [sample.columns[each.symbol] % 1 for each in counts]
+    return ~np.any([np.zeros(sample.size), *fractions], axis=0)
 
 
 def _are_whole(counts: Sequence[Quantity], point: Point) -> bool:
@@ -94,35 +94,37 @@ def counterexample(
 
     counts = Provisos(obligation)
 
-    def margin(point: Point) -> float | None:
+    def plainness(point: Point) -> float | None:
         if sign_at(obligation.expression, point, 0 not in obligation.wanted) & obligation.wanted:
             return None
         if not counts.met_at(point):
             return None
         at = Floats({x: np.float64(float(number)) for x, number in point.items()})
-        return float(_margins(at(obligation.expression), at.scale(obligation.expression)))
+        return float(_plain_digits(at(obligation.expression), at.scale(obligation.expression)))
 
-    def suspects(cloud: Cloud) -> list[int]:
-        value, scale = cloud.evaluate(obligation.expression)
-        value = np.where(counts.plausible(cloud), value, np.nan)
-        margins = _margins(value, scale)
-        wrong = np.flatnonzero((margins > 0) & ~has_sign(value, obligation.wanted))
-        plainest = wrong[np.argsort(-margins[wrong], kind="stable")]
+    def suspects(sample: Sample) -> list[int]:
+        value, scale = sample.evaluate(obligation.expression)
+        value = np.where(counts.plausible(sample), value, np.nan)
+        digits = _plain_digits(value, scale)
+        wrong = np.flatnonzero((digits > 0) & ~has_sign(value, obligation.wanted))
+        plainest = wrong[np.argsort(-digits[wrong], kind="stable")]
         # Floats cannot tell these from zero: an equality, or an error of 1e-20, hides here.
-        close = np.isfinite(value) & (margins == 0)
+        close = np.isfinite(value) & (digits == 0)
         hidden = np.flatnonzero(close)[: TRIES if 0 not in obligation.wanted else 1]
         return [*plainest[:TRIES], *hidden]
 
-    def comfort(cloud: Cloud) -> Array:
-        value, scale = cloud.evaluate(obligation.expression)
+    def margin(sample: Sample) -> Array:
+        value, scale = sample.evaluate(obligation.expression)
         if obligation.yardstick is not None:
-            scale, _ = cloud.evaluate(obligation.yardstick)
+            scale, _ = sample.evaluate(obligation.yardstick)
         with np.errstate(all="ignore"):
             return value / scale * (-1 if obligation.wanted <= signs.NONPOSITIVE else 1)
 
     domain, one_sided = obligation.domain, signs.is_one_sided(obligation.wanted)
     breeding = breed and stages > NEAR and one_sided and obligation.wanted != signs.ZERO
-    found = _find(domain, _trials(domain, stages, comfort if breeding else None), suspects, margin)
+    found = _find(
+        domain, _trials(domain, stages, margin if breeding else None), suspects, plainness
+    )
     return found or (_past_threshold(obligation) if breeding and stages == EVERYWHERE else None)
 
 
@@ -144,17 +146,17 @@ def _past_threshold(obligation: Obligation) -> Witness | None:
 
 
 def _trials(
-    domain: Domain, stages: int, comfort: Callable[[Cloud], Array] | None
-) -> Iterator[Cloud]:
-    """Near the examples; then towards where the statement holds least comfortably; then far off."""
-    near = list(clouds(domain, min(stages, NEAR)))
+    domain: Domain, stages: int, margin: Callable[[Sample], Array] | None
+) -> Iterator[Sample]:
+    """Near the examples; then towards where the statement has the least margin; then far off."""
+    near = list(samples(domain, min(stages, NEAR)))
     yield from near
-    for cloud in near[::-1][:2] if comfort else ():
-        yield from descendants(cloud, domain, comfort)  # type: ignore[arg-type]
-    yield from islice(clouds(domain, stages), len(near), None)
+    for sample in near[::-1][:2] if margin else ():
+        yield from descendants(sample, domain, margin)  # type: ignore[arg-type]
+    yield from islice(samples(domain, stages), len(near), None)
 
 
-def _margins(value: Array, scale: Array) -> Array:
+def _plain_digits(value: Array, scale: Array) -> Array:
     """How plainly a value differs from zero, in whole digits: 0 is lost in rounding, 5 is plain."""
     with np.errstate(all="ignore"):
         return np.nan_to_num(np.floor(np.log10(np.abs(value) / scale / CLEAR_MARGIN) + 0.77)).clip(
@@ -166,22 +168,25 @@ def unreal_point(obligation: Obligation, poles: bool, stages: int = EVERYWHERE) 
     """A point at which the expression is not real; with `poles`, or divides by zero."""
     expression, counts = obligation.expression, Provisos(obligation)
 
-    def margin(point: Point) -> float | None:
+    def plainness(point: Point) -> float | None:
         return 0 if lacks_value(expression, point, poles) and counts.met_at(point) else None
 
-    def suspects(cloud: Cloud) -> list[int]:
-        value, _ = cloud.evaluate(expression)
-        return list(np.flatnonzero(~np.isfinite(value) & counts.plausible(cloud))[:TRIES])
+    def suspects(sample: Sample) -> list[int]:
+        value, _ = sample.evaluate(expression)
+        return list(np.flatnonzero(~np.isfinite(value) & counts.plausible(sample))[:TRIES])
 
     domain = obligation.domain
-    if found := _find(domain, clouds(domain, stages), suspects, margin):
+    if found := _find(domain, samples(domain, stages), suspects, plainness):
         return found
     # Chance seldom hits a pole, so it is solved for.
     for needed in obligation.prerequisites() if poles else ():
         if 0 not in needed.wanted and needed.domain.quantities == domain.quantities:
             there = needed.domain.at(sp.Eq(needed.expression, 0, evaluate=False))
             found = _find(
-                there, clouds(there, NEAR + 1), lambda x: list(range(min(x.size, TRIES))), margin
+                there,
+                samples(there, NEAR + 1),
+                lambda x: list(range(min(x.size, TRIES))),
+                plainness,
             )
             if found and all(isinstance(each, fmpq) for each in found.point.values()):
                 return found
@@ -190,9 +195,9 @@ def unreal_point(obligation: Obligation, poles: bool, stages: int = EVERYWHERE) 
 
 def _find(
     domain: Domain,
-    trials: Iterable[Cloud],
-    suspects: Callable[[Cloud], list[int]],
-    margin: Callable[[Point], float | None],
+    trials: Iterable[Sample],
+    suspects: Callable[[Sample], list[int]],
+    plainness: Callable[[Point], float | None],
 ) -> Witness | None:
     """`margin` says how plainly a point breaks the statement; None if it surely does not."""
     plainest = 0.0
@@ -201,7 +206,7 @@ def _find(
         nonlocal plainest
         point = confirm(recipe, domain)
         try:
-            found = None if point is None else margin(point)
+            found = None if point is None else plainness(point)
         except Unknown:
             return None
         if point is None or found is None or found < plainest:
@@ -209,10 +214,10 @@ def _find(
         plainest = found
         return Witness(recipe, point)
 
-    for cloud in trials:
-        for row in suspects(cloud):
-            if witness := tested(cloud.recipe(row)):
-                chosen = [x for x in cloud.columns if x not in cloud.unknowns]
+    for sample in trials:
+        for row in suspects(sample):
+            if witness := tested(sample.recipe(row)):
+                chosen = [x for x in sample.columns if x not in sample.unknowns]
                 return simplified(witness, domain, tested, chosen)
     return None
 

@@ -11,10 +11,10 @@ import sympy as sp
 from derivations.build import workers
 from derivations.calculus.envelope import OPTIMUM, elasticity
 from derivations.calculus.members import fresh
-from derivations.codegen.loading import load_solver
 from derivations.model.model import Model
 from derivations.model.sums import Total
 from derivations.proof.floats import Floats
+from derivations.runtime.lead_time import LeadTime
 from derivations.scenarios.parameters import padded
 from derivations.sensitivity.case import Case, Knob
 
@@ -74,9 +74,11 @@ def _point(case: Case, model: Model) -> dict[sp.Symbol, Any]:
     values = case.values | case.base
     point = {x: np.array(values[x.name], float) for x in model.quantities if x.name in values}
     if lead := model.crashing:
-        solver = load_solver(model.name, case.source)
+        crashing = LeadTime(
+            time=lead.time.name, tables=lead.tables, segment=(), per_unit=float(lead.per_unit)
+        )
         tables = [_broadcast(values[name], point[lead.time].shape) for name in lead.tables]
-        segment = solver._segment_at(point[lead.time], *tables)
+        segment = crashing.segment_at(point[lead.time], *tables)
         point |= zip((lead.short, lead.long, lead.rate, lead.base), segment, strict=True)
     return point | {OPTIMUM: np.float64(values["objective"])}
 

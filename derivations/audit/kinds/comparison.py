@@ -26,7 +26,7 @@ from derivations.proof.decide import Proved, attempt
 from derivations.proof.domain import Domain
 from derivations.proof.points import Recipe
 from derivations.proof.prover import THOROUGH
-from derivations.proof.sampling import clouds
+from derivations.proof.sampling import samples
 from derivations.proof.theorems import theorem
 from derivations.proof.witness import Witness, simplified
 
@@ -115,11 +115,11 @@ def _counterexample(model: Model, entry: Entry, domain: Domain, solvers: Solvers
         surely = witness and _surely_beaten(model, entry, witness.point, policy_of(model, own))
         return witness if surely else None
 
-    for cloud in clouds(domain, 4):
-        many = Scenario(rival, {x: cloud.columns[x][:SCENARIOS_PER_STAGE] for x in parameters})
+    for sample in samples(domain, 4):
+        many = Scenario(rival, {x: sample.columns[x][:SCENARIOS_PER_STAGE] for x in parameters})
         own, other = many.solved(ours), many.solved(theirs)
         worse = sign * (own.objective - other.objective) > 1e-4 * np.abs(own.objective)
         for row in np.flatnonzero(worse)[:TRIES_PER_STAGE]:
-            if witness := beaten(cloud.recipe(row)):
+            if witness := beaten(sample.recipe(row)):
                 return simplified(witness, domain, beaten, parameters)
     return None

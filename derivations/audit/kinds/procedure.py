@@ -27,7 +27,7 @@ from derivations.proof.balls import Number, Point, Unknown
 from derivations.proof.domain import Domain
 from derivations.proof.floats import Floats
 from derivations.proof.points import Recipe
-from derivations.proof.sampling import clouds
+from derivations.proof.sampling import samples
 from derivations.proof.witness import Witness, simplified
 
 SETTLED = fmpq(1, 10**10)
@@ -243,12 +243,12 @@ def _scenarios(
     for name, example in model.examples.items():
         if set(parameters) <= set(example) and (model.example_tables[name] or not model.tables):
             yield Scenario.of(model, entry.ref, name, {})
-    for cloud in (
-        islice(clouds(domain, 4), bool(model.examples), None) if tables or not model.tables else ()
+    for sample in (
+        islice(samples(domain, 4), bool(model.examples), None) if tables or not model.tables else ()
     ):
-        data = {x: cloud.columns[x][:SCENARIOS_PER_STAGE] for x in parameters}
+        data = {x: sample.columns[x][:SCENARIOS_PER_STAGE] for x in parameters}
         policy = policy_of(model, Scenario(model, data, tables).solved(solver))
-        at, marks = Floats(data | policy), [np.zeros(min(cloud.size, SCENARIOS_PER_STAGE))]
+        at, marks = Floats(data | policy), [np.zeros(min(sample.size, SCENARIOS_PER_STAGE))]
         for each in model.variables:
             if any(each.symbol == lead.time for lead in model.lead_times):
                 marks.append(np.round(policy[each.symbol], 6))
@@ -258,7 +258,7 @@ def _scenarios(
                 ]
         kinds = np.unique(np.nan_to_num(np.array(marks, dtype=float)), axis=1, return_index=True)[1]
         for row in list(dict.fromkeys([*sorted(kinds), *range(len(marks[0]))]))[:most]:
-            yield Scenario(model, {x: cloud.recipe(row).values[x] for x in parameters}, tables)
+            yield Scenario(model, {x: sample.recipe(row).values[x] for x in parameters}, tables)
 
 
 def _refutation(procedure: claims.Procedure, scenario: Scenario, witness: Witness) -> Outcome:

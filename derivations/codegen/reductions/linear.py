@@ -60,7 +60,7 @@ def _terms(
                 "Give that sum a variable of its own, with an equation."
             )
         summed = tuple(index for index in problem.indices if index in each.summed)
-        found.append((each.variable and spelling(each.variable), each.weight, summed))
+        found.append((each.variable and spelling(each.variable), each.coefficient, summed))
     purpose = f"{what}: each term's variable, its coefficient and the indices summed."
     return formula(problem, name, purpose, found)
 

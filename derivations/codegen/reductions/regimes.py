@@ -140,7 +140,7 @@ def _as_bound(room: sp.Expr, variable: Quantity, domain: Domain) -> tuple[int, s
         return None
     slope = derivative(top, x)
     direction = next((d for d in (1, -1) if shows(d * slope, signs.POSITIVE, domain)), 0)
-    return (direction, shortest(-top.xreplace({x: 0}) / slope)) if direction else None
+    return (direction, shortest(-top.xreplace({x: sp.S.Zero}) / slope)) if direction else None
 
 
 def _with_bound(
