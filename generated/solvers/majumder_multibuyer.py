@@ -2073,4 +2073,3 @@ _MODEL = IndexedFormulation(
     derived=_MEMBER_LEAD_TIME,
     forks=in_processes,
 )
-_segment_at = _MEMBER_LEAD_TIME.segment_at  # for the elasticities of `derive sensitivity`

@@ -1881,4 +1881,3 @@ _MODEL = IndexedFormulation(
     derived=_MOVE_1_LEAD_TIME,
     forks=in_processes,
 )
-_segment_at = _MOVE_1_LEAD_TIME.segment_at  # for the elasticities of `derive sensitivity`

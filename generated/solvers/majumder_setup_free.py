@@ -1634,4 +1634,3 @@ _MODEL = IndexedFormulation(
     derived=_LEAD_TIME,
     forks=in_processes,
 )
-_segment_at = _LEAD_TIME.segment_at  # for the elasticities of `derive sensitivity`
