@@ -11,7 +11,7 @@ test: .venv/installed
 
 # As in: make fuzz FUZZ="--seed 7 --out failures"
 fuzz: .venv/installed
-	PYTHONPATH=tests $(BIN)/python -m fuzz $(FUZZ)
+	SYMPY_CACHE_SIZE=100000 PYTHONPATH=tests $(BIN)/python -m fuzz $(FUZZ)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -62,7 +62,7 @@ def test_of_the_first_releases_audit_just_the_sound_findings_stand():
         (claims.Holds(Piecewise((0, x < 1), (1, True)) * sqrt(x - 1) >= 0), ()),
         (claims.Convex(w, of=Piecewise((0, sp.Eq(w, 0)), (1 + w, True))), ()),
     ],
-    ids=lambda each: str(vars(each)) if isinstance(each, claims.Claim) else str(each),
+    ids=lambda each: each.kind if isinstance(each, claims.Claim) else str(each),
 )
 def test_a_relative_of_those_faults_is_refuted(claim, given):
     assert verdict(claim, given=given) == "refuted"

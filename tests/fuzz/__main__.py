@@ -1,6 +1,7 @@
 """Judges many random claims, and writes a model file for each failure."""
 
 import argparse
+import gc
 import os
 import sys
 import tempfile
@@ -8,7 +9,9 @@ import time
 import warnings
 from collections import Counter
 from functools import partial
+from itertools import islice
 from pathlib import Path
+from random import Random
 
 from fuzz import pool
 from fuzz.building import model_file
@@ -27,6 +30,7 @@ def parsed_options():
     parser.add_argument("--claims", type=int, default=10_000, help="distinct claims to judge")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--rewritings", type=int, default=1, help="for each claim, at most")
     parser.add_argument("--time-limit", type=float, default=20, help="seconds for each wording")
     parser.add_argument("--shrink", type=float, default=5, help="seconds for each failure")
     parser.add_argument("--out", type=Path, help="a folder for the model files; else they print")
@@ -35,10 +39,13 @@ def parsed_options():
 
 def trials(options, tally):
     def tasks():
+        random = Random(options.seed)
         for case in distinct_cases(options.seed):
             if tally.claims >= options.claims:
                 return
-            yield partial(tried, case, options.time_limit)
+            order = random.sample(list(REWRITINGS), len(REWRITINGS))
+            chosen = islice((x for x in order if REWRITINGS[x](case)), options.rewritings)
+            yield partial(tried, case, options.time_limit, tuple(chosen))
 
     backstop = options.time_limit * (len(REWRITINGS) + 2)
     for task, result in pool.results(tasks(), options.workers, backstop):
@@ -90,6 +97,7 @@ def run(options):
 def main():
     options, start = parsed_options(), time.monotonic()
     warnings.simplefilter("error", RuntimeWarning)  # as in the tests
+    gc.set_threshold(50_000, 20, 100)  # as in the toolkit's own workers
     with tempfile.TemporaryDirectory() as cache:
         os.environ["DERIVATIONS_CACHE"] = cache
         tally = run(options)
