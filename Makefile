@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all test fuzz lint check bench docs clean
+.PHONY: all test quick fuzz lint check bench docs clean
 
 all: .venv/installed
 	$(BIN)/derive build
 
 test: .venv/installed
 	$(BIN)/pytest -n auto
+
+quick: .venv/installed
+	$(BIN)/pytest -n auto -m "not slow"
 
 # As in: make fuzz FUZZ="--seed 7 --out failures"
 fuzz: .venv/installed
@@ -24,7 +27,7 @@ check: .venv/installed
 # stockpyl lists its documentation tools as requirements, and runs without them.
 bench: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps casadi stockpyl
-	for each in peers solvers scaling toolkit; do $(BIN)/python benchmarks/$$each.py || exit 1; done
+	for each in peers solvers scaling toolkit crosscheck; do $(BIN)/python benchmarks/$$each.py || exit 1; done
 
 docs: all
 	$(BIN)/python docs/refresh.py

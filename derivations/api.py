@@ -72,7 +72,10 @@ def __getattr__(name: str) -> Any:
 
 
 def load(target: Target) -> "Model":
-    """The one model that `target` names."""
+    """The one model that `target` names.
+
+    A model file is executed. Raises `InputError` if there is no model, or several.
+    """
     return resolve_one(target, Cache()).load()
 
 
@@ -82,7 +85,10 @@ def list_models() -> dict[str, list["Model"]]:
 
 
 def new(name: _Path) -> Path:
-    """Write a starter model to NAME.py, which must not exist yet."""
+    """Write a starter model to `name`.py, and return its path.
+
+    Raises `InputError` if that file exists already.
+    """
     from derivations.model.model import Model
     from derivations.output.rendering import TEMPLATES
 
@@ -95,7 +101,10 @@ def new(name: _Path) -> Path:
 
 
 def show(target: Target, *, time_limit: float = TIME_LIMIT) -> "Derivation":
-    """The gradient, closed forms, Hessian and minors, as SymPy expressions."""
+    """The gradient, closed forms, Hessian and minors of `target`, as SymPy expressions.
+
+    Raises `DerivationsError` after `time_limit` seconds.
+    """
     from derivations.calculus.derivation import derive
 
     model = load(target)
@@ -105,14 +114,21 @@ def show(target: Target, *, time_limit: float = TIME_LIMIT) -> "Derivation":
 def audit(
     *targets: Target, time_limit: float = TIME_LIMIT, progress: Progress = None
 ) -> list[Finding]:
-    """A finding for each claim, in the order of the claims."""
+    """Judge the claims of `targets`: a `Finding` for each, in the order of the claims.
+
+    A claim that takes over `time_limit` seconds, or cannot be judged, is undecided.
+    """
     cache = Cache()
     found = Pipeline(cache, time_limit, progress).findings(resolve(targets, cache))
     return Findings(each for own in found for each in own)
 
 
 def solver(target: Target, *, time_limit: float = TIME_LIMIT) -> ModuleType:
-    """The generated solver as a module, without writing a file."""
+    """The generated solver of `target` as a module, without writing a file.
+
+    Its `solve` takes each parameter by name, as a number or an array. Raises `ModelError` for a
+    model that no solver could honour.
+    """
     subject = resolve_one(target, cache := Cache())
     return load_solver(subject.name, Pipeline(cache, time_limit).sources([subject])[0])
 
@@ -170,7 +186,10 @@ def solve_file(
     time_limit: float = TIME_LIMIT,
     progress: Progress = None,
 ) -> Summary:
-    """As `solve`, from file to file, keeping only a batch of rows in memory."""
+    """As `solve`, from the file `scenarios` to the file `output`, a batch at a time.
+
+    Only one batch of rows is in memory. Returns how many rows ended with each status.
+    """
     writing.check_writable(Path(output))
     run = Run.of(target, example, settings or {}, evaluate_in, time_limit)
     dialect, summary = reading.Dialect(decimal, encoding, sheet), Summary(Counter(), {})

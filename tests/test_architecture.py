@@ -45,7 +45,7 @@ def parts_used(paths):
     return {name[1] for name in names if name[0] == "derivations" and len(name) > 1}
 
 
-@pytest.mark.parametrize("layer", STAGE)
+@pytest.mark.parametrize("layer", sorted(STAGE))
 def test_imports_point_back_along_the_line(layer):
     earlier = {each for each in STAGE if STAGE[each] < STAGE[layer]}
     used = parts_used((PACKAGE / layer).rglob("*.py"))

@@ -17,7 +17,11 @@ from derivations.report.pdf import compiled
 
 @dataclass(frozen=True)
 class Build:
-    """What a build made, or with `check` would make."""
+    """What a build made, or with `check` would make.
+
+    `findings` are by model, `files` lists all its files, and `stale` those that were missing or out
+    of date.
+    """
 
     findings: dict[str, list[Finding]]  # by model; empty if only the solvers were built
     files: list[Path]

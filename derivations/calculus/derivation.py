@@ -34,7 +34,13 @@ Variables = tuple[sp.Symbol, ...]
 
 @dataclass(frozen=True)
 class Derivation:
-    """Integer variables count as positive reals, and an indexed one is any one member's."""
+    """What calculus says of a model's objective, as SymPy expressions by variable.
+
+    `gradient`, `hessian` and the leading `minors`; the roots of each first-order condition in
+    `closed_forms`, and of all together in `stationary_point`. `regimes` and `stages` hold the same
+    for each branch and each party. Integer variables count as positive reals, and an indexed one is
+    any one member's.
+    """
 
     gradient: Formulas = field(default_factory=dict)
     # The roots of each first-order condition, with the other variables given.

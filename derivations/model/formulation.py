@@ -72,16 +72,25 @@ class Formulation(Symbols):
         return [*opening, *self.stages]
 
     def minimize(self, expression: object = None, /, **terms: object) -> sp.Expr:
-        """Set the cost: one expression, or named terms that add up to it. Returns the total."""
+        """Set the objective to a cost, and return it.
+
+        Give one `expression`, or named `terms` that add up to it, by which results are broken down.
+        It may hold parameters and variables, and a model has one objective.
+        """
         return self._set_objective("minimize", expression, terms)
 
     def maximize(self, expression: object = None, /, **terms: object) -> sp.Expr:
-        """Set the profit: one expression, or named terms that add up to it. Returns the total."""
+        """Set the objective to a profit, and return it.
+
+        Give one `expression`, or named `terms` that add up to it, by which results are broken down.
+        It may hold parameters and variables, and a model has one objective.
+        """
         return self._set_objective("maximize", expression, terms)
 
     def constrain(self, name: str, condition: object, *, when: object = None) -> None:
-        """Require <=, >= or an equation of the variables, for every value of its free indices.
+        """Require a `condition` of the variables: <=, >= or a `sympy.Eq`.
 
+        It holds for every value of its free indices. `name` labels it and its Lagrange multiplier.
         With `when`, a relation between parameters, it applies only to scenarios that meet that.
         """
         if not isinstance(name, str) or not name.strip():
@@ -104,10 +113,11 @@ class Formulation(Symbols):
     def stage(
         self, party: str, *variables: sp.Symbol, minimize: object = None, maximize: object = None
     ) -> None:
-        """Have `party` choose these variables for its own objective.
+        """Have `party` choose `variables` for its own objective, `minimize` or `maximize`.
 
         Stages move in the order of their declaration, and each foresees the later ones. The
-        variables of no stage are chosen first, for the model's objective.
+        variables of no stage are chosen first, for the model's objective. A claim names the party
+        with `stage=`.
         """
         what = f"The stage of {party}"
         if (minimize is None) == (maximize is None):
@@ -133,14 +143,21 @@ class Formulation(Symbols):
     def output(
         self, name: str, expression: object, description: str = "", *, unit: str = ""
     ) -> None:
-        """Have solvers report `expression` at the optimum."""
+        """Have solvers report `expression` at the optimum, under `name`.
+
+        It may hold parameters and variables. `description` and `unit` go into results and reports.
+        """
         self._check_unused(name, self.outputs)
         value = exact(expression, f"The output {name}")
         self._check([value], f"The output {name}", _DETERMINED)
         self.outputs.append(Definition(name, value, str(description), str(unit), self.over(value)))
 
     def example(self, name: str, /, **values: object) -> None:
-        """Record a value for every parameter, to solve by name and to search near."""
+        """Record `values` of the parameters, by their names, as the example `name`.
+
+        An indexed parameter or a lead-time table takes a list. The values must lie in the domain.
+        An example can be solved by name, and the search for witnesses starts near the first.
+        """
         if name in self.examples:
             raise ModelError(f"The example {name!r} is declared twice.")
         found = checked_example(self, name, values)

@@ -87,14 +87,20 @@ class Symbols:
         return [x for x in dict.fromkeys(self.false_poles) if x in found or -x in found]
 
     def index(self, name: str, description: str = "") -> Index:
-        """Declare a set, such as the buyers. Its size comes with the data, and is at least 1."""
+        """Declare an index set called `name`, such as the buyers, for `over=` and `sum`.
+
+        Its size comes with the data, and is at least 1. `description` goes into reports.
+        """
         if check_name(name) in self.indices or name == COMPONENT:
             raise ModelError(f"The index {name} is declared twice.")
         self.indices[name] = Index(name, str(description))
         return self.indices[name]
 
     def sum(self, expression: object, *indices: Index) -> sp.Expr:
-        """The sum of `expression` over every member of these sets."""
+        """The sum of `expression` over every member of the sets in `indices`.
+
+        A sum that holds a variable may not stand inside another over the same set.
+        """
         body, names = exact(expression, "The argument of sum"), self._names(indices, "A sum")
         self._check([body], "A sum")
         if not names:
@@ -122,9 +128,14 @@ class Symbols:
         integer: bool = False,
         over: Over = (),
     ) -> sp.Symbol:
-        """Declare a datum. It is positive unless it has a lower bound or is `real`.
+        """Declare a datum called `name`, and return its symbol.
 
-        With `over`, there is one for each member of those sets, and the symbol stands for any.
+        `at_least` and `at_most` are closed bounds; `above` and `below` are open ones. Without a
+        lower bound it is above zero, unless it is `real`. A bound may be an expression in earlier
+        parameters. `integer` makes it whole.
+
+        With `over`, an index or several, there is one for each member, and the symbol stands for
+        any. `description` and `unit` go into results and reports.
         """
         bounds = interval(name, at_least, at_most, above, below, real)
         return self._declare(name, "parameter", description, unit, bounds, over, integer)
@@ -142,7 +153,14 @@ class Symbols:
         real: bool = False,
         over: Over = (),
     ) -> sp.Symbol:
-        """Declare a continuous decision. A bound may be an expression in earlier symbols."""
+        """Declare a continuous decision called `name`, and return its symbol.
+
+        `at_least` and `at_most` are closed bounds; `above` and `below` are open ones. Without a
+        lower bound it is above zero, unless it is `real`. A bound may be an expression in earlier
+        parameters and variables.
+
+        `over`, `description` and `unit` are as for `parameter`.
+        """
         bounds = interval(name, at_least, at_most, above, below, real)
         return self._declare(name, "variable", description, unit, bounds, over)
 
@@ -156,7 +174,11 @@ class Symbols:
         at_most: object = None,
         over: Over = (),
     ) -> sp.Symbol:
-        """Declare a whole-numbered decision: 1, 2, 3, ... unless it has other bounds."""
+        """Declare a whole-numbered decision called `name`, and return its symbol.
+
+        It runs from `at_least` to `at_most`, both included: by default 1, 2, 3, ... A bound may be
+        an expression in parameters. `over`, `description` and `unit` are as for `parameter`.
+        """
         lower = Bound(exact(at_least, f"A bound of {name}"), closed=True)
         bounds = lower, one_bound(name, at_most, None, "")
         return self._declare(name, "variable", description, unit, bounds, over, integer=True)
@@ -208,7 +230,11 @@ class Symbols:
         return self.lead_times[0]
 
     def random(self, name: str, description: str, distribution: Distribution) -> sp.Symbol:
-        """Declare a random parameter, independent of the others. It enters through `expected`."""
+        """Declare a random parameter called `name`, and return its symbol.
+
+        It has the given `distribution`, such as `Uniform(0, b)`, and is independent of the others.
+        It enters an objective through `expected`; elsewhere in a claim it ranges over its support.
+        """
         if not isinstance(distribution, Distribution):
             raise ModelError(f"The distribution of {name} must be one such as Uniform or Moments.")
         self._check(distribution.expressions, f"The distribution of {name}", ("parameter",))
@@ -224,7 +250,10 @@ class Symbols:
         return symbol
 
     def expected(self, expression: object) -> sp.Expr:
-        """The expectation of `expression` over the random parameters."""
+        """The expectation of `expression` over all the random parameters in it.
+
+        It has a value where the integral converges. Take it inside a `sum`, not around one.
+        """
         inside = exact(expression, "The argument of expected")
         if any(each.free_symbols & set(self.distributions) for each in inside.atoms(Total)):
             raise ModelError("Take the expectation inside the sum: model.sum(model.expected(...)).")
@@ -233,7 +262,11 @@ class Symbols:
     def define(
         self, name: str, expression: object, description: str = "", *, unit: str = ""
     ) -> sp.Expr:
-        """Name a sub-expression. Derivations, proofs and reports keep it whole where they can."""
+        """Give `expression` a `name`, and return a symbol-like expression that stands for it.
+
+        Derivations, proofs and reports keep it whole where they can. `description` and `unit` go
+        into reports.
+        """
         self._check_unused(name, self.definitions)
         body = exact(expression, f"The definition of {name}")
         self._check([body], f"The definition of {name}")
@@ -245,7 +278,11 @@ class Symbols:
         return named
 
     def assume(self, *conditions: object) -> None:
-        """Narrow the domain by relations between parameters."""
+        """Narrow the domain by `conditions`, each one relation such as p > h.
+
+        Every claim is judged under them, and a solver marks a scenario that breaks one as invalid.
+        A solver refuses one that holds a variable: state that as a bound or a constraint.
+        """
         for condition in conditions:
             assumption = relation(condition, "An assumption")
             self._check([assumption], f"The assumption {assumption}", ("parameter", "variable"))

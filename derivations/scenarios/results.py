@@ -29,7 +29,11 @@ class Rows(list[dict[str, Any]]):
 
 @dataclass(frozen=True)
 class Summary:
-    """How many rows ended with each status, and why some have no optimum."""
+    """How a file of scenarios was solved.
+
+    `statuses` counts the rows with each status. `reasons` says, by row number, why the first 50
+    without an optimum have none.
+    """
 
     statuses: Counter[str]
     reasons: dict[int, str]  # for the first 50 rows that have one, counted from 1
