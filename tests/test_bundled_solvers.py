@@ -66,6 +66,7 @@ def check_against_enumeration(name, rows, integers):
 
 
 @pytest.mark.parametrize(("name", "case"), CASES)
+@pytest.mark.slow
 def test_reference_optimum(name, case):
     (row,) = solve_rows(name, [case["parameters"]])
     result = SimpleNamespace(**row)

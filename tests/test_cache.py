@@ -78,6 +78,7 @@ def test_a_finding_that_the_clock_cut_short_is_not_kept(folder):
     assert not any("cut short" in (each.note or "") for each in api.audit(slow))
 
 
+@pytest.mark.slow
 def test_two_builds_at_once_agree(folder):
     with ThreadPoolExecutor(2) as pool:
         runs = list(pool.map(lambda _: derive("build", "eoq.py", cwd=folder), range(2)))
@@ -85,6 +86,7 @@ def test_two_builds_at_once_agree(folder):
     assert derive("build", "eoq.py", "--check", cwd=folder, DERIVATIONS_CACHE="off").returncode == 0
 
 
+@pytest.mark.slow
 def test_watching_survives_a_syntax_error(folder):
     def until(condition):
         for _ in range(1200):

@@ -49,6 +49,7 @@ SEARCH = [
 ]
 
 
+@pytest.mark.slow
 def test_every_committed_proof_is_accepted():
     run = derive("verify", "--json", "--out", GENERATED, cwd=ROOT)
     checked = json.loads(run.stdout)
@@ -58,6 +59,7 @@ def test_every_committed_proof_is_accepted():
     assert run.returncode == 0
 
 
+@pytest.mark.slow
 def test_checking_loads_no_search_code():
     script = """
 import json, sys
@@ -157,6 +159,7 @@ def test_only_an_edit_to_the_mathematics_voids_a_certificate(tmp_path, old, new,
     assert [each.accepted for each in api.verify(path, audits=[audit])] == [accepted]
 
 
+@pytest.mark.slow
 def test_the_command_exits_1_on_a_rejection(tmp_path):
     bare = {"model": "eoq", "ref": "eq 1", "verdict": "proved"}
     (tmp_path / "eoq.py").write_text(EOQ)
@@ -274,6 +277,7 @@ def test_a_point_cannot_be_forged_for_an_empty_domain():
     assert "does not lie in the domain" in offered(x < 0, [a > b, b > a], {}, a=2)
 
 
+@pytest.mark.slow
 def test_random_steps_never_give_a_sign_that_a_point_contradicts():
     rng, informative = random.Random(0), 0
     pool = [x, w, z, x - 1, 2 - x, x - w, z + 1, z - x, x * z - 1, z**2 - 1, x**2 - w, w * z, -z]

@@ -178,6 +178,7 @@ def every_global_name():
 
 
 @pytest.mark.parametrize("kind", ["closed", "searched", "indexed"])
+@pytest.mark.slow
 def test_no_name_of_the_runtime_is_lost_to_an_author(kind):
     names = {name for name in every_global_name() if name[0] != "_"} - {"objective"}
     model = Model("names")
@@ -221,6 +222,7 @@ def test_a_variable_below_a_moving_bound_is_said_to_fall():
     assert solver_of(model).solve(a=1).reason.endswith("without limit as y falls")
 
 
+@pytest.mark.slow
 def test_many_kinks_do_not_hide_a_constraint():
     model = small(sum(sp.Abs(x - k * a) * sp.Abs(y - k) for k in range(1, 7)) + x, x={}, y={})
     model.constrain("floor", x >= 50)

@@ -200,6 +200,7 @@ def test_a_build_does_not_overwrite_a_users_file(run, tmp_path):
     assert path.read_text() == EOQ
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_cost_reaches_the_solver_and_the_report(run, tmp_path):
     source, data = REORDER_POINT.read_text(), {"D": 600, "h": 20, "p": 50, "sigma": 7, "L": 4}
     solvers = {}
@@ -219,6 +220,7 @@ def test_an_edit_to_the_cost_reaches_the_solver_and_the_report(run, tmp_path):
     assert verdicts["prop 2"] != "refuted"
 
 
+@pytest.mark.slow
 def test_output_does_not_depend_on_the_hash_seed(tmp_path):
     """The committed files were made under another seed."""
     result = derive("build", "peesapati_discount_buyer", cwd=tmp_path, PYTHONHASHSEED="12345")

@@ -107,6 +107,7 @@ def test_a_false_claim_of_each_kind_is_seen_through(claim):
         claims.Derivative(x, of=10**30 + x * Rational(1, 10**30), sign="positive"),
         claims.Convex(x, of=exp(-x), strictly=True),
         claims.Definite(z, of=z**2 + 10**20),
+        claims.Definite(x, of=a * sp.cosh(x) - w * x),
     ],
     ids=lambda each: each.kind if isinstance(each, claims.Claim) else str(each),
 )

@@ -16,6 +16,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
 
 
+@pytest.mark.slow
 def test_the_readme_shows_real_output(tmp_path):
     (model,), (transcript,) = (blocks(ROOT / "README.md", each) for each in ("python", "console"))
     (tmp_path / "eoq.py").write_text(model)
@@ -25,6 +26,7 @@ def test_the_readme_shows_real_output(tmp_path):
 
 
 @pytest.mark.parametrize("code", [code for page in PAGES for code in blocks(page, "python")])
+@pytest.mark.slow
 def test_python_examples_run(code):
     run = subprocess.run(
         [sys.executable, "-B", "-c", code], cwd=ROOT, capture_output=True, text=True
@@ -33,6 +35,7 @@ def test_python_examples_run(code):
 
 
 @pytest.mark.parametrize("page", ["command", "certificates", "tables", "reports"])
+@pytest.mark.slow
 def test_the_commands_of_a_page_run(page, tmp_path):
     path = ROOT / "docs" / f"{page}.md"
     (tmp_path / "items.csv").write_text("".join(blocks(path, "csv")))
@@ -44,6 +47,7 @@ def test_the_commands_of_a_page_run(page, tmp_path):
 
 
 @needs_tex
+@pytest.mark.slow
 def test_the_manuscript_of_the_manual_compiles(tmp_path):
     derive("new", "mine", cwd=tmp_path)
     derive("build", "mine.py", cwd=tmp_path)

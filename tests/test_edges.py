@@ -30,6 +30,7 @@ BEYOND_THE_PROVER = {
 
 
 @pytest.mark.parametrize("name", CLAIMS)
+@pytest.mark.slow
 def test_the_verdict_is_right_without_the_help_of_a_veto(name):
     model, entry = CLAIMS[name]
     finding = judging.finding(model, entry, tasks.loaded)
@@ -250,6 +251,7 @@ def test_partial_fractions_do_not_invent_a_pole():
     assert verdict(claim, model, given=a > b) == "proved"
 
 
+@pytest.mark.slow
 def test_an_expectation_may_stand_in_another_of_the_same_parameter():
     model = small(x, x={})
     u = model.random("u", "", Uniform(0, 1))
@@ -261,6 +263,7 @@ def test_an_expectation_may_stand_in_another_of_the_same_parameter():
         assert verdict(claim, model) == "reproduced"
 
 
+@pytest.mark.slow
 def test_the_uniform_newsvendor():
     model = small(x, parameters={"a": {}, "b": {}, "c": {}}, x={"below": b})
     u = model.random("u", "", Uniform(0, b))
@@ -295,6 +298,7 @@ def test_no_hint_quotes_a_term_that_is_hidden_in_a_sum():
     assert (finding.correct, "factor" in finding.note) == ("A - y - sum(y, i)", False)
 
 
+@pytest.mark.slow
 def test_three_parties_in_turn():
     price = a - x - y - z
     model = small((x + y + z) * price, sense="maximize", x={}, y={}, z={})
@@ -302,3 +306,53 @@ def test_three_parties_in_turn():
         model.stage(f"firm {each}", each, maximize=each * price)
     found = [verdict(claims.ClosedForm(x, printed=a / k), model) for k in (2, 3)]
     assert found == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("claim", "options", "outcome"),
+    [
+        (claims.Policy("base", at={x: 2}, optimal=True), {}, "reproduced"),
+        (claims.Policy("base", at={x: 2}, optimal=True), {"ignoring": x <= 2}, "differs"),
+        (claims.Table("base", columns=[x], rows=[["3.0"]]), {"ignoring": x <= 2}, "reproduced"),
+        (claims.Policy("base", at={x: 2}), {"given": x <= 1}, "differs"),
+        (claims.Table("base", columns=[x], rows=[["1.0"]]), {"given": x <= 1}, "reproduced"),
+        (claims.Value(a, printed=9, example="base"), {"given": a < 1}, "undecided"),
+        (claims.Value(x, printed=2, example="base", at={x: sqrt(a), a: 4}), {}, "reproduced"),
+    ],
+)
+def test_a_claim_about_an_example_keeps_to_its_own_domain(claim, options, outcome):
+    model = small(a / x + x, x={"at_most": 2})
+    model.example("base", a=9)
+    assert verdict(claim, model, **options) == outcome
+
+
+def test_an_equilibrium_binds_what_holds_its_variable():
+    model = small(x * y, sense="maximize", parameters={"a": {}}, x={}, y={})
+    model.equilibrium(y, sp.Eq(y, a - x))
+    model.example("base", a=10)
+    policies = [claims.Policy("base", at={x: 1, y: each}) for each in (9, 25)]
+    assert [verdict(each, model) for each in policies] == ["reproduced", "differs"]
+    finding = judged(y < a, model)
+    assert (finding.verdict, finding.statement) == ("proved", "y < a, given y = a - x")
+    assert verdict(y < x, model) == "refuted"
+
+
+def test_a_side_without_a_value_is_not_offered_as_correct():
+    finding = judged(equal((z**2 - 1) / (z - 1), z + 1))
+    assert (finding.verdict, finding.correct, witness_of(finding)["z"]) == ("refuted", None, 1)
+
+
+def test_a_procedure_drops_the_alternatives_that_are_infeasible():
+    model = small(a / x + b * x, x={"at_least": 1})
+    assert "not beaten" in judged(claims.Procedure({x: [1, sqrt(a / b)]}), model).note
+    assert verdict(claims.Procedure({x: [1, sqrt(b / a)]}), model) == "refuted"
+
+
+def test_writing_out_one_member_does_not_cancel_a_pole():
+    model = Model("shares")
+    i = model.index("i")
+    size, level = model.parameter("a", at_least=0, over=i), model.variable("x")
+    model.minimize(model.sum(size * exp(size * level) / model.sum(size, i), i))
+    assert verdict(claims.Convex(level, strictly=True), model) == "undecided"  # it is true
+    shares = model.sum(size / model.sum(size, i), i)
+    assert witness_of(judged(equal(shares, 1), model))["a[1]"] == 0

@@ -32,6 +32,7 @@ def tally():
     return found
 
 
+@pytest.mark.slow
 def test_random_claims(tally):
     assert tally.unreached == set()
     assert set(tally.rewritings) == set(REWRITINGS)

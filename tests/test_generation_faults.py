@@ -70,6 +70,7 @@ def test_what_two_sums_share_stays_inside_them():
     assert result.objective == pytest.approx(2 * np.sqrt(5 * 30))
 
 
+@pytest.mark.slow
 def test_hundreds_of_parameters():
     model = Model("wide")
     weights = [model.parameter(f"w_{k}") for k in range(400)]
@@ -201,6 +202,7 @@ def test_a_name_cannot_leave_the_output_folder(name):
         Model(name)
 
 
+@pytest.mark.slow
 def test_past_a_limit_the_refusal_is_clear():
     model, deep = Model("large"), x
     wide = model.variable("x")

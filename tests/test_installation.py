@@ -34,6 +34,7 @@ def as_git_url(source):
 
 
 @pytest.mark.parametrize("packaged", [as_wheel, as_git_url])
+@pytest.mark.slow
 def test_an_installed_copy_builds_a_model(tmp_path, packaged):
     source, home, work = tmp_path / "source", tmp_path / "venv", tmp_path / "work"
     for folder in "derivations", "templates":

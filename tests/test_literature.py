@@ -20,6 +20,7 @@ def solved(write, **changes):
 
 
 @pytest.mark.parametrize("write", literature.MODELS)
+@pytest.mark.slow
 def test_against_brute_force(write):
     model, cost, ranges = built(write)
     random, sign = np.random.default_rng(0), 1 if model.sense == "minimize" else -1
@@ -99,6 +100,7 @@ def test_decay_keeps_its_digits_down_to_zero(theta):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
 @needs_tex
+@pytest.mark.slow
 def test_an_example_builds_and_its_report_compiles(path, tmp_path):
     (findings,) = api.build(path, out=tmp_path).findings.values()
     assert [each.ref for each in findings if each.verdict == "undecided"] == []

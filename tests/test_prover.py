@@ -352,6 +352,7 @@ def test_an_undecided_claim_names_the_term_in_the_way():
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs workers that are forked")
+@pytest.mark.slow
 def test_the_clock_stops_a_hang_and_spares_the_other_claims(monkeypatch):
     def judge(kind, model, entry, solvers):
         while entry.ref == "hangs":
@@ -372,6 +373,7 @@ def test_the_clock_stops_a_hang_and_spares_the_other_claims(monkeypatch):
     assert api.audit(model)[1].verdict == "proved"
 
 
+@pytest.mark.slow
 def test_a_root_exceeds_the_square_under_it_only_if_the_rest_is_positive():
     inside = a - b + x * y
     assert verdict(sp.sqrt(inside**2 + c) > inside) == "proved"

@@ -42,12 +42,14 @@ def text_of(document):
 
 @needs_tex
 @pytest.mark.parametrize("path", sorted(GENERATED.glob("reports/*.tex")), ids=lambda x: x.stem)
+@pytest.mark.slow
 def test_a_committed_report_compiles(path):
     typeset(path)
 
 
 @needs_tex
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_every_appendix_fits_in_one_manuscript(layout, tmp_path):
     if subprocess.run(["kpsewhich", "elsarticle.cls"]).returncode and not os.environ.get("CI"):
         pytest.skip("texlive-publishers is not installed")
@@ -131,6 +133,7 @@ def test_text_becomes_neither_latex_nor_python(tmp_path):
 
 
 @needs_tex
+@pytest.mark.slow
 def test_a_report_full_of_special_characters_compiles(tmp_path):
     api.build(awkward_model(), out=tmp_path, pdf=True)
     assert sorted(p.suffix for p in (tmp_path / "reports").iterdir()) == [".pdf", ".tex"]

@@ -218,6 +218,7 @@ def _log_remainder(order, x):
 
 @pytest.mark.parametrize("derivatives", [0, 1, 2])
 @pytest.mark.parametrize("order", [1, 2, 3])
+@pytest.mark.slow
 def test_remainders_against_hypergeometric_functions(order, derivatives):
     points = np.array([-0.9, -0.26, -0.24, 0, 1e-9, 0.24, 0.26, 3, 40])
     for function, exact, sign in (

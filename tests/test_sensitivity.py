@@ -21,6 +21,7 @@ def test_the_command_gives_chengs_tables_2_to_7(run):
 
 
 @pytest.mark.parametrize("name", ["cheng_disposals", "jauhari_inspection", "majumder_quality_free"])
+@pytest.mark.slow
 def test_elasticities_are_formulas_that_match_finite_differences(name):
     example, solve = example_of(name), committed_solver(name).solve
     scalars = {key: value for key, value in example.items() if not isinstance(value, list)}

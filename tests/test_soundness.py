@@ -74,6 +74,7 @@ def holds(relation, point):
 
 
 @pytest.mark.parametrize("seed", range(1, 4))
+@pytest.mark.slow
 def test_random_rational_relations(seed):
     rng, tally = random.Random(seed), Counter()
     for _ in range(30):
@@ -98,6 +99,7 @@ def test_random_rational_relations(seed):
     assert min(tally["proved"], tally["refuted"]) >= 3, tally
 
 
+@pytest.mark.slow
 def test_random_convexity_claims():
     rng, tally = random.Random(1), Counter()
     for _ in range(24):
@@ -121,6 +123,7 @@ def test_random_convexity_claims():
     assert min(tally["proved"], tally["refuted"]) >= 3, tally
 
 
+@pytest.mark.slow
 def test_random_global_optima():
     """The slopes are linear in a and b, so any point can be made stationary, exactly."""
     rng, tally = random.Random(2), Counter()
@@ -149,6 +152,7 @@ def test_random_global_optima():
     assert min(tally["proved"], tally["refuted"], tally["stationary points"]) >= 2, tally
 
 
+@pytest.mark.slow
 def test_random_signs_at_stationary_points():
     rng, tally = random.Random(3), Counter()
     for _ in range(20):
@@ -189,6 +193,7 @@ def mutants(formula):
         ("peesapati_discount_buyer", "eq 3.81"),
     ],
 )
+@pytest.mark.slow
 def test_a_mutated_formula_is_never_proved(name, ref):
     model = api.load(name)
     entry = next(each for each in model.entries if each.ref == ref)

@@ -142,6 +142,7 @@ def brute_force(name, data, near, rng):
 
 
 @pytest.mark.parametrize("name", COSTS)
+@pytest.mark.slow
 def test_the_solver_matches_a_brute_force_search(name):
     rng, solver, gaps = np.random.default_rng(4), committed_solver(name), []
     for _ in range(8):
@@ -176,6 +177,7 @@ def test_gradient_and_hessian_match_mpmath(name):
 
 
 @pytest.mark.parametrize("chapter", ["setup", "quality"])
+@pytest.mark.slow
 def test_the_value_of_distribution_information(chapter, tmp_path):
     cases = reference_cases(f"majumder_{chapter}_free")
     (tmp_path / "cases.json").write_text(json.dumps([case["parameters"] for case in cases]))
@@ -192,6 +194,7 @@ def test_the_value_of_distribution_information(chapter, tmp_path):
     ("name", "setting", "cost"),
     [("majumder_quality_normal", "S=1500", 6855.51), ("majumder_deterioration", "m=1", 5855.15)],
 )
+@pytest.mark.slow
 def test_a_variable_can_be_held_fixed(name, setting, cost, tmp_path):
     run = derive("solve", name, "--example", "example", "--set", setting, "--json", cwd=tmp_path)
     (row,) = json.loads(run.stdout)

@@ -37,6 +37,7 @@ def buyers_cost(data, Q, P, m):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_many_buyers_against_brute_force(seed):
     random, data = np.random.default_rng(seed), example_of(BUYERS)
     for name in "A_v", "h_v", "a_1", "A_b", "sigma", "pi", "h_b":
@@ -98,6 +99,7 @@ def test_the_manufacturer_responds_with_its_own_best_number_of_deliveries(name):
     assert (result.m, result.TEP_v) == (m[profit.argmax()], pytest.approx(profit.max()))
 
 
+@pytest.mark.slow
 def test_at_the_matched_price_the_retailers_best_lot_is_the_manufacturers():
     x, matched = example_of(name := "majumder_pricing_matched_free"), solved(name)
     held = x | {"C_b": matched.C_b, "L": matched.L}
@@ -146,6 +148,7 @@ def knapsack():
     return solver_of(model)
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_a_feasible_policy_and_its_gap():
     w = np.random.default_rng(0).uniform(1, 100, (30, 250))
     result = knapsack().solve(w=w, v=w.sum(axis=0) + 50, time_limit=2)

@@ -158,6 +158,7 @@ main([sys.argv[1], "--no-nanny", "--no-dashboard", "--nthreads", "1", "--host", 
 """
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_rows_when_a_worker_dies(tmp_path, monkeypatch):
     """The workers cannot import the toolkit."""
     monkeypatch.setattr(reading, "BATCH_ROWS", 500)

@@ -14,7 +14,7 @@ from derivations.errors import DerivationsError, ModelError, Unsolvable
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose, joined
-from derivations.model.readings import NoReading, for_its_party
+from derivations.model.readings import NoReading, in_its_game
 from derivations.model.sums import Total
 from derivations.proof import balls, signs
 from derivations.proof.certificates import claim_fingerprint
@@ -26,6 +26,7 @@ from derivations.proof.theorems import theorem
 
 
 def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
+    model = model if entry.claim.example is None else model.within(entry)
     try:
         entry, outcome = _in_its_reading(model, entry, solvers)
         veto = kind_of(entry.claim).veto(model, entry, outcome)
@@ -39,9 +40,9 @@ def finding(model: Model, entry: Entry, solvers: Solvers) -> Finding:
 
 
 def _in_its_reading(model: Model, entry: Entry, solvers: Solvers) -> tuple[Entry, Outcome]:
-    """In a game, what is not proved for the objective is put to the party that chooses."""
+    """In a game, what is not proved as it stands is judged in the game's own reading."""
     try:
-        own, obstacle = for_its_party(model, entry), ""
+        own, obstacle = in_its_game(model, entry), ""
     except NoReading as error:
         own, obstacle = None, str(error)
     if own is None and not obstacle:

@@ -1,6 +1,6 @@
 """Exact values for a model's parameters, and the bridge from them to a generated solver."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from types import ModuleType
@@ -44,7 +44,10 @@ class Scenario:
         if model.tables and not model.example_tables[example]:
             raise ModelError(f"{ref} needs {', '.join(model.tables)} in the example {example!r}.")
         values = {x: balls.exactly(value) for x, value in model.examples[example].items()}
-        for symbol, value in changes.items():
+        pending = dict(changes)
+        while pending:  # a value that holds another comes after it
+            ready = (x for x, v in pending.items() if not v.free_symbols & (set(pending) - {x}))
+            value = pending.pop(symbol := next(ready, next(iter(pending))))
             try:
                 values[symbol] = balls.value(value, values)
             except balls.Unknown:
@@ -95,6 +98,16 @@ class Scenario:
         ]
         applying = [x for x in model.constraints if x.when is None or not fails(x.when)]
         return [*found, *(each.name for each in applying if fails(each.relation))]
+
+    def may_meet(self, relations: Iterable[sp.Rel]) -> bool:
+        """False if the values surely break one of them."""
+        point = self.point
+        known = [each for each in relations if each.free_symbols <= set(point)]
+        try:
+            gaps = map(signs.of_relation, known)
+            return all(balls.sign(balls.value(gap, point)) & wanted for gap, wanted in gaps)
+        except balls.Unknown:
+            return True
 
     def meets_switched_constraints(self) -> bool:
         """Whether those with `when`, which no domain holds, are surely met or surely off."""

@@ -49,6 +49,21 @@ def rebuilt(node: sp.Basic, parts: list[sp.Basic]) -> sp.Basic:
     return node.func(*parts, **({"evaluate": False} if isinstance(node, Relational) else {}))
 
 
+def _keeping_poles(node: sp.Basic, parts: list[sp.Basic]) -> sp.Basic:
+    """With one member, a / sum(a) would cancel to 1, which has a value at a = 0."""
+    found = rebuilt(node, parts)
+    if (node.is_Add or node.is_Mul or node.is_Pow) and _restricted(*parts) - _restricted(found):
+        named = [x if x.is_number else Named(Str(f"({x})"), x) for x in parts]
+        return node.func(*named)
+    return found
+
+
+def _restricted(*nodes: sp.Basic) -> set[sp.Expr]:
+    """What stands under a fraction line, a root or a logarithm."""
+    calls = [x for each in nodes for x in each.atoms(sp.Pow, sp.log)]
+    return {x.args[0] for x in calls if not (x.is_Pow and x.exp.is_Integer and x.exp > 0)}
+
+
 def member_name(name: str, over: tuple[str, ...], place: Place) -> str:
     return name + "".join(f"[{place[index]}]" for index in over if index != COMPONENT)
 
@@ -93,7 +108,7 @@ class WrittenOut:
             return Named(Str(member_name(node.name, model.over(node), place)), body, *variables)
         if not node.args:
             return node
-        return rebuilt(node, [self.at(place, each) for each in node.args])
+        return _keeping_poles(node, [self.at(place, each) for each in node.args])
 
     def entry(self, entry: Entry) -> Entry:
         return replace(

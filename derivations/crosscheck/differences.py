@@ -162,6 +162,10 @@ def solved(
             raise CannotTell
     except (NoValue, Kink, ZeroDivisionError, OverflowError):
         raise CannotTell from None
+    # A value that has all but vanished from a start near the solution was on its way to zero.
+    point |= {
+        x: 0 for x in unknowns if numbers.precise and abs(point[x]) * 1e6 < abs(float(start[x]))
+    }
     return {x: numbers.real(value) for x, value in point.items()}
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
@@ -199,12 +200,25 @@ def _run(procedure: claims.Procedure, choice: Choice, data: Point) -> Point:
     def cost(point: Point) -> float:
         return choice.sign * choice.objective(point, FLOATS)
 
+    steps = _steps(choice, procedure.steps)
+    repeat = _steps(choice, {x: [step] for x, step in procedure.repeat.items()})
+
+    def outcomes(start: Point) -> list[Point]:
+        found = []
+        for chosen in product(*(formulas for _, formulas in steps)):
+            point = dict(start)
+            with suppress(NoValue):
+                for (name, _), step in zip(steps, chosen, strict=True):
+                    point[name] = step(point, FLOATS)
+                cost(point := _settled(point, repeat))
+                found.append(point)
+        if not found:
+            raise NoValue
+        return [each for each in found if math.isfinite(choice.cost(each))] or found
+
     def outcome(start: Point) -> Point:
-        points = list(choice.at_breakpoints(start, procedure.uncrashed))
-        for name, formulas in _steps(choice, procedure.steps):
-            points = [each | {name: x(each, FLOATS)} for each in points for x in formulas]
-        repeat = _steps(choice, {x: [step] for x, step in procedure.repeat.items()})
-        return min((_settled(each, repeat) for each in points), key=cost)
+        starts = choice.at_breakpoints(start, procedure.uncrashed)
+        return min((each for point in starts for each in outcomes(point)), key=cost)
 
     if procedure.count_up is None:
         return outcome(data)

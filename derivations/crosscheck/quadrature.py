@@ -75,7 +75,11 @@ def _integral(numbers: Arithmetic, integrand: Curve, start: Real, end: Real) -> 
         return integrand(x) / size
 
     try:
-        value, error = numbers.context.quad(scaled, [0, 1], error=True)
+        # A few Gauss points settle a polynomial; anything else takes hundreds of others.
+        rule = {"method": "gauss-legendre", "maxdegree": 3, "error": True}
+        value, error = numbers.context.quad(scaled, [0, 1], **rule) if numbers.precise else (0, 1)
+        if error > numbers.small(7 / 8):
+            value, error = numbers.context.quad(scaled, [0, 1], error=True)
     except Pole:
         raise CannotTell from None
     if error > numbers.small(1 / 2):

@@ -277,7 +277,7 @@ class Outperforms(Claim):
 class Procedure(Claim):
     """A printed solution procedure finds the optimum, for all parameters at which there is one.
 
-    `steps` assigns variables in order; a list gives alternatives, of which the best outcome is
+    `steps` assigns variables in order; a list gives alternatives, of which the best feasible one is
     kept. `repeat` is then applied over and over until nothing changes. With `count_up`, all this
     is done for each value of that integer in turn, up to the first that is worse, or its upper
     bound. A lead time is tried at each breakpoint; `uncrashed=False` leaves the longest out.

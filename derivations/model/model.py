@@ -11,7 +11,8 @@ from derivations.errors import InputError, ModelError, suggestion
 from derivations.model import claims, notebook
 from derivations.model.entries import Entry, checked_entry
 from derivations.model.formulation import Formulation
-from derivations.model.parts import Equilibrium, Stage
+from derivations.model.parts import Constraint, Equilibrium, Stage
+from derivations.model.prose import Prose
 
 
 class Model(Formulation):
@@ -68,6 +69,19 @@ class Model(Formulation):
                 whole = isinstance(stage, Equilibrium)
                 held.stages.append(stage if whole else replace(stage, variables=left))  # type: ignore[arg-type]
         return held
+
+    def within(self, entry: Entry) -> "Model":
+        """A copy whose own domain is the claim's, for a claim that its solver judges."""
+        if not (entry.given or entry.ignoring):
+            return self
+        twin, variables = copy.copy(self), [each.symbol for each in self.variables]
+        twin.quantities = {x: each.without(entry.ignoring) for x, each in self.quantities.items()}
+        limits = [x for x in entry.given if x.has(*variables) and x.rel_op in ("<=", ">=", "==")]
+        stated = (*self.assumptions, *entry.given)
+        twin.assumptions = [each for each in stated if each not in (*entry.ignoring, *limits)]
+        more = [Constraint(str(Prose(each)), each, self.over(each), None) for each in limits]
+        twin.constraints = [*self.constraints, *more]
+        return twin
 
     def moves_from(self, entry: Entry) -> list[Any]:
         """The stage that a claim names, and those later moves that matter to it."""

@@ -3,6 +3,8 @@
 import copy
 from dataclasses import replace
 
+import sympy as sp
+
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.parts import FIRST_MOVER, Equilibrium
@@ -12,13 +14,22 @@ class NoReading(Exception):
     """The claim cannot be put to one party. The argument says why."""
 
 
-def for_its_party(model: Model, entry: Entry) -> Entry | None:
+def in_its_game(model: Model, entry: Entry) -> Entry | None:
     """A claim that names no function, for the party that chooses its variables.
 
-    None if that is the same as for the model's objective.
+    One that varies nothing, and holds a variable that an equation fixes, is read under that
+    equation. None if the game changes nothing.
     """
     claim = entry.claim
-    if not (model.stages and model.terms and claim.moving) or claim.of is not None or claim.stage:
+    if not (model.stages and claim.provable) or claim.of is not None or claim.stage or claim.other:
+        return None
+    if not claim.moving:
+        used = sp.Tuple(*claim.expressions()).free_symbols
+        balanced = [each for each in model.stages if isinstance(each, Equilibrium)]
+        equations = [x.equation for x in balanced if x.equation not in entry.given]
+        fixed = any(each.variable in used for each in balanced)
+        return replace(entry, given=(*entry.given, *equations)) if fixed and equations else None
+    if not model.terms:
         return None
     owners = [each for each in model.moves if set(each.variables) & set(claim.moving)]
     if len(owners) > 1:
@@ -36,8 +47,8 @@ def for_its_party(model: Model, entry: Entry) -> Entry | None:
 
 
 def readings(model: Model, entry: Entry) -> list[Entry]:
-    """The claim as it stands, and for its party if it has one."""
+    """The claim as it stands, and as its game has it."""
     try:
-        return [entry, *filter(None, [for_its_party(model, entry)])]
+        return [entry, *filter(None, [in_its_game(model, entry)])]
     except NoReading:
         return [entry]

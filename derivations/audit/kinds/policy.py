@@ -11,6 +11,7 @@ from derivations.audit.wording import Wording, settings
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
+from derivations.model.parts import Equilibrium
 from derivations.model.prose import Prose, listed
 from derivations.proof import balls
 
@@ -30,7 +31,9 @@ class Policy(Kind):
         scenario = Scenario.of(model, entry.ref, claim.example, claim.at)
         scenario.require(entry.ref, {each.symbol for each in (*model.parameters, *model.variables)})
         try:
-            if broken := scenario.broken():
+            equations = [x.equation for x in model.stages if isinstance(x, Equilibrium)]
+            unbalanced = [Prose(each) for each in equations if not scenario.may_meet([each])]
+            if broken := [*scenario.broken(), *unbalanced]:
                 return {
                     "verdict": "differs",
                     "share_lost": 1,

@@ -1,7 +1,8 @@
 """A printed solution procedure, run in ball arithmetic and set against the optimum."""
 
 from collections.abc import Iterator
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, product
 from types import ModuleType
 from typing import Any
 
@@ -69,20 +70,36 @@ def _run(procedure: claims.Procedure, scenario: Scenario) -> Point:
 
 
 def _best_outcome(procedure: claims.Procedure, scenario: Scenario) -> tuple[Number, Point]:
-    model = scenario.model
-    points = [each.point for each in scenario.at_breakpoints(procedure.uncrashed)]
-    held = set(scenario.values)
-    for variable, choices in procedure.steps.items():
-        if variable not in held:
-            points = [{**p, variable: v} for p in points for v in balls.values([*choices], p)]
+    starts = scenario.at_breakpoints(procedure.uncrashed)
+    outcomes = [x for each in starts for x in _outcomes(procedure, each, set(scenario.values))]
+    return min(outcomes, key=lambda each: each[0])
+
+
+def _outcomes(
+    procedure: claims.Procedure, start: Scenario, held: set[sp.Symbol]
+) -> list[tuple[Number, Point]]:
+    """Of alternatives, those without a value or that are infeasible count only if all are so."""
+    model, steps = start.model, {x: own for x, own in procedure.steps.items() if x not in held}
     repeat = {x: step for x, step in procedure.repeat.items() if x not in held}
-    best: tuple[Number, Point] | None = None
-    for point in points:
-        value = direction(model) * balls.value(model.objective, _repeated(repeat, point))
-        if best is None or value < best[0]:
-            best = value, point
-    assert best is not None
-    return best
+    found: list[tuple[Number, Point]] = []
+    failure = None
+    for chosen in product(*steps.values()):
+        point = start.point
+        try:
+            for variable, step in zip(steps, chosen, strict=True):
+                point[variable] = balls.value(step, point)
+            found.append(
+                (direction(model) * balls.value(model.objective, _repeated(repeat, point)), point)
+            )
+        except balls.Undefined as error:
+            failure = error
+    if failure and not found:
+        raise failure
+    if len(found) == 1:
+        return found
+    limits = [c for each in model.variables for c in each.conditions]
+    limits += [each.relation for each in model.constraints if each.when is None]
+    return [each for each in found if replace(start, values=each[1]).may_meet(limits)] or found
 
 
 def _repeated(steps: dict[sp.Symbol, sp.Expr], point: dict[sp.Symbol, Number]) -> Point:

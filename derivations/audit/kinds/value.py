@@ -31,6 +31,8 @@ class Value(Kind):
         assert isinstance(claim, claims.Value)
         scenario = Scenario.of(model, entry.ref, claim.example, claim.at)
         scenario.require(entry.ref, claim.expression.free_symbols)
+        if not scenario.may_meet(entry.given):
+            return {"verdict": "undecided", "note": "The values lie outside what is given."}
         try:
             value = balls.value(claim.expression, scenario.point)
         except balls.Undefined:
