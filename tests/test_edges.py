@@ -356,3 +356,10 @@ def test_writing_out_one_member_does_not_cancel_a_pole():
     assert verdict(claims.Convex(level, strictly=True), model) == "undecided"  # it is true
     shares = model.sum(size / model.sum(size, i), i)
     assert witness_of(judged(equal(shares, 1), model))["a[1]"] == 0
+
+
+def test_convex_on_both_sides_of_a_switch_is_not_convex():
+    model = small(a / x + x, x={})
+    model.constrain("cap", x <= 100, when=a > 5000)
+    assert verdict(claims.Convex(a, of=a**2 - Abs(a - 5000)), model) == "undecided"
+    assert verdict(claims.ClosedForm(a, of=(a - 6000) ** 2, printed=6000), model) == "undecided"

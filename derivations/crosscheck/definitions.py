@@ -33,7 +33,13 @@ NOT_SMOOTH = Reading(State.OUTSIDE, "the function is not smooth")
 NO_OPTIMUM = Reading(State.OUTSIDE, "there is no optimum")
 UNDEFINED = Reading(State.FAILS, "what is claimed has no real value")
 
-CHORD_LENGTHS = (Fraction(1, 1000), Fraction(1, 10), Fraction(1, 2), Fraction(3))
+CHORD_LENGTHS = (
+    Fraction(1, 10**9),
+    Fraction(1, 1000),
+    Fraction(1, 10),
+    Fraction(1, 2),
+    Fraction(3),
+)
 
 
 class Definition:

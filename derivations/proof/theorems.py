@@ -124,6 +124,8 @@ def _by_scenario(model: Model, entry: Entry) -> Theorem:
     switches = list(dict.fromkeys(x.when for x in model.constraints if x.when is not None))
     if len(switches) > MOST_SWITCHED:
         return _unread(model, f"more than {MOST_SWITCHED} conditions switch constraints on and off")
+    if entry.claim.about_range and sp.Tuple(*switches).has(*entry.claim.variables):
+        return _unread(model, "a constraint is switched within the range that the claim is about")
     cases = []
     for stated in product(*((each, each.negated) for each in switches)):
         plain = copy.copy(model)
