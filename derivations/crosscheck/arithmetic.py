@@ -73,7 +73,8 @@ class Arithmetic:
 
     `branches` records the side taken at each condition, kink and root: a formula is smooth
     between points with the same record. `lost` is set once a small term has been swamped, after
-    which a zero may be only apparent.
+    which a zero may be only apparent. `dropped` holds the derivatives that were so small as
+    to be taken for the error of their differences.
     """
 
     def __init__(self, bits: int) -> None:
@@ -87,6 +88,7 @@ class Arithmetic:
         self.zero, self.one = self.context.mpf(0), self.context.mpf(1)
         self.branches: list[Any] = []
         self.lost = False
+        self.dropped: list[Real] = []
         self.ratio = cache(self._ratio)
 
     def _ratio(self, top: int, bottom: int) -> Real:

@@ -82,7 +82,10 @@ class Around:
     def _rate(self, terms: list[Real], span: Real) -> Real:
         rate = self.numbers.add(*terms) / span
         negligible = self.numbers.precise and abs(rate) < self.numbers.small(1 / 3)
-        return self.numbers.zero if negligible and is_moderate(self.point) else rate
+        if not (negligible and is_moderate(self.point)):
+            return rate
+        self.numbers.dropped += [rate] if rate else []
+        return self.numbers.zero
 
     def slope(self, name: str) -> Real:
         """Also on a border, if the slopes on all sides that have values agree."""

@@ -39,7 +39,7 @@ def firm(test: Test, states: Collection[State]) -> Reading | None:
     """The reading, if it is one of `states` at every precision, and its numbers have settled."""
     found: list[Reading] = []
     for numbers in map(arithmetic, PRECISIONS):
-        numbers.lost, numbers.branches = False, []
+        numbers.lost, numbers.branches, numbers.dropped = False, [], []
         try:
             found.append(test(numbers))
         except CannotTell:
@@ -47,5 +47,12 @@ def firm(test: Test, states: Collection[State]) -> Reading | None:
         if found[-1].state not in states or found[-1].state != found[0].state:
             return None
     pairs = zip(found[-2].margins, found[-1].margins, strict=False)
-    settled = all(abs(numbers.real(x) - y) <= AGREEMENT * abs(y) for x, y in pairs)
-    return found[-1] if settled and not numbers.lost else None
+    settled = all(_agree(numbers.real(x), y) for x, y in pairs)
+    # The error of a difference shrinks with its step. What stays the same was no zero.
+    before = arithmetic(PRECISIONS[-2]).dropped
+    tiny = any(_agree(numbers.real(x), y) for x in before for y in numbers.dropped)
+    return found[-1] if settled and not (numbers.lost or tiny) else None
+
+
+def _agree(rough: Real, fine: Real) -> bool:
+    return bool(abs(rough - fine) <= AGREEMENT * abs(fine))
