@@ -92,3 +92,24 @@ def test_a_new_distribution_brings_its_mean_and_its_requirements():
     mean = model.expected(sp.exp(model.random("heads", "", Coin(a)) * x))
     assert verdict(mean <= sp.exp(x), model) == "proved"
     assert verdict(claims.Formula(mean, printed=sp.exp(a * x)), model) == "refuted"
+
+
+def test_a_new_function_may_stand_in_the_model_file(tmp_path):
+    (path := tmp_path / "own.py").write_text(
+        """
+import sympy as sp
+from derivations import Model, claims
+from derivations.functions.special import SpecialFunction
+
+class swish(SpecialFunction):
+    def elementary(self):
+        return self.args[0] / (1 + sp.exp(-self.args[0]))
+
+model = Model("own")
+x = model.variable("x")
+model.minimize(x + 1 / x)
+model.claim("eq 1", claims.Holds(swish(x) < x))
+model.claim("eq 2", claims.Holds(swish(x) > x / 2 + 1))
+"""
+    )
+    assert [each.verdict for each in api.audit(path)] == ["proved", "refuted"]

@@ -1,7 +1,6 @@
 """The stages of a build: each comes from the cache, or from a worker that the clock can stop."""
 
 import json
-import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +9,7 @@ from typing import Any
 from derivations.audit.findings import Finding, to_json
 from derivations.build import workers
 from derivations.build.cache import Cache, digest
+from derivations.build.pickling import pickled, unpickled
 from derivations.build.targets import Subject
 
 Progress = Callable[[int, int], None] | None  # work done, and work in all
@@ -86,7 +86,7 @@ class Pipeline:
                 enumerate(model.entries), key=lambda x: not x[1].claim.needs_solver
             ):
                 if stored := self.cache.get(key(number, place)):
-                    found[number, place] = workers.unpickled(stored)
+                    found[number, place] = unpickled(stored)
                 else:
                     work[number, place] = partial(tasks.finding, model, entry)
         order, cut_short = list(work), set()
@@ -100,7 +100,7 @@ class Pipeline:
             if outcome.fault:
                 cut_short.add(outcome.model)
             else:
-                self.cache.put(key(*order[task]), pickle.dumps(outcome))
+                self.cache.put(key(*order[task]), pickled(outcome))
             found[order[task]] = outcome
 
         self._run(list(work.values()), keep)

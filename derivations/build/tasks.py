@@ -1,6 +1,5 @@
 """The symbolic work of a build. It runs in workers only, so its memory cannot outlive an edit."""
 
-import pickle
 from collections.abc import Sequence
 from functools import cache
 from types import ModuleType
@@ -9,7 +8,7 @@ from typing import Any
 from derivations.audit import judging
 from derivations.audit.findings import Finding
 from derivations.build.cache import Cache, digest
-from derivations.build.workers import unpickled
+from derivations.build.pickling import pickled, unpickled
 from derivations.codegen.generate import generate
 from derivations.codegen.loading import load_solver
 from derivations.model.content import content_key
@@ -35,7 +34,7 @@ def generated(model: Model, held: tuple[str, ...]) -> tuple[str, list[Prose]]:
     if stored := store.get(key):
         return unpickled(stored)
     found = generate(model.holding(*held))
-    store.put(key, pickle.dumps(found))
+    store.put(key, pickled(found))
     return found
 
 

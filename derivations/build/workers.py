@@ -4,7 +4,6 @@ import gc
 import math
 import multiprocessing
 import os
-import pickle
 import signal
 import sys
 import threading
@@ -16,6 +15,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+from derivations.build.pickling import pickled, unpickled
 from derivations.errors import DerivationsError
 from derivations.limits import TIME_LIMIT
 
@@ -133,13 +133,6 @@ def _outcome(worker: _Worker, time_limit: float) -> Any:
     return unpickled(message)
 
 
-def unpickled(data: bytes) -> Any:
-    from sympy import evaluate
-
-    with evaluate(False):  # or SymPy would rearrange the formulas as it rebuilds them
-        return pickle.loads(data)
-
-
 def _work(tasks: Sequence[Callable[[], Any]], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
@@ -149,7 +142,7 @@ def _work(tasks: Sequence[Callable[[], Any]], pipe: Connection) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     outcome = None
     while True:
-        pipe.send_bytes(pickle.dumps(outcome))
+        pipe.send_bytes(pickled(outcome))
         task = tasks[pipe.recv()]
         try:
             outcome = task()
