@@ -282,6 +282,50 @@ def test_a_table_may_print_any_of_tied_optima(count, outcome):
     assert verdict(claims.Table("base", columns=[n, x], rows=[[count, lot]]), model) == outcome
 
 
+@pytest.mark.parametrize(
+    ("cost", "cell", "outcome"),
+    [
+        (Min(a / x + x, 8 / x + x / 4), "5.66", "reproduced"),  # the other is at 1.41
+        (Min(a / x + x, 8 / x + x / 4), "5.65", "differs"),
+        (Min(a / x + x, Rational("8.00001") / x + x / 4), "5.66", "differs"),
+        (((x - 3) ** 2 - a) ** 2 + 1, "4.414", "reproduced"),
+        (((x - 3) ** 2 - a) ** 2 + 1, "1.586", "reproduced"),
+        (a / x + x, "1.42", "differs"),
+    ],
+)
+def test_a_tied_optimum_may_be_rounded(cost, cell, outcome):
+    model = small(cost, x={})
+    model.example("base", a=2)
+    assert verdict(claims.Table("base", columns=[x], rows=[[cell]]), model) == outcome
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "outcome"),
+    [("x", "0.87", "reproduced"), ("R", "2.60", "reproduced"), ("x", "0.71", "differs")],
+)
+def test_a_row_need_not_print_the_variable_that_ties(column, cell, outcome):
+    model = small((1 + a / n) / x + x * (n + 1), integers={"n": {}}, x={})
+    model.output("R", x * n)
+    model.example("base", a=6)  # both 2 and 3 give 2 * sqrt(12); at 4, x is 0.707
+    assert verdict(claims.Table("base", columns=[column], rows=[[cell]]), model) == outcome
+
+
+def test_a_model_has_no_regret_against_itself_on_the_domain_of_the_claim():
+    for bounds, domain in (({}, {"given": x >= 3}), ({"at_most": 1}, {"ignoring": [x <= 1]})):
+        model = small(a / x + x, x=bounds)
+        model.example("base", a=4)
+        regret = claims.Regret(model, printed="0.00", example="base")
+        assert verdict(regret, model, **domain) == "reproduced"
+
+
+def test_a_tiny_derivative_is_not_taken_for_zero():
+    model = small(x, parameters={"a": {}}, x={})
+    k = model.parameter("k", integer=True, real=True)
+    cost = exp(-a) * (x - a) ** (2 * k)
+    slope = 2 * k * cost / (x - a)
+    assert judged(claims.Derivative(x, of=cost, printed=2 * slope), model).correct is not None
+
+
 def test_a_large_constant_does_not_make_a_policy_optimal():
     model = small(a + x + 1 / x, x={})
     model.example("base", a=10**7)

@@ -12,6 +12,8 @@ from derivations.audit.scenario import SOLVED, Scenario
 from derivations.crosscheck.policies import Solution
 from derivations.model.model import Model
 from derivations.model.quantities import identifier
+from derivations.proof import balls
+from derivations.proof.balls import Point
 
 NOTABLE_LOSS = 1e-3  # a share of the optimum
 
@@ -97,6 +99,14 @@ def optima(scenarios: list[Scenario], held: tuple[str, ...], solvers: Solvers) -
         else Computed(f"{status}: {fields['reason'][row]}", {}, status in ("failed", "invalid"))
         for row, status in enumerate(fields["status"])
     ]
+
+
+def reported(model: Model, point: Point) -> dict[str, Decimal]:
+    expressions = {each.name: each.symbol for each in model.variables}
+    expressions |= {each.name: each.expression for each in model.outputs}
+    values = balls.values([*expressions.values(), model.objective], point)
+    numbers = [Decimal(balls.decimal(each, 40)) for each in values]
+    return dict(zip([*expressions, "objective"], numbers, strict=True))
 
 
 def texts(cells: dict[str, Decimal]) -> dict[str, str]:

@@ -23,7 +23,9 @@ class Regret(Kind):
     def judge(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         claim = entry.claim
         assert isinstance(claim, claims.Regret)
-        truth, scenario = claim.other, Scenario.of(model, entry.ref, claim.example, {})
+        shared = tuple(x for x in entry.given if x.free_symbols <= set(claim.other.quantities))
+        truth = claim.other.within(replace(entry, given=shared))
+        scenario = Scenario.of(model, entry.ref, claim.example, {})
         scenario.require(
             entry.ref, {each.symbol for each in (*model.parameters, *truth.parameters)}
         )

@@ -1,31 +1,35 @@
 """A printed table of optima."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 
-from derivations.audit.digits import HALF_A_DIGIT, shown, units_off
+from derivations.audit.digits import shown
 from derivations.audit.findings import Outcome, Solvers
 from derivations.audit.kinds.kind import Kind
 from derivations.audit.kinds.procedure import run
-from derivations.audit.optima import Computed, Row, optima, row_of, solutions, summary, texts
+from derivations.audit.optima import (
+    Computed,
+    Row,
+    optima,
+    reported,
+    row_of,
+    solutions,
+    summary,
+    texts,
+)
 from derivations.audit.scenario import Scenario, direction
+from derivations.audit.ties import tied
 from derivations.audit.wording import Wording, settings
-from derivations.errors import ModelError, Unsolvable, suggestion
+from derivations.errors import ModelError, suggestion
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.proof import balls, signs
-from derivations.proof.balls import Number, Point
 from derivations.proof.domain import Domain
-
-APART = 1e-3  # two policies are different optima if a variable differs by this share
-TIED = 1e-13  # and their objectives by no more than this one
-ROUNDING = 1e-2  # what a policy printed to one or two digits may cost
 
 
 class Table(Kind):
@@ -76,12 +80,13 @@ class Table(Kind):
                     if x.name in printed
                 }
                 best = outcome.numbers["objective"]
-                as_good = (
-                    "objective" not in printed
-                    or units_off(printed["objective"], best) <= HALF_A_DIGIT
-                )
-                if as_good and (tied := _tied(scenario, policy, outcome, claim.variables, solvers)):
-                    rows[-1] = row = row_of(model, texts(setting), printed, tied)
+                other = tied(scenario, entry, printed, outcome, solvers)
+                if (
+                    other
+                    and (alike := row_of(model, texts(setting), printed, other))["verdict"]
+                    == "reproduced"
+                ):
+                    rows[-1] = row = alike
                 if row["verdict"] == "differs":
                     row |= _printed_policy(scenario.adding(policy), best)
             elif not outcome.numbers and _breaks_a_bound(scenario, claim.variables):
@@ -90,50 +95,9 @@ class Table(Kind):
         return summary(rows) | solutions(scenarios, computed, held)
 
 
-def _tied(
-    scenario: Scenario,
-    policy: Mapping[sp.Symbol, Number],
-    optimum: Computed,
-    fixed: Sequence[sp.Symbol],
-    solvers: Solvers,
-) -> Computed | None:
-    """Another optimum, where the printed policy is far from the solver's and as good."""
-    model, found = scenario.model, optimum.numbers
-    far = {
-        x: v for x, v in policy.items() if not math.isclose(float(v), found[x.name], rel_tol=APART)
-    }
-    if not far or model.stages or any(x.time in far for x in model.lead_times):
-        return None
-    best = {x.symbol: found[x.name] for x in model.variables if x.name in found}
-    moved = scenario.adding({x: balls.exactly(value) for x, value in best.items()}).adding(policy)
-    try:
-        loss, size = moved.loss_against(best)
-        if len(policy) == len(best) and loss > size * ROUNDING:
-            return None
-        if whole := {x: v for x, v in far.items() if model.quantities[x].integer}:
-            held = tuple(x.name for x in (*fixed, *whole))
-            ((_, numbers, _),) = optima([scenario.adding(whole)], held, solvers)
-            others = {x: balls.exactly(numbers[x.name]) for x in best if x.name in numbers}
-            moved = scenario.adding(whole).adding(others) if numbers else moved
-        is_tied = abs(moved.loss_against(best)[0]) <= size * TIED
-        if not is_tied or (not (whole and numbers) and moved.broken()):
-            return None
-        return Computed(optimum.status, _reported(model, moved.point))
-    except (balls.Unknown, Unsolvable):
-        return None
-
-
-def _reported(model: Model, point: Point) -> dict[str, Decimal]:
-    expressions = {each.name: each.symbol for each in model.variables}
-    expressions |= {each.name: each.expression for each in model.outputs}
-    values = balls.values([*expressions.values(), model.objective], point)
-    numbers = [Decimal(balls.decimal(each, 40)) for each in values]
-    return dict(zip([*expressions, "objective"], numbers, strict=True))
-
-
 def _by_procedure(procedure: claims.Procedure, scenario: Scenario) -> Computed:
     try:
-        return Computed("procedure", _reported(scenario.model, run(procedure, scenario)))
+        return Computed("procedure", reported(scenario.model, run(procedure, scenario)))
     except balls.Undefined:
         return Computed("the procedure meets a formula with no real value", {})
     except balls.Unknown:
