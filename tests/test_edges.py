@@ -319,11 +319,11 @@ def test_a_model_has_no_regret_against_itself_on_the_domain_of_the_claim():
 
 
 def test_a_tiny_derivative_is_not_taken_for_zero():
-    model = small(x, parameters={"a": {}}, x={})
-    k = model.parameter("k", integer=True, real=True)
-    cost = exp(-a) * (x - a) ** (2 * k)
-    slope = 2 * k * cost / (x - a)
-    assert judged(claims.Derivative(x, of=cost, printed=2 * slope), model).correct is not None
+    model = Model("flat")
+    centre, k = model.parameter("a"), model.parameter("n", integer=True, real=True)
+    model.minimize(cost := exp(-centre) * (model.variable("x") - centre) ** (2 * k))
+    slope = 2 * k * cost / (x - centre)
+    assert "lacks a factor 1/2" in str(judged(claims.Derivative(x, printed=2 * slope), model).note)
 
 
 def test_a_large_constant_does_not_make_a_policy_optimal():
