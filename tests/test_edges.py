@@ -310,6 +310,21 @@ def test_a_row_need_not_print_the_variable_that_ties(column, cell, outcome):
     assert verdict(claims.Table("base", columns=[column], rows=[[cell]]), model) == outcome
 
 
+@pytest.mark.parametrize("low", [1000, 10**6])
+def test_tied_optima_may_be_close(low):
+    model = small(a / n + n, integers={"n": {}})
+    model.example("base", a=low * (low + 1))
+    tables = [claims.Table("base", columns=[n], rows=[[low + step]]) for step in (0, 1, 2)]
+    assert [verdict(each, model) for each in tables] == ["reproduced", "reproduced", "differs"]
+
+
+def test_a_table_may_print_any_point_of_a_flat_optimum():
+    model = small(Abs(x - a) + Abs(x - a - 1), x={})
+    model.example("base", a=2000)
+    tables = [claims.Table("base", columns=[x], rows=[[f"2001.{k}"]]) for k in (0, 1)]
+    assert [verdict(each, model) for each in tables] == ["reproduced", "differs"]
+
+
 def test_a_model_has_no_regret_against_itself_on_the_domain_of_the_claim():
     for bounds, domain in (({}, {"given": x >= 3}), ({"at_most": 1}, {"ignoring": [x <= 1]})):
         model = small(a / x + x, x=bounds)

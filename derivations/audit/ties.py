@@ -16,8 +16,9 @@ from derivations.errors import Unsolvable
 from derivations.model.entries import Entry
 from derivations.proof import balls
 
-APART = 1e-3  # two policies are different optima if a variable or an output differs by this share
-TIED = 1e-13  # and their objectives by no more than this one
+TIED = 1e-13  # a share of the objective's terms, which floats cannot resolve
+# Nearer than this share, a policy loses too little to tell, so it must lose nothing at all.
+APART, INTEGERS_APART = 1e-3, 1e-5
 
 Cells = Mapping[str, Decimal]
 
@@ -29,24 +30,26 @@ def tied(
     optimum: Computed,
     solvers: Solvers,
 ) -> Computed | None:
-    """The best policy that rounds to the row, if it is far from the solver's and as good."""
+    """The best policy that rounds to the row, if it is as good as the solver's."""
     model, found = scenario.model, optimum.numbers
     cells = {name: cell for name, cell in printed.items() if name != "objective"}
     off = {name for name, cell in printed.items() if units_off(cell, found[name]) > HALF_A_DIGIT}
-    far = {x for x in off & set(cells) if not math.isclose(cells[x], found[x], rel_tol=APART)}
-    if not far or "objective" in off or model.stages:
+    if "objective" in off or model.stages or any(x.time.name in off for x in model.lead_times):
         return None
-    if any(each.time.name in far for each in model.lead_times):
-        return None
+    apart = {x.name: INTEGERS_APART for x in model.variables if x.integer}
+    far = {x for x in off if not math.isclose(cells[x], found[x], rel_tol=apart.get(x, APART))}
     best = {x.symbol: found[x.name] for x in model.variables if x.name in found}
     policy = {x: cells[x.name] for x in best if x.name in cells}
     try:
         if len(policy) == len(best):
             own = _at(scenario, policy)
-            if _is_tied(own, best) and not own.broken():
+            as_good = _is_tied(own, best) if far else own.loss_against(best)[0] <= 0
+            if as_good and not own.broken():
                 return Computed(optimum.status, reported(model, own.point))
             if not far & {x.name for x in best} or not _rounding_explains(scenario, policy, best):
                 return None
+        if not far:
+            return None
         held = [x for x in policy if model.quantities[x].integer]
         other = _best_rounding_to(scenario, entry, cells, held, solvers)
         if other and _is_tied(moved := _at(scenario, other), best):
