@@ -341,6 +341,18 @@ def test_a_tiny_derivative_is_not_taken_for_zero():
     assert "lacks a factor 1/2" in str(judged(claims.Derivative(x, printed=2 * slope), model).note)
 
 
+def test_a_swamped_curvature_is_not_taken_for_zero():
+    model = Model("steep")
+    far, cap = model.parameter("a"), model.parameter("b", at_least=0)
+    k = model.parameter("n", integer=True, at_least=0)
+    u, v = model.variable("x", real=True), model.variable("y", at_least=0, at_most=cap)
+    model.minimize(u**2 + v**2)
+    model.assume(far > 2 * cap)
+    cost = far * u**k + 2 * (v - far) ** 4 + far / cap * Max(u, v)
+    minor = 24 * (v - far) ** 2 * (far * k**2 * u**k / u**2 - far * k * u**k / u**2)
+    assert verdict(claims.Minor(u, v, of=cost, printed=minor), model) == "proved"
+
+
 def test_a_large_constant_does_not_make_a_policy_optimal():
     model = small(a + x + 1 / x, x={})
     model.example("base", a=10**7)

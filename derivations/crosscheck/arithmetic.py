@@ -88,6 +88,7 @@ class Arithmetic:
         self.zero, self.one = self.context.mpf(0), self.context.mpf(1)
         self.branches: list[Any] = []
         self.lost = False
+        self.spread = 0  # the most bits between two terms of a sum
         self.dropped: list[Real] = []
         self.ratio = cache(self._ratio)
 
@@ -113,6 +114,7 @@ class Arithmetic:
             return self.zero
         total, noise = mpf_sum(raw, self.bits, "n"), max(sizes) - self.bits + NOISE_BITS
         self.lost |= min(sizes) < noise
+        self.spread = max(self.spread, max(sizes) - min(sizes))
         return self.zero if total[2] + total[3] < noise else self.context.make_mpf(total)
 
     def difference(self, left: Real, right: Real) -> Real:

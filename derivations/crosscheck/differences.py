@@ -7,6 +7,7 @@ from math import comb, prod
 from typing import Any
 
 from derivations.crosscheck.arithmetic import (
+    NOISE_BITS,
     ROOT_OF_ZERO,
     Arithmetic,
     CannotTell,
@@ -37,7 +38,9 @@ class Around:
 
     def __init__(self, function: Function, point: Point, numbers: Arithmetic) -> None:
         self.function, self.point, self.numbers = function, point, numbers
+        around, numbers.spread = numbers.spread, 0
         self.value, self.branches = self._traced(point)
+        self._spread, numbers.spread = numbers.spread, max(around, numbers.spread)
         self._known: dict[Any, Real] = {}
 
     @property
@@ -77,10 +80,13 @@ class Around:
             )
             for taken in product(*(range(n + 1) for n in counts.values()))
         ]
-        return self._rate(terms, prod(2 * self._step(x, order) for x in names))
+        return self._rate(terms, prod(2 * self._step(x, order) for x in names), order)
 
-    def _rate(self, terms: list[Real], span: Real) -> Real:
+    def _rate(self, terms: list[Real], span: Real, order: int = 1) -> Real:
         rate = self.numbers.add(*terms) / span
+        # The steps use up most digits. The rest must reach the function's smallest term.
+        reach = self.numbers.bits * 2 // (order + 2) - 2 * NOISE_BITS
+        self.numbers.lost |= not rate and self._spread > reach
         negligible = self.numbers.precise and abs(rate) < self.numbers.small(1 / 3)
         if not (negligible and is_moderate(self.point)):
             return rate

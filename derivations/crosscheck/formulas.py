@@ -250,11 +250,11 @@ def _namespace(numbers: Arithmetic) -> dict[str, Any]:
             if len(remembered) > MOST_REMEMBERED:
                 remembered.clear()
             # The nodes crowd towards the ends, which says nothing about the mean itself.
-            outside, numbers.branches = (numbers.branches, numbers.lost), []
+            outside, numbers.branches = (numbers.branches, numbers.lost, numbers.spread), []
             try:
                 remembered[key] = quadrature.mean(numbers, integrand, low, high, borders)
             finally:
-                numbers.branches, numbers.lost = outside
+                numbers.branches, numbers.lost, numbers.spread = outside
         value, sides = remembered[key]
         numbers.branches.append(sides)
         return value
