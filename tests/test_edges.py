@@ -353,6 +353,14 @@ def test_a_swamped_curvature_is_not_taken_for_zero():
     assert verdict(claims.Minor(u, v, of=cost, printed=minor), model) == "proved"
 
 
+def test_a_root_on_an_open_border_is_not_taken_to_lie_inside():
+    model = Model("power")
+    power, scale = model.parameter("a", real=True), model.parameter("b")
+    model.maximize(scale * model.variable("x") - scale * x**power)
+    assert verdict(claims.Definite(x), model, given=power * (power - 1) > 0) == "proved"
+    assert judged(claims.Definite(x), model).holds_if
+
+
 def test_a_large_constant_does_not_make_a_policy_optimal():
     model = small(a + x + 1 / x, x={})
     model.example("base", a=10**7)

@@ -21,7 +21,7 @@ from derivations.crosscheck.arithmetic import (
 from derivations.crosscheck.differences import Around, Function, Kink, gradient, solved
 from derivations.crosscheck.formulas import Formula
 from derivations.crosscheck.instance import Instance
-from derivations.crosscheck.readings import Reading, State, Test
+from derivations.crosscheck.readings import PRECISIONS, Reading, State, Test
 from derivations.crosscheck.trials import Trial, Trials, limits
 from derivations.model import claims
 from derivations.model.entries import Entry
@@ -113,6 +113,8 @@ class Definition:
         self, trial: Trial, asserted: Callable[[Point, Arithmetic], Reading], numbers: Arithmetic
     ) -> Reading:
         point = trial.point(numbers)
+        if trial.unknowns and numbers.bits == PRECISIONS[-1]:
+            numbers.lost |= self.instance.grazes(point, numbers)
         try:
             if not self.contains(point, numbers):
                 return OUT_OF_DOMAIN

@@ -1,6 +1,7 @@
 """The domain of a claim as it was declared, with each index set at one size."""
 
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -132,6 +133,14 @@ class Instance:
                 return False
         tested = self.conditions if conditions is None else conditions
         return all(each.holds(point, numbers) for each in tested)
+
+    def grazes(self, point: Point, numbers: Arithmetic) -> bool:
+        """Whether the error of a root could have put the point on either side of a border."""
+        for each in (each for each in self.conditions if each.operator != "=="):
+            with suppress(NoValue):
+                if 0 < abs(each.gap(point, numbers)) < numbers.small(1 / 3):
+                    return True
+        return False
 
 
 def _as_real(count: Quantity) -> Quantity:
