@@ -12,10 +12,12 @@ from derivations.runtime.box import Box, Coordinate, SearchedBox
 from derivations.runtime.closed_forms import clamp, substitution
 from derivations.runtime.constraints import DualAscent
 from derivations.runtime.descent import CoordinateDescent
+from derivations.runtime.equilibria import Equilibrium
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.grids import grid_above, grid_anywhere, grid_between
 from derivations.runtime.highs import OpenBounds, Problem, solve_program
 from derivations.runtime.integer_search import IntegerSearch
+from derivations.runtime.leaders import Leader
 from derivations.runtime.line_search import LineSearch, bracket_minima, illinois
 from derivations.runtime.newton import newton
 from derivations.runtime.newton_search import NewtonSearch
@@ -23,7 +25,7 @@ from derivations.runtime.probes import rises_to_every_end
 from derivations.runtime.refinement import around_minima, around_zeros, refine
 from derivations.runtime.regimes import BestRegime
 from derivations.runtime.rows import apply
-from derivations.runtime.stages import BestResponse, Equilibrium, Game, Leader
+from derivations.runtime.stages import BestResponse, Game
 
 X, Y = Coordinate("x", "low", "high"), Coordinate("y", "low", "high")
 

@@ -1,0 +1,67 @@
+"""What the moves share that try values of a variable, and play the later moves at each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from derivations.runtime.formulation import Formulation
+from derivations.runtime.joint_conditions import Party
+from derivations.runtime.rows import Array, Formula, Rows, count_of, take
+from derivations.runtime.stages import Continuation, within_limits
+from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, mark
+
+# Coarser than the grids of a line search, since each point costs a solution of the later stages.
+COARSE_DISTANCES = 10 ** (np.arange(-24, 31) / 3)[:, None]
+COARSE_SHARES = np.r_[10.0 ** np.r_[-9:-1], 0.025 * np.r_[1:40], 1 - 10.0 ** np.r_[-2:-10:-1]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScannedMove:
+    name: str
+    bounds: Formula  # gives `low` and `high`, where there are such
+    closed: tuple[bool, bool]
+    no_room: str  # the reason of a row whose bounds cross
+    integer: bool = False
+    limits: Formula | None = None  # the party's constraints
+    parties: Sequence[
+        Party
+    ] = ()  # this one and the later ones; without them, only the scan is left
+
+    def grid(self, model: Formulation, rows: Rows) -> tuple[Rows, Array]:
+        """The rows, marked where the bounds leave no room, and the first trial values."""
+        count, bounds = count_of(rows), model.evaluate(self.bounds, rows)
+        low = np.broadcast_to(bounds.get("low", -np.inf), count)
+        high = np.broadcast_to(bounds.get("high", np.inf), count)
+        if len(bounds) == 2:
+            grid = low + (high - low) * COARSE_SHARES[:, None]
+        elif bounds:
+            grid = low + COARSE_DISTANCES if "low" in bounds else high - COARSE_DISTANCES[::-1]
+        else:
+            grid = np.r_[-COARSE_DISTANCES[::-1], [[0]], COARSE_DISTANCES] + np.zeros(count)
+        grid = np.vstack([*[low] * self.closed[0], grid, *[high] * self.closed[1]])
+        crossed = low > high if all(self.closed) else low >= high
+        if self.integer:
+            grid, crossed = np.round(grid).clip(np.ceil(low), np.floor(high)), np.ceil(low) > high
+        return mark(rows, crossed, INFEASIBLE, self.no_room), grid
+
+    def played(self, model: Formulation, rows: Rows, rest: Continuation, x: Array) -> Rows:
+        """The later moves, at those of the values that the party's constraints allow."""
+        rows = rows | {self.name: x}
+        barred = ~within_limits(model, self.limits, rows)
+        return rest(mark(rows, barred, INFEASIBLE, f"{self.name} breaks a constraint"))
+
+    def tried(
+        self, model: Formulation, rows: Rows, rest: Continuation, index: Array, x: Array
+    ) -> Rows:
+        """As `played`, for values that are not yet the answer of these rows."""
+        return self.played(model, take(rows, index) | {"_certify": False, "_trial": True}, rest, x)
+
+    def answer(
+        self, model: Formulation, rows: Rows, rest: Continuation, x: Array, reason: str
+    ) -> Rows:
+        """The game at the chosen values. A row without one has failed, for this reason."""
+        none = np.isnan(x) & (rows["status"] <= FEASIBLE)
+        found = self.played(model, mark(rows, none, FAILED, reason), rest, x)
+        lost = (found["status"] > FEASIBLE) & (rows["status"] <= FEASIBLE)
+        return found | {"status": np.where(lost, FAILED, found["status"]), "_none_found": none}
