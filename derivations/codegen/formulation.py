@@ -40,6 +40,9 @@ def formulation(plan: Plan, name: str, terms: Sequence[str] = (), **fields: Any)
         "methods": list(plan.methods),
     }
     axes = {identifier(name): each for name, each in model.axes.items()}
+    axes |= {
+        f"multipliers.{x.name}": x.over for x in problem.constraints if x.over and not plan.linear
+    }
     if not (axes or problem.indices or plan.linear):
         return declare(Formulation, name, **own | fields)
     if problem.lead and problem.lead.over:

@@ -177,10 +177,10 @@ class Symbols:
         """Declare a whole-numbered decision called `name`, and return its symbol.
 
         It runs from `at_least` to `at_most`, both included: by default 1, 2, 3, ... A bound may be
-        an expression in parameters. `over`, `description` and `unit` are as for `parameter`.
+        an expression in parameters, or None for no bound: with `at_least=None` it may be negative.
+        `over`, `description` and `unit` are as for `parameter`.
         """
-        lower = Bound(exact(at_least, f"A bound of {name}"), closed=True)
-        bounds = lower, one_bound(name, at_most, None, "")
+        bounds = one_bound(name, at_least, None, ""), one_bound(name, at_most, None, "")
         return self._declare(name, "variable", description, unit, bounds, over, integer=True)
 
     def lead_time(

@@ -1,23 +1,21 @@
-"""Inequality constraints: Lagrangian duality, and an augmented Lagrangian where that has a gap."""
+"""Lagrangian duality: a search of the multipliers, and the bound that any multipliers give."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from derivations.runtime.formulation import Formulation
-from derivations.runtime.parts import adopt, solve_part, values_of
+from derivations.runtime.formulation import Formulation, Method
+from derivations.runtime.parts import adopt, multiplier_fields, solve_part, values_of
 from derivations.runtime.refinement import around_zeros, refine
-from derivations.runtime.rows import Array, Formula, Rows, argmin_by, copy_of, count_of, put, take
-from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, LOCAL, mark
+from derivations.runtime.rows import Array, Formula, Rows, argmin_by, count_of, take
+from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, OPTIMAL
 from derivations.runtime.tolerances import (
     FEASIBILITY,
     FIXED_POINT,
-    INFEASIBILITY,
     MULTIPLIER_STEP,
     ROUNDING_OF_SUMS,
     SINGULAR_VALUE,
-    TINY,
 )
 
 Violations = tuple[Rows, Array, Array]  # a policy; each constraint's violation, and its size
@@ -33,11 +31,6 @@ def violations(model: Formulation, sides: Formula, policy: Rows) -> Violations:
     return policy, less - more, np.abs(less) + np.abs(more)
 
 
-def reported_multipliers(model: Formulation, multipliers: Array) -> Rows:
-    names = [name for name in model.reported if name.startswith("multipliers.")]
-    return dict(zip(names, multipliers, strict=True))
-
-
 @dataclass(frozen=True, kw_only=True)
 class DualAscent:
     """The method that searches for Lagrange multipliers.
@@ -48,28 +41,20 @@ class DualAscent:
     lagrangian: Formulation
     multipliers: Sequence[str]  # its parameters that stand for them
     sides: Formula  # of each constraint, the one that must be less first
-    fallback: Callable[[Formulation, Rows, Array], Rows] | None = None  # is given first penalties
+    equations: Sequence[int] = ()  # their places; the multiplier of one may be negative
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        """Any other row fails, whatever the status of its Lagrangian."""
         multipliers = self.ascend(model, rows)
         policy, violation, size = self.relaxed(model, rows, multipliers)
         scale = np.abs(values_of(model, model.terms, policy)).sum(axis=0)
-        complementary = (multipliers * np.abs(violation)).sum(axis=0) <= FEASIBILITY * scale
-        done = (violation <= FEASIBILITY * size).all(axis=0) & complementary
-        policy |= reported_multipliers(model, multipliers)
-        if done.all():
-            return policy
-        if self.fallback:
-            rest, policy = np.flatnonzero(~done), copy_of(policy)
-            ratios = np.nan_to_num(scale[rest] / size[:, rest] ** 2, nan=0, posinf=0)
-            penalties = np.where(ratios > 0, 10 * ratios, 1)
-            put(policy, rest, self.fallback(model, take(rows, rest), penalties))
-            return policy
-        exhausted = multipliers.max(axis=0) >= TRIAL_MULTIPLIERS[-1]
-        broken = exhausted & (violation > FEASIBILITY * size).any(axis=0)
-        policy = mark(policy, broken, INFEASIBLE, "no policy meets the constraints")
-        reason = "no multipliers make the best policy meet the constraints"
-        return mark(policy, ~done, FAILED, reason)
+        done = np.abs(multipliers * violation).sum(axis=0) <= FEASIBILITY * scale
+        two_sided = (multipliers != 0) | np.isin(np.arange(len(size)), self.equations)[:, None]
+        done &= (np.where(two_sided, np.abs(violation), violation) <= FEASIBILITY * size).all(0)
+        policy |= dict(zip(multiplier_fields(model), multipliers, strict=True))
+        reason = np.asarray("no multipliers make the best policy meet the constraints", object)
+        failure = {"status": FAILED, "reason": reason}
+        return policy | {key: np.where(done, policy[key], x) for key, x in failure.items()}
 
     def relaxed(self, model: Formulation, rows: Rows, multipliers: Array) -> Violations:
         """The minimum of the Lagrangian, whose value is under `objective`."""
@@ -87,7 +72,8 @@ class DualAscent:
             for place in range(len(new)):
                 new[place] = self.least_multiplier(model, own, new, place)
             multipliers[:, active] = new = self.joint_step(model, own, new) if several else new
-            if not (active := active[(np.abs(new - before) > FIXED_POINT * new).any(axis=0)]).size:
+            moving = (np.abs(new - before) > FIXED_POINT * np.abs(new)).any(axis=0)
+            if not (active := active[moving]).size:
                 break
         return multipliers
 
@@ -102,9 +88,12 @@ class DualAscent:
             return self.relaxed(model, take(rows, index), trial)[1][place]
 
         found = np.zeros(multipliers.shape[1])
-        if (broken := np.flatnonzero(~(violation_at(np.arange(found.size), found) <= 0))).size:
+        at_zero, grid = violation_at(np.arange(found.size), found), TRIAL_MULTIPLIERS
+        if place in self.equations:
+            at_zero, grid = np.abs(at_zero), np.r_[-grid[:0:-1], grid]
+        if (broken := np.flatnonzero(~(at_zero <= 0))).size:
             owners, value, violation = refine(
-                TRIAL_MULTIPLIERS,
+                grid,
                 broken.size,
                 lambda at, x: violation_at(broken[at], x),
                 around_zeros,
@@ -116,12 +105,12 @@ class DualAscent:
         return found
 
     def joint_step(self, model: Formulation, rows: Rows, multipliers: Array) -> Array:
-        """Move the positive multipliers together, to where the linearised violations vanish.
+        """Move the multipliers that are not zero together, to where the linearised violations vanish.
 
         The step is taken only as far as it raises the dual function.
         """
         policy, violation, size = self.relaxed(model, rows, multipliers)
-        identity, positive = np.eye(len(multipliers)), (multipliers > 0).T
+        identity, positive = np.eye(len(multipliers)), (multipliers != 0).T
         nudged = [multipliers * (1 + MULTIPLIER_STEP * e[:, None]) for e in identity]
         changes = np.array([self.relaxed(model, rows, each)[1] for each in nudged]) - violation
         slopes = np.nan_to_num(changes / (MULTIPLIER_STEP * size)).T
@@ -138,38 +127,33 @@ class DualAscent:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AugmentedLagrangian:
-    """Shifts each constraint by its violation, and raises the penalties when that does not pay."""
+class DualBound:
+    """The method that proves a search's answer optimal, where it reaches the Lagrangian's minimum.
 
-    penalised: Formulation
-    shifts: Sequence[str]  # its parameters, like the penalties
-    penalties: Sequence[str]
-    sides: Formula
-    applies: Formula | None = None  # 1 for each constraint that applies, and else 0
+    At multipliers of the right signs, no feasible policy costs less than that minimum.
+    """
 
-    def __call__(self, model: Formulation, rows: Rows, penalties: Array) -> Rows:
-        count, names = count_of(rows), [*self.shifts, *self.penalties]
-        shifts, errors, raised = np.zeros_like(penalties), np.full(count, np.inf), np.zeros(count)
-        active, broken = np.arange(count), np.zeros(count, dtype=bool)
-        found: Rows = {}
-        for _ in range(80):
-            own, shift, penalty = take(rows, active), shifts[:, active], penalties[:, active]
-            if self.applies:
-                penalty = penalty * values_of(model, self.applies, own)
-            given = own | dict(zip(names, [*shift, *penalty], strict=True))
-            policy = adopt(own, solve_part(self.penalised, given), model.variables)
-            _, violation, size = violations(model, self.sides, policy)
-            new = np.fmax(shift + violation, 0)
-            policy |= reported_multipliers(model, 2 * penalty * new)
-            put(found := found or copy_of(policy), active, policy)
-            error = (np.abs(np.maximum(violation, -shift)) / (size + TINY)).max(axis=0)
-            broken[active] = (violation > INFEASIBILITY * size).any(axis=0)
-            slow = ~(error <= errors[active] / 4)
-            shifts[:, active] = new / np.where(slow, 10, 1)
-            penalties[:, active] *= np.where(slow, 10, 1)
-            errors[active], raised[active] = error, raised[active] + slow
-            if not (active := active[~(error <= FEASIBILITY / 10) & (raised[active] < 16)]).size:
-                break
-        found = mark(found, broken, INFEASIBLE, "the search found no feasible policy")
-        found = mark(found, ~(errors <= FEASIBILITY), FAILED, "the search did not settle")
-        return mark(found, True, LOCAL)
+    search: Method
+    lagrangian: Formulation
+    multipliers: Sequence[str]
+    sign: int = 1  # makes the objective a cost
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        found = self.search(model, rows)
+        if not (local := np.flatnonzero(found["status"] == LOCAL)).size:
+            return found
+        own, names = (
+            take(found, local),
+            zip(self.multipliers, multiplier_fields(model), strict=True),
+        )
+        bound = solve_part(self.lagrangian, own | {name: own[field] for name, field in names})
+        terms = values_of(model, model.terms, own)
+        gap = self.sign * terms.sum(axis=0) - bound["objective"]
+        closed = (bound["status"] == OPTIMAL) & (
+            np.abs(gap) <= FEASIBILITY * np.abs(terms).sum(axis=0)
+        )
+        return found | {
+            "status": np.where(
+                np.isin(np.arange(count_of(rows)), local[closed]), OPTIMAL, found["status"]
+            )
+        }

@@ -19,11 +19,13 @@ from derivations.runtime.tolerances import (
     LEAST_EIGENVALUE,
     NEGLIGIBLE_SHARE,
     NEGLIGIBLE_SIZE,
+    REACH,
     TINY,
     UNSETTLED_HANDICAP,
 )
 
 START_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9)  # of the way along each variable's grid
+MOST_CORNERS = 256  # of the box; in more than eight variables, a fixed sample of them
 
 
 def cost_noise(x: Sequence[Array], taylor: Taylor) -> Array:
@@ -42,8 +44,8 @@ class CoordinateDescent:
     def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
         """The variables are NaN where no start reaches a minimum."""
         count = len(rows["_proved"])
-        rows = take(rows, np.tile(np.arange(count), len(START_SHARES)))
-        x = self.starts(rows, count)
+        x = self.starts(cost, rows)
+        rows = take(rows, np.tile(np.arange(count), x.shape[1] // count))
         least, converged = np.full(x.shape[1], np.inf), np.zeros(x.shape[1], dtype=bool)
         active = np.arange(least.size)
         for _ in range(60):
@@ -68,16 +70,26 @@ class CoordinateDescent:
     def point_of(self, rows: Rows) -> Array:
         return np.array([rows[line.variable.name] for line in self.lines])
 
-    def starts(self, rows: Rows, count: int) -> Array:
-        found, width = [], len(START_SHARES)
+    def starts(self, cost: Cost, rows: Rows) -> Array:
+        """Points spread over the grids; and the best corner, where a concave cost is least."""
+        found, width, size = [], len(START_SHARES), len(self.lines)
+        sides = np.arange(min(2**size, MOST_CORNERS)) >> np.arange(size)[:, None] & 1
+        if 2**size > MOST_CORNERS:
+            sides = np.random.default_rng(0).integers(2, size=sides.shape)
+        corners = []
         for i, line in enumerate(self.lines):
-            low, high = for_each_row(rows, *line.variable.limits(rows))
-            points = line.grid(low, high).clip(low, high)
+            ends = np.array(for_each_row(rows, *line.variable.limits(rows)))
+            points = line.grid(*ends).clip(*ends)
             # The variables take the shares in different orders, so the starts are not in a line.
             shares = [START_SHARES[k * (i % 4 + 1) % width] for k in range(width)]
-            places = np.repeat([int(share * len(points)) for share in shares], count)
-            found.append(points[places, np.arange(low.size)])
-        return np.array(found)
+            found.append(points[[int(share * len(points)) for share in shares]])
+            far = np.isin(np.abs(ends), (REACH, 1 / REACH))
+            corners.append(np.where(far, found[-1][0], ends)[sides[i]])
+        x, columns = np.array(corners), np.arange(len(rows["_proved"]))
+        name, flat = self.lines[0].variable.name, x.reshape(size, -1)
+        own = take(rows, np.tile(columns, sides.shape[1])) | self.named(flat)
+        best = cost_at(cost, own, name, flat[0]).reshape(x.shape[1:]).argmin(axis=0)
+        return np.hstack([np.reshape(found, (size, -1)), x[:, best, columns]])
 
     def polished(
         self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows

@@ -1,7 +1,7 @@
 """The search of one integer: a walk from a guess, or a scan of a geometric grid."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,11 +31,12 @@ class IntegerSearch:
         guess = rows[self.variable.start] if self.variable.start else 1
         low, high, guess = for_each_row(rows, *self.variable.limits(rows), guess)
         best, ended = np.fmin(np.fmax(np.round(guess), low), high), np.zeros(low.size, dtype=bool)
-        if (near := np.flatnonzero(unimodal & (best < LARGEST_GUESS))).size:
+        if (near := np.flatnonzero(unimodal & (np.abs(best) < LARGEST_GUESS))).size:
             own = rows if near.size == low.size else take(rows, near)
             best[near], _, ended[near] = self.walk(cost, own, best[near], hasty=True)
         if (rest := np.flatnonzero(~ended)).size:
-            best[rest], ended[rest] = self.scan(cost, take(rows, rest))
+            scan = self.scan_both_ways if (low[rest] < -NEAR_OFFSETS[-1]).any() else self.scan
+            best[rest], ended[rest] = scan(cost, take(rows, rest))
         return {self.variable.name: best, "_proved": unimodal & ended, "_relaxed": False}
 
     def lower_bound(self, cost: Cost, rows: Rows, x: Array) -> Array:
@@ -51,7 +52,8 @@ class IntegerSearch:
         x, least = start.copy(), cost_at(cost, rows, name, start)
         ended, most_steps = least < np.inf, 16 if hasty else 2**17
         for direction, end, inside in ((1, high, np.minimum), (-1, low, np.maximum)):
-            movable = (start != end) & (start < EXACT_INTEGERS) & (self.relaxes | (x == start))
+            movable = (start != end) & (np.abs(start) < EXACT_INTEGERS)
+            movable &= self.relaxes | (x == start)
             active, done = np.flatnonzero(movable), 0
             while active.size and done < most_steps:
                 width = max(1, min(done, self.points // active.size))
@@ -78,6 +80,20 @@ class IntegerSearch:
                 active, done = active[going & (trial[-1] != end[active])], done + width
             ended[active] = False
         return x, least, ended
+
+    def scan_both_ways(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
+        """Up and down from zero, where the lower bound is too far below it to start a grid."""
+        name, (low, high) = self.variable.name, for_each_row(rows, *self.variable.limits(rows))
+        middle = np.where(low < -NEAR_OFFSETS[-1], np.minimum(0, high), low)
+        half = replace(self, variable=replace(self.variable, low="_from", high="_to"))
+        up, ended = half.scan(cost, rows | {"_from": middle, "_to": high})
+        mirrored = rows | {"_from": -middle, "_to": -low}
+        down, also = half.scan(lambda own: cost(own | {name: -own[name]}), mirrored)
+        # In the mirror a tie went to the larger number.
+        x = np.r_[np.maximum(-down - 1, low), 0 - down, up]
+        owners = np.tile(np.arange(low.size), 3)
+        value = cost_at(cost, take(rows, owners), name, x)
+        return best_of_minima(owners, x, value, low.size), ended & also
 
     def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
         """The best of the local minima that the grid shows, and where their search ended."""

@@ -8,8 +8,9 @@ import numpy as np
 from derivations.runtime.batch import solve_rows
 from derivations.runtime.formulation import Formulation, Method
 from derivations.runtime.indexed import distinct_rows
+from derivations.runtime.parts import best_of_parts, multiplier_fields
 from derivations.runtime.rows import Array, Formula, Rows, apply, count_of, take
-from derivations.runtime.status import INFEASIBLE, LOCAL, UNATTAINED, mark
+from derivations.runtime.status import INVALID, mark
 from derivations.runtime.tolerances import BREAKPOINT_SLACK
 
 
@@ -102,6 +103,7 @@ class BestSegment:
     segments: Segments
     method: Method
     sign: int  # makes the objective a cost
+    exhaustive: Formula | None = None  # where the method is proved to miss nothing
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         lead, count = self.segments.lead, count_of(rows)
@@ -113,18 +115,18 @@ class BestSegment:
             cases[name] = np.broadcast_to(column, (count, width)).ravel()
         on_a_segment = replace(
             model,
-            reported=model.variables,
+            reported=[*model.variables, *multiplier_fields(model)],
             requirements=self.segments.requirements,
             outputs=None,
             methods=[(self.method, count * width)],
         )
         found = solve_rows(on_a_segment, cases, count * width)
-        status = found["status"].reshape(count, width)
-        # A segment without room is passed over; any other failure is the whole row's.
-        failure = np.where(status == INFEASIBLE, np.inf, -np.inf)
-        cost = np.where(
-            status <= UNATTAINED, self.sign * found["_limit"].reshape(count, -1), failure
-        )
-        best = np.arange(count) * width + np.fmin(cost, np.inf).argmin(axis=1)
-        chosen = take(found | {name: cases[name] for name in lead.segment}, best)
-        return mark(rows | chosen, (status == LOCAL).any(axis=1), LOCAL)
+        found |= {name: cases[name] for name in lead.segment}
+        owners = np.repeat(np.arange(count), width)
+        exhaustive = np.asarray(bool(self.exhaustive) and apply(self.exhaustive, cases))
+        best = best_of_parts(found, owners, self.sign, exhaustive)
+        # A segment without room is passed over, but one that is invalid spoils its row.
+        if (invalid := np.flatnonzero(found["status"] == INVALID)).size:
+            for name in "status", "reason":
+                best[name][owners[invalid]] = found[name][invalid]
+        return rows | best

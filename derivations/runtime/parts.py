@@ -6,8 +6,20 @@ import numpy as np
 
 from derivations.runtime.batch import solve_rows
 from derivations.runtime.formulation import Formulation
-from derivations.runtime.rows import Array, Formula, Rows, count_of
-from derivations.runtime.status import FEASIBLE, mark
+from derivations.runtime.rows import Array, Formula, Rows, argmin_by, count_of, take
+from derivations.runtime.status import (
+    FAILED,
+    FEASIBLE,
+    INFEASIBLE,
+    INVALID,
+    LOCAL,
+    UNATTAINED,
+    UNBOUNDED,
+    mark,
+)
+from derivations.runtime.tolerances import HUGE, UNATTAINED_HANDICAP
+
+NO_FEASIBLE_POINT = "the search found no feasible policy, and no proof that there is none"
 
 
 def solve_part(part: Formulation, rows: Rows) -> Rows:
@@ -34,3 +46,30 @@ def values_of(model: Formulation, formula: Formula, rows: Rows) -> Array:
 
 def objective_of(model: Formulation, rows: Rows) -> Array:
     return values_of(model, model.terms, rows).sum(axis=0)
+
+
+def multiplier_fields(model: Formulation) -> list[str]:
+    return [name for name in model.reported if name.startswith("multipliers.")]
+
+
+def best_of_parts(trials: Rows, owners: Array, sign: int, exhaustive: Array) -> Rows:
+    """For each row, the best of the parts that between them cover its domain.
+
+    It is optimal only if each other part is proved to be no better. A part that is unattained is
+    so where its search is `exhaustive`; one in which a search found no feasible point never is.
+    """
+    status, cost = trials["status"], sign * trials["_limit"]
+    cost = cost + np.where(status == UNATTAINED, UNATTAINED_HANDICAP * np.abs(cost), 0)
+    unseen = (status == FAILED) & (trials["reason"] == NO_FEASIBLE_POINT)
+    ranks = [
+        (status == UNBOUNDED, -np.inf),
+        (unseen, HUGE / 2),
+        (status == INFEASIBLE, HUGE),
+        (status == INVALID, np.inf),
+        ((status == FAILED) | np.isnan(cost), -HUGE),
+    ]
+    best = take(trials, argmin_by(owners, np.select(*zip(*ranks, strict=True), cost)))
+    unproved = (
+        unseen | (status == LOCAL) | (status == FEASIBLE) | (status == UNATTAINED) & ~exhaustive
+    )
+    return mark(best, np.bincount(owners, unproved) > 0, LOCAL)

@@ -7,19 +7,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from derivations.runtime.formulation import Formulation
-from derivations.runtime.parts import adopt, objective_of, solve_part, values_of
-from derivations.runtime.rows import Array, Formula, Rows, argmin_by, concatenate, count_of, take
+from derivations.runtime.parts import (
+    adopt,
+    best_of_parts,
+    multiplier_fields,
+    objective_of,
+    solve_part,
+    values_of,
+)
+from derivations.runtime.rows import Array, Formula, Rows, concatenate, count_of
 from derivations.runtime.status import (
     FAILED,
     FEASIBLE,
     INFEASIBLE,
     INVALID,
-    LOCAL,
+    OPTIMAL,
     UNATTAINED,
-    UNBOUNDED,
     mark,
 )
-from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, HUGE, TINY, UNATTAINED_HANDICAP
+from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, TINY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,25 +36,25 @@ class BestRegime:
     regimes: Sequence[tuple[Formulation, Formula]]
     reals: Sequence[str]  # the continuous variables
     sign: int  # makes the objective a cost
+    exhaustive: Formula | None = None  # for each regime, where its search is proved to miss nothing
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         trials = concatenate([self.solved(model, rows, *each) for each in self.regimes])
-        status, cost = trials["status"], self.sign * trials["_limit"]
-        cost = cost + np.where(status == UNATTAINED, UNATTAINED_HANDICAP * np.abs(cost), 0)
-        ranks = {UNBOUNDED: -np.inf, FAILED: -HUGE, INFEASIBLE: HUGE, INVALID: np.inf}
-        cost = np.select([status == each for each in ranks], list(ranks.values()), cost)
         owners = np.tile(np.arange(count_of(rows)), len(self.regimes))
-        best = take(trials, argmin_by(owners, cost))
+        exhaustive = trials["_proved"]
+        if self.exhaustive:
+            exhaustive = exhaustive | (values_of(model, self.exhaustive, rows).ravel() > 0)
+        best = best_of_parts(trials, owners, self.sign, exhaustive)
         nowhere = np.isin(best["status"], (INFEASIBLE, INVALID))
         best["status"][nowhere], best["reason"][nowhere] = INFEASIBLE, "no regime is feasible"
-        unproved = (status == LOCAL) | (status == FEASIBLE)
-        return mark(best, unproved.reshape(len(self.regimes), -1).any(axis=0), LOCAL)
+        return best
 
     def solved(self, model: Formulation, rows: Rows, regime: Formulation, borders: Formula) -> Rows:
         """On the border of a regime, the objective may be that of another."""
         found = solve_part(regime, rows)
         rows = adopt(rows, found, [*model.variables, "_limit"])
-        for name in (name for name in model.reported if name.startswith("multipliers.")):
+        rows["_proved"] = found["status"] == OPTIMAL
+        for name in multiplier_fields(model):
             rows[name] = found.get(name, np.full(count_of(rows), np.nan))
 
         def attains(point: Rows) -> Array:

@@ -1,6 +1,7 @@
 """Scenarios in, columns of results out. A bad row spoils only itself."""
 
 from collections.abc import Callable, Mapping
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ def solved(model: Interface, solve: Solve, data: Data) -> Columns:
     for name in model.reported:
         key = model.identifiers[name]
         if name in model.axes:
-            columns[name] = _lists(model, name, parts, data.count)
+            columns[name] = _lists(parts, data.count, itemgetter(key), name in model.integers)
         else:
             columns[name] = _whole(numbers(key)) if name in model.integers else numbers(key)
     fields = parts[0][1]
@@ -46,7 +47,12 @@ def solved(model: Interface, solve: Solve, data: Data) -> Columns:
     columns["reason"] = gathered(lambda result: result["reason"], "")
     columns["reason"][list(data.faults)] = list(data.faults.values())
     for key in (key for key in ("terms", "multipliers") if key in fields):
-        columns[key] = {inner: numbers(key, inner) for inner in fields[key]}
+        columns[key] = {
+            inner: _lists(parts, data.count, lambda x, k=key, i=inner: x[k][i])
+            if np.ndim(values) > 1
+            else numbers(key, inner)
+            for inner, values in fields[key].items()
+        }
     return columns
 
 
@@ -60,14 +66,15 @@ def _whole(column: np.ndarray) -> np.ndarray:
     return np.ma.array(np.where(missing, 0, column).astype(np.int64), mask=missing)
 
 
-def _lists(model: Interface, name: str, parts: list[tuple[np.ndarray, Any]], count: int) -> Lists:
+def _lists(
+    parts: list[tuple[np.ndarray, Any]], count: int, pick: Callable[..., Any], whole: bool = False
+) -> Lists:
     column = Lists([None] * count)
-    column.depth = len(model.axes[name])
     for rows, result in parts:
-        values = result[model.identifiers[name]]
+        column.depth = np.ndim(values := pick(result)) - 1
         for row, own, objective in zip(rows, values, result["objective"], strict=False):
             if np.isfinite(objective):
-                column[row] = (own.astype(int) if name in model.integers else own).tolist()
+                column[row] = (own.astype(int) if whole else own).tolist()
     return column
 
 

@@ -6,6 +6,7 @@ import sympy as sp
 
 from derivations.calculus.terms import degree
 from derivations.codegen.problem import Problem
+from derivations.codegen.requirements import Conditions, merged, testable, validity
 from derivations.codegen.special_functions import special_of
 from derivations.errors import Unsolvable
 from derivations.functions.special import SpecialFunction
@@ -50,10 +51,10 @@ class Box:
 
 def boxed(problem: Problem) -> Box:
     """A variable whose bound moves with other variables is measured from that bound instead."""
-    _check_solvable(problem)
+    check_continuous(problem, problem.objective)
     variables = set(problem.unknowns)
     original = problem.domain
-    _check_poles(problem.objective, variables, original)
+    check_poles(problem.objective, variables, original)
     policy: dict[sp.Symbol, sp.Expr] = {}
     coordinates = []
     for each in problem.variables:
@@ -102,14 +103,12 @@ def _measured_from_bounds(variable: Quantity, domain: Domain) -> tuple[Quantity,
     return coordinate, bound.value + (gap if lower else -gap)
 
 
-def _check_solvable(problem: Problem) -> None:
+def check_continuous(problem: Problem, function: sp.Expr, *allowed: type) -> None:
     """Refuse what a solver would otherwise have to ignore."""
-    objective, variables = unfold(problem.objective), set(problem.unknowns)
-    for call in sorted(objective.atoms(sp.Function), key=str):
+    variables, smooth = set(problem.unknowns), (*ELEMENTARY, SpecialFunction, *allowed)
+    for call in sorted(unfold(function).atoms(sp.Function), key=str):
         special = special_of(call)
-        continuous = (
-            special.continuous if special else isinstance(call, (*ELEMENTARY, SpecialFunction))
-        )
+        continuous = special.continuous if special else isinstance(call, smooth)
         if call.free_symbols & variables and not continuous:
             raise Unsolvable(
                 f"The solver of {problem.name} cannot honour {call}: it needs an objective that is "
@@ -118,7 +117,7 @@ def _check_solvable(problem: Problem) -> None:
             )
 
 
-def _check_poles(cost: sp.Expr, variables: set[sp.Symbol], domain: Domain) -> None:
+def check_poles(cost: sp.Expr, variables: set[sp.Symbol], domain: Domain) -> None:
     for each in Obligation(cost, signs.ANY, domain).prerequisites():
         moving = (
             each.wanted == signs.NONZERO
@@ -130,6 +129,15 @@ def _check_poles(cost: sp.Expr, variables: set[sp.Symbol], domain: Domain) -> No
                 f"The objective has a pole where {each.expression} = 0, inside the range of its "
                 "variables. Bound them so that it keeps one sign."
             )
+
+
+def existence(problem: Problem) -> Conditions:
+    """What a row must meet to be valid, and for each mean in the objective to exist."""
+    means = [
+        (f"{mean} does not exist: its integrand is not defined throughout", testable(met))
+        for mean, met in conditions_for_means(problem)
+    ]
+    return merged([*validity(problem).items(), *means])
 
 
 def conditions_for_means(problem: Problem) -> list[tuple[Mean, sp.Rel]]:

@@ -5,14 +5,18 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.codegen.box.coordinates import Box, conditions_for_means
+from derivations.codegen.box.coordinates import Box, existence
 from derivations.codegen.box.methods import Search, without_search
 from derivations.codegen.box.steps import steps
 from derivations.codegen.box.strategy import Strategy, strategy
+from derivations.codegen.formulas import formula
 from derivations.codegen.formulation import lead_time, requirement_formulas
+from derivations.codegen.nonlinear.planning import ROWS as GENERAL_ROWS
+from derivations.codegen.nonlinear.planning import general
 from derivations.codegen.plan import Declaration, Plan, declare
 from derivations.codegen.problem import Problem
-from derivations.codegen.requirements import Conditions, merged, testable, validity
+from derivations.codegen.requirements import Conditions
+from derivations.model.prose import Prose
 from derivations.runtime.lead_time import (
     BestSegment,
     Segments,
@@ -30,14 +34,29 @@ def box_plan(problem: Problem) -> Plan:
     rows = SCANNED_ROWS if chosen.reals else SEGMENTED_ROWS if problem.lead else ROWS
     search = Search(problem, chosen, rows) if chosen.searched else None
     method = search.box if search else without_search(problem, chosen)
-    requirements = {"INVALID": _validity(problem), "INFEASIBLE": _room(chosen.box)}
+    requirements = {"INVALID": existence(problem), "INFEASIBLE": _room(chosen.box)}
     segments = None
     if problem.lead:
         requirements, segments = _segments(problem, chosen, requirements)
-        method = declare(BestSegment, segments=segments, method=method, sign=problem.sign)
+        purpose = "Where the search of a segment is proved to miss nothing."
+        exhaustive = (
+            None
+            if chosen.guarantee is None
+            else formula(problem, "exhaustive", purpose, chosen.proved)
+        )
+        method = declare(
+            BestSegment, segments=segments, method=method, sign=problem.sign, exhaustive=exhaustive
+        )
     newton = search.newton(segments) if search else None
     methods = [(newton, ROWS), (method, rows)] if newton else [(method, rows)]
-    return Plan(problem, steps(problem, chosen), methods, requirements)
+    *words, guarantee = steps(problem, chosen)
+    if len(chosen.reals) > 1:  # coordinate descent may stall in a narrow valley
+        methods.append((general(problem).method, GENERAL_ROWS))
+        words += [
+            Prose("A row on which that fails gets the search below."),
+            *general(problem).steps,
+        ]
+    return Plan(problem, [*words, guarantee], methods, requirements)
 
 
 def _segments(
@@ -60,14 +79,6 @@ def _segments(
         choices=choices if decided else given_segment,
         requirements=requirement_formulas(problem, on_a_segment, "segment_"),
     )
-
-
-def _validity(problem: Problem) -> Conditions:
-    means = [
-        (f"{mean} does not exist: its integrand is not defined throughout", testable(met))
-        for mean, met in conditions_for_means(problem)
-    ]
-    return merged([*validity(problem).items(), *means])
 
 
 def _room(box: Box) -> Conditions:

@@ -1,7 +1,7 @@
 """Which variables of a box have a closed form, which are searched, and what that proves."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from graphlib import TopologicalSorter
 
 import sympy as sp
@@ -37,6 +37,12 @@ class Strategy:
         return [*self.integers, *self.reals]
 
     @property
+    def proved(self) -> sp.Basic:
+        """Where nothing better can be missed."""
+        conditions = [sp.Ge(each, 0, evaluate=False) for each in self.guarantee or ()]
+        return sp.false if self.guarantee is None else sp.And(*conditions, evaluate=False)
+
+    @property
     def rounds(self) -> bool:
         """Whether an integer has a closed form, which is rounded."""
         return any(each.variable.integer for each in self.formulas)
@@ -55,6 +61,7 @@ class Strategy:
         return self.guarantee != [] and all(suits_probes(self.box, x) for x in self.searched)
 
 
+@lru_cache(maxsize=64)
 def strategy(problem: Problem) -> Strategy:
     box = boxed(problem)
     lead = problem.lead

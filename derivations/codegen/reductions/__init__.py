@@ -2,7 +2,7 @@
 
 from derivations.codegen.plan import Plan, Reduction
 from derivations.codegen.problem import Problem
-from derivations.codegen.reductions import box, constraints, linear, members, regimes, stages
+from derivations.codegen.reductions import box, constraints, kinks, linear, members, regimes, stages
 
 REDUCTIONS: list[Reduction] = [
     stages,
@@ -10,6 +10,7 @@ REDUCTIONS: list[Reduction] = [
     regimes,
     constraints,
     members,
+    kinks,
     box,
 ]
 

@@ -1,7 +1,7 @@
-"""Inequality constraints of a nonlinear model move into the cost, with Lagrange multipliers.
+"""The constraints of a nonlinear model: Lagrangian duality where it helps, then a general search.
 
 A policy that minimises the Lagrangian, is feasible and has complementary slackness is the
-constrained optimum. Where no multipliers give one, an augmented Lagrangian takes over.
+constrained optimum. Nothing else about the Lagrangian says anything of the model.
 """
 
 from dataclasses import replace
@@ -9,18 +9,26 @@ from dataclasses import replace
 import sympy as sp
 
 from derivations.calculus.members import fresh
+from derivations.calculus.regimes import switches
 from derivations.codegen.box.planning import box_plan
+from derivations.codegen.box.strategy import strategy
 from derivations.codegen.formulas import formula, spelling
-from derivations.codegen.formulation import composite, subproblem
-from derivations.codegen.plan import Declaration, Formula, Plan, Reduce, declare
+from derivations.codegen.formulation import subproblem
+from derivations.codegen.nonlinear.lifting import both_sides, excess_of
+from derivations.codegen.nonlinear.planning import ROWS as SEARCHED_ROWS
+from derivations.codegen.nonlinear.planning import General, general, plan_of
+from derivations.codegen.plan import Declaration, Plan, Reduce, declare
 from derivations.codegen.problem import Problem
+from derivations.codegen.reductions.members import separated
+from derivations.codegen.requirements import testable
 from derivations.errors import Unsolvable
 from derivations.model.parts import Constraint
 from derivations.model.prose import Prose, joined
 from derivations.model.quantities import Bound, Quantity
-from derivations.runtime.constraints import AugmentedLagrangian, DualAscent
+from derivations.runtime.constraints import DualAscent, DualBound
 
 ROWS = 1024  # at a time; each is solved at many trial multipliers
+MOST_MULTIPLIERS = 2  # beyond them, ascent in one after another is slower than the general search
 
 
 def accepts(problem: Problem) -> bool:
@@ -28,99 +36,92 @@ def accepts(problem: Problem) -> bool:
 
 
 def apply(problem: Problem, reduce: Reduce) -> Plan:
-    _check(problem)
-    multipliers = _symbols(problem, "multiplier")
-    terms = (x * _violation(each) for x, each in zip(multipliers, problem.constraints, strict=True))
-    lagrangian = reduce(_unconstrained(problem, sp.Add(*terms), multipliers))
-    pairs = {key: side for each in problem.constraints for key, side in _sides(each).items()}
-    sides = formula(problem, "sides", "The two sides of each constraint.", pairs)
-    # A penalty would tie the members of an index set together.
-    fallback = None if problem.indices else _augmented(problem, sides)
-    method = declare(
-        DualAscent,
-        lagrangian=subproblem(lagrangian, "lagrangian", "The Lagrangian, at given multipliers"),
-        multipliers=tuple(map(spelling, multipliers)),
-        sides=sides,
-        fallback=fallback,
+    # The general search does not take a lead time for each member.
+    search = None if problem.lead and problem.lead.over else general(problem)
+    multipliers = _multipliers(problem)
+    lagrangian, ascends = _lagrangian(problem, multipliers, search, reduce)
+    if lagrangian is None:
+        return general(problem).plan
+    known = {
+        "lagrangian": subproblem(lagrangian, "lagrangian", "The Lagrangian, at given multipliers"),
+        "multipliers": tuple(spelling(each.symbol) for each in multipliers),
+    }
+    given = joined([Prose("At given multipliers:"), *lagrangian.steps], " ")
+    methods, steps = [], [_ASCENT, given] if ascends else []
+    if ascends:
+        methods.append((_ascent(problem, known), ROWS))
+    if search is None:
+        return plan_of(problem, [*steps, _KEPT], methods)
+    methods.append(
+        (declare(DualBound, search=search.method, **known, sign=problem.sign), SEARCHED_ROWS)
     )
-    fields = (f"multipliers.{each.name}" for each in problem.constraints)
-    return composite(problem, _steps(lagrangian, bool(fallback)), method, ROWS, *fields)
+    steps += [_KEPT, _LEFT, *search.steps] if ascends else [*search.steps, _BOUND, given]
+    return plan_of(problem, [*steps, Prose(search.guarantee, _CLOSED)], methods)
 
 
-def _check(problem: Problem) -> None:
+def _multipliers(problem: Problem) -> list[Quantity]:
+    found: list[Quantity] = []
     for each in problem.constraints:
-        if isinstance(each.relation, sp.Eq) or each.over:
-            fault = "holds for each member" if each.over else "is an equation"
-            raise Unsolvable(
-                f"The solver of {problem.name} cannot honour the constraint {each.name!r}: the "
-                f"model is not linear, and the constraint {fault}. State it as a bound, or use "
-                "it to eliminate a variable."
-            )
+        symbol = fresh(problem.model, "multiplier", [x.symbol for x in found])
+        lower = None if isinstance(each.relation, sp.Eq) else Bound(sp.S.Zero, closed=True)
+        found.append(Quantity(symbol, "parameter", lower=lower))
+    return found
 
 
-def _augmented(problem: Problem, sides: Formula) -> Declaration:
-    shifts, penalties = _symbols(problem, "shift"), _symbols(problem, "penalty")
-    terms = (
-        penalty * sp.Max(0, _violation(each) + shift) ** 2
-        for penalty, each, shift in zip(penalties, problem.constraints, shifts, strict=True)
-    )
-    # Its kinks are smooth to first order, so it is not split into regimes.
-    penalised = box_plan(_unconstrained(problem, sp.Add(*terms), [*shifts, *penalties]))
-    applies = None
-    if any(each.when is not None for each in problem.constraints):
-        switches = {
-            each.name: sp.Piecewise((1, sp.true if each.when is None else each.when), (0, True))
-            for each in problem.constraints
-        }
-        applies = formula(problem, "applies", "1 for each constraint that applies.", switches)
-    return declare(
-        AugmentedLagrangian,
-        penalised=subproblem(penalised, "augmented", "The augmented Lagrangian"),
-        shifts=tuple(map(spelling, shifts)),
-        penalties=tuple(map(spelling, penalties)),
-        sides=sides,
-        applies=applies,
-    )
+def _lagrangian(
+    problem: Problem, multipliers: list[Quantity], search: General | None, reduce: Reduce
+) -> tuple[Plan | None, bool]:
+    """Its plan, if that is of use; and whether it is quick enough to search the multipliers."""
+    if any(each.over for each in problem.constraints):
+        return None, False
+    pairs = zip(multipliers, problem.constraints, strict=True)
+    cost = problem.cost + sp.Add(*(x.symbol * excess_of(each.relation) for x, each in pairs))
+    relaxed = replace(problem, sense="minimize", terms={"total": cost}, constraints=(), outputs=())
+    relaxed, few = relaxed.with_parameters(multipliers), len(multipliers) <= MOST_MULTIPLIERS
+    convex = bool(search and [] in search.proofs.values())
+    try:
+        if problem.indices:
+            return separated(relaxed, reduce), True
+        if (convex and not few) or switches(cost, problem.unknowns):
+            return None, False
+        chosen = strategy(relaxed)
+        ascends = few and len(chosen.reals) < 2 and len(chosen.integers) < 2
+        if chosen.guarantee is None or (convex and not ascends):
+            return None, False
+        return box_plan(relaxed), ascends
+    except Unsolvable:  # it may have a pole, say, where the constraints allow no policy
+        return None, False
 
 
-def _symbols(problem: Problem, stem: str) -> list[sp.Symbol]:
-    """A new one for each constraint."""
-    symbols: list[sp.Symbol] = []
-    for _ in problem.constraints:
-        symbols.append(fresh(problem.model, stem, symbols))
-    return symbols
-
-
-def _violation(constraint: Constraint) -> sp.Expr:
-    return constraint.relation.lts - constraint.relation.gts
-
-
-def _unconstrained(problem: Problem, addition: sp.Expr, symbols: list[sp.Symbol]) -> Problem:
-    zero, terms = Bound(sp.S.Zero, closed=True), {"total": problem.cost + addition}
-    relaxed = replace(problem, sense="minimize", terms=terms, constraints=(), outputs=())
-    return relaxed.with_parameters([Quantity(x, "parameter", lower=zero) for x in symbols])
+def _ascent(problem: Problem, known: dict[str, object]) -> Declaration:
+    pairs = {key: side for each in problem.constraints for key, side in _sides(each).items()}
+    places = [k for k, each in enumerate(problem.constraints) if isinstance(each.relation, sp.Eq)]
+    sides = formula(problem, "sides", "The two sides of each constraint.", pairs)
+    return declare(DualAscent, **known, sides=sides, equations=tuple(places) or None)
 
 
 def _sides(constraint: Constraint) -> dict[str, sp.Expr]:
-    """Where the constraint does not apply, it has slack."""
-    less, more = constraint.relation.lts, constraint.relation.gts
+    """Where the constraint does not apply, both are zero."""
+    less, more = both_sides(excess_of(constraint.relation))
     if constraint.when is not None:
-        less = sp.Piecewise((less, constraint.when), (-sp.Abs(more) - 1, True))
+        applies = (
+            sp.Gt(testable(constraint.when), 0, evaluate=False)
+            if isinstance(constraint.when, sp.Eq)
+            else constraint.when
+        )
+        less, more = (sp.Piecewise((x, applies), (0, True)) for x in (less, more))
     return {f"{constraint.name}, lesser": less, f"{constraint.name}, greater": more}
 
 
-def _steps(lagrangian: Plan, has_fallback: bool) -> list[Prose]:
-    search = Prose(
-        "Add each constraint to the cost with a Lagrange multiplier, and search for the "
-        "multipliers at which the best policy meets every constraint, with no slack where the "
-        "multiplier is above zero."
-    )
-    steps = [search, joined([Prose("At given multipliers:"), *lagrangian.steps], " ")]
-    kept = "A policy that is best at such multipliers is best under the constraints, so it keeps "
-    if not has_fallback:
-        return [*steps, Prose(kept, "its status. Without such multipliers the status is failed.")]
-    fallback = Prose(
-        "Where there are no such multipliers, minimise an augmented Lagrangian by safeguarded "
-        "iteration from several starts, and raise its penalty until the constraints hold."
-    )
-    return [*steps, fallback, Prose(kept, "its status. Any other is local at best.")]
+_ASCENT = Prose(
+    "Add each constraint to the cost with a Lagrange multiplier, and search for the multipliers "
+    "at which the best policy meets every constraint, with no slack where the multiplier is not "
+    "zero."
+)
+_KEPT = Prose(
+    "A policy that is best at such multipliers is best under the constraints, so it keeps its "
+    "status."
+)
+_LEFT = Prose("A row without such multipliers gets the search below.")
+_BOUND = Prose("Bound the optimum by the minimum of the Lagrangian, at the multipliers found.")
+_CLOSED = " Any answer that reaches a proved minimum of its Lagrangian is optimal."

@@ -37,6 +37,10 @@ def accepts(problem: Problem) -> bool:
 
 
 def apply(problem: Problem, reduce: Reduce) -> Plan:
+    return separated(problem, reduce)
+
+
+def separated(problem: Problem, reduce: Reduce) -> Plan:
     _check(problem)
     split = _Split(problem)
     links, steps = split.links, []

@@ -11,10 +11,13 @@ from sympy.core.relational import Relational
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.regimes import Conditions, regimes, switches
 from derivations.calculus.terms import degree, shortest
+from derivations.codegen.box.strategy import strategy
 from derivations.codegen.formulas import formula, spelling
 from derivations.codegen.formulation import composite, subproblem
+from derivations.codegen.nonlinear.planning import general
 from derivations.codegen.plan import Plan, Reduce, declare
 from derivations.codegen.problem import Problem
+from derivations.codegen.reductions.kinks import accepts as has_ridges
 from derivations.errors import Unsolvable
 from derivations.model.expressions import unfold
 from derivations.model.parts import Constraint
@@ -26,6 +29,7 @@ from derivations.proof.prover import shows
 from derivations.runtime.regimes import BestRegime
 
 MOST_REGIMES = 32
+FEW_REGIMES = 8  # with more, a convex problem in several variables is quicker solved whole
 ROWS = 16384  # at a time
 # A solver rounds an integer's bounds inwards, so this much makes a strict bound a closed one.
 STRICTNESS = sp.Rational(1, 10**9)
@@ -35,7 +39,10 @@ def accepts(problem: Problem) -> bool:
     """Too many kinks are left to the search, which jumps cannot be."""
     if not problem.unknowns or problem.indices or not switches(problem.objective, problem.unknowns):
         return False
-    return len(_regimes(problem)) <= MOST_REGIMES or unfold(problem.objective).has(sp.Piecewise)
+    if unfold(problem.objective).has(sp.Piecewise) or len(_regimes(problem)) <= FEW_REGIMES:
+        return True
+    convex = has_ridges(problem) and [] in general(problem).proofs.values()
+    return len(_regimes(problem)) <= MOST_REGIMES and not convex
 
 
 def apply(problem: Problem, reduce: Reduce) -> Plan:
@@ -45,7 +52,7 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             f"has {'more' if found else 'none inside the domain'}."
         )
     steps: list[Prose] = []
-    parts = []
+    parts, proved = [], {}
     for branch, conditions in found:
         where = Prose("Where ", listed(conditions)) if conditions else Prose("Everywhere")
         strict = [x for x in conditions if x.rel_op in "<>" and x.has(*problem.unknowns)]
@@ -59,11 +66,25 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             number, purpose = len(steps), "The two sides of each strict condition of the regime."
             regime = subproblem(plan, f"regime_{number}", f"Regime {number}. {where}")
             parts.append((regime, formula(problem, f"borders_{number}", purpose, sides)))
+            proved[number] = _exhaustive(plan)
     steps.append(Prose("The best regime is kept. It is optimal if the optimum of each is proved."))
     reals = tuple(spelling(each.symbol) for each in problem.variables if not each.integer)
-    method = declare(BestRegime, regimes=parts, reals=reals, sign=problem.sign)
+    purpose = "Where the search of each regime is proved to miss nothing."
+    exhaustive = formula(problem, "exhaustive", purpose, proved)
+    method = declare(
+        BestRegime, regimes=parts, reals=reals, sign=problem.sign, exhaustive=exhaustive
+    )
     fields = (f"multipliers.{each.name}" for each in problem.constraints)
     return composite(problem, steps, method, ROWS, *fields)
+
+
+def _exhaustive(plan: Plan) -> sp.Basic:
+    """Where the value that a regime only approaches is proved to be its best."""
+    regime = plan.problem
+    if plan.linear or regime.constraints:
+        return sp.sympify(plan.linear or [] in general(regime).proofs.values())
+    proved = strategy(regime).proved
+    return sp.false if proved.has(*regime.segment) else proved
 
 
 @lru_cache(maxsize=8)

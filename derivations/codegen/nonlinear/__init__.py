@@ -1,0 +1,1 @@
+"""The plan for a model as a general nonlinear program."""

@@ -1,0 +1,133 @@
+"""One scenario as a nonlinear program in a vector of variables, and a point of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from derivations.runtime.box import open_gap
+from derivations.runtime.rows import Array
+from derivations.runtime.tolerances import REACH, TINY
+
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
+RESIDUAL_AT_ZERO = 1e-14  # of the variables' scales, for a constraint whose terms all vanish
+SINGULAR_OFFSET = 1e-10  # of a variable's scale: a root or a logarithm is finite this far inside
+SCALE_DECAY = 1e-3  # a variable that may pass through zero keeps this much of its last scale
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmoothProgram:
+    """Minimise the first function, with each of the others at most zero, or equal to it."""
+
+    # Each takes points as the lines of a matrix.
+    values: Callable[[Array], tuple[Array, Array]]  # with the size of the terms of each
+    jacobians: Callable[[Array], Array]
+    equation: Array  # for each constraint
+    low: Array
+    high: Array
+    open_low: Array  # an infinite end is open
+    open_high: Array
+    analytic: bool = True  # it has no kinks, so what is level on a ray is level on the whole line
+    reach: float = REACH
+
+    @cached_property
+    def limits(self) -> tuple[Array, Array]:
+        """The bounds, with a stand-in for each open end."""
+        low = np.where(self.open_low, self.low + open_gap(self.low, self.reach), self.low)
+        high = np.where(self.open_high, self.high - open_gap(self.high, self.reach), self.high)
+        return np.fmax(low, -self.reach), np.fmin(high, self.reach)
+
+    def gaps(self, x: Array) -> tuple[Array, Array]:
+        """The distances to the open bounds below and above; infinite where there is none."""
+        below = np.where(self.open_low, x - self.low, np.inf)
+        return below, np.where(self.open_high, self.high - x, np.inf)
+
+    def at(self, x: Array, scale: Array) -> "Iterate":
+        """`scale` is that of the last point, which a variable at or near zero falls back on."""
+        x = x.clip(*self.limits)
+        signed = (self.low < 0) & (self.high >= 0) | (self.low <= 0) & (self.high <= 0)
+        own = np.where(x == 0, scale, np.maximum(np.abs(x), signed * SCALE_DECAY * scale))
+        width = np.where(self.high > self.low, self.high - self.low, np.inf)
+        return Iterate(self, x, np.minimum.reduce([own, width, *self.gaps(x)]))
+
+    def inside(self, x: Array, scale: Array) -> Array:
+        """Off the closed bounds, and off the tip of a cone, where a formula may have no value."""
+        offset = SINGULAR_OFFSET * scale
+        return np.where(x + offset < self.high, x + offset, x - offset).clip(*self.limits)
+
+    def finite_values(self, x: Array, scale: Array) -> tuple[Array, Array]:
+        values, sizes = self.values(x[None])
+        if np.isnan(values).any() or (values == np.inf).any():
+            values, sizes = self.values(self.inside(x, scale)[None])
+        return values[0], sizes[0]
+
+    def finite_jacobians(self, points: Array, scale: Array) -> Array:
+        found = self.jacobians(points)
+        if (singular := ~np.isfinite(found).all(axis=(1, 2))).any():
+            found[singular] = self.jacobians(self.inside(points[singular], scale))
+        return found
+
+    def excess(self, values: Array) -> Array:
+        """By how much each constraint is broken; negative where it has slack."""
+        return np.where(self.equation, np.abs(values[..., 1:]), values[..., 1:])
+
+    def feasible_costs(self, points: Array) -> Array:
+        """Infinite at a point that breaks a constraint, or has no cost."""
+        values, sizes = self.values(points)
+        excess = self.excess(values)
+        met = ((excess <= RESIDUAL * sizes[:, 1:]) & (excess < np.inf)).all(axis=1)
+        return np.where(met, np.fmin(values[:, 0], np.inf), np.inf)
+
+
+@dataclass(frozen=True)
+class Iterate:
+    program: SmoothProgram = field(repr=False)
+    x: Array
+    scale: Array  # of each variable: a change that counts as large
+
+    @cached_property
+    def evaluated(self) -> tuple[Array, Array]:
+        return self.program.finite_values(self.x, self.scale)
+
+    @property
+    def values(self) -> Array:
+        return self.evaluated[0]
+
+    @property
+    def cost(self) -> float:
+        return float(self.values[0])
+
+    @cached_property
+    def jacobian(self) -> Array:
+        return self.program.finite_jacobians(self.x[None], self.scale)[0]
+
+    @cached_property
+    def sizes(self) -> Array:
+        """Of each function: what its rounding, and a constraint's violation, is measured by."""
+        spans = np.abs(self.x) + RESIDUAL_AT_ZERO / RESIDUAL * self.scale
+        return self.evaluated[1] + np.nan_to_num(np.abs(self.jacobian), posinf=0) @ spans + TINY
+
+    @cached_property
+    def violation(self) -> float:
+        """The worst, relative to its constraint's size; infinite where a function has no value."""
+        worst = (self.program.excess(self.values) / self.sizes[1:]).max(initial=0)
+        return float(worst) if worst < np.inf and self.cost < np.inf else np.inf
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation <= RESIDUAL
+
+    @property
+    def ends(self) -> tuple[Array, Array]:
+        """Where a variable has reached the stand-in for an open end, below and above."""
+        program, (floor, ceiling) = self.program, self.program.limits
+        return program.open_low & (self.x <= floor), program.open_high & (self.x >= ceiling)
+
+    def region(self, radius: float) -> tuple[Array, Array]:
+        """A trust region: so many scales each way, and no more than that factor nearer an end."""
+        below, above = (1 - 1 / (1 + radius)) * np.array(self.program.gaps(self.x))
+        floor, ceiling = self.program.limits
+        span = radius * np.maximum(self.scale, np.abs(self.x))
+        low, high = self.x - np.minimum(span, below), self.x + np.minimum(span, above)
+        return np.maximum(low, floor), np.minimum(high, ceiling)
