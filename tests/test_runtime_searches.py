@@ -188,7 +188,7 @@ def test_the_multiplier_is_the_gain_from_easing_the_constraint():
     method = DualAscent(lagrangian=lagrangian, multipliers=["m"], sides=lambda x, a: {0: x, 1: a})
     model = model_of(lambda x: {"": 9 / x + x}, method, more=["multipliers.cap"])
     found = solve_batch(model, [[1, 2, 5, -1]], 1)
-    assert found["status"].tolist() == ["optimal"] * 3 + ["infeasible"]
+    assert found["status"].tolist() == ["optimal"] * 3 + ["failed"]
     assert found["x"][:3] == pytest.approx([1, 2, 3])
     assert found["multipliers"]["cap"][:3] == pytest.approx([8, 1.25, 0])
 

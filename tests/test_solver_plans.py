@@ -168,7 +168,6 @@ def ends_as_failed(reason):
 
 
 OVERFLOWS = ends_as_failed("exp overflows on the way to a cost near zero")
-STALLS = ends_as_failed("the descent does not follow the diagonal to infinity")
 
 
 @pytest.mark.parametrize(
@@ -184,9 +183,7 @@ STALLS = ends_as_failed("the descent does not follow the diagonal to infinity")
         pytest.param(log(1 + exp(x)) - x, {"x": {}}, "unattained", marks=OVERFLOWS),
         (x / y + y / x + 1 / (x * y), {"x": {}, "y": {}}, "unattained"),
         ((x - y) ** 2 + 1 / y, {"x": {}, "y": {}}, "unattained"),
-        pytest.param(
-            exp(x - y) + exp(y - x) + exp(-x), {"x": REAL, "y": REAL}, "unattained", marks=STALLS
-        ),
+        (exp(x - y) + exp(y - x) + exp(-x), {"x": REAL, "y": REAL}, "unattained"),
         (x / n + n / x + 1 / n, {"integers": {"n": {}}, "x": {}}, "unattained"),
         (log(x), {"x": {}}, "unbounded"),
         (z**3 - 3 * z, {"z": REAL}, "unbounded"),

@@ -166,6 +166,6 @@ def test_a_constraint_that_cannot_be_honoured_is_refused_when_built(tmp_path):
     model = Model("circle")
     x, y = model.variable("x"), model.variable("y")
     model.minimize(1 / x + 1 / y)
-    model.constrain("circle", sp.Eq(x**2 + y**2, 1))
-    with pytest.raises(ModelError, match="cannot honour the constraint 'circle'"):
+    model.constrain("circle", x**2 + sp.floor(y) <= 1)
+    with pytest.raises(ModelError, match=r"cannot honour floor\(y\)"):
         api.build(model, out=tmp_path)

@@ -12,6 +12,7 @@ from derivations.codegen.formulas import formula, spelling
 from derivations.codegen.formulation import formulation, lead_time
 from derivations.codegen.inlining import Inliner
 from derivations.codegen.layout import Bracketed, Text, comment, docstring_text, statement
+from derivations.codegen.nonlinear.tangents import coupled_formulas, is_coupled
 from derivations.codegen.plan import Declaration, Formula, Plan, leaves
 from derivations.codegen.printer import Listing
 from derivations.codegen.problem import Problem
@@ -21,6 +22,7 @@ from derivations.model.quantities import identifier
 from derivations.output.rendering import render
 from derivations.runtime.batch import solve_batch
 from derivations.runtime.closed_forms import substitution
+from derivations.runtime.directional import coupled_derivatives
 from derivations.runtime.indexed import member_derivatives
 from derivations.runtime.linear import LinearProgram, solve_in_time
 from derivations.runtime.processes import in_processes
@@ -52,10 +54,13 @@ def solver_source(model: Model, plan: Plan) -> str:
     names["model"] = listing.value(_whole(plan))
     if plan.linear:
         names["program"] = listing.value(plan.methods[0][0])
+    elif is_coupled(problem):
+        names["gradient"], names["hessian"] = map(listing.value, coupled_formulas(problem))
+        names["member_derivatives"] = public(inliner.add(coupled_derivatives))
     else:
         names["gradient"], names["hessian"] = map(listing.value, _derivatives(problem))
-    if problem.indices and not plan.linear:
-        names["member_derivatives"] = public(inliner.add(member_derivatives))
+        if problem.indices:
+            names["member_derivatives"] = public(inliner.add(member_derivatives))
     if problem.lead:
         names["lead_time"] = listing.value(lead_time(problem))
     for name in (*(each.name for each in listing.functions), *listing.aliases.values()):

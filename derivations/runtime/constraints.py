@@ -53,7 +53,7 @@ class DualAscent:
         done &= (np.where(two_sided, np.abs(violation), violation) <= FEASIBILITY * size).all(0)
         policy |= dict(zip(multiplier_fields(model), multipliers, strict=True))
         reason = np.asarray("no multipliers make the best policy meet the constraints", object)
-        failure = {"status": FAILED, "reason": reason}
+        failure: Rows = {"status": FAILED, "reason": reason}
         return policy | {key: np.where(done, policy[key], x) for key, x in failure.items()}
 
     def relaxed(self, model: Formulation, rows: Rows, multipliers: Array) -> Violations:
@@ -105,7 +105,7 @@ class DualAscent:
         return found
 
     def joint_step(self, model: Formulation, rows: Rows, multipliers: Array) -> Array:
-        """Move the multipliers that are not zero together, to where the linearised violations vanish.
+        """Move the nonzero multipliers together, to where the linearised violations vanish.
 
         The step is taken only as far as it raises the dual function.
         """

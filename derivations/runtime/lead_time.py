@@ -123,7 +123,7 @@ class BestSegment:
         found = solve_rows(on_a_segment, cases, count * width)
         found |= {name: cases[name] for name in lead.segment}
         owners = np.repeat(np.arange(count), width)
-        exhaustive = np.asarray(bool(self.exhaustive) and apply(self.exhaustive, cases))
+        exhaustive = np.asarray(apply(self.exhaustive, cases) if self.exhaustive else False)
         best = best_of_parts(found, owners, self.sign, exhaustive)
         # A segment without room is passed over, but one that is invalid spoils its row.
         if (invalid := np.flatnonzero(found["status"] == INVALID)).size:

@@ -68,7 +68,9 @@ def best_of_parts(trials: Rows, owners: Array, sign: int, exhaustive: Array) -> 
         (status == INVALID, np.inf),
         ((status == FAILED) | np.isnan(cost), -HUGE),
     ]
-    best = take(trials, argmin_by(owners, np.select(*zip(*ranks, strict=True), cost)))
+    best = take(
+        trials, argmin_by(owners, np.select([x for x, _ in ranks], [x for _, x in ranks], cost))
+    )
     unproved = (
         unseen | (status == LOCAL) | (status == FEASIBLE) | (status == UNATTAINED) & ~exhaustive
     )

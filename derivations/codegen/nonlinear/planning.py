@@ -1,25 +1,23 @@
 """The method that hands each scenario to a general search, with its formulas and its proofs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from derivations.calculus.derivatives import derivative
 from derivations.codegen.box.coordinates import check_continuous, check_poles, existence
 from derivations.codegen.formulas import formula, spelling
 from derivations.codegen.formulation import lead_time, requirement_formulas
 from derivations.codegen.nonlinear.curvature import Curvature, Needs, together
-from derivations.codegen.nonlinear.facts import outermost_sums
 from derivations.codegen.nonlinear.lifting import Lifted, both_sides
+from derivations.codegen.nonlinear.tangents import moves_of, tangent
 from derivations.codegen.plan import Declaration, Formula, Plan, declare
 from derivations.codegen.problem import Problem
 from derivations.codegen.requirements import testable, validity
 from derivations.errors import Unsolvable
 from derivations.model.prose import Prose, listed
 from derivations.model.quantities import Quantity
-from derivations.model.sums import Total
 from derivations.runtime.lead_time import (
     BestSegment,
     Segments,
@@ -30,16 +28,6 @@ from derivations.runtime.lead_time import (
 from derivations.runtime.nonlinear import NonlinearProgram, Restriction, Unknown
 
 ROWS = 16  # at a time; each is solved alone, so small blocks let the workers share them
-
-
-def tangent(expression: sp.Expr, moves: Mapping[sp.Symbol, sp.Symbol]) -> sp.Expr:
-    """The directional derivative. In a sum each member has a move of its own."""
-    sums = [x for x in outermost_sums(expression) if x.has(*moves)]
-    stand_ins = {x: sp.Symbol(f"_sum_{place}", real=True) for place, x in enumerate(sums)}
-    inner = {stand_ins[x]: Total(tangent(x.body, moves), *x.args[1:]) for x in sums}
-    outer, back = expression.xreplace(stand_ins), {y: x for x, y in stand_ins.items()}
-    changes = {**moves, **inner}
-    return sp.Add(*(derivative(outer, x).xreplace(back) * dx for x, dx in changes.items()))
 
 
 def plan_of(
@@ -98,7 +86,7 @@ class General:
         moving = lifted.cost.as_independent(*lifted.unknowns, as_Add=True)[1]
         functions = [moving, *(each.excess for each in lifted.lines)]
         sides = list(map(both_sides, functions))
-        moves = {x: sp.Symbol(f"_d_{spelling(x)}", real=True) for x in lifted.unknowns}
+        moves = moves_of(lifted.unknowns)
         tangents = [tuple(tangent(x, moves) for x in pair) for pair in sides]
         bounds = [
             (x.lower.value if x.lower else -sp.oo, x.upper.value if x.upper else sp.oo)

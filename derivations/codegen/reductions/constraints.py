@@ -17,7 +17,7 @@ from derivations.codegen.formulation import subproblem
 from derivations.codegen.nonlinear.lifting import both_sides, excess_of
 from derivations.codegen.nonlinear.planning import ROWS as SEARCHED_ROWS
 from derivations.codegen.nonlinear.planning import General, general, plan_of
-from derivations.codegen.plan import Declaration, Plan, Reduce, declare
+from derivations.codegen.plan import Declaration, Plan, Reduce, declare, leaves
 from derivations.codegen.problem import Problem
 from derivations.codegen.reductions.members import separated
 from derivations.codegen.requirements import testable
@@ -25,6 +25,7 @@ from derivations.errors import Unsolvable
 from derivations.model.parts import Constraint
 from derivations.model.prose import Prose, joined
 from derivations.model.quantities import Bound, Quantity
+from derivations.runtime.box import SearchedBox
 from derivations.runtime.constraints import DualAscent, DualBound
 
 ROWS = 1024  # at a time; each is solved at many trial multipliers
@@ -47,16 +48,25 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
         "multipliers": tuple(spelling(each.symbol) for each in multipliers),
     }
     given = joined([Prose("At given multipliers:"), *lagrangian.steps], " ")
-    methods, steps = [], [_ASCENT, given] if ascends else []
-    if ascends:
-        methods.append((_ascent(problem, known), ROWS))
+    ascent = _ascent(problem, known), ROWS
     if search is None:
-        return plan_of(problem, [*steps, _KEPT], methods)
-    methods.append(
-        (declare(DualBound, search=search.method, **known, sign=problem.sign), SEARCHED_ROWS)
+        return plan_of(problem, [_ASCENT, given, _KEPT], [ascent])
+    bounded = declare(DualBound, search=search.method, **known, sign=problem.sign), SEARCHED_ROWS
+    guarantee = Prose(search.guarantee, _CLOSED)
+    if not ascends:
+        return plan_of(problem, [*search.steps, _BOUND, given, guarantee], [bounded])
+    if problem.indices and [] in search.proofs.values() and _scans(known["lagrangian"]):
+        # Scans at each trial multiplier pay only where the members are too many for the search.
+        steps = [*search.steps, _LEFT, _ASCENT, given, _KEPT, search.guarantee]
+        return plan_of(problem, steps, [(search.method, SEARCHED_ROWS), ascent])
+    steps = [_ASCENT, given, _KEPT, _LEFT, *search.steps, guarantee]
+    return plan_of(problem, steps, [ascent, bounded])
+
+
+def _scans(declared: object) -> bool:
+    return isinstance(declared, Declaration) and (
+        declared.kind is SearchedBox or any(map(_scans, leaves(declared.fields)))
     )
-    steps += [_KEPT, _LEFT, *search.steps] if ascends else [*search.steps, _BOUND, given]
-    return plan_of(problem, [*steps, Prose(search.guarantee, _CLOSED)], methods)
 
 
 def _multipliers(problem: Problem) -> list[Quantity]:
@@ -122,6 +132,6 @@ _KEPT = Prose(
     "A policy that is best at such multipliers is best under the constraints, so it keeps its "
     "status."
 )
-_LEFT = Prose("A row without such multipliers gets the search below.")
+_LEFT = Prose("A row on which that fails goes on to the steps below.")
 _BOUND = Prose("Bound the optimum by the minimum of the Lagrangian, at the multipliers found.")
 _CLOSED = " Any answer that reaches a proved minimum of its Lagrangian is optimal."

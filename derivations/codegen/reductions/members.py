@@ -16,6 +16,7 @@ from derivations.calculus.terms import collect, degree
 from derivations.calculus.written_out import rewritten
 from derivations.codegen.formulas import formula, spelling
 from derivations.codegen.formulation import WEAKEST, composite, subproblem
+from derivations.codegen.nonlinear.planning import general
 from derivations.codegen.plan import Plan, Reduce, declare
 from derivations.codegen.problem import Problem
 from derivations.errors import Unsolvable
@@ -37,7 +38,12 @@ def accepts(problem: Problem) -> bool:
 
 
 def apply(problem: Problem, reduce: Reduce) -> Plan:
-    return separated(problem, reduce)
+    try:
+        return separated(problem, reduce)
+    except Unsolvable:
+        if problem.lead and problem.lead.over:
+            raise
+        return general(problem).plan
 
 
 def separated(problem: Problem, reduce: Reduce) -> Plan:

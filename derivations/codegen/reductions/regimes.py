@@ -36,13 +36,19 @@ STRICTNESS = sp.Rational(1, 10**9)
 
 
 def accepts(problem: Problem) -> bool:
-    """Too many kinks are left to the search, which jumps cannot be."""
+    """Too many kinks are left to a search, which jumps cannot be.
+
+    So is a convex cost with curved borders, which would cut it into parts that are not convex.
+    """
     if not problem.unknowns or problem.indices or not switches(problem.objective, problem.unknowns):
         return False
-    if unfold(problem.objective).has(sp.Piecewise) or len(_regimes(problem)) <= FEW_REGIMES:
+    if unfold(problem.objective).has(sp.Piecewise):
         return True
-    convex = has_ridges(problem) and [] in general(problem).proofs.values()
-    return len(_regimes(problem)) <= MOST_REGIMES and not convex
+    found = _regimes(problem)
+    borders = [x.lhs - x.rhs for _, conditions in found for x in conditions]
+    awkward = len(found) > FEW_REGIMES or any(degree(x, problem.unknowns) > 1 for x in borders)
+    convex = awkward and has_ridges(problem) and [] in general(problem).proofs.values()
+    return len(found) <= MOST_REGIMES and not convex
 
 
 def apply(problem: Problem, reduce: Reduce) -> Plan:
