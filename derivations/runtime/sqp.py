@@ -21,7 +21,7 @@ from derivations.runtime.tolerances import (
 
 SLSQP_ACCURACY = 1e-10  # of the scaled cost and constraints; Newton's method gives the last digits
 SLSQP_RADII = (1e3, 3, 0.2)  # of the trust region, in scales: the next is tried if SLSQP gets lost
-ON_BOUND = 1e-10  # of its scale: SLSQP leaves a variable this near a bound that holds it
+SLSQP_RESIDUE = 1e-10  # of its scale: SLSQP leaves a variable this near a bound that holds it
 UNDEFINED_VALUE = 1e12  # of a scaled function where it has none, so that the line search backs off
 OVERFLOWING_COST = -1e200  # absolute: a cost that falls so far has no lower limit
 
@@ -94,7 +94,9 @@ def slsqp(at: Iterate, radius: float) -> tuple[Iterate, bool]:
             options={"ftol": SLSQP_ACCURACY, "maxiter": 60 + 3 * len(unit)},
         )
     y = np.nan_to_num(result.x)
-    x = np.where(y <= ends[0] + ON_BOUND, low, np.where(y >= ends[1] - ON_BOUND, high, point(y)))
+    x = np.where(
+        y <= ends[0] + SLSQP_RESIDUE, low, np.where(y >= ends[1] - SLSQP_RESIDUE, high, point(y))
+    )
     floor, ceiling = program.limits
     confined = (x <= low) & (low > floor) | (x >= high) & (high < ceiling)
     return program.at(x, at.scale), bool(result.success and not confined.any())
