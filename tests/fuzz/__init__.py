@@ -1,4 +1,4 @@
-"""Random small models and claims, to find crashes and verdicts that contradict each other."""
+"""Random small models and claims, to find crashes, contradictory verdicts and wrong optima."""
 
 import os
 

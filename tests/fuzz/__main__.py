@@ -1,4 +1,4 @@
-"""Judges many random claims, and writes a model file for each failure."""
+"""Judges random claims, or solves random models, and writes a model file for each failure."""
 
 import argparse
 import gc
@@ -15,6 +15,7 @@ from random import Random
 
 from fuzz import pool
 from fuzz.building import model_file
+from fuzz.optima import running
 from fuzz.rewritings import REWRITINGS
 from fuzz.shrinking import shrunk
 from fuzz.strategies import distinct_cases
@@ -27,14 +28,19 @@ _PROGRESS_EVERY = 500
 
 def parsed_options():
     parser = argparse.ArgumentParser(prog="python -m fuzz", description=__doc__)
-    parser.add_argument("--claims", type=int, default=10_000, help="distinct claims to judge")
+    subject = parser.add_mutually_exclusive_group()
+    subject.add_argument("--claims", type=int, default=10_000, help="distinct claims to judge")
+    subject.add_argument("--models", type=int, help="distinct models to solve, instead")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--rewritings", type=int, default=1, help="for each claim, at most")
-    parser.add_argument("--time-limit", type=float, default=20, help="seconds for each wording")
+    parser.add_argument("--time-limit", type=float, help="seconds for each wording or solve")
     parser.add_argument("--shrink", type=float, default=5, help="seconds for each failure")
     parser.add_argument("--out", type=Path, help="a folder for the model files; else they print")
-    return parser.parse_args()
+    options = parser.parse_args()
+    if options.time_limit is None:
+        options.time_limit = 20 if options.models is None else 5
+    return options
 
 
 def trials(options, tally):
@@ -65,8 +71,8 @@ def smallest(failure, options):
     return result if isinstance(result, Failure) else failure
 
 
-def run(options):
-    tally, causes, files = Tally(), Counter(), Counter()
+def reporter(options):
+    files = Counter()
 
     def report(kind, text):
         files[kind] += 1
@@ -78,6 +84,11 @@ def run(options):
         else:
             print(f"# {name}\n{text}", flush=True)
 
+    return report
+
+
+def run(options, report):
+    tally, causes = Tally(), Counter()
     for number, trial in enumerate(trials(options, tally), 1):
         tally.add(trial)
         for name in (x for x, outcome in trial.outcomes.items() if outcome == "timeout"):
@@ -100,7 +111,7 @@ def main():
     gc.set_threshold(50_000, 20, 100)  # as in the toolkit's own workers
     with tempfile.TemporaryDirectory() as cache:
         os.environ["DERIVATIONS_CACHE"] = cache
-        tally = run(options)
+        tally = (run if options.models is None else running.run)(options, reporter(options))
     print(f"seed {options.seed}, {time.monotonic() - start:.0f} s\n{tally.summary()}")
     return 1 if tally.failures else 0
 

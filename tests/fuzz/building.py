@@ -18,7 +18,10 @@ class Discarded(Exception):
 
 def model_file(**wordings):
     """One file that holds each case as a model of that name."""
-    body = "\n\n".join(_wording(case, name) for name, case in wordings.items())
+    return with_imports("\n\n".join(_wording(case, name) for name, case in wordings.items()))
+
+
+def with_imports(body):
     names = [node for node in ast.walk(ast.parse(body)) if isinstance(node, ast.Name)]
     free = {x.id for x in names} - {x.id for x in names if isinstance(x.ctx, ast.Store)}
     ours = free & set(derivations.__all__)

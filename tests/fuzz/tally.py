@@ -40,9 +40,9 @@ class Tally:
         failed = Counter(each.kind for each in self.failures)
         causes = Counter(f"{each.kind}: {each.cause}" for each in self.failures)
         lines = [
-            f"distinct claims judged: {self.claims} ({_listed(self.verdicts)})",
-            *(f"  {kind}: {_listed(counts)}" for kind, counts in sorted(self.kinds.items())),
-            f"rewritings judged: {self.rewritings.total()} ({_listed(self.rewritings)})",
+            f"distinct claims judged: {self.claims} ({listed(self.verdicts)})",
+            *(f"  {kind}: {listed(counts)}" for kind, counts in sorted(self.kinds.items())),
+            f"rewritings judged: {self.rewritings.total()} ({listed(self.rewritings)})",
             f"seconds a claim, in its first wording: {self.seconds / max(self.claims, 1):.3f}",
             f"features not reached: {', '.join(sorted(self.unreached)) or 'none'}",
             f"discarded: {self.discarded}",
@@ -53,5 +53,5 @@ class Tally:
         return "\n".join(lines)
 
 
-def _listed(counts):
+def listed(counts):
     return ", ".join(f"{count} {name}" for name, count in counts.most_common())

@@ -71,7 +71,7 @@ def _judge(trial, name, case, limit):
 
     start = time.perf_counter()
     try:
-        with _time_limit(limit):
+        with time_limit(limit):
             outcome = _outcome(case, fail)
     except Timeout:
         outcome = "timeout"
@@ -79,7 +79,7 @@ def _judge(trial, name, case, limit):
         outcome = "discarded"
     except Exception as error:
         outcome = "crash"
-        fail("crash", _located(error), str(error))
+        fail("crash", located(error), str(error))
     trial.outcomes[name], trial.seconds[name] = outcome, time.perf_counter() - start
     return outcome
 
@@ -111,7 +111,7 @@ def _rejection(model, finding):
     return None if checked.accepted else checked.reason or "no reason is given"
 
 
-def _located(error):
+def located(error):
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
     ours = [x for x in frames if x.f_globals.get("__name__", "").startswith("derivations.")]
     code = (ours or frames)[-1].f_code
@@ -119,15 +119,15 @@ def _located(error):
 
 
 @contextlib.contextmanager
-def _time_limit(seconds):
+def time_limit(seconds, timer=signal.ITIMER_REAL, alarm=signal.SIGALRM):
     def expire(*_):
         raise Timeout
 
-    before = signal.signal(signal.SIGALRM, expire)
+    before = signal.signal(alarm, expire)
     # It rings again, in case a bare `except` in a library swallows the first.
-    signal.setitimer(signal.ITIMER_REAL, seconds, 1)
+    signal.setitimer(timer, seconds, 1)
     try:
         yield
     finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+        signal.setitimer(timer, 0)
+        signal.signal(alarm, before)

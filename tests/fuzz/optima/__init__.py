@@ -1,0 +1,1 @@
+"""Random small models, solved by their generated solvers and judged by brute force."""
