@@ -1,7 +1,6 @@
 """A linear model: from one scenario's data to sparse matrices, and from their optimum back."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +11,9 @@ from scipy import sparse
 
 from derivations.runtime.batch import solve_batch
 from derivations.runtime.formulation import Formulation
-from derivations.runtime.highs import Outcome, Problem
+from derivations.runtime.highs import Deadline, interruptible
 from derivations.runtime.indexed import IndexedFormulation
+from derivations.runtime.programs import Outcome, Problem
 from derivations.runtime.rows import Array, Formula, Rows, take
 from derivations.runtime.status import OPTIMAL, mark
 
@@ -39,12 +39,12 @@ class LinearProgram:
     bounds: Formula
     integers: Sequence[str]
     sign: int  # makes the objective a cost
-    solver: Callable[[Problem, float], Outcome]
+    solver: Callable[[Problem, Deadline], Outcome]
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         assert isinstance(model, IndexedFormulation)
         problem = self.assemble(model, rows)
-        deadline = time.monotonic() + rows.get("time_limit", DEFAULT_SECONDS)
+        deadline = rows.get("_deadline", Deadline()).after(rows.get("time_limit", DEFAULT_SECONDS))
         status, reason, x, bound = self.solver(problem, deadline)
         x = np.full(problem.cost.size, np.nan) if x is None else x
         cost = problem.cost @ x + problem.constant
@@ -112,7 +112,9 @@ def solve_in_time(
 ) -> dict[str, Any]:
     if not time_limit > 0:
         raise ValueError("time_limit must be a number of seconds above 0")
-    return solve_batch(model, values, workers, time_limit=time_limit)
+    return interruptible(
+        lambda shared: solve_batch(model, values, workers, time_limit=time_limit, _deadline=shared)
+    )
 
 
 def numbering(axes: Sequence[str], sizes: dict[str, int]) -> Array:

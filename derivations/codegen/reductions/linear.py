@@ -11,8 +11,8 @@ from derivations.errors import Unsolvable
 from derivations.model.parts import Constraint
 from derivations.model.prose import Prose
 from derivations.model.quantities import Bound
-from derivations.runtime.highs import OpenBounds, solve_program
 from derivations.runtime.linear import ConstraintFamily, LinearProgram
+from derivations.runtime.program_solvers import OpenBounds, solve_program
 
 
 def accepts(problem: Problem) -> bool:
