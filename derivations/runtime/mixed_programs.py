@@ -25,9 +25,11 @@ from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, OPTIMAL, UNBOUNDED
 from derivations.runtime.tightening import tightened, without_fixed_integers
 
-SAFE_SPREAD = 1e4  # up to here, one run of HiGHS gives a bound
+SAFE_SPREAD = 1e6  # up to here, one run of HiGHS gives a bound
 WIDE_SPREAD = 1e8  # up to here, the lower of two runs that go different ways does
 NEARLY_WHOLE = 1e-6  # absolute: a relaxed optimum this near to integers is worth rounding
+COST_SCALINGS = 4  # runs of HiGHS in search of a unit of cost
+PAID_RATIO = 2.0**7  # of the largest cost paid to the typical one: leaves room above and below
 COMPLETION_SECONDS = 10.0  # past the time limit, to complete the integers that were found in it
 GUESSING_SHARE = 0.25  # of the time left, for a run whose bound will not count
 
@@ -107,32 +109,36 @@ class MixedSearch:
 
     def ask_highs(self, scaled: ScaledProgram) -> float:
         """Try its policies, and return its bound as far as that counts."""
-        problem, units, spread = scaled
-        if (guessing := spread > WIDE_SPREAD) and self.guessed:
+        if scaled.spread > WIDE_SPREAD:
+            if not self.guessed:
+                self.highs_bound(scaled, self.deadline.after(GUESSING_SHARE * self.deadline.left()))
+            self.guessed = True
             return -np.inf
-        self.guessed |= guessing
-        deadline = self.deadline.after(self.deadline.left() * (GUESSING_SHARE if guessing else 1))
-        sizes, bounds = np.abs(problem.cost), []
+        bound = self.highs_bound(scaled, self.deadline)
+        last = self.closes(bound) or not self.deadline.left()
+        if scaled.spread <= SAFE_SPREAD and bound < np.inf and last:
+            return bound
+        return min(bound, self.highs_bound(scaled, self.deadline, strict=True))
+
+    def highs_bound(self, scaled: ScaledProgram, deadline: Deadline, strict: bool = False) -> float:
+        """The unit of cost must suit the costs that the optimum pays, which a run has to show."""
+        problem, sizes = scaled.problem, np.abs(scaled.problem.cost)
         typical = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
         cheapest = np.where(problem.cost > 0, problem.low, problem.high)
         for _ in range(COST_SCALINGS):
             moderate, unit, offset = with_moderate_costs(problem, typical)
-            run = run_highs(moderate, deadline, strict=bool(bounds))
-            bound = np.inf if run.status == INFEASIBLE else run.bound * unit + offset
-            if run.x is not None:
-                self.complete(run.x * units)
-                paid = sizes[np.abs(run.x - cheapest) > NEARLY_WHOLE].max(initial=0)
-                unseen = 0 < sizes @ np.abs(run.x) < typical or not self.closes(bound)
-                if unseen and paid and deadline.left() and not 1 <= paid / typical <= 2**10:
-                    typical = paid / 2**8
-                    continue
-            bounds.append(bound)
-            if spread <= SAFE_SPREAD and run.x is not None and self.closes(bound):
+            run = run_highs(moderate, deadline, strict)
+            if run.x is None or run.status == INFEASIBLE:
+                return np.inf if run.status == INFEASIBLE else -np.inf
+            self.complete(run.x * scaled.units)
+            bound = run.bound * unit + offset
+            paid = sizes[np.abs(run.x - cheapest) > NEARLY_WHOLE].max(initial=0)
+            visible = not paid or sizes @ np.abs(run.x) >= typical
+            suited = not paid or 1 <= paid / typical <= PAID_RATIO**2
+            if suited or (visible and (self.closes(bound) or not deadline.left())):
                 return bound
-            if len(bounds) == 2 or not deadline.left():
-                break
-        enough = len(bounds) == 2 or (bounds and spread <= SAFE_SPREAD and bounds[0] < np.inf)
-        return min(bounds) if enough and not guessing else -np.inf
+            typical = paid / PAID_RATIO
+        return -np.inf
 
     def complete(self, x: Array) -> float:
         """Round the integers and solve for the rest. Returns a bound for those integers."""
@@ -146,9 +152,6 @@ class MixedSearch:
         if found.x is not None and problem.cost @ found.x < self.cost:
             self.best, self.cost = found.x, problem.cost @ found.x
         return np.inf if found.status == INFEASIBLE else found.bound
-
-
-COST_SCALINGS = 4
 
 
 def solve_mixed(problem: Problem, deadline: Deadline) -> Outcome:
