@@ -15,13 +15,15 @@ from derivations.runtime.descent import CoordinateDescent
 from derivations.runtime.equilibria import Equilibrium
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.grids import grid_above, grid_anywhere, grid_between
-from derivations.runtime.highs import OpenBounds, Problem, solve_program
+from derivations.runtime.highs import Deadline
 from derivations.runtime.integer_search import IntegerSearch
 from derivations.runtime.leaders import Leader
 from derivations.runtime.line_search import LineSearch, bracket_minima, illinois
 from derivations.runtime.newton import newton
 from derivations.runtime.newton_search import NewtonSearch
 from derivations.runtime.probes import rises_to_every_end
+from derivations.runtime.program_solvers import OpenBounds, solve_program
+from derivations.runtime.programs import Problem
 from derivations.runtime.refinement import around_minima, around_zeros, refine
 from derivations.runtime.regimes import BestRegime
 from derivations.runtime.rows import apply
@@ -244,7 +246,7 @@ def program(cost, row, most, high=np.inf, whole=False):
 def test_highs_packs_a_knapsack_as_enumeration_does():
     values, sizes = np.random.default_rng(1).uniform(1, 9, (2, 10))
     every = np.array(list(itertools.product([0, 1], repeat=10)))
-    found = solve_program(program(-values, sizes, 20, 1, True), np.inf)
+    found = solve_program(program(-values, sizes, 20, 1, True), Deadline())
     assert found.status == status.OPTIMAL
     assert values @ found.x == pytest.approx((every @ values)[every @ sizes <= 20].max())
 
@@ -260,4 +262,4 @@ def test_highs_packs_a_knapsack_as_enumeration_does():
     ],
 )
 def test_the_status_of_a_linear_program(solver, problem, expected):
-    assert solver(problem, np.inf).status == expected
+    assert solver(problem, Deadline()).status == expected

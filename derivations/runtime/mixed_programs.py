@@ -150,7 +150,7 @@ class MixedSearch:
         found = solve_continuous(rest, deadline, margin)
         self.unbounded |= found.status == UNBOUNDED
         if found.x is not None and problem.cost @ found.x < self.cost:
-            self.best, self.cost = found.x, problem.cost @ found.x
+            self.best, self.cost = found.x, float(problem.cost @ found.x)
         return np.inf if found.status == INFEASIBLE else found.bound
 
 

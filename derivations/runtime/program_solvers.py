@@ -97,7 +97,9 @@ class OpenBounds:
         if not room or status != OPTIMAL or settled != OPTIMAL:
             return Outcome(FAILED, NO_CONFIRMATION if deadline.left() else NO_TIME)
         if not problem.whole.any():
-            return Outcome(UNATTAINED, "the best value lies on a bound that is excluded", None, bound)
+            return Outcome(
+                UNATTAINED, "the best value lies on a bound that is excluded", None, bound
+            )
         # The best integers may leave no room at all, so take the best of those that leave some.
         inner = np.array([problem.low, problem.high])
         inner[(sides < 0).astype(int), places] += sides * LEAST_ROOM * room

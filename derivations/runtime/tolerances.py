@@ -70,8 +70,6 @@ BREAKPOINT_SLACK = 1e-12  # of the normal lead time: breakpoints are sums, and c
 
 LINEAR_GAP = 1e-9  # a point this near the bound of HiGHS is optimal
 LINEAR_RESIDUAL = 1e-9  # absolute for a constraint without variables; relative at an open bound
-LARGEST_COEFFICIENT = 1e15  # absolute: HiGHS refuses a larger entry of the matrix
-CLEARANCE = 1e-6  # absolute: from an open bound, above the feasibility tolerance of HiGHS
 LEAST_SECONDS = 1e-3  # absolute: HiGHS needs a time limit above zero
 
 # Special functions and means

@@ -96,14 +96,20 @@ def _moving_bounds(problem: Problem) -> list[Constraint]:
 
 
 def _steps(problem: Problem) -> list[Prose]:
-    steps = [
-        Prose("The model is linear: assemble its costs and a sparse matrix of its constraints."),
-        Prose("Solve it with HiGHS, until no gap is left or the time limit ends the search."),
-    ]
+    steps = ["The model is linear: assemble its costs and a sparse matrix of its constraints."]
     if any(each.integer for each in problem.variables):
-        steps.append(Prose("Round the integers, and solve again for the rest with those fixed."))
-    guarantee = Prose(
-        "The status is optimal where the policy meets the bound that HiGHS has established in "
-        "floating point; otherwise it is feasible, and the gap is given."
-    )
-    return [*steps, guarantee]
+        steps += [
+            "Tighten its bounds and large coefficients, and scale it.",
+            "Solve it with HiGHS, until no gap is left or the time limit ends the search. While "
+            "its numbers differ too widely for HiGHS, branch on an integer first.",
+            "Round the integers, solve again for the rest, and check the constraints.",
+            "The status is optimal where the policy meets the bound that the search has "
+            "established in floating point; otherwise it is feasible, and the gap is given.",
+        ]
+    else:
+        steps += [
+            "Solve it with HiGHS, and refine the answer until it meets the optimality conditions.",
+            "The status is optimal where the policy meets the constraints and the bound that its "
+            "multipliers prove; otherwise it is feasible, and the gap is given.",
+        ]
+    return list(map(Prose, steps))
