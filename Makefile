@@ -27,6 +27,7 @@ check: .venv/installed
 # stockpyl lists its documentation tools as requirements, and runs without them.
 bench: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps casadi stockpyl
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check numba
 	for each in peers solvers scaling toolkit crosscheck; do $(BIN)/python benchmarks/$$each.py || exit 1; done
 
 docs: all

@@ -9,6 +9,7 @@ from typing import Any
 import casadi
 import numpy as np
 from common import ROOT, Batch, committed, example, report, row_of, seconds, varied
+from compiled import with_numba
 from scipy import optimize, special
 from stockpyl.rq import r_q_eil_approximation
 
@@ -16,6 +17,7 @@ from derivations import api
 
 MODEL, ROWS, PEER_ROWS = "majumder_quality_normal", 200_000, 40
 BREAKPOINTS = ((8, 0.0), (6, 5.6), (4, 22.4), (3, 57.4))  # the example's weeks, and their cost
+AGREEMENT = 1e-6  # relative: a peer whose costs differ by more has solved another problem
 
 # The least cost for a row, m, weeks and crashing cost, from a start; and where it was reached.
 Continuous = Callable[[SimpleNamespace, Any], tuple[float, Any]]
@@ -129,10 +131,12 @@ def compare(solver: Any, batch: Batch, peers: dict[str, tuple[Callable, str]]) -
     optima = solver.solve(**batch).objective
     report("  the generated solver", own * 1e6, "us/row")
     for label, (peer, target) in peers.items():
-        costs = peer(batch)
+        costs = peer(batch)  # before the clock starts, so that Numba has compiled
         gaps, pace = costs / optima[: costs.size] - 1, seconds(partial(peer, batch)) / costs.size
         report(f"  against {label}", pace / own, "times", target)
         print(f"    its costs over ours, less 1: from {gaps.min():.0e} to {gaps.max():.0e}")
+        if not np.abs(gaps).max() <= AGREEMENT:
+            raise SystemExit(f"{label} does not reach the same optima")
 
 
 def main() -> None:
@@ -141,6 +145,7 @@ def main() -> None:
     names = [*(name for name in batch if "lead" not in name), "m", "crashing", "spread"]
     peers = {
         "the paper's algorithm over arrays": (papers_algorithm, "3"),
+        "the paper's algorithm in Numba": (partial(with_numba, BREAKPOINTS), ""),
         "a loop of SciPy's L-BFGS-B": (partial(looped, with_scipy), "2,000"),
         "a loop of CasADi with IPOPT": (partial(looped, with_casadi(names)), "2,000"),
     }
