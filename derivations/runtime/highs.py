@@ -16,6 +16,7 @@ from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, OPTIMAL, UN
 from derivations.runtime.tolerances import LEAST_SECONDS
 
 STRICT_TOLERANCE = 1e-9  # absolute: for rows and integers in a second run; HiGHS has 1e-6
+FEW_ENTRIES = 1000  # up to here, the fixed effort of one heuristic outweighs the whole search
 WAKING_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
 
 
@@ -77,6 +78,7 @@ def run_highs(
         return run_linprog(problem, deadline, strict)
     highs, matrix, mixed = binding._Highs(), problem.matrix, problem.whole.any()
     options: dict[str, Any] = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    options["mip_heuristic_run_feasibility_jump"] = bool(matrix.nnz > FEW_ENTRIES)
     if strict:
         options |= {"presolve": "off", "mip_feasibility_tolerance": STRICT_TOLERANCE}
     for option in options.items():
