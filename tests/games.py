@@ -317,7 +317,7 @@ GAMES = {
         ),
         (0.7, 3, 8),
     ),
-    # Bard, Practical Bilevel Optimization, example 5.1.1: the best is 12, at x = y = 4.
+    # The follower takes the least y that is allowed, which reaches 4 at the last x, 4.
     "linear parties": Case(
         lambda: game(
             (x, 4 * y - x),
@@ -366,5 +366,77 @@ GAMES = {
         ),
         lambda a: smoothly(lambda x: x * (a - x - cubic_response(a - x)), [a / 2]),
         (3, 50),
+    ),
+    # The leader's constraints meet at its best point, (20, 5).
+    "a leader at a corner of its constraints": Case(
+        lambda: game(
+            (x, u, -a * ((x - 30) ** 2 + (u - 20) ** 2 - 20 * y + 20 * z)),
+            (y, z, -((x - y) ** 2) - (u - z) ** 2),
+            constraints=[x + 2 * u >= 30, x + u <= 25],
+            x=between(0, 50),
+            u=between(0, 15),
+            y=between(0, 10),
+            z=between(0, 10),
+        ),
+        lambda a: -a * (10**2 + 15**2 - 20 * 10 + 20 * 5),
+        (1,),
+    ),
+    "three variables under one budget": Case(
+        lambda: game(
+            (x, u, v, x * y),
+            (y, QUARTIC + (sqrt(u) + sqrt(v)) * y),
+            constraints=[u + v <= 2],
+            x=POSITIVE,
+            u=POSITIVE,
+            v=POSITIVE,
+            y=FROM_ZERO,
+        ),
+        lambda a: smoothly(lambda x: x * cubic_response(a + 2 - x), [3]),
+        (5,),
+    ),
+    "three variables, one bounded by another": Case(
+        lambda: game(
+            (x, u, v, x * y - u**2),
+            (y, QUARTIC + (u + v) * y),
+            x=POSITIVE,
+            u=POSITIVE,
+            v=between(0, u),
+            y=FROM_ZERO,
+        ),
+        lambda a: smoothly(lambda x, u: x * cubic_response(a + 2 * u - x) - u**2, [3, 1]),
+        (5,),
+    ),
+    "three variables along a jump": Case(
+        lambda: game(
+            (x, u, v, x * n - u**2 - v**2),
+            (n, n * (a - x + u + v) - n**3),
+            x=POSITIVE,
+            u=POSITIVE,
+            v=POSITIVE,
+            n=FROM_ZERO,
+        ),
+        lambda a: max(k * (a - k**3 + (k - 1) ** 3) + k**2 / 2 for k in range(9)),
+        (20, 70),
+    ),
+    "a follower bounded by its own variable": Case(
+        lambda: game(
+            (x, x * (y + z)),
+            (y, z, QUARTIC + z * (2 * a - x) - z**4),
+            x=between(0, a),
+            y=FROM_ZERO,
+            z=between(0, y),
+        ),
+        lambda a: 2 * a * optimize.brentq(lambda y: a - 2 * y - 8 * y**3, 0, a),
+        (5,),
+    ),
+    "a leader that does best to sell nothing": Case(
+        lambda: game((x, 1 + (x - 5) * y), (y, QUARTIC), x=POSITIVE, y=FROM_ZERO),
+        lambda a: 1,
+        (0.5, 3),
+    ),
+    "an equation that only touches zero": Case(
+        lambda: game((x, Eq((y - a) ** 2, 0)), (y, x * y - y**2 - y**4), x=POSITIVE, y=FROM_ZERO),
+        lambda a: 2 * a + 4 * a**3,
+        (0.7, 1),
     ),
 }

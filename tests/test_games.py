@@ -4,11 +4,25 @@ from functools import cache
 
 import numpy as np
 import pytest
-from games import FROM_ZERO, GAMES, POSITIVE, QUARTIC, REAL, a, between, game, n, u, x, y
+from games import (
+    FROM_ZERO,
+    GAMES,
+    POSITIVE,
+    QUARTIC,
+    REAL,
+    a,
+    between,
+    cubic_response,
+    game,
+    n,
+    u,
+    x,
+    y,
+)
 from helpers import reference_cases, solver_of
-from sympy import Eq, Piecewise, log
+from sympy import Eq, Piecewise, exp, log
 
-from derivations import api
+from derivations import Model, api
 from derivations.errors import Unsolvable
 
 
@@ -93,6 +107,9 @@ WITHOUT_AN_ANSWER = {
     "a root beyond the scan": lambda: game((x, Eq(x, 10**12 * a)), x={}),
     "an equation that jumps past zero": lambda: game((x, Eq(STEP + (x - a) ** 3, 0)), x={}),
     "a leader that gains without limit": lambda: game((x, x - y), (y, QUARTIC), x={}, y=REAL),
+    "a cost that only fades out": lambda: game(
+        (x, 5 + y - exp(-x)), (y, QUARTIC - a * y), x={}, y=FROM_ZERO
+    ),
     "a follower that always does": lambda: game((x, -x - y), (y, a * log(y) + x), x={}, y={}),
     "a follower whose response runs off": lambda: game(
         (x, x * (10 - x - y)), (y, QUARTIC), x={}, y=POSITIVE
@@ -111,6 +128,22 @@ def test_a_search_that_finds_nothing_claims_nothing(name):
 def test_a_leader_without_room_is_infeasible():
     solver = solver_of(game((x, x * y), (y, QUARTIC), x=between(2, a), y=FROM_ZERO))
     assert solver.solve(a=[1, 5, -1]).status.tolist() == ["infeasible", "local", "invalid"]
+
+
+@pytest.mark.slow
+def test_a_breakpoint_at_which_the_follower_has_no_response_is_passed_over():
+    model = Model("delay")
+    size, order, lead = (
+        model.parameter("a"),
+        model.variable("y"),
+        model.lead_time(breakpoints_only=True),
+    )
+    model.maximize(order - lead.cost / 1000)
+    model.stage("the buyer", order, maximize=order * (size - lead.time) - order**2 - order**4)
+    tables = {"lead_normal": [28, 28], "lead_min": [7, 14], "lead_cost": [1, 2]}  # 8, 5 or 3 weeks
+    result = solver_of(model).solve(a=[6, 4, 2], **tables)
+    assert result.status.tolist() == ["local", "local", "unattained"]
+    assert result.y[:2] == pytest.approx([cubic_response(3), cubic_response(1)])
 
 
 def test_an_equation_among_scanned_variables_is_refused():

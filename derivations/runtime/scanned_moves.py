@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.joint_conditions import Party
-from derivations.runtime.rows import Array, Formula, Rows, count_of, take
-from derivations.runtime.stages import Continuation, within_limits
+from derivations.runtime.refinement import around_minima, refine
+from derivations.runtime.rows import Array, Formula, Rows, argmin_by, count_of, take
+from derivations.runtime.stages import (
+    MOVE_FEASIBILITY,
+    Continuation,
+    excess_over_limits,
+    within_limits,
+)
 from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, mark
 
 # Coarser than the grids of a line search, since each point costs a solution of the later stages.
@@ -44,6 +51,23 @@ class ScannedMove:
         if self.integer:
             grid, crossed = np.round(grid).clip(np.ceil(low), np.floor(high)), np.ceil(low) > high
         return mark(rows, crossed, INFEASIBLE, self.no_room), grid
+
+    def with_allowed_value(self, model: Formulation, rows: Rows, grid: Array) -> Array:
+        """Where the constraints bar the whole grid, one point moves to where they do so least."""
+        if self.limits is None:
+            return grid
+
+        def excess(index: Array, x: Array) -> Array:
+            return excess_over_limits(model, self.limits, take(rows, index) | {self.name: x})
+
+        barred = (
+            excess(np.tile(np.arange(grid.shape[1]), len(grid)), grid.ravel()) > MOVE_FEASIBILITY
+        )
+        if (left := np.flatnonzero(barred.reshape(grid.shape).all(axis=0))).size:
+            cuts, start = partial(around_minima, integer=self.integer), np.nan_to_num(grid[:, left])
+            owners, x, least = refine(start, len(left), lambda i, x: excess(left[i], x), cuts)
+            grid[len(grid) // 2, left] = x[argmin_by(owners, least)]
+        return np.sort(grid, axis=0)
 
     def played(self, model: Formulation, rows: Rows, rest: Continuation, x: Array) -> Rows:
         """The later moves, at those of the values that the party's constraints allow."""

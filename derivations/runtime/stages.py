@@ -20,6 +20,7 @@ from derivations.runtime.status import (
     UNBOUNDED,
     mark,
 )
+from derivations.runtime.tolerances import TINY
 
 Continuation = Callable[[Rows], Rows]  # plays the later moves
 Move = Callable[[Formulation, Rows, Continuation], Rows]
@@ -84,7 +85,9 @@ class BestBreakpoint:
         barred = ~within_limits(model, self.limits, trials)
         trials = rest(mark(trials, barred, INFEASIBLE, "no breakpoint meets the constraints"))
         status, (cost,) = trials["status"], values_of(model, self.cost, trials)
-        cost = np.where(status <= FEASIBLE, cost, np.where(is_undecided(trials), -np.inf, np.inf))
+        # A search that broke down is ranked by where it got to. Without a cost, it fails the row.
+        ranked = (status <= FEASIBLE) | is_undecided(trials)
+        cost = np.where(ranked, np.where(np.isnan(cost), -np.inf, cost), np.inf)
         chosen, status = take(trials, argmin_by(owners, cost)), status.reshape(times.shape)
         # What befalls a follower at one breakpoint is not the status of the row.
         differ = (status != status[:, :1]).any(axis=1)
@@ -102,7 +105,11 @@ def is_undecided(trials: Rows) -> Array:
     return (trials["status"] == FAILED) & np.logical_not(trials.get("_none_found", False))
 
 
-def within_limits(model: Formulation, limits: Formula | None, rows: Rows) -> Array:
-    """`limits` gives the excess of each constraint, and then the size of its terms."""
+def excess_over_limits(model: Formulation, limits: Formula | None, rows: Rows) -> Array:
+    """The largest, as a share. `limits` gives each constraint's, and then the size of its terms."""
     sides = values_of(model, limits or (lambda: {}), rows)
-    return np.all(sides[::2] <= MOVE_FEASIBILITY * sides[1::2], axis=0)
+    return np.fmin((sides[::2] / (sides[1::2] + TINY)).max(axis=0, initial=-1), np.inf)
+
+
+def within_limits(model: Formulation, limits: Formula | None, rows: Rows) -> Array:
+    return excess_over_limits(model, limits, rows) <= MOVE_FEASIBILITY

@@ -22,7 +22,7 @@ from derivations.model.parts import Constraint, Equilibrium, Stage
 from derivations.model.prose import Prose, joined, listed
 from derivations.proof import signs
 from derivations.proof.prover import shows
-from derivations.runtime import equilibria, leaders
+from derivations.runtime import equilibria, joint_leaders, leaders
 from derivations.runtime import stages as runtime
 
 ROWS = 32768, 256, 4, 1  # at a time, by the searches that are nested: each makes many rows of one
@@ -78,7 +78,7 @@ class _Game:
         for place, _ in enumerate(self.stages):  # a move may defer a part of itself to the end
             self.add(place)
         parties: list[Declaration] = []
-        searched = (leaders.Leader, leaders.JointLeader, equilibria.Equilibrium)
+        searched = (leaders.Leader, joint_leaders.JointLeader, equilibria.Equilibrium)
         newton = [place for place in self.choices if self.moves[place].kind in searched]
         for place in sorted(self.choices, reverse=True):
             if newton and place >= newton[0]:
@@ -231,16 +231,15 @@ class _Game:
             own = due()
             self._chooses(chosen, cost, own)
             if together:
-                moving = [
+                ranges = [
                     Constraint(f"{x}, {condition.rel_op}", condition, (), None)
                     for x in chosen
                     for condition in self.problem.quantities[x].conditions
-                    if condition.rhs.has(*chosen)
                 ]
-                allowed = self._limits([*own, *moving])
+                allowed = self._limits([*own, *ranges])
                 axes = [self._scanned(leaders.Leader, x, cost=goal, limits=allowed) for x in chosen]
-                self._search(declare(leaders.JointLeader, axes=axes), depth=2)
-                newton = _NEWTON.replace("is scanned", "fails")
+                self._search(declare(joint_leaders.JointLeader, axes=axes), depth=2)
+                newton = _NEWTON.replace("is scanned", "goes to differential evolution")
                 self.steps.append(Prose("Scan ", listed(chosen), " in turn", words, newton))
             else:
                 (x,) = chosen
