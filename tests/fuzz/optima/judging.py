@@ -47,10 +47,11 @@ class Judge:
 
     def accusation(self, answer):
         """What is wrong with this answer, or None."""
+        numbers = [self._infeasible_policy, self._wrong_value]
         checks = {
-            "optimal": [self._infeasible_policy, self._wrong_value, self.beaten, self._at_a_limit],
-            "local": [self._infeasible_policy, self._wrong_value, self._better_neighbour],
-            "feasible": [self._infeasible_policy, self._wrong_value],
+            "optimal": [*numbers, self.beaten, self._better_neighbour, self._at_a_limit],
+            "local": [*numbers, self._better_neighbour],
+            "feasible": numbers,
             "unbounded": [self._no_optimum],
             "unattained": [self._no_optimum],
             "infeasible": [self._feasible_point],

@@ -67,7 +67,10 @@ def tried(problem, limit):
     modes = {"plain": {}}
     if "certify" in inspect.signature(solver.solve).parameters:
         modes["certified"] = {"certify": True}
-    solved = {mode: step(mode, answers, solver, problem, x) for mode, x in modes.items()}
+    solved = {}
+    for mode, options in modes.items():
+        if trial.outcome != "timeout":  # certifying starts with the plain solve
+            solved[mode] = step(mode, answers, solver, problem, options)
     start = time.process_time()
     for row in range(len(problem.scenarios)):
         _judge(trial, row, {mode: found[row] for mode, found in solved.items() if found})
