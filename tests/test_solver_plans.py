@@ -163,13 +163,6 @@ def test_the_status_follows_the_sign_of_a_weight():
     assert result.status.tolist() == ["optimal", "unattained", "unbounded"]
 
 
-def ends_as_failed(reason):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=f"failed, since {reason}")
-
-
-OVERFLOWS = ends_as_failed("exp overflows on the way to a cost near zero")
-
-
 @pytest.mark.parametrize(
     ("cost", "options", "status"),
     [
@@ -180,7 +173,7 @@ OVERFLOWS = ends_as_failed("exp overflows on the way to a cost near zero")
         (5 + 1 / n, {"integers": {"n": {}}}, "unattained"),
         (1 / log(1 + x), {"x": {}}, "unattained"),
         (sqrt(x**2 + 1) - x, {"x": {}}, "unattained"),
-        pytest.param(log(1 + exp(x)) - x, {"x": {}}, "unattained", marks=OVERFLOWS),
+        (log(1 + exp(x)) - x, {"x": {}}, "unattained"),
         (x / y + y / x + 1 / (x * y), {"x": {}, "y": {}}, "unattained"),
         ((x - y) ** 2 + 1 / y, {"x": {}, "y": {}}, "unattained"),
         (exp(x - y) + exp(y - x) + exp(-x), {"x": REAL, "y": REAL}, "unattained"),

@@ -17,6 +17,7 @@ from derivations.calculus.rational import (
 )
 from derivations.calculus.terms import collect, exponents, shortest
 from derivations.functions.special import Tail
+from derivations.functions.stable import copysign
 from derivations.model.expressions import unfold
 
 
@@ -38,6 +39,11 @@ class Roots:
     form: str
     values: tuple[sp.Expr, ...]
     crossing: Crossing | None = None
+    stable: tuple[sp.Expr, ...] = ()  # the same, where floating point needs other formulas
+
+    @property
+    def numerical(self) -> tuple[sp.Expr, ...]:
+        return self.stable or self.values
 
 
 def roots(slope: sp.Expr, x: sp.Symbol, positive: bool) -> Roots | None:
@@ -55,7 +61,8 @@ def roots(slope: sp.Expr, x: sp.Symbol, positive: bool) -> Roots | None:
     if found is None:
         return None
     real = tuple(value**order for value in found.values if not _never_real(value))
-    return Roots(found.form, real, found.crossing if order == 1 and real else None)
+    stable = tuple(value**order for value in found.stable if not _never_real(value))
+    return Roots(found.form, real, found.crossing if order == 1 and real else None, stable)
 
 
 def two_powers(slope: sp.Expr, x: sp.Symbol) -> Roots | None:
@@ -97,7 +104,8 @@ def _roots(field: Field, slope: Ratio, x: sp.Symbol, positive: bool) -> Roots | 
         found.append(solved)
     if len(found) != 1:
         values = tuple(value for each in found for value in each.values)
-        return Roots("product" if found else "monotone", values)
+        stable = tuple(value for each in found for value in each.numerical)
+        return Roots("product" if found else "monotone", values, stable=stable)
     only = found[0]
     if only.crossing is None:
         return only
@@ -122,7 +130,9 @@ def _solve(field: Field, factor: Poly, index: int, x: sp.Symbol, positive: bool)
         c, b, a = coefficients
         spread = radical(shown(b * b - 4 * a * c), 2)
         pair = tuple((shown(-b) + sign * spread) / shown(2 * a) for sign in (1, -1))
-        return Roots("quadratic", pair)
+        # This sum never cancels, and the second root stays finite as the square's weight vanishes.
+        total = shown(-b) - copysign(spread, shown(b))
+        return Roots("quadratic", pair, stable=(total / shown(2 * a), shown(2 * c) / total))
     if len(coefficients) != 2:
         return None
     rate, level = coefficients[1], -coefficients[0]

@@ -42,7 +42,7 @@ def _mended(node: sp.Basic, x: sp.Symbol) -> sp.Basic:
     rational = node.is_Add or node.is_Mul
     for order in range(HIGHEST_ORDER + 1) if rational else ():
         try:
-            candidate = factored(_expanded(node, x, order) if order else node)
+            candidate = factored(expanded(node, x, order) if order else node)
         except (TooLarge, ZeroDivisionError):
             break
         if not _is_singular(candidate, x):
@@ -50,13 +50,14 @@ def _mended(node: sp.Basic, x: sp.Symbol) -> sp.Basic:
     return node.func(*(_mended(each, x) for each in node.args))
 
 
-def _expanded(node: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
+def expanded(node: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
+    """With each function as so many terms of its series around the zero of `x`, and the rest."""
     if x not in symbols_in(node):
         return node
     if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
-        return node.func(*(_expanded(each, x, order) for each in node.args))
+        return node.func(*(expanded(each, x, order) for each in node.args))
     if isinstance(node, sp.log) and _at_zero(node.args[0], x) == 1:
-        u = _expanded(node.args[0] - 1, x, order)
+        u = expanded(node.args[0] - 1, x, order)
         start = sum((-u) ** k / k for k in range(1, order))
         return -start - (-u) ** order * log_remainder(order, 0, node.args[0] - 1)
     if not (node.is_Pow or isinstance(node, sp.exp)):
@@ -68,6 +69,6 @@ def _expanded(node: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
     rest = sp.expand_mul(rate - at_zero)
     if _at_zero(rest, x) != 0 or (at_zero != 0 and base.has(x)):
         return node
-    u = _expanded(rest, x, order)
+    u = expanded(rest, x, order)
     start = sum(u**k / sp.factorial(k) for k in range(order))
     return _at_zero(node, x) * (start + u**order * exp_remainder(order, 0, rest))

@@ -1,20 +1,24 @@
 """From expressions to assignments: the author's names are kept, and shared parts get their own."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, count
 from typing import Any
 
 import sympy as sp
 from sympy.codegen.cfunctions import log1p
 
-from derivations.codegen.plan import SIZES, Assignment, Formula, leaves, with_leaves
+from derivations.calculus.accuracy import accurate
+from derivations.calculus.accuracy.limits import singular_zeros
+from derivations.calculus.accuracy.ranges import Ranges
+from derivations.codegen.plan import SIZES, Assignment, Call, Formula, leaves, with_leaves
 from derivations.codegen.problem import Problem
 from derivations.model.expectations import Mean
 from derivations.model.expressions import unfold
 from derivations.model.quantities import identifier
 from derivations.model.sums import Total
 from derivations.runtime import tolerances
+from derivations.runtime.stable import off_zero
 
 
 def spelling(symbol: sp.Symbol) -> str:
@@ -35,11 +39,19 @@ class Names:
         return sp.Symbol(name, real=True)
 
 
+@dataclass(frozen=True, eq=False)
+class SingularFormula(Formula):
+    """Where one of the arguments `zeros` is zero and it has no value, it gives its limit."""
+
+    zeros: tuple[str, ...] = ()
+
+
 class Block:
     """The body of one formula, as it grows."""
 
     def __init__(self, problem: Problem) -> None:
         self._definitions = [each.expression for each in problem.definitions]
+        self.ranges = Ranges.of(problem.quantities)
         self._temporaries = sp.numbered_symbols("_t", start=1, real=True)
         self._assignments: list[Assignment] = []
         self._defined: set[sp.Expr] = set()
@@ -53,6 +65,13 @@ class Block:
         self._assignments.append(Assignment(target, value, tuple(self._comments), unless))
         self._comments = []
 
+    def avoid_zeros(self, cost: sp.Expr) -> None:
+        """A row with a parameter at a singular zero of the cost is solved right beside that."""
+        zeros = singular_zeros(cost, self.ranges, roots=True)
+        for x in (x for x in zeros if x in self.ranges.parameters):
+            self.comment(f"At {spelling(x)} = 0 the cost is a limit.")
+            self.assign(x, Call.of(off_zero, x))
+
     def temporary(self, value: sp.Expr, unless: sp.Symbol | None = None) -> sp.Symbol:
         if value.is_Atom:
             return value
@@ -62,11 +81,12 @@ class Block:
     def reduced(self, values: Any, unless: sp.Symbol | None = None) -> Any:
         """The values, once their named and their repeated parts have been assigned."""
         found = list(leaves(values))
-        expressions = [each for each in found if isinstance(each, sp.Basic)]
+        expressions = [accurate(x, self.ranges) for x in found if isinstance(x, sp.Basic)]
         used = [name for name in self._definitions if any(x.has(name) for x in expressions)]
         stand_ins = {name: sp.Symbol(identifier(name.name), real=True) for name in used}
         for name in (name for name in used if name not in self._defined):
-            self.assign(stand_ins[name], _numerical(name.body.xreplace(stand_ins)), unless)
+            body = accurate(name.body, self.ranges).xreplace(stand_ins)
+            self.assign(stand_ins[name], _numerical(body), unless)
         self._defined |= set() if unless else set(used)
         plain = [_numerical(each.xreplace(stand_ins)) for each in expressions]
         results = iter(self._without_repeats(plain, unless))
@@ -74,7 +94,7 @@ class Block:
 
     def written_out(self, expressions: Sequence[sp.Expr]) -> list[sp.Expr]:
         """For the body of a lambda, whose parts cannot be assigned beforehand."""
-        return [_numerical(each) for each in expressions]
+        return [_numerical(accurate(each, self.ranges)) for each in expressions]
 
     def formula(self, name: str, purpose: str, result: Any, prominent: bool = False) -> Formula:
         """`result` must have been reduced."""
@@ -92,9 +112,22 @@ class Block:
         return [each.xreplace(renamed) for each in results]
 
 
-def formula(problem: Problem, name: str, purpose: str, result: Any) -> Formula:
+def formula(problem: Problem, name: str, purpose: str, result: Any, limits: bool = True) -> Formula:
+    """With `limits`, a number or a table of numbers is its limit where a zero makes it 0/0."""
     block = Block(problem)
-    return block.formula(name, purpose, block.reduced(result))
+    plain = block.formula(name, purpose, block.reduced(result))
+    values = list(result.values()) if isinstance(result, Mapping) else [result]
+    if not (limits and all(isinstance(each, sp.Expr) for each in values)):
+        return plain
+    forms = sp.Tuple(*(accurate(each, block.ranges) for each in values))
+    given = live(plain.assignments, plain.result)[1]
+    zeros = tuple(spelling(x) for x in singular_zeros(forms, block.ranges) if x in given)
+    return SingularFormula(**vars(plain), zeros=zeros) if zeros else plain
+
+
+def accurate_objective(problem: Problem) -> sp.Expr:
+    """In the form whose derivatives keep their digits."""
+    return accurate(problem.objective, Ranges.of(problem.quantities))
 
 
 def reads(value: Any) -> set[sp.Symbol]:

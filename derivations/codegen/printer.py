@@ -12,7 +12,8 @@ from sympy.core.symbol import Str
 from sympy.printing.codeprinter import PrintMethodNotImplementedError
 from sympy.printing.numpy import NumPyPrinter
 
-from derivations.codegen.formulas import live, spelling
+from derivations.calculus.accuracy.switches import Switch
+from derivations.codegen.formulas import SingularFormula, live, spelling
 from derivations.codegen.inlining import Inliner
 from derivations.codegen.layout import (
     INDENT,
@@ -33,6 +34,7 @@ from derivations.model.expressions import with_one_root
 from derivations.model.prose import positive_first
 from derivations.model.sums import Total
 from derivations.runtime.indexed import sum_over
+from derivations.runtime.stable import WithLimits
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,9 @@ class Listing:
         """Any value of a plan, outside a formula. `scope` starts the names of its formulas."""
 
         def leaf(each: Any) -> str:
+            if isinstance(each, SingularFormula):
+                items = [self._function(each, scope, heading), self.value(each.zeros)]
+                return Bracketed(f"{self.inliner.add(WithLimits)}(", items, ")")
             if isinstance(each, Formula):
                 return self._function(each, scope, heading)
             if isinstance(each, Declaration):
@@ -158,6 +163,8 @@ class _Printer(NumPyPrinter):
         if special := special_of(node):
             name = self.listing.inliner.add(special.numpy, special=True)
             return self._call(self.listing.unshadowed(name, self.local), *node.args)
+        if isinstance(node, Switch):
+            return self._print_Switch(node)
         if isinstance(node, SpecialFunction):
             return f"({self._print(node.elementary())})"
         known = self.known_functions.get(type(node).__name__)
@@ -282,6 +289,20 @@ class _Printer(NumPyPrinter):
 
     def _print_Min(self, call: sp.Min) -> str:
         return self._pairwise("minimum", call.args)
+
+    def _print_copysign(self, call: sp.Function) -> str:
+        return self._numpy("copysign", *call.args)
+
+    def _print_small_expm1(self, call: sp.Function) -> str:
+        return self._numpy("expm1", *call.args)
+
+    def _print_log_sum_exp(self, call: sp.Function) -> str:
+        return self._pairwise("logaddexp", call.args)
+
+    def _print_Switch(self, call: Switch) -> str:
+        u, radius, near, far = call.args
+        within = sp.Le(sp.Abs(u, evaluate=False), radius, evaluate=False)
+        return self._numpy("where", within if radius else sp.Eq(u, 0, evaluate=False), near, far)
 
     def _print_Heaviside(self, call: sp.Heaviside) -> str:
         return self._numpy("heaviside", call.args[0], sp.S.Half)

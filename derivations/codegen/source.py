@@ -8,7 +8,7 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.terms import tidy
-from derivations.codegen.formulas import formula, spelling
+from derivations.codegen.formulas import accurate_objective, formula, spelling
 from derivations.codegen.formulation import formulation, lead_time
 from derivations.codegen.inlining import Inliner
 from derivations.codegen.layout import Bracketed, Text, comment, docstring_text, statement
@@ -105,11 +105,13 @@ def _holds(declared: Declaration, kind: type) -> bool:
 
 
 def _derivatives(problem: Problem) -> tuple[Formula, Formula]:
+    objective = accurate_objective(problem)
+
     def entries(order: int) -> dict[str, sp.Expr]:
         found: dict[str, sp.Expr] = {}
         for variables in combinations_with_replacement(problem.unknowns, order):
             # A member's variable goes last, so that the entry is that member's own.
-            value = derivative(problem.objective, *sorted(variables, key=problem.model.over))
+            value = derivative(objective, *sorted(variables, key=problem.model.over))
             value = value if problem.indices else tidy(value, problem.unknowns)
             found |= {" ".join(map(spelling, variables)): value} if value != 0 else {}
         return found

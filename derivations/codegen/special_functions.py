@@ -6,9 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.functions import remainders
+from derivations.functions import remainders, stable
 from derivations.functions.special import SpecialFunction, TailInverse
 from derivations.runtime import special
+from derivations.runtime import stable as stable_values
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Special:
 TABLE: dict[type, Special] = {
     remainders.exp_remainder: Special(special.exp_remainder),
     remainders.log_remainder: Special(special.log_remainder),
+    stable.logistic: Special(stable_values.logistic),
+    stable.root_excess: Special(stable_values.root_excess),
+    stable.root_tail: Special(stable_values.root_tail),
+    stable.exp_convolution: Special(stable_values.exp_convolution),
+    stable.weighted_log: Special(stable_values.weighted_log),
     sp.erf: Special(special.erf),
     sp.erfc: Special(special.erfc),
     sp.gamma: Special(special.gamma_function, continuous=False),

@@ -58,6 +58,7 @@ class minimax_tail(Tail):
     notation = r"\bar{\Phi}_{\max}"
     numpy = staticmethod(special.minimax_tail)
     inverse = minimax_tail_inverse
+    symmetric = True
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return -(self**3) / (2 * minimax_loss(self.args[0]) ** 3)

@@ -76,6 +76,7 @@ class normal_tail(_Normal, Tail):
     notation = r"\bar{\Phi}"
     numpy = staticmethod(special.normal_tail)
     inverse = normal_tail_inverse
+    symmetric = True
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return -normal_density(self.args[0])

@@ -102,6 +102,7 @@ class Tail(SpecialFunction):
 
     always_positive = True
     inverse: ClassVar[type[TailInverse]]
+    symmetric: ClassVar[bool] = False  # its values at k and -k add up to 1
 
 
 @cache

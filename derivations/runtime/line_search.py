@@ -13,6 +13,7 @@ from derivations.runtime.tolerances import BRACKET_MARGIN, POLE_GROWTH, ROOT_RES
 Slope = Callable[[Rows, Array], Array]
 
 SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
+HIDDEN_TURN_STEPS = 40  # halvings, which narrow a step of the grid to the width of a root's bracket
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ class LineSearch:
             part = slice(start, start + width)
             inside = grid(low[part], high[part]).clip(low[part], high[part])
             x = np.vstack([low[part], inside, high[part]])
-            owners, *bracket = bracket_minima(x, slope(take(rows, part), x))
+            own = take(rows, part)
+            owners, *bracket = bracket_minima(*with_hidden_turns(slope, own, x, slope(own, x)))
             found.append((owners + start, *bracket))
         owners, *bracket = map(np.concatenate, zip(*found, strict=True))
         own = take(rows, owners)
@@ -83,6 +85,36 @@ def grid_of_quarters(low: Array, high: Array) -> Array:
     return low * (high / low) ** (np.arange(1, 4)[:, None] / 4)
 
 
+def with_hidden_turns(slope: Slope, rows: Rows, x: Array, found: Array) -> tuple[Array, Array]:
+    """The grid and its slopes, after a look between the last slope with a sign and the next point.
+
+    The slope may turn there before it underflows, as that of a logit's profit does.
+    """
+    for side, order in (1, slice(None, None, -1)), (-1, slice(None)):
+        if not (columns := np.flatnonzero(~(np.abs(found[order][0]) > 0))).size:
+            continue
+        x, found = np.array(x), np.array(found)
+        points, slopes = x[order], found[order]  # from the end inward
+        place = (np.abs(slopes[:, columns]) > 0).argmax(axis=0)
+        falls = side * slopes[place, columns] < 0
+        columns, place = columns[falls], place[falls]
+        inner, outer = points[place, columns], points[place - 1, columns]
+        for _ in range(HIDDEN_TURN_STEPS):
+            if not columns.size:
+                break
+            value = slope(take(rows, columns), middle := middle_of(inner, outer))
+            turned, falls = side * value > 0, side * value < 0
+            at = place[turned] - 1, columns[turned]
+            points[at], slopes[at] = middle[turned], value[turned]
+            inner, outer = np.where(falls, middle, inner), np.where(falls, outer, middle)
+            columns, place, inner, outer = (a[~turned] for a in (columns, place, inner, outer))
+    return x, found
+
+
+def middle_of(p: Array, q: Array) -> Array:
+    return np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
+
+
 def bracket_minima(x: Array, slope: Array) -> tuple[Array, ...]:
     """Where the slope turns upward in each column: the column, both ends, and both slopes.
 
@@ -115,8 +147,7 @@ def illinois(slope: Slope, rows: Rows, a: Array, b: Array, fa: Array, fb: Array)
             own, held = take(rows, active), active.size
         p, q, fp, fq = a[active], b[active], fa[active], fb[active]
         x = q - fq * (q - p) / (fq - fp)
-        middle = np.where(p * q > 0, np.sign(p) * np.sqrt(p * q), (p + q) / 2)
-        x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle)
+        x = np.where(((x - p) * (x - q) < 0) & (step < 8 or step % 2 == 0), x, middle_of(p, q))
         fx = slope(own, x)
         crossed = (fx > 0) != (fq > 0)
         a[active], fa[active] = np.where(crossed, q, p), np.where(crossed, fq, fp / 2)

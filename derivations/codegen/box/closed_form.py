@@ -68,7 +68,7 @@ def closed_form(cost: sp.Expr, variable: Quantity, domain: Domain) -> ClosedForm
         each and each[0].is_Rational and abs(each[0]) >= sp.Rational(1, 2) for each in powers
     )
     if steep or len([bound for bound in variable.bounds if bound.closed]) == 2:
-        return ClosedForm(variable, found.form, found.values, False, inner)
+        return ClosedForm(variable, found.form, found.numerical, False, inner)
     return None
 
 

@@ -1,10 +1,13 @@
 """The methods of the runtime that carry a strategy out, with their formulas."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
+from derivations.calculus.accuracy import accurate
+from derivations.calculus.accuracy.ranges import Ranges
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.terms import collect
 from derivations.codegen.box.constants import Constants
@@ -28,7 +31,9 @@ _COST = "What is minimised, up to a constant."
 
 def without_search(problem: Problem, strategy: Strategy) -> Declaration:
     """The method where every variable has a closed form."""
-    box, block = strategy.box, Block(problem)
+    problem = _with_coordinates(problem, strategy)
+    box, block, cost = strategy.box, Block(problem), _variable_cost(problem, strategy)
+    block.avoid_zeros(cost)
     ends = {each.symbol: limits(each) for each in box.coordinates}
     inside = all(map(stays_inside, strategy.formulas))
     substitution = Substitution(block, box, None if inside else ends)
@@ -45,7 +50,7 @@ def without_search(problem: Problem, strategy: Strategy) -> Declaration:
     return declare(
         Box,
         closed_form=closed_form,
-        cost=formula(problem, "cost", _COST, _variable_cost(strategy)),
+        cost=formula(problem, "cost", _COST, cost),
         open_ends=formula(problem, "open_ends", "", open_ends),
     )
 
@@ -55,10 +60,12 @@ class Search:
 
     def __init__(self, problem: Problem, strategy: Strategy, points: int) -> None:
         """`points` is how many the search of an integer evaluates at a time."""
+        problem = _with_coordinates(problem, strategy)
         self.problem, self.strategy, self.points = problem, strategy, points
+        self.ranges = Ranges.of(problem.quantities)
         self.names = Names(strategy.box.symbols)
         self.constants = Constants(strategy.box.symbols, self.names)
-        self.cost = _variable_cost(strategy)
+        self.cost = _variable_cost(problem, strategy)
         self.limits = {each.symbol: self._limits(each) for each in strategy.box.coordinates}
         closed_form, cost = self._closed_form(), self._formula("cost", _COST, self.cost)
         levels = [*map(self._integer_level, strategy.integers), *self._real_levels()]
@@ -93,7 +100,7 @@ class Search:
 
     def _closed_form(self) -> Formula:
         block, strategy = Block(self.problem), self.strategy
-        substitution = Substitution(block, strategy.box, self.limits, self.constants.lifted)
+        substitution = Substitution(block, strategy.box, self.limits, self._lifted)
         for each in strategy.formulas:
             substitution.add(each)
         result = {spelling(x.variable.symbol): x.variable.symbol for x in strategy.formulas}
@@ -106,10 +113,13 @@ class Search:
     def _formula(self, name: str, purpose: str, result: Any) -> Formula:
         """A formula of the search, which reads variables and constants only."""
         if isinstance(result, dict):
-            result = {key: self.constants.lifted(x, name) for key, x in result.items()}
-        else:
-            result = self.constants.lifted(result, name)
-        return formula(self.problem, name, purpose, result)
+            result = {key: self._lifted(x, name) for key, x in result.items()}
+            return formula(self.problem, name, purpose, result, limits=False)
+        return formula(self.problem, name, purpose, self._lifted(result, name))
+
+    def _lifted(self, expression: sp.Expr, stem: str) -> sp.Expr:
+        """It is made accurate first, while it still shows how its constants are related."""
+        return self.constants.lifted(accurate(expression, self.ranges), stem)
 
     def _constants(self) -> Formula:
         guarantee = self.strategy.guarantee
@@ -118,7 +128,9 @@ class Search:
         remark = "where the search is proved to end at the global optimum"
         table = self.constants.table | {"_proved": Commented(proved, remark)}
         purpose = "All that the search reads of the parameters, worked out once for each row."
-        return formula(self.problem, "constants", purpose, table)
+        block = Block(self.problem)
+        block.avoid_zeros(self.cost)
+        return block.formula("constants", purpose, block.reduced(table))
 
     def _coordinate(self, variable: Quantity, guess: sp.Expr | None, remark: str) -> Declaration:
         name, (low, high) = spelling(variable.symbol), self.limits[variable.symbol]
@@ -183,9 +195,16 @@ class Search:
         }
 
 
-def _variable_cost(strategy: Strategy) -> sp.Expr:
+def _with_coordinates(problem: Problem, strategy: Strategy) -> Problem:
+    """So that formulas know the ranges of the coordinates too."""
+    added = {each.symbol: each for each in strategy.box.coordinates}
+    return replace(problem, quantities={**problem.quantities, **added})
+
+
+def _variable_cost(problem: Problem, strategy: Strategy) -> sp.Expr:
     """Without its constant term, beside which differences would drown."""
-    terms = collect(strategy.box.cost, strategy.box.symbols, expand=False)
+    cost = accurate(strategy.box.cost, Ranges.of(problem.quantities))
+    terms = collect(cost, strategy.box.symbols, expand=False)
     return sp.Add(*(coefficient * basis for basis, coefficient in terms.items() if basis != 1))
 
 

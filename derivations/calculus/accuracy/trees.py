@@ -1,0 +1,51 @@
+"""Ways through an expression that all the rewritings share."""
+
+from collections.abc import Callable, Collection, Iterator
+
+import sympy as sp
+
+from derivations.calculus.rational import TooLarge, factored
+from derivations.model.expectations import Mean
+
+
+def rebuilt(node: sp.Basic, rewrite: Callable[[sp.Basic], sp.Basic]) -> sp.Basic:
+    """With its arguments rewritten. A mean is left whole, and so is a node that does not change."""
+    if isinstance(node, Mean | sp.Lambda) or not node.args:
+        return node
+    arguments = tuple(map(rewrite, node.args))
+    return node if arguments == node.args else node.func(*arguments)
+
+
+def at_zero(node: sp.Expr, symbols: Collection[sp.Symbol]) -> sp.Expr:
+    try:
+        return node.xreplace(dict.fromkeys(symbols, sp.S.Zero))
+    except (TypeError, ValueError):  # SymPy refuses to compare what has no value
+        return sp.nan
+
+
+def is_finite(node: sp.Expr) -> bool:
+    return not node.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+
+
+def in_factors(node: sp.Expr) -> sp.Expr:
+    try:
+        return factored(node)
+    except (TooLarge, ZeroDivisionError):
+        return node
+
+
+def leaves_of(node: sp.Expr) -> Iterator[sp.Expr]:
+    """What it is a rational function of."""
+    if is_rational_node(node):
+        for each in node.args:
+            yield from leaves_of(each)
+    else:
+        yield node
+
+
+def is_rational_node(node: sp.Basic) -> bool:
+    return bool(node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer))
+
+
+def ordered(nodes: Collection[sp.Expr]) -> list[sp.Expr]:
+    return sorted(nodes, key=sp.default_sort_key)

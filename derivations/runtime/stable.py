@@ -1,0 +1,80 @@
+"""Values that keep their digits, and limits where a formula is 0/0 or 0 times infinity."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from derivations.runtime.rows import Formula
+
+NEAR_ZERO = 1e-100  # absolute: stands in for a zero that is singular; its cube is still a number
+LESS_NEAR_ZERO = 1e-60  # absolute: a second one, to see whether the values settle
+SETTLED = 1e-10  # values at the two that agree so well are the limit
+VANISHING = 1e-5  # a value that shrinks so much between the two tends to zero
+CLUSTER_TERMS = 18  # of a series within a distance of 1: the next is below the last digit
+
+
+def logistic(u: Any) -> Any:
+    return np.exp(np.minimum(u, 0)) / (1 + np.exp(-np.abs(u)))
+
+
+def root_excess(q: Any, y: Any) -> Any:
+    """sqrt(q + y**2) - y, without the difference where that would cancel."""
+    total = np.sqrt(q + y * y) + np.abs(y)
+    return np.where(y > 0, q / total, total)
+
+
+def root_tail(q: Any, y: Any) -> Any:
+    return root_excess(q, y) / np.sqrt(q + y * y)
+
+
+def exp_convolution(time: Any, *rates: Any) -> Any:
+    """By Newton's table on the sorted exponents, with a series where they lie close together."""
+    u = np.sort(np.broadcast_arrays(*(rate * time for rate in rates)), axis=0).astype(float)
+    table, sums = np.exp(u), [np.ones_like(u), *[np.zeros_like(u)] * CLUSTER_TERMS]
+    for order in range(1, len(u)):
+        spread, sums = u[order:] - u[:-order], [each[:-1] for each in sums]
+        for k in range(1, len(sums)):  # the complete symmetric polynomials of the distances
+            sums[k] = sums[k] + spread * sums[k - 1]
+        series = sum(each / float(math.factorial(order + k)) for k, each in enumerate(sums))
+        quotient = np.where(table[1:] == np.inf, np.inf, np.diff(table, axis=0) / spread)
+        table = np.where(spread < 1, np.exp(u[:-order]) * series, quotient)
+    return table[0] * time ** (len(u) - 1)
+
+
+def weighted_log(weight: Any, x: Any) -> Any:
+    return weight * np.log(np.where((weight == 0) & (x == 0), 1, x))
+
+
+def off_zero(x: Any, near: float = NEAR_ZERO) -> Any:
+    return np.where(x == 0, near, x)
+
+
+class WithLimits:
+    """A formula that gives its limit where it has no value because one of `zeros` is zero."""
+
+    def __init__(self, formula: Formula, zeros: Sequence[str]) -> None:
+        self.formula, self.__code__ = formula, formula.__code__
+        self.places = [self.__code__.co_varnames.index(name) for name in zeros]
+
+    def __call__(self, *values: Any) -> Any:
+        found = self.formula(*values)
+        if all(np.all(values[place]) for place in self.places):
+            return found
+        # Several zeros are approached from two directions, on which a limit must not depend.
+        near, nearer = list(values), list(values)
+        for slant, place in enumerate(self.places, 1):
+            near[place] = off_zero(values[place], slant * LESS_NEAR_ZERO)
+            nearer[place] = off_zero(values[place])
+        first, second = self.formula(*near), self.formula(*nearer)
+        if isinstance(found, dict):
+            return {key: or_limit(x, first[key], second[key]) for key, x in found.items()}
+        return or_limit(found, first, second)
+
+
+def or_limit(value: Any, near: Any, nearer: Any) -> Any:
+    """The value; or if that is NaN, what the other two tend to, if they do."""
+    limit = np.where(np.abs(nearer - near) <= SETTLED * np.abs(nearer), nearer, np.nan)
+    limit = np.where(np.abs(nearer) < VANISHING * np.abs(near), 0, limit)
+    return np.where(np.isnan(value), limit, value)
