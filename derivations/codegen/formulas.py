@@ -13,8 +13,9 @@ from derivations.calculus.accuracy.limits import singular_zeros
 from derivations.calculus.accuracy.ranges import Ranges
 from derivations.codegen.plan import SIZES, Assignment, Call, Formula, leaves, with_leaves
 from derivations.codegen.problem import Problem
+from derivations.functions.stable import RootDifference
 from derivations.model.expectations import Mean
-from derivations.model.expressions import unfold
+from derivations.model.expressions import Named, unfold
 from derivations.model.quantities import identifier
 from derivations.model.sums import Total
 from derivations.runtime import tolerances
@@ -81,11 +82,11 @@ class Block:
     def reduced(self, values: Any, unless: sp.Symbol | None = None) -> Any:
         """The values, once their named and their repeated parts have been assigned."""
         found = list(leaves(values))
-        expressions = [accurate(x, self.ranges) for x in found if isinstance(x, sp.Basic)]
+        expressions = [self._accurate(x) for x in found if isinstance(x, sp.Basic)]
         used = [name for name in self._definitions if any(x.has(name) for x in expressions)]
         stand_ins = {name: sp.Symbol(identifier(name.name), real=True) for name in used}
         for name in (name for name in used if name not in self._defined):
-            body = accurate(name.body, self.ranges).xreplace(stand_ins)
+            body = self._accurate(name.body).xreplace(stand_ins)
             self.assign(stand_ins[name], _numerical(body), unless)
         self._defined |= set() if unless else set(used)
         plain = [_numerical(each.xreplace(stand_ins)) for each in expressions]
@@ -99,6 +100,14 @@ class Block:
     def formula(self, name: str, purpose: str, result: Any, prominent: bool = False) -> Formula:
         """`result` must have been reduced."""
         return Formula(name, purpose, live(self._assignments, result)[0], result, prominent)
+
+    def _accurate(self, expression: sp.Basic) -> sp.Basic:
+        """It keeps its names if it is accurate as soon as each of them is."""
+        if names := expression.atoms(Named):
+            opened = expression.xreplace({x: accurate(x.body, self.ranges) for x in names})
+            if accurate(opened, self.ranges) == opened:
+                return expression
+        return accurate(expression, self.ranges)
 
     def _without_repeats(self, expressions: list[sp.Basic], unless: sp.Symbol | None) -> list[Any]:
         """Common subexpressions, but only those that are worth a line of their own."""
@@ -152,6 +161,10 @@ def live(assignments: Sequence[Assignment], result: Any) -> tuple[list[Assignmen
 def _numerical(expression: sp.Basic) -> sp.Basic:
     """With names and means written out."""
     expression = unfold(expression)
+    if expression.has(RootDifference):
+        expression = expression.replace(
+            lambda node: isinstance(node, RootDifference), lambda call: call.written_out()
+        )
     return expression.xreplace({mean: _mean(mean) for mean in expression.atoms(Mean)})
 
 

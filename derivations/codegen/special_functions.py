@@ -27,8 +27,6 @@ TABLE: dict[type, Special] = {
     remainders.exp_remainder: Special(special.exp_remainder),
     remainders.log_remainder: Special(special.log_remainder),
     stable.logistic: Special(stable_values.logistic),
-    stable.root_excess: Special(stable_values.root_excess),
-    stable.root_tail: Special(stable_values.root_tail),
     stable.exp_convolution: Special(stable_values.exp_convolution),
     stable.weighted_log: Special(stable_values.weighted_log),
     sp.erf: Special(special.erf),

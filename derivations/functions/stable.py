@@ -6,6 +6,8 @@ is written so that it keeps its digits too.
 
 import sympy as sp
 
+from derivations.runtime.tolerances import TINY
+
 
 class Stable(sp.Function):
     is_real = True
@@ -57,24 +59,42 @@ class log_sum_exp(Stable):
         return self.share(argindex - 1)
 
 
-class root_excess(Stable):
-    """sqrt(q + y**2) - y, of q and y."""
+class RootDifference(Stable):
+    """Of q and y. It is printed as a formula, whose dear parts are the same for y and -y."""
 
     nargs = 2
 
+    @property
+    def root(self) -> sp.Expr:
+        return sp.sqrt(self.args[0] + self._unsigned**2)
+
+    @property
+    def _unsigned(self) -> sp.Expr:
+        y = self.args[1]
+        return -y if y.could_extract_minus_sign() else y
+
+    def written_out(self) -> sp.Expr:
+        q, y = self.args
+        total = self.root + sp.Abs(self._unsigned, evaluate=False) + sp.Float(TINY)
+        return q / total + 2 * sp.Max(-y, 0, evaluate=False)
+
+
+class root_excess(RootDifference):
+    """sqrt(q + y**2) - y."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / (2 * self.root) if argindex == 1 else -root_tail(*self.args)
+
+
+class root_tail(RootDifference):
+    """1 - y / sqrt(q + y**2)."""
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         q, y = self.args
-        return 1 / (2 * sp.sqrt(q + y**2)) if argindex == 1 else -root_tail(q, y)
+        return (y / 2 if argindex == 1 else -q) / self.root**3
 
-
-class root_tail(Stable):
-    """1 - y / sqrt(q + y**2), of q and y."""
-
-    nargs = 2
-
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        q, y = self.args
-        return (y / 2 if argindex == 1 else -q) / sp.sqrt(q + y**2) ** 3
+    def written_out(self) -> sp.Expr:
+        return super().written_out() / self.root
 
 
 class exp_convolution(Stable):

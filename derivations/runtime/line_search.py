@@ -123,10 +123,13 @@ def bracket_minima(x: Array, slope: Array) -> tuple[Array, ...]:
     size, columns = len(x), np.arange(x.shape[1])
     # A slope that is NaN, or has underflowed to zero, says nothing: the last with a sign counts.
     signed = (slope < 0) | (slope > 0)
-    last = np.maximum.accumulate(np.where(signed, np.arange(size)[:, None], -1), axis=0)
-    before = np.vstack([np.full_like(last[:1], -1), last])
-    falling = (before < 0) | (slope[before, columns] < 0)
-    right, owners = np.nonzero(falling & np.vstack([slope > 0, np.ones_like(signed[:1])]))
+    before, edge = np.arange(-1, size)[:, None] + 0 * columns, np.ones_like(signed[:1])
+    falling = np.vstack([edge, slope < 0])
+    for row in np.flatnonzero(~signed.all(axis=1)):
+        unsigned = ~signed[row]
+        np.copyto(before[row + 1], before[row], where=unsigned)
+        np.copyto(falling[row + 1], falling[row], where=unsigned)
+    right, owners = np.nonzero(falling & np.vstack([slope > 0, edge]))
     left = before[right, owners]
     constant = (left < 0) & (right == size)
     left, right = np.where(right == size, size - 1, left), np.minimum(right, size - 1)

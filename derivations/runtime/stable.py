@@ -19,16 +19,6 @@ def logistic(u: Any) -> Any:
     return np.exp(np.minimum(u, 0)) / (1 + np.exp(-np.abs(u)))
 
 
-def root_excess(q: Any, y: Any) -> Any:
-    """sqrt(q + y**2) - y, without the difference where that would cancel."""
-    total = np.sqrt(q + y * y) + np.abs(y)
-    return np.where(y > 0, q / total, total)
-
-
-def root_tail(q: Any, y: Any) -> Any:
-    return root_excess(q, y) / np.sqrt(q + y * y)
-
-
 def exp_convolution(time: Any, *rates: Any) -> Any:
     """By Newton's table on the sorted exponents, with a series where they lie close together."""
     u = np.sort(np.broadcast_arrays(*(rate * time for rate in rates)), axis=0).astype(float)

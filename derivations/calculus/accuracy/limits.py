@@ -7,7 +7,7 @@ import sympy as sp
 from derivations.calculus.accuracy.ranges import Ranges
 from derivations.calculus.accuracy.switches import Switch
 from derivations.calculus.accuracy.trees import at_zero
-from derivations.functions.stable import root_excess
+from derivations.functions.stable import RootDifference, root_tail
 from derivations.model.expressions import symbols_in, unfold
 
 
@@ -38,7 +38,9 @@ def _parts(node: sp.Basic) -> Iterator[sp.Basic]:
 def _singular_base(node: sp.Basic, ranges: Ranges, roots: bool) -> sp.Expr | None:
     if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_nonnegative):
         return node.args[0]
-    is_root = isinstance(node, root_excess) or (node.is_Pow and not node.exp.is_Integer)
+    if isinstance(node, root_tail):
+        return node.root
+    is_root = isinstance(node, RootDifference) or (node.is_Pow and not node.exp.is_Integer)
     if roots and is_root and ranges.moving(node):
         return node.args[0]
     return None

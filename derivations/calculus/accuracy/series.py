@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
-from sympy.codegen.cfunctions import log1p
+from sympy.codegen.cfunctions import expm1, log1p
 
 from derivations.calculus.accuracy.ranges import Ranges
 from derivations.calculus.accuracy.switches import Switch
@@ -30,7 +30,7 @@ _OFFSET = sp.Symbol("_offset", real=True)
 
 
 def with_remainders(node: sp.Expr, ranges: Ranges) -> sp.Expr:
-    node = _with_plain_logs(node)
+    node = _plain(node)
     for divisor, x, value in list(_shifts(node, ranges)):
         shifted = node.xreplace({x: value})
         around = _Expansion(_OFFSET, ranges, (x, value, divisor))
@@ -41,11 +41,13 @@ def with_remainders(node: sp.Expr, ranges: Ranges) -> sp.Expr:
     return node
 
 
-def _with_plain_logs(node: sp.Basic) -> sp.Basic:
+def _plain(node: sp.Basic) -> sp.Basic:
     """A derivative may cancel where the function, already rewritten, did not."""
-    if isinstance(node, Switch) or not node.has(log1p):
+    if isinstance(node, Switch) or not node.has(log1p, expm1):
         return node
-    node = rebuilt(node, _with_plain_logs)
+    node = rebuilt(node, _plain)
+    if isinstance(node, expm1):
+        return sp.exp(node.args[0]) - 1
     return sp.log(1 + node.args[0]) if isinstance(node, log1p) else node
 
 
