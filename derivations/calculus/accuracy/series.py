@@ -24,7 +24,11 @@ from derivations.calculus.accuracy.trees import (
 )
 from derivations.calculus.rational import Field, TooLarge
 from derivations.calculus.singularities import HIGHEST_ORDER, expanded
-from derivations.model.expressions import symbols_in
+from derivations.calculus.terms import MOST_TERMS, short_form
+from derivations.model.expressions import size, symbols_in
+
+# Of a sum that is expanded. Beyond them the work grows fast, and the result is no help.
+MOST_FUNCTIONS, MOST_SYMBOLS = 5, 150
 
 _OFFSET = sp.Symbol("_offset", real=True)
 
@@ -137,34 +141,39 @@ class _Expansion:
 
     def _cancelled(self, node: sp.Expr, least: int) -> sp.Expr | None:
         """With the highest power of `x` taken out, if that is higher by `least` or more."""
-        centred = node.xreplace({x: self._centred(x) for x in leaves_of(node)})
-        best = None
+        leaves = {x for x in leaves_of(node) if self.x in _inside(x)}
+        if len(leaves) > MOST_FUNCTIONS or size(node) > MOST_SYMBOLS:
+            return None
+        centred, best = node.xreplace({x: self._centred(x) for x in leaves}), None
         try:
-            highest = self._factored(node)[1] + least - 1
+            lowest = self._power(node)
+            highest = lowest + least - 1
             for order in range(1, HIGHEST_ORDER + 2):
-                candidate, power = self._factored(expanded(centred, self.x, order))
+                power = self._power(candidate := expanded(centred, self.x, order))
                 if power > highest:
                     best, highest = candidate, power
-                elif best is not None or order >= least + self._depth(node):
-                    break
+                elif best is not None or power < min(order - self._depth(node), lowest + order):
+                    break  # a term of the series has not cancelled
         except (TooLarge, ZeroDivisionError):
             pass
-        return best
+        return None if best is None else short_form(best, MOST_SYMBOLS)
 
     def _depth(self, node: sp.Expr) -> int:
         """The highest power of `x` that it divides by."""
         powers = (each.exp for each in node.atoms(sp.Pow) if each.base == self.x)
         return max((int(-k) for k in powers if k.is_Integer and k < 0), default=0)
 
-    def _factored(self, node: sp.Expr) -> tuple[sp.Expr, int]:
-        """And the power of `x` among its factors."""
+    def _power(self, node: sp.Expr) -> int:
+        """That of `x` among its factors."""
         field = Field.around([node, self.x])
         ratio, place = field.ratio(node), field.generators.index(self.x)
+        if len(ratio.top) + len(ratio.bottom) > MOST_TERMS:
+            raise TooLarge
         top, bottom = (
             min((int(each[place]) for each in side.monoms()), default=0)
             for side in (ratio.top, ratio.bottom)
         )
-        return field.factored(ratio), top - bottom
+        return top - bottom
 
     def _centred(self, leaf: sp.Expr) -> sp.Expr:
         """A logarithm or a power of something positive, as one of something that starts at 1."""

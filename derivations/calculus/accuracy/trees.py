@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection, Iterator
 
 import sympy as sp
 
-from derivations.calculus.rational import TooLarge, factored
+from derivations.calculus.terms import short_form
 from derivations.model.expectations import Mean
+from derivations.model.expressions import size
 
 
 def rebuilt(node: sp.Basic, rewrite: Callable[[sp.Basic], sp.Basic]) -> sp.Basic:
@@ -28,10 +29,12 @@ def is_finite(node: sp.Expr) -> bool:
 
 
 def in_factors(node: sp.Expr) -> sp.Expr:
+    """As it stands, if that would be long."""
     try:
-        return factored(node)
-    except (TooLarge, ZeroDivisionError):
+        found = short_form(node, 4 * size(node) + 20)
+    except ZeroDivisionError:
         return node
+    return node if found is None else found
 
 
 def leaves_of(node: sp.Expr) -> Iterator[sp.Expr]:
