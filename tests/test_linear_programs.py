@@ -117,6 +117,14 @@ def test_rounded_data_stay_feasible_but_a_small_shortfall_does_not(whole):
     assert (value_of(shared(0.3)), value_of(shared(0.3 - 1e-11))) == (2, np.inf)
 
 
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("free", [0, -1])
+def test_a_contradiction_does_not_hide_in_the_rounding_of_a_huge_point(free, whole):
+    matrix, high = [[1, -1, 0], [-1, 1, 0]], [1e30, 1e30, np.inf]
+    problem = program([-1, -1, free], matrix, most=[1, -2], high=high, whole=[False, False, whole])
+    assert value_of(problem) == np.inf
+
+
 def test_a_ray_of_the_relaxation_needs_a_whole_point():
     def with_sum(total):
         return program([0, 0, -1], [[2, 2, 0]], total, total, whole=True)

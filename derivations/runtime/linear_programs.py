@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from derivations.runtime.duality import slacks_at
 from derivations.runtime.highs import Deadline
-from derivations.runtime.iterative_refinement import refined_optimum
+from derivations.runtime.iterative_refinement import least_size, refined_optimum
 from derivations.runtime.programs import (
     NO_CONFIRMATION,
     NO_LIMIT,
@@ -20,7 +21,9 @@ from derivations.runtime.programs import (
 from derivations.runtime.rational_simplex import rational_optimum
 from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
-from derivations.runtime.tolerances import LINEAR_GAP, ROUNDING_OF_SUMS
+from derivations.runtime.tolerances import LINEAR_GAP, LINEAR_RESIDUAL, ROUNDING_OF_SUMS
+
+HARMLESS_VIOLATION = 1e-13  # of a row's end: about what the rounding of its data could explain
 
 
 def solve_continuous(problem: Problem, deadline: Deadline, margin: Array | float = 0.0) -> Outcome:
@@ -28,14 +31,36 @@ def solve_continuous(problem: Problem, deadline: Deadline, margin: Array | float
 
     `margin` is the rounding that the ends of the rows carry besides their own.
     """
-    if (found := refined_optimum(problem, deadline)).status == OPTIMAL:
-        return found
     forced = term_sizes(problem.matrix, np.zeros(problem.cost.size).clip(problem.low, problem.high))
     eased = replace(
         problem,
         least=problem.least - margin - ROUNDING_OF_SUMS * (np.abs(problem.least) + forced),
         most=problem.most + margin + ROUNDING_OF_SUMS * (np.abs(problem.most) + forced),
     )
+    found = confirmed_answer(problem, eased, deadline)
+    if found.x is not None and leans_on_rounding(problem, found.x):
+        if not problem.cost.any():
+            return Outcome(INFEASIBLE, NO_POLICY) if has_farkas_proof(eased, deadline) else found
+        # Without costs, nothing draws the point far out.
+        modest = solve_continuous(replace(problem, cost=0 * problem.cost), deadline, margin)
+        return modest if modest.x is None else found
+    return found
+
+
+def leans_on_rounding(problem: Problem, x: Array) -> bool:
+    """Whether x is so large that the rounding of a row's terms may hide a real violation."""
+    slacks, ends = slacks_at(problem, x), np.abs([problem.least, problem.most])
+    least = least_size(np.abs(np.r_[ends.flat, problem.low, problem.high]))
+    harmless = np.where(ends > 0, HARMLESS_VIOLATION * ends, LINEAR_RESIDUAL * least)
+    return bool((np.array([slacks.fall, -slacks.rise]) > harmless).any())
+
+
+def confirmed_answer(problem: Problem, eased: Problem, deadline: Deadline) -> Outcome:
+    """The first that has its proof, from the quickest method to the surest."""
+    if (found := refined_optimum(problem, deadline)).status == OPTIMAL:
+        return found
+    if found.x is not None and leans_on_rounding(problem, found.x):
+        found = Outcome(FAILED)
     if found.x is None and has_farkas_proof(eased, deadline):
         return Outcome(INFEASIBLE, NO_POLICY)
     if has_improving_ray(problem, deadline):

@@ -25,6 +25,7 @@ from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, OPTIMAL, UNBOUNDED
 from derivations.runtime.tightening import tightened, without_fixed_integers
 
+BIG_M_SPREAD = 1e3  # from here, it pays to find any policy first, whose cost may tighten an M
 SAFE_SPREAD = 1e6  # up to here, one run of HiGHS gives a bound
 WIDE_SPREAD = 1e8  # up to here, the lower of two runs that go different ways does
 NEARLY_WHOLE = 1e-6  # absolute: a relaxed optimum this near to integers is worth rounding
@@ -93,9 +94,9 @@ class MixedSearch:
         if self.closes(bound):
             return bound, []
         scaled = scaled_program(part, np.maximum(-tight.low, tight.high), x)
-        if scaled.spread > SAFE_SPREAD and self.best is None:
-            self.complete(np.where(whole, np.ceil(x), x))
-        if scaled.spread <= SAFE_SPREAD or not (first and self.best is not None):
+        if seeking := first and scaled.spread > BIG_M_SPREAD:
+            self.complete(np.ceil(x))
+        if not seeking or self.best is None:  # otherwise the search starts again, with a cutoff
             bound = max(bound, self.ask_highs(scaled))
         if self.closes(bound):
             return bound, []
