@@ -77,3 +77,10 @@ LEAST_SECONDS = 1e-3  # absolute: HiGHS needs a time limit above zero
 QUADRATURE_AGREEMENT = 1e-11  # two rules that agree so well beat a closed form that cancels
 SERIES_RADIUS = 0.25  # absolute: within it a remainder's closed form cancels, so a series serves
 SERIES_TAIL = 1e-18  # absolute: a smaller term of that series changes no digit
+
+# Intervals
+
+OPERATION_ERROR = 2.0**-51  # covers the rounding of an operation, and that of widening its result
+LIBRARY_ERROR = 2.0**-47  # 32 units in the last place; NumPy's exp, log and power are within 4
+SPECIAL_ERROR = 1e-10  # the special functions lose up to four digits far in a tail, or near a series
+LARGEST_ARGUMENT = 1e100  # absolute: a special function may square its argument
