@@ -35,6 +35,21 @@ def nonnegative_part(x: Any) -> Interval:
     return Interval(np.abs(x.ends.clip(0)), 1, worst_state(x.state, state))
 
 
+def interval_inverse(x: Any) -> Interval:
+    return as_interval(x).reciprocal()
+
+
+def interval_abs(x: Any) -> Interval:
+    return abs(as_interval(x))
+
+
+def interval_chance(x: Any) -> Interval:
+    """The argument of the inverse of a tail."""
+    x = nonnegative_part(x)
+    state = np.where(x.ends[0] > 1, VOID, (x.ends[1] > 1) * BROKEN)
+    return Interval(x.ends.clip(0, 1), 1, worst_state(x.state, state))
+
+
 def interval_sqrt(x: Any) -> Interval:
     x = nonnegative_part(x)
     return Interval(rounded_outward(np.sqrt(x.ends), 1), 1, x.state)
@@ -64,7 +79,9 @@ def interval_power(base: Any, exponent: Any) -> Interval:
     return found.where_else(negative, BROKEN).where_else((x.ends[1] == 0) & (least < 0), SINGULAR)
 
 
-def interval_monotone(function: Callable[..., Any], trend: int, sign: int, x: Any) -> Interval:
+def interval_monotone(
+    function: Callable[..., Any], trend: int, sign: int, x: Any, *orders: int
+) -> Interval:
     """For a function that rises (1) or falls (-1) and never underflows to a tiny value but zero.
 
     `sign` is 1 if it is positive. It may lack a value beyond some point, and give NaN there.
@@ -73,7 +90,7 @@ def interval_monotone(function: Callable[..., Any], trend: int, sign: int, x: An
     with np.errstate(all="ignore"):
         outer = np.maximum(OUTWARD * x.ends, -LARGEST_ARGUMENT)
         points = OUTWARD * np.where(outer > LARGEST_ARGUMENT, np.inf, outer)
-        values = function(points)
+        values = function(*orders, points)
         lacking = (np.isnan(values) & np.isfinite(points)).any(axis=0)
         ends = rounded_outward(values[::trend], 0, SPECIAL_ERROR) + OUTWARD * TINY
         ends = np.where(np.isnan(ends) | (ends == -WHOLE_LINE), WHOLE_LINE, ends)
@@ -115,13 +132,6 @@ def interval_step(x: Any) -> Interval:
     """The slopes of max(x, 0): at its kink, all from 0 to 1."""
     low, high = (x := as_interval(x)).ends
     return Interval(np.array([low > 0, high >= 0], dtype=float), 1, x.state)
-
-
-def interval_impulse(x: Any) -> Interval:
-    """The curvature of max(x, 0)."""
-    low, high = (x := as_interval(x)).ends
-    upper = np.where((low <= 0) & (high >= 0), np.inf, 0)
-    return Interval(np.array([np.zeros_like(upper), upper]), 1, x.state)
 
 
 def interval_choice(excess: Any, strict: bool, chosen: Any, other: Any) -> Interval:

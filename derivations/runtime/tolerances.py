@@ -84,3 +84,14 @@ OPERATION_ERROR = 2.0**-51  # covers the rounding of an operation, and that of w
 LIBRARY_ERROR = 2.0**-47  # 32 units in the last place; NumPy's exp, log and power are within 4
 SPECIAL_ERROR = 1e-10  # the special functions lose up to four digits far in a tail, or near a series
 LARGEST_ARGUMENT = 1e100  # absolute: a special function may square its argument
+
+# Certified optima
+
+CERTIFIED_GAP = 1e-6  # of the objective: a point so near the bound over the whole domain is optimal
+GAP_OF_VARIATION = 1e-4  # of what the variables change, which a large constant term must not hide
+GAP_NEAR_ZERO = 1e-9  # absolute, and of what the weakest variable changes if that is below 1
+BETTER_POINT = 1e-9  # a smaller gain is not worth a new start
+BOUND_WEIGHT = 1e-6  # at a bound a slope need not vanish, so it says little about the multipliers
+RIDGE = 1e-12  # keeps the equations for the multipliers regular where constraints coincide
+ACTIVE = 1e-7  # a bound or a constraint this near to a restarted point holds it
+SETTLED_STEP = 1e-9  # Newton's method has converged at a restarted point

@@ -1,0 +1,60 @@
+"""Holds each answer against the model's own bounds, constraints and objective."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from derivations.runtime.formulation import Formulation
+from derivations.runtime.rows import Array, Formula, Rows, count_of, take
+from derivations.runtime.status import FAILED, FEASIBLE, mark
+from derivations.runtime.tolerances import CHECK_FEASIBILITY, CHECK_GAIN, CHECK_STEP
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnswerCheck:
+    """The review that fails a policy which is infeasible, or which a feasible neighbour beats."""
+
+    conditions: Formula  # on a policy, by the reason if it breaks one. It reads `_slack`
+    sign: int  # makes the objective a cost
+    # For each variable its bounds, and the cost's slope and curvature. These only pick the suspects.
+    shapes: Formula | None = None
+    integers: Sequence[str] = ()
+
+    def __call__(self, model: Formulation, rows: Rows) -> Rows:
+        for reason, met in model.evaluate(self.conditions, rows | {"_slack": CHECK_FEASIBILITY}).items():
+            rows = mark(rows, np.logical_not(met), FAILED, reason)
+        if not self.shapes:
+            return rows
+        terms = [x for name, x in rows.items() if name.startswith("terms.")]
+        noise = CHECK_GAIN * sum(map(np.abs, terms)) + np.zeros(count_of(rows))
+        noise[rows["status"] > FEASIBLE] = np.inf
+        shapes = model.evaluate(self.shapes, rows, indexed=True)
+        for name in (x for x in model.variables if f"{x} slope" in shapes):
+            low, high, slope, curvature = (
+                shapes[f"{name} {word}"] for word in ("low", "high", "slope", "curvature")
+            )
+            x = rows[name]
+            size = 1.0 if name in self.integers else CHECK_STEP * np.where(x == 0, CHECK_STEP, np.abs(x))
+            least = noise[:, None].reshape(-1, *[1] * len(model.axes.get(name, ())))
+            for near in np.fmax(x - size, low), np.fmin(x + size, high):
+                step = near - x
+                if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():
+                    near = np.where(calm, x, near)
+                    rows = self.probed(model, rows, name, near, ~calm & (step != 0), noise)
+        return rows
+
+    def probed(
+        self, model: Formulation, rows: Rows, name: str, near: Array, suspect: Array, noise: Array
+    ) -> Rows:
+        count = count_of(rows)
+        if not (at := np.flatnonzero(suspect.reshape(count, -1).any(axis=1) & np.isfinite(noise))).size:
+            return rows
+        moved = rows | {name: near, "_slack": 0.0}
+        moved = take({k: x for k, x in moved.items() if np.shape(x)[:1] in ((), (count,))}, at)
+        gain = self.sign * (moved["objective"] - sum(model.evaluate(model.terms, moved).values()))
+        beaten, better = np.zeros(count, dtype=bool), gain > noise[at]
+        for met in model.evaluate(self.conditions, moved).values():
+            better = better & met
+        beaten[at] = better
+        return mark(rows, beaten, FAILED, f"the search stopped where another {name} is better")
