@@ -1,7 +1,7 @@
 """A plan as the source of a standalone module."""
 
 from collections.abc import Sequence
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, count
 from typing import Any
 
 import sympy as sp
@@ -16,6 +16,7 @@ from derivations.codegen.nonlinear.tangents import coupled_formulas, is_coupled
 from derivations.codegen.plan import Declaration, Formula, Plan, leaves
 from derivations.codegen.printer import Listing
 from derivations.codegen.problem import Problem
+from derivations.codegen.reviews import reviewed
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.model.quantities import identifier
@@ -72,6 +73,7 @@ def solver_source(model: Model, plan: Plan) -> str:
         inputs=problem.inputs,
         variables=variables,
         has_multipliers=any(name.startswith("multipliers.") for name in plan.fields),
+        certify=certify_option(model),
         names=names,
         listing=listing,
         imports=inliner.imports(),
@@ -79,6 +81,13 @@ def solver_source(model: Model, plan: Plan) -> str:
         special_functions=inliner.definitions(special=True),
         **_HELPERS,
     )
+
+
+def certify_option(model: Model) -> str:
+    """A symbol of the model keeps its name."""
+    names = [*(x.name for x in (*model.quantities.values(), *model.reported)), *model.tables]
+    taken = set(map(identifier, names))
+    return next(x for k in count() if (x := "certify" + "_" * k) not in taken)
 
 
 def _driver(plan: Plan) -> Any:
@@ -90,7 +99,7 @@ def _whole(plan: Plan) -> Declaration:
     # process, and in a bare closed form, which is over before a fork has paid.
     threads = any(x.kind is substitution or _holds(x, LinearProgram) for x, _ in plan.methods)
     return formulation(
-        plan,
+        reviewed(plan),
         "model",
         parameters=sp.Symbol("PARAMETERS"),
         variables=sp.Symbol("VARIABLES"),

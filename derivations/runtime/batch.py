@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.rows import Rows, take
-from derivations.runtime.status import FAILED, FEASIBLE, OPTIMAL, STATUSES, UNATTAINED, mark
+from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, OPTIMAL, STATUSES, UNATTAINED, mark
 
 
 def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, **more: Any) -> Rows:
@@ -29,7 +29,7 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
 
 def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
     """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
-    sizes, names = rows["_sizes"], [*model.reported, "_limit"]
+    sizes, names = rows["_sizes"], [*model.reported, "gap", "_limit"]
     out = dict(zip(names, np.empty((len(names), count)), strict=True))
     out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
     out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
@@ -50,8 +50,15 @@ def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> 
     return out
 
 
+def priced(model: Formulation, rows: Rows) -> Rows:
+    """The objective comes from the model's own formulas, whatever the method."""
+    terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, rows).items()}
+    rows = {"_limit": (total := sum(terms.values())), "gap": 0.0} | rows | terms | {"objective": total}
+    reason = "the search found no optimum with a finite objective"
+    return mark(rows, ~np.isfinite(total), FAILED, reason)
+
+
 def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
-    """The objective and the outputs come from the model's own formulas, whatever the method."""
     checked = rows = rows | {"status": out["status"], "reason": out["reason"]}
     for status, formula in model.requirements.items():
         for reason, met in model.evaluate(formula, rows).items():
@@ -63,14 +70,10 @@ def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
             out["status"][waiting], out["reason"][waiting] = OPTIMAL, ""
         for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
             at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
-            found = method(model, take(rows, at))
-            terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, found).items()}
-            found |= terms | {"objective": (total := sum(terms.values()))}
+            found = priced(model, method(model, take(rows, at)))
             found |= model.evaluate(model.outputs, found, indexed=True) if model.outputs else {}
-            reason = "the search found no optimum with a finite objective"
-            found = mark({"_limit": total} | found, ~np.isfinite(total), FAILED, reason)
             for name, column in out.items():
                 column[at] = found[name]
-    for name in model.reported if (unsolved := out["status"] > FEASIBLE).any() else ():
+    for name in [*model.reported, "gap"] if (unsolved := out["status"] > FEASIBLE).any() else ():
         out[name][unsolved] = np.nan
-    out["_limit"][out["status"] > UNATTAINED] = np.nan
+    out["_limit"][out["status"] > UNATTAINED] = out["gap"][out["status"] == LOCAL] = np.nan

@@ -32,14 +32,16 @@ class Bounds:
     reached: Array  # the cost at each centre, if that is proved feasible; else infinite
 
 
-def bounded(land: Landscape, ruler: Ruler, boxes: Array, piece: Array, bar: float) -> tuple[Bounds, float]:
+def bounded(land: Landscape, ruler: Ruler, boxes: Array, piece: Array, bar: float) -> tuple[Bounds | None, float]:
     """Also the least bound of the boxes dismissed, which is no less than `bar`."""
     values, slopes = land.slopes(boxes, piece)
     ends = np.where(values.state == SINGULAR, WHOLE_LINE, values.ends)
     void = (values.state == VOID).any(axis=0)
-    lower = np.where(void | is_violated(land, ends[:, 1:]), np.inf, ends[0, 0])
-    kept = ~(lower >= bar)
+    lower = np.where(void | is_violated(land, ends[:, 1:]), np.inf, np.fmax(ends[0, 0], -np.inf))
+    kept = lower < bar
     dismissed = lower[~kept].min(initial=np.inf)
+    if not kept.any():
+        return None, dismissed
     smooth = values.state[:, kept] == CONTINUOUS
     slopes = np.where(smooth[:, None], slopes[..., kept], WHOLE_LINE[:, None])
     boxes, piece, lower = boxes[..., kept], piece[kept], lower[kept]

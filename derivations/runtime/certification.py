@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from derivations.runtime.batch import priced
-from derivations.runtime.branch_and_bound import Search
+from derivations.runtime.branch_and_bound import BoxSearch
 from derivations.runtime.formulation import Formulation, Method
 from derivations.runtime.intervals import Interval
 from derivations.runtime.region import Landscape, Region
@@ -25,35 +25,42 @@ from derivations.runtime.tolerances import (
 )
 
 EFFORT = 200_000  # boxes for a row. A count, so that the answer does not depend on the machine
-MOST_RESTARTS = 12
+MOST_RESTARTS = 12  # that come to nothing
 MOST_COORDINATES = 40
 MOST_PIECES = 4096
 
 
 @dataclass(frozen=True, kw_only=True)
 class Certifier:
-    """The review that runs branch and bound on each row whose answer is not proved."""
-
     regions: Sequence[Region]
     sign: int  # makes the objective a cost
     check: Method  # of a new policy against the model
-    # For one row, columns with a line for each member and an entry for each segment of its lead time.
-    segments: Callable[[Rows], Rows] | None = None
+    # For one row: columns with a line for each member, and an entry for each segment of lead time.
+    segments: Callable[[Formulation, Rows], Rows] | None = None
 
-    def __call__(self, model: Formulation, rows: Rows) -> Rows:
-        if not rows["_certify"]:
+
+@dataclass(frozen=True)
+class Certified:
+    """A checked method. If asked, branch and bound takes up each row that it leaves in doubt."""
+
+    method: Method
+    certifier: Certifier
+    last: bool = True  # otherwise a later method takes up the rows that fail
+
+    def __call__(self, model: Formulation, given: Rows) -> Rows:
+        rows = self.method(model, given)
+        if not given.get("_certify"):
             return rows
-        doubtful = (LOCAL, UNATTAINED, INFEASIBLE, *[FAILED] * rows["_last"])
+        doubtful = LOCAL, UNATTAINED, INFEASIBLE, *[FAILED] * self.last
         if not (waiting := np.flatnonzero(np.isin(rows["status"], doubtful))).size:
             return rows
         own = {"gap", "_limit", "status", "reason", *model.reported} & rows.keys()
-        rows = rows | {name: column_of(model, rows, name) for name in own}
-        given = [*model.parameters, "_sizes"]
+        answers = {name: column_of(model, rows, name) for name in own}
         for place in waiting:
-            row = take({name: rows[name] for name in (*given, *own)}, [place])
-            found = Certification(self, model, row).result()
-            put(rows, [place], {name: found[name] for name in own})
-        return rows
+            row = take(given | answers, [place])
+            found = Certification(self.certifier, model, row).result()
+            put(answers, [place], {name: found[name] for name in own})
+        return given | answers
 
 
 def column_of(model: Formulation, rows: Rows, name: str) -> Array:
@@ -84,19 +91,15 @@ class Certification:
     def result(self) -> Rows:
         if not self.prepare():
             return self.row
-        searches = [Search(land, self.ruler(land)) for land in self.lands]
+        searches = [BoxSearch(land, self.ruler(land)) for land in self.lands]
         self.set_bar()
         restarts = 0
-        while unfinished := [x for x in searches if not x.closed and not x.stuck]:
+        while unfinished := [x for x in searches if x.piece.size]:
             if sum(x.effort for x in searches) > EFFORT:
-                break
+                return self.row
             search = min(unfinished, key=lambda x: x.effort)
-            for point, piece in search.advance(self.bar, self.beaten):
-                if (restarts := restarts + 1) > MOST_RESTARTS:
-                    return self.row
-                self.restart(search.land, point, piece)
-        if not all(x.closed for x in searches):
-            return self.row
+            if (start := search.advance(self.bar, self.beaten)) and restarts < MOST_RESTARTS:
+                restarts += not self.restart(search.land, *start)
         lower = min(x.lower for x in searches)
         if self.row["status"] == FAILED and lower == self.cost == np.inf:
             row = self.row | {"status": np.zeros(1, dtype=int)}
@@ -113,7 +116,7 @@ class Certification:
             return False
         count = 1
         if certifier.segments:
-            columns = certifier.segments(self.row)
+            columns = certifier.segments(self.model, self.row)
             lines, choices = next(iter(columns.values())).shape
             if (count := choices**lines) > MOST_PIECES:
                 return False
@@ -153,11 +156,11 @@ class Certification:
         self.bar = cost - 0.7 * allowed
         self.beaten = max(self.bar, cost - BETTER_POINT * self.scale)
 
-    def restart(self, land: Landscape, start: Array, piece: int) -> None:
+    def restart(self, land: Landscape, start: Array, piece: int) -> bool:
         """Adopt the local minimum near a point, if the model itself finds it feasible and better."""
         model, row, self.beaten = self.model, self.row, self.bar
         if not (found := Restart(land, start, piece).minimum()):
-            return
+            return False
         point, multipliers = found
         policy = land.policy(point, piece) | {k: x[:, piece] for k, x in self.pieces.items()}
         for name in (x for x in model.reported if x.startswith("multipliers.")):
@@ -170,9 +173,10 @@ class Certification:
         fresh = {"status": np.array([LOCAL]), "reason": np.array([""], dtype=object)}
         new = self.certifier.check(model, priced(model, given | columns | fresh))
         better = self.certifier.sign * new["objective"] < self.cost - BETTER_POINT * self.scale / 2
-        if new["status"] == LOCAL and better:
-            self.row = new | {name: column_of(model, new, name) for name in row.keys() - given.keys()}
+        if adopted := bool(new["status"] == LOCAL and better):
+            self.row = new | {name: column_of(model, new, name) for name in new.keys() & row.keys() - given.keys()}
             self.set_bar()
+        return adopted
 
 
 def variations(land: Landscape, point: Array, piece: int, cost: float) -> Array:

@@ -1,18 +1,37 @@
 """What a closed form needs to respect bounds and integrality."""
 
 from collections.abc import Callable
+from functools import reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from derivations.runtime.formulation import Formulation
+from derivations.runtime.formulation import Formulation, Method
 from derivations.runtime.rows import Formula, Rows, apply
-from derivations.runtime.tolerances import LARGE_INTEGER, ROUNDING, TINY
+from derivations.runtime.status import FAILED, mark
+from derivations.runtime.tolerances import CHECK_GAIN, CHECK_STEP, LARGE_INTEGER, ROUNDING, TINY
 
 
 def substitution(closed_form: Formula) -> Callable[[Formulation, Rows], Rows]:
     """The method for a closed form that is proved never to reach an open end of a range."""
     return lambda model, rows: rows | apply(closed_form, rows)
+
+
+def unbeaten(closed_form: Formula, bounds: Formula, sign: int) -> Method:
+    """The method for a proved closed form. It fails a row in which rounding has spoilt it."""
+
+    def method(model: Formulation, rows: Rows) -> Rows:
+        terms = apply(model.terms, rows := rows | apply(closed_form, rows)).values()
+        bar = sign * sum(terms) - CHECK_GAIN * sum(map(np.abs, terms))
+        for name, step in product(model.variables, (-CHECK_STEP, CHECK_STEP)):
+            near = rows | {name: rows[name] + step * np.where(rows[name], rows[name], CHECK_STEP)}
+            better = sign * sum(apply(model.terms, near).values()) < bar
+            better = reduce(np.logical_and, apply(bounds, near), better)
+            rows = mark(rows, better, FAILED, f"another {name} is better than its formula")
+        return rows
+
+    return method
 
 
 def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:

@@ -172,6 +172,5 @@ def interval_span(a: Any, b: Any) -> Interval:
 def interval_meet(value: Any, other_form: Any) -> Interval:
     """One value by two formulas, of which the second may fail."""
     value, other = as_interval(value), as_interval(other_form)
-    ends = other.ends if other.state is None else np.where(other.state, WHOLE_LINE, other.ends)
-    ends = OUTWARD * np.minimum(OUTWARD * value.ends, OUTWARD * ends)
+    ends = OUTWARD * np.minimum(OUTWARD * value.ends, OUTWARD * other.known_ends())
     return Interval(ends, 0, value.state).signed()

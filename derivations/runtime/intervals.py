@@ -76,6 +76,18 @@ class Interval:
         sign = 1 if self.ends[0].min() >= 0 else -1 if self.ends[1].max() <= 0 else 0
         return Interval(self.ends, sign, self.state)
 
+    def known_ends(self) -> Array:
+        """The whole line wherever it is not continuous."""
+        return self.ends if self.state is None else np.where(self.state, WHOLE_LINE, self.ends)
+
+    def middle(self) -> Array:
+        return self.ends[0] / 2 + self.ends[1] / 2
+
+    def at(self, boxes: Array) -> "Interval":
+        varies = np.shape(self.state)[-1:] > (1,)
+        state = self.state[..., boxes] if varies else self.state
+        return Interval(self.ends[..., boxes], self.sign, state)
+
     def where_else(self, where: Array, state: Any) -> "Interval":
         """The whole line in these boxes, in that state."""
         if not where.any():
@@ -164,7 +176,11 @@ def as_interval(x: Any) -> Interval:
     return Interval(ends if exact else rounded_outward(ends, sign), sign)
 
 
+def raising() -> np.errstate:
+    """All arithmetic on intervals runs under this, since `range_guarded` needs the signals."""
+    return np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore")
+
+
 def enclose(formula: Formula, intervals: Rows) -> Any:
-    """The one way to call a formula of intervals, since `range_guarded` needs these signals."""
-    with np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore"):
+    with raising():
         return apply(formula, intervals)

@@ -5,7 +5,7 @@ import numpy as np
 from derivations.runtime.region import Landscape
 from derivations.runtime.rows import Array
 from derivations.runtime.subdivision import Ruler
-from derivations.runtime.tolerances import ACTIVE, DIFFERENCE_STEP, SETTLED_STEP, TINY
+from derivations.runtime.tolerances import ACTIVE, DIFFERENCE_STEP, RESTART_STEP, TINY
 
 FARTHEST = 110.0  # in logarithms, which is about as far as the other searches reach
 
@@ -99,20 +99,20 @@ class Restart:
             multipliers = np.linalg.lstsq(normals.T, -slopes[0, :, 0], rcond=None)[0]
             slope = slopes[0] + np.tensordot(multipliers, slopes[active], 1)
             hessian = (slope[:, 1:] - slope[:, :1]) / DIFFERENCE_STEP
-            step = newton_step(hessian, normals, slope[:, 0], excess)
+            step = constrained_step(hessian, normals, slope[:, 0], excess)
             if step is None:
                 return None
             y[loose] += step.clip(-1, 1)
             if ((y < self.ends[0] - ACTIVE) | (y > self.ends[1] + ACTIVE)).any():
                 return None
-            if np.abs(step).max(initial=0) < SETTLED_STEP:
+            if np.abs(step).max(initial=0) < RESTART_STEP:
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
                 return self.points(y[:, None])[:, 0], found[1:]
         return None
 
 
-def newton_step(hessian: Array, normals: Array, slope: Array, excess: Array) -> Array | None:
+def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array) -> Array | None:
     """Onto the constraints and then along them. None unless the cost curves upward there."""
     _, sizes, directions = np.linalg.svd(normals) if normals.size else (0, excess[:0], np.eye(len(slope)))
     along = directions[np.count_nonzero(sizes > ACTIVE * sizes.max(initial=0)) :].T

@@ -54,7 +54,9 @@ class BestResponse:
     whose: str  # starts the reason of a failure
 
     def __call__(self, model: Formulation, rows: Rows, rest: Continuation) -> Rows:
-        return rest(adopt(rows, solve_part(self.problem, rows), self.problem.variables, self.whose))
+        found = solve_part(self.problem, rows)
+        rows = rows | {"gap": np.maximum(rows.get("gap", 0.0), found["gap"])}
+        return rest(adopt(rows, found, self.problem.variables, self.whose))
 
 
 @dataclass(frozen=True)

@@ -58,9 +58,11 @@ class Ruler:
             found[:, blind] = width * np.where(found[:, blind] == 0, 1e-3, 1)
         return found
 
-    def divided(self, boxes: Array, doubt: Array) -> tuple[Array, Array] | None:
-        """The parts, and the box from which each came. None if a box is too small to cut."""
-        owners = np.arange(boxes.shape[2])
+    def divided(self, boxes: Array, doubt: Array) -> tuple[Array, Array]:
+        """The parts, and the box from which each came. One that is too small to cut has none."""
+        owners = np.arange(boxes.shape[2] if boxes.size else 0)
+        if not owners.size:
+            return boxes[..., :0], owners
         for depth in range(8):
             scores = self.scores(boxes, doubt)
             axis, each = scores.argmax(axis=0), np.arange(len(owners))
@@ -69,7 +71,8 @@ class Ruler:
             cut = np.where(whole, np.minimum(np.floor(cut), high - 1), cut)
             can = (cut < high) & np.where(whole, np.abs(cut) < EXACT_INTEGERS, low < cut)
             if not (can := can & (low < high)).all() and not depth:
-                return None
+                parts, inner = self.divided(boxes[..., can], doubt[:, can])
+                return parts, owners[can][inner]
             each, axis, upper = each[can], axis[can], boxes[..., can]
             boxes, doubt = boxes.copy(), doubt.copy()
             upper[0, axis, np.arange(each.size)], boxes[1, axis, each] = (cut + whole)[can], cut[can]

@@ -78,6 +78,12 @@ QUADRATURE_AGREEMENT = 1e-11  # two rules that agree so well beat a closed form 
 SERIES_RADIUS = 0.25  # absolute: within it a remainder's closed form cancels, so a series serves
 SERIES_TAIL = 1e-18  # absolute: a smaller term of that series changes no digit
 
+# The check of an answer. These are looser than the searches' own, so as to catch only real faults
+
+CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
+CHECK_STEP = 1e-3  # to a neighbour: far beyond the error of a search, and well within a dip
+CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by more than their noise
+
 # Intervals
 
 OPERATION_ERROR = 2.0**-51  # covers the rounding of an operation, and that of widening its result
@@ -94,4 +100,4 @@ BETTER_POINT = 1e-9  # a smaller gain is not worth a new start
 BOUND_WEIGHT = 1e-6  # at a bound a slope need not vanish, so it says little about the multipliers
 RIDGE = 1e-12  # keeps the equations for the multipliers regular where constraints coincide
 ACTIVE = 1e-7  # a bound or a constraint this near to a restarted point holds it
-SETTLED_STEP = 1e-9  # Newton's method has converged at a restarted point
+RESTART_STEP = 1e-9  # Newton's method has converged at a restarted point

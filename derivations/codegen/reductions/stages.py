@@ -16,6 +16,7 @@ from derivations.codegen.formulation import WEAKEST, composite, lead_time, subpr
 from derivations.codegen.plan import Declaration, Formula, Plan, Reduce, declare
 from derivations.codegen.problem import Problem
 from derivations.codegen.reductions.parties import closed_ends, limits, party
+from derivations.codegen.reviews import reviewed
 from derivations.errors import Unsolvable
 from derivations.model.expressions import unfold
 from derivations.model.parts import Constraint, Equilibrium, Stage
@@ -185,7 +186,7 @@ class _Game:
         )
         alone = self.problem.choice_of(stage.variables, stage.sense, read)
         plan = self.reduce(replace(alone, terms={"total": goal}, constraints=bound).with_signs())
-        part = subproblem(plan, self._name(), f"The choice of {stage.party}")
+        part = subproblem(reviewed(plan), self._name(), f"The choice of {stage.party}")
         whose = "" if stage.party == _OPENING else f"for {stage.party}, "
         move = declare(runtime.BestResponse, problem=part, whose=whose)
         self._chooses(stage.variables, goal if stage.sense == "minimize" else -goal, bound)
