@@ -38,7 +38,10 @@ def reviewed(plan: Plan) -> Plan:
     if not is_proved and (certifier := _certifier(problem, check)):
         for place, (method, size) in enumerate(methods, 1):
             last = None if place == len(methods) else False
-            methods[place - 1] = declare(Certified, method=method, certifier=certifier, last=last), size
+            methods[place - 1] = (
+                declare(Certified, method=method, certifier=certifier, last=last),
+                size,
+            )
     return replace(plan, methods=methods)
 
 

@@ -53,7 +53,9 @@ def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> 
 def priced(model: Formulation, rows: Rows) -> Rows:
     """The objective comes from the model's own formulas, whatever the method."""
     terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, rows).items()}
-    rows = {"_limit": (total := sum(terms.values())), "gap": 0.0} | rows | terms | {"objective": total}
+    rows = (
+        {"_limit": (total := sum(terms.values())), "gap": 0.0} | rows | terms | {"objective": total}
+    )
     reason = "the search found no optimum with a finite objective"
     return mark(rows, ~np.isfinite(total), FAILED, reason)
 

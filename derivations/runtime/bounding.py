@@ -29,10 +29,13 @@ class Bounds:
     lower: Array  # infinite where no point is feasible
     doubt: Array  # along each coordinate, how little is known of the slopes
     centres: Array
+    free: Array  # where the cost is continuous, and no binding constraint holds the coordinate
     reached: Array  # the cost at each centre, if that is proved feasible; else infinite
 
 
-def bounded(land: Landscape, ruler: Ruler, boxes: Array, piece: Array, bar: float) -> tuple[Bounds | None, float]:
+def bounded(
+    land: Landscape, ruler: Ruler, boxes: Array, piece: Array, bar: float
+) -> tuple[Bounds | None, float]:
     """Also the least bound of the boxes dismissed, which is no less than `bar`."""
     values, slopes = land.slopes(boxes, piece)
     ends = np.where(values.state == SINGULAR, WHOLE_LINE, values.ends)
@@ -64,12 +67,15 @@ def bounded(land: Landscape, ruler: Ruler, boxes: Array, piece: Array, bar: floa
         least = mean_value(lagrangian(known[:, :, None], multipliers[:, None]).ends, slope, steps)
         lower = np.where(smooth[0], np.fmax(lower, least[0, 0]), lower)
         excesses = [
-            np.where(smooth[k], mean_value(known[:, [k]], Interval(slopes[:, k]), steps), WHOLE_LINE)
+            np.where(
+                smooth[k], mean_value(known[:, [k]], Interval(slopes[:, k]), steps), WHOLE_LINE
+            )
             for k in range(1, len(smooth))
         ]
         lower[is_violated(land, np.concatenate(excesses, axis=1))] = np.inf
     reached = np.where(is_met(land, known[:, 1:]).all(axis=0), known[1, 0], np.inf)
-    return Bounds(boxes, piece, lower, doubt, centres, reached), dismissed
+    free = smooth[0] & ~(binding[:, None] & slopes[:, 1:].any(axis=0)).any(axis=0)
+    return Bounds(boxes, piece, lower, doubt, centres, free, reached), dismissed
 
 
 def is_violated(land: Landscape, excess: Array) -> Array:
@@ -79,7 +85,9 @@ def is_violated(land: Landscape, excess: Array) -> Array:
 
 def is_met(land: Landscape, excess: Array) -> Array:
     low, high = excess
-    return (high < 0) & ~land.equations | (high <= 0) & ~land.strict & (~land.equations | (low >= 0))
+    return (high < 0) & ~land.equations | (high <= 0) & ~land.strict & (
+        ~land.equations | (low >= 0)
+    )
 
 
 def on_lowest_faces(

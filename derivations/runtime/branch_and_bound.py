@@ -5,6 +5,7 @@ import numpy as np
 from derivations.runtime.bounding import bounded
 from derivations.runtime.region import Landscape
 from derivations.runtime.rows import Array
+from derivations.runtime.slicing import narrowed
 from derivations.runtime.subdivision import Ruler
 
 MOST_BOXES = 2048  # in a round; more would leave the processor's cache
@@ -35,7 +36,9 @@ class BoxSearch:
         if found is None:
             return None
         kept = np.flatnonzero(found.lower < bar)
-        parts, owners = self.ruler.divided(found.boxes[..., kept], found.doubt[:, kept])
+        boxes, free = found.boxes[..., kept], found.free[:, kept]
+        boxes = narrowed(self.land, self.ruler, boxes, found.piece[kept], free)
+        parts, owners = self.ruler.divided(boxes, found.doubt[:, kept])
         self.boxes = np.concatenate([self.boxes, parts], axis=2)
         self.piece = np.concatenate([self.piece, found.piece[kept[owners]]])
         self.bounds = np.concatenate([self.bounds, found.lower[kept[owners]]])

@@ -106,12 +106,17 @@ class Certification:
             return mark(row, True, INFEASIBLE, "no policy meets the bounds and the constraints")
         if self.row["status"] != LOCAL or not self.is_confirmed or lower < self.bar:
             return self.row
-        return self.row | {"status": np.array([OPTIMAL]), "gap": np.array([max(self.cost - lower, 0) / self.scale])}
+        return self.row | {
+            "status": np.array([OPTIMAL]),
+            "gap": np.array([max(self.cost - lower, 0) / self.scale]),
+        }
 
     def prepare(self) -> bool:
         """Whether the row is small enough."""
         certifier, data = self.certifier, as_points(self.model, self.row, self.model.parameters)
-        most = max(sum(self.members if x.each_member else 1 for x in r.axes) for r in certifier.regions)
+        most = max(
+            sum(self.members if x.each_member else 1 for x in r.axes) for r in certifier.regions
+        )
         if most > MOST_COORDINATES:
             return False
         count = 1
@@ -137,8 +142,10 @@ class Certification:
         return points[:, [piece := int(errors.argmin())]], piece, errors[piece]
 
     def ruler(self, land: Landscape) -> Ruler:
-        point = self.located(land)[0] if self.row["status"] == LOCAL else land.domain[0, :, :1] * np.nan
-        return Ruler.around(point, land.domain, land.logarithmic, land.integer)
+        point = (
+            self.located(land)[0] if self.row["status"] == LOCAL else land.domain[0, :, :1] * np.nan
+        )
+        return Ruler.around(point, land)
 
     def set_bar(self) -> None:
         """What the whole domain must be shown to cost, for the policy to be optimal."""
@@ -166,7 +173,9 @@ class Certification:
         for name in (x for x in model.reported if x.startswith("multipliers.")):
             policy[name] = multipliers[[f"multipliers.{x.name}" == name for x in land.limits]]
         columns = {
-            name: np.broadcast_to(x, self.members)[None] if name in model.axes else np.array([x.sum()])
+            name: np.broadcast_to(x, self.members)[None]
+            if name in model.axes
+            else np.array([x.sum()])
             for name, x in policy.items()
         }
         given = {name: row[name] for name in (*model.parameters, "_sizes")}
@@ -174,14 +183,16 @@ class Certification:
         new = self.certifier.check(model, priced(model, given | columns | fresh))
         better = self.certifier.sign * new["objective"] < self.cost - BETTER_POINT * self.scale / 2
         if adopted := bool(new["status"] == LOCAL and better):
-            self.row = new | {name: column_of(model, new, name) for name in new.keys() & row.keys() - given.keys()}
+            self.row = new | {
+                name: column_of(model, new, name) for name in new.keys() & row.keys() - given.keys()
+            }
             self.set_bar()
         return adopted
 
 
 def variations(land: Landscape, point: Array, piece: int, cost: float) -> Array:
     """How much the cost changes when one coordinate moves by about half of its size."""
-    ruler, size = Ruler.around(point, land.domain, land.logarithmic, land.integer), len(point)
+    ruler, size = Ruler.around(point, land), len(point)
     moves = np.hstack([np.eye(size), -np.eye(size)]) / 2
     points = np.where(moves != 0, ruler.place(moves), point).clip(*land.domain[..., [piece]])
     changes = np.abs(land.values_at(points, np.full(2 * size, piece)).middle()[0] - cost)
@@ -192,5 +203,7 @@ def allowance(cost: float, changes: Array) -> float:
     """By how much a policy may miss the optimum."""
     changes = changes[changes > COST_NOISE * abs(cost)]
     largest = changes.max() if changes.size else np.inf
-    relative = max(min(CERTIFIED_GAP * abs(cost), GAP_OF_VARIATION * largest), COST_NOISE * abs(cost))
+    relative = max(
+        min(CERTIFIED_GAP * abs(cost), GAP_OF_VARIATION * largest), COST_NOISE * abs(cost)
+    )
     return max(relative, GAP_NEAR_ZERO * changes.min(initial=1))

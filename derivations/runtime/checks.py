@@ -45,7 +45,11 @@ class AnswerCheck:
         noise[rows["status"] > FEASIBLE] = np.inf
         for name, (low, high, slope, curvature) in shapes_of(model, self.shapes, rows).items():
             x = rows[name]
-            size = 1.0 if name in self.integers else CHECK_STEP * np.where(x == 0, CHECK_STEP, np.abs(x))
+            size = (
+                1.0
+                if name in self.integers
+                else CHECK_STEP * np.where(x == 0, CHECK_STEP, np.abs(x))
+            )
             least = noise[:, None].reshape(-1, *[1] * len(model.axes.get(name, ())))
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
@@ -58,7 +62,9 @@ class AnswerCheck:
         self, model: Formulation, rows: Rows, name: str, near: Array, suspect: Array, noise: Array
     ) -> Rows:
         count = count_of(rows)
-        if not (at := np.flatnonzero(suspect.reshape(count, -1).any(axis=1) & np.isfinite(noise))).size:
+        if not (
+            at := np.flatnonzero(suspect.reshape(count, -1).any(axis=1) & np.isfinite(noise))
+        ).size:
             return rows
         moved = rows | {name: near, "_slack": np.zeros(count)}
         moved = take({k: x for k, x in moved.items() if np.shape(x)[:1] in ((), (count,))}, at)

@@ -25,7 +25,9 @@ NO_FEASIBLE_POINT = "the search found no feasible policy, and no proof that ther
 def solve_part(part: Formulation, rows: Rows) -> Rows:
     given = {name: rows[name] for name in part.parameters}
     sizes = {index: rows["_sizes"][index] for index in getattr(part, "indices", ())}
-    return solve_rows(part, given | {"_sizes": sizes, "_certify": rows.get("_certify")}, count_of(rows))
+    return solve_rows(
+        part, given | {"_sizes": sizes, "_certify": rows.get("_certify")}, count_of(rows)
+    )
 
 
 def adopt(rows: Rows, found: Rows, names: Iterable[str], whose: str = "") -> Rows:

@@ -18,6 +18,7 @@ class Axis:
     logarithmic: bool = False  # it is above zero, and slopes are taken in its logarithm
     integer: bool = False
     each_member: bool = False
+    own_slope: Formula | None = None  # of the cost, if all the members can be sliced at once
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +49,9 @@ class Landscape:
     def __init__(self, region: Region, data: Rows, members: int, pieces: int) -> None:
         self.region, self.pieces = region, pieces
         self.data = data = data | {"_members": members}
-        data |= {name: as_interval(x).signed() for name, x in enclose(region.constants, data).items()}
+        data |= {
+            name: as_interval(x).signed() for name, x in enclose(region.constants, data).items()
+        }
         self.by_piece = [k for k, x in data.items() if k != "_members" and x.ends.shape[2] > 1]
         self.places = spans([members if x.each_member else 1 for x in region.axes])
         self.lines = spans([1, *(members if x.each_member else 1 for x in region.limits)])
@@ -56,6 +59,7 @@ class Landscape:
         self.limits = [x for x in region.limits for _ in range(members if x.each_member else 1)]
         self.logarithmic = np.array([[x.logarithmic] for x in axes], dtype=bool).reshape(-1, 1)
         self.integer = np.array([[x.integer] for x in axes], dtype=bool).reshape(-1, 1)
+        self.sliced = np.array([[bool(x.own_slope)] for x in axes], dtype=bool).reshape(-1, 1)
         self.closed = np.array([x.closed for x in axes], dtype=bool).T.reshape(2, -1, 1)
         self.equations, self.strict = (
             np.array([x.relation == kind for x in self.limits], dtype=bool)[:, None]

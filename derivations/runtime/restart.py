@@ -16,7 +16,7 @@ class Restart:
     def __init__(self, land: Landscape, start: Array, piece: int) -> None:
         self.land, self.start, self.piece = land, start[:, None], piece
         self.domain = domain = land.domain[..., [piece]]
-        self.ruler = Ruler.around(self.start, domain, land.logarithmic, land.integer)
+        self.ruler = Ruler.around(self.start, land)
         self.free = (~land.integer & (domain[0] < domain[1]))[:, 0]
         ends = self.ruler.reading(domain)[:, self.free, 0]
         self.ends = ends.clip(-FARTHEST, FARTHEST)
@@ -93,7 +93,10 @@ class Restart:
         for _ in range(60):
             values, slopes = self.evaluated(np.c_[y, y[:, None] + moves])
             slopes, excess = slopes[:, loose], values[active, 0]
-            if not (np.isfinite(slopes[active | (np.arange(len(active)) == 0)]).all() and np.isfinite(excess).all()):
+            if not (
+                np.isfinite(slopes[active | (np.arange(len(active)) == 0)]).all()
+                and np.isfinite(excess).all()
+            ):
                 return None
             normals = slopes[active, :, 0]
             multipliers = np.linalg.lstsq(normals.T, -slopes[0, :, 0], rcond=None)[0]
@@ -114,7 +117,9 @@ class Restart:
 
 def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array) -> Array | None:
     """Onto the constraints and then along them. None unless the cost curves upward there."""
-    _, sizes, directions = np.linalg.svd(normals) if normals.size else (0, excess[:0], np.eye(len(slope)))
+    _, sizes, directions = (
+        np.linalg.svd(normals) if normals.size else (0, excess[:0], np.eye(len(slope)))
+    )
     along = directions[np.count_nonzero(sizes > ACTIVE * sizes.max(initial=0)) :].T
     onto = -np.linalg.pinv(normals, rcond=ACTIVE) @ excess
     reduced = along.T @ (hessian + hessian.T) @ along / 2

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from derivations.runtime.region import Landscape
 from derivations.runtime.rows import Array
 from derivations.runtime.tolerances import EXACT_INTEGERS
 
@@ -18,15 +19,23 @@ class Ruler:
     unit: Array
     logarithmic: Array
     integer: Array
+    eagerness: Array  # to cut it: less where slicing narrows it anyway
 
     @staticmethod
-    def around(point: Array, domain: Array, logarithmic: Array, integer: Array) -> "Ruler":
+    def around(point: Array, land: Landscape) -> "Ruler":
+        domain, logarithmic = land.domain, land.logarithmic
         low, high = domain[0].min(axis=1, keepdims=True), domain[1].max(axis=1, keepdims=True)
         usable = np.isfinite(point) & ((point > 0) | ~logarithmic)
         origin = np.where(usable, point, np.clip(1.0, low, high))
         origin = np.where(logarithmic & (origin <= 0), 1, origin)
         unit = np.where(origin != 0, np.abs(origin), np.clip(high - low, 0, 1))
-        return Ruler(origin, np.where(unit > 0, unit, 1), logarithmic, integer)
+        return Ruler(
+            origin,
+            np.where(unit > 0, unit, 1),
+            logarithmic,
+            land.integer,
+            np.where(land.sliced, 0.03, 1),
+        )
 
     def reading(self, x: Array) -> Array:
         linear = np.arcsinh((x - self.origin) / self.unit)
@@ -46,6 +55,16 @@ class Ruler:
         found = np.where((boxes[0] < 0) & (boxes[1] > 0) & (high - low > 2), 0, found)
         return np.fmin(np.fmax(found, boxes[0]), boxes[1])
 
+    def cuts(self, boxes: Array, count: int) -> Array:
+        """The ends of so many slices, in order along a first axis."""
+        low, high = self.reading(boxes)
+        first = np.where(low == -np.inf, np.minimum(high, 0) * 1.5 - 2, low)
+        last = np.where(high == np.inf, np.maximum(low, 0) * 1.5 + 2, high)
+        inner = self.place(np.linspace(first, last, count + 1)[1:-1])
+        inner = np.where(self.integer, np.round(inner), inner)
+        inner = np.fmin(np.fmax(inner, boxes[0]), boxes[1])
+        return np.concatenate([boxes[:1], np.sort(inner, axis=0), boxes[1:]])
+
     def scores(self, boxes: Array, doubt: Array) -> Array:
         """How much a cut along each coordinate promises."""
         low, high = boxes
@@ -56,7 +75,7 @@ class Ruler:
             squeezed = np.sign(y) * (1 - (1 + np.abs(y) / 4) ** -4.0)
             width = np.where(low < high, 1e-300, 0)[:, blind] + squeezed[1] - squeezed[0]
             found[:, blind] = width * np.where(found[:, blind] == 0, 1e-3, 1)
-        return found
+        return found * self.eagerness
 
     def divided(self, boxes: Array, doubt: Array) -> tuple[Array, Array]:
         """The parts, and the box from which each came. One that is too small to cut has none."""
@@ -75,7 +94,10 @@ class Ruler:
                 return parts, owners[can][inner]
             each, axis, upper = each[can], axis[can], boxes[..., can]
             boxes, doubt = boxes.copy(), doubt.copy()
-            upper[0, axis, np.arange(each.size)], boxes[1, axis, each] = (cut + whole)[can], cut[can]
+            upper[0, axis, np.arange(each.size)], boxes[1, axis, each] = (
+                (cut + whole)[can],
+                cut[can],
+            )
             doubt[axis, each] *= 0.7
             boxes, doubt = np.concatenate([boxes, upper], 2), np.hstack([doubt, doubt[:, can]])
             if len(owners := np.r_[owners, owners[can]]) > FEWEST_BOXES:
@@ -84,4 +106,4 @@ class Ruler:
 
     def along(self, axis: Array) -> "Ruler":
         """For one coordinate of each box."""
-        return Ruler(*(x[axis, 0] for x in (self.origin, self.unit, self.logarithmic, self.integer)))
+        return Ruler(*(x[axis, 0] for x in vars(self).values()))

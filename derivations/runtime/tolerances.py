@@ -88,7 +88,9 @@ CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by mor
 
 OPERATION_ERROR = 2.0**-51  # covers the rounding of an operation, and that of widening its result
 LIBRARY_ERROR = 2.0**-47  # 32 units in the last place; NumPy's exp, log and power are within 4
-SPECIAL_ERROR = 1e-10  # the special functions lose up to four digits far in a tail, or near a series
+SPECIAL_ERROR = (
+    1e-10  # the special functions lose up to four digits far in a tail, or near a series
+)
 LARGEST_ARGUMENT = 1e100  # absolute: a special function may square its argument
 
 # Certified optima

@@ -114,6 +114,8 @@ def _sums(node: sp.Basic, x: sp.Symbol, matters: bool) -> Iterator[sp.Expr]:
         return
     if node.is_Add and matters:
         yield node
-    singular = isinstance(node, sp.log) or (node.is_Pow and not (node.exp.is_Integer and node.exp > 0))
+    singular = isinstance(node, sp.log) or (
+        node.is_Pow and not (node.exp.is_Integer and node.exp > 0)
+    )
     for each in node.args:
         yield from _sums(each, x, matters or singular)

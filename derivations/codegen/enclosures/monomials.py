@@ -27,6 +27,7 @@ class Collector:
     variables: frozenset[sp.Symbol]
     members: Collection[sp.Symbol]  # the symbols that have a value for each member
     finds_zeros: bool = False  # coefficients may cancel in ways that SymPy does not see
+    outgrowing: Collection[sp.Symbol] = ()  # their highest powers come out of a root or a divisor
     _known: dict[sp.Expr, Terms] = field(default_factory=dict)
 
     def moves(self, expression: sp.Basic) -> bool:
@@ -92,9 +93,14 @@ class Collector:
                 return {frozenset((x, k * exponent) for x, k in monomial): coefficient**exponent}
         shared = frozenset.intersection(*terms) if terms else CONSTANT
         shared = frozenset((x, k) for x, k in shared if x.is_positive)
+        for x in (x for x in self.outgrowing if x not in dict(shared)):
+            powers = [dict(monomial).get(x, sp.S.Zero) for monomial in terms]
+            if all(k.is_Rational for k in powers) and max(powers, default=0) > 0:
+                shared |= {(x, max(powers))}
         if not shared:
             return _power_of(base, exponent)
-        rest = expression_of({monomial - shared: c for monomial, c in terms.items()})
+        inverse = frozenset((x, -k) for x, k in shared)
+        rest = expression_of({_times(monomial, inverse): c for monomial, c in terms.items()})
         return {frozenset([(rest, exponent), *((x, k * exponent) for x, k in shared)]): sp.S.One}
 
     def _total(self, total: Total) -> Terms:

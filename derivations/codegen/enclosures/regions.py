@@ -1,7 +1,7 @@
 """A problem as regions, in each of which branch and bound has a smooth cost over a box."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, product
 
 import sympy as sp
@@ -15,7 +15,8 @@ from derivations.codegen.enclosures.translation import Translator, interval_form
 from derivations.codegen.formulas import spelling
 from derivations.codegen.plan import Declaration, Formula, declare
 from derivations.codegen.problem import Problem
-from derivations.model.expressions import size, symbols_in
+from derivations.model.expressions import size, symbols_in, unfold
+from derivations.model.quantities import Bound, Quantity
 from derivations.model.sums import Total
 from derivations.proof import signs
 from derivations.proof.prover import shows
@@ -45,8 +46,19 @@ def at_breakpoints(problem: Problem) -> bool:
     smooth = with_kinks(cost := written_out(problem.cost)) == cost
     if lead.breakpoints_only or bound or not smooth:
         return lead.breakpoints_only
-    curvature = derivative(problem.cost, lead.time, lead.time)
-    return shows(curvature, signs.NONPOSITIVE, problem.domain)
+    curvature = unfold(derivative(problem.cost, lead.time, lead.time))
+    inside = problem.domain.where(lead.time > lead.short, lead.time > 0)
+    for each in sorted(curvature.atoms(Total), key=sp.default_sort_key):  # the prover has no sums
+        positive = not each.body.has(Total) and shows(each.body, signs.POSITIVE, problem.domain)
+        lower = Bound(sp.S.Zero, closed=False) if positive else None
+        stand_in = Quantity(sp.Dummy(real=True), "parameter", lower=lower)
+        curvature, inside = (
+            curvature.xreplace({each: stand_in.symbol}),
+            inside.with_quantities(stand_in),
+        )
+    plain = tuple(x for x in inside.conditions if not x.has(Total))
+    known = tuple(x.without([c for c in x.conditions if c.has(Total)]) for x in inside.quantities)
+    return shows(curvature, signs.NONPOSITIVE, replace(inside, quantities=known, conditions=plain))
 
 
 def regions(problem: Problem, given: Sequence[sp.Symbol]) -> list[Declaration]:
@@ -62,7 +74,9 @@ def regions(problem: Problem, given: Sequence[sp.Symbol]) -> list[Declaration]:
     for place, each in enumerate(choices):
         if count * len(each) > MOST_REGIONS or problem.model.over(variables[place].symbol):
             # Each member would need a choice of halves of its own.
-            whole = each if len(each) == 1 else axes_for(variables[place], [], moving, problem.domain)
+            whole = (
+                each if len(each) == 1 else axes_for(variables[place], [], moving, problem.domain)
+            )
             choices[place] = whole
         count *= len(choices[place])
     return [
@@ -116,6 +130,10 @@ class _Region:
         symbols = [each.symbol for each in sorted(axes, key=lambda x: x.rank)]
         self.collector = Collector(frozenset(symbols), members, any(x.cancels for x in axes))
         self.translator = Translator(self.collector, symbols)
+        # A second form, for the far ends of the ranges: x / (1 + x) as 1 / (1 / x + 1).
+        endless = [x.symbol for x in axes if x.upper is None and x.symbol.is_nonnegative]
+        far = Collector(frozenset(symbols), members, self.collector.finds_zeros, endless)
+        self.far = Translator(far, symbols, self.translator.constants)
         self.values: dict[sp.Symbol, sp.Expr] = {}
         for each in self._earliest_first():
             self.values[each.variable.symbol] = self._in_coordinates(each.value)
@@ -131,7 +149,7 @@ class _Region:
         for limit, function in zip(limits, functions[1:], strict=True):
             if limit.each_member and any(own & symbols_in(x) for x in function.atoms(Total)):
                 raise NoEnclosure  # it would have a slope in every other member's variable
-        values = [self.translator.both(each) for each in functions]
+        values = list(map(self._value, functions))
         slopes = [list(self._slopes(each)) for each in functions]
         ends = {
             f"_{word}_{each.symbol.name}": bound.value
@@ -142,7 +160,10 @@ class _Region:
         purpose = "Encloses the cost and the excess of each constraint"
         return declare(
             runtime.Region,
-            axes=list(map(self._declared_axis, self.axes)),
+            axes=[
+                self._declared_axis(x, functions[0], y)
+                for x, y in zip(self.axes, slopes[0], strict=True)
+            ],
             limits=list(map(self._declared_limit, limits)),
             constants=self.translator.constant_formula(f"{self.name}_constants", ends),
             values=self._formula("values", f"{purpose}.", values),
@@ -168,12 +189,20 @@ class _Region:
             return self.values.get(node, node)
         return node.func(*map(self._in_coordinates, node.args))
 
+    def _value(self, function: sp.Expr) -> sp.Expr:
+        found = self.translator.both(function)
+        same = self.far.collector.terms(function) == self.collector.terms(function)
+        return found if same else met(found, self.far.nested(function))
+
     def _slopes(self, function: sp.Expr) -> Iterator[sp.Expr]:
         terms, translator = self.collector.terms(function), self.translator
         powers = (x for x in function.atoms(sp.Pow) if x.base.is_Add and x.exp.is_Integer)
         twice = size(function) < SMALL and any(x.exp > 1 for x in powers)
         for x in (each.symbol for each in self.axes):
             found = translator.horner(self.collector.slope(terms, x, bool(x.is_positive)))
+            if (far := self.far.collector.terms(function)) != terms:
+                slope = self.far.collector.slope(far, x, bool(x.is_positive))
+                found = met(found, self.far.horner(slope))
             if twice:
                 written = (x if x.is_positive else 1) * derivative(function, x)
                 found = met(found, translator.as_written(written))
@@ -188,8 +217,10 @@ class _Region:
     def _formula(self, name: str, purpose: str, result: object) -> Formula:
         return interval_formula(f"{self.name}_{name}", purpose, result)
 
-    @staticmethod
-    def _declared_axis(axis: Axis) -> Declaration:
+    def _declared_axis(self, axis: Axis, cost: sp.Expr, slope: sp.Expr) -> Declaration:
+        x, own = axis.symbol, None
+        if axis.variable.over and not any(s.has(x) for s in derivative(cost, x).atoms(Total)):
+            own = self._formula(f"slope_{x.name}", "It holds no other member's value.", slope)
         closed = tuple(bool(bound and bound.closed) for bound in (axis.lower, axis.upper))
         return declare(
             runtime.Axis,
@@ -198,6 +229,7 @@ class _Region:
             logarithmic=bool(axis.symbol.is_positive) or None,
             integer=axis.variable.integer or None,
             each_member=bool(axis.variable.over) or None,
+            own_slope=own,
         )
 
     @staticmethod

@@ -51,10 +51,15 @@ _BY_OTHERS: dict[type, Callable[..., sp.Expr]] = {
 class Translator:
     """Whatever holds no variable becomes one of `constants`, to be enclosed once for each row."""
 
-    def __init__(self, collector: Collector, order: Sequence[sp.Symbol]) -> None:
+    def __init__(
+        self,
+        collector: Collector,
+        order: Sequence[sp.Symbol],
+        constants: dict[sp.Expr, sp.Symbol] | None = None,
+    ) -> None:
         """The variables are nested in this `order`, the outermost first."""
         self.collector, self.order = collector, list(order)
-        self.constants: dict[sp.Expr, sp.Symbol] = {}
+        self.constants = {} if constants is None else constants
 
     def nested(self, expression: sp.Expr) -> sp.Expr:
         return self.horner(self.collector.terms(expression))
