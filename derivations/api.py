@@ -144,6 +144,7 @@ def solve(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    certify: bool | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     time_limit: float = TIME_LIMIT,
@@ -155,13 +156,15 @@ def solve(
     held at that value. A bad row gets a status and a reason; a bad lone scenario is an error.
     With `evaluate_in`, each policy is also priced by that model, against that model's optimum.
     `decimal`, `encoding` and `sheet` settle what a file leaves ambiguous. `workers` is a number
-    of cores, and `scheduler` the address of a Dask scheduler.
+    of cores, and `scheduler` the address of a Dask scheduler. `certify` tries to prove each local
+    optimum, and adds its `gap`; by default, only a lone scenario is certified.
     """
     if output is not None:
         writing.check_writable(Path(output))
     run = Run.of(target, example, settings or {}, evaluate_in, time_limit)
     dialect = reading.Dialect(decimal, encoding, sheet)
-    batches = list(run.results(scenarios, dialect, workers, scheduler, progress))
+    certify = scenarios is None if certify is None else certify
+    batches = list(run.results(scenarios, dialect, certify, workers, scheduler, progress))
     rows = Rows((row for each in batches for row in writing.rows_of(each)), run.interface)
     if scenarios is None and rows[0]["status"] == "invalid":
         raise InputError(f"{rows[0]['reason']}.")
@@ -181,6 +184,7 @@ def solve_file(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    certify: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
     time_limit: float = TIME_LIMIT,
@@ -195,7 +199,7 @@ def solve_file(
     dialect, summary = reading.Dialect(decimal, encoding, sheet), Summary(Counter(), {})
 
     def counted() -> Iterator[writing.Columns]:
-        for columns in run.results(scenarios, dialect, workers, scheduler, progress):
+        for columns in run.results(scenarios, dialect, certify, workers, scheduler, progress):
             summary.add(columns["status"], columns["reason"])
             yield columns
 

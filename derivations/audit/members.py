@@ -147,7 +147,9 @@ def _flattened(whole: WrittenOut, solvers: Solvers, _: Model, held: tuple[str, .
         return flat.reshape(*flat.shape[:-1], *(whole.sizes[x] for x in axes[name]))
 
     def solve(**given: Any) -> Any:
-        result = vars(solver.solve(**{name: gathered(name, given) for name in solver.PARAMETERS}))
+        data = {name: gathered(name, given) for name in solver.PARAMETERS}
+        options = {name: given[name] for name in solver.solve.__kwdefaults__ if name in given}
+        result = vars(solver.solve(**data, **options))
         spread = {
             member: result[name][(..., *(place[x] - 1 for x in axes[name]))][()]
             for name in set(axes) & set(result)
@@ -155,5 +157,6 @@ def _flattened(whole: WrittenOut, solvers: Solvers, _: Model, held: tuple[str, .
         }
         return SimpleNamespace(**result, **spread)
 
+    solve.__kwdefaults__ = solver.solve.__kwdefaults__
     parameters = [member for name in solver.PARAMETERS for member in members(name)]
     return SimpleNamespace(PARAMETERS=parameters, solve=solve)

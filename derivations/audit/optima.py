@@ -87,7 +87,8 @@ def optima(scenarios: list[Scenario], held: tuple[str, ...], solvers: Solvers) -
     first = scenarios[0]
     shared = [x for x in first.values if all(x in each.values for each in scenarios)]
     columns = {x: np.array([float(each.values[x]) for each in scenarios]) for x in shared}
-    result = Scenario(first.model, columns, first.tables).solved(solvers(first.model, held))
+    table = Scenario(first.model, columns, first.tables)
+    result = table.solved(solvers(first.model, held), certify=True)
     names = [each.name for each in first.model.reported if each.name not in held] + ["objective"]
     fields = {
         name: np.broadcast_to(getattr(result, identifier(name)), len(scenarios))

@@ -152,13 +152,14 @@ class Scenario:
         values = {x.name: float(value) for x, value in point.items()}
         return Solution(self.model, values, self.tables, float(objective), held)
 
-    def solved(self, solver: ModuleType) -> Any:
+    def solved(self, solver: ModuleType, certify: bool = False) -> Any:
         given = {
             identifier(x.name): v if hasattr(v, "shape") else float(v)
             for x, v in self.values.items()
         }
         given |= {identifier(name): list(map(float, table)) for name, table in self.tables.items()}
-        return solver.solve(**{name: given[name] for name in solver.PARAMETERS})
+        options = {certify_keyword(solver): True} if certify else {}
+        return solver.solve(**{name: given[name] for name in solver.PARAMETERS}, **options)
 
     def witness(
         self, policy: Mapping[sp.Symbol, float], domain: Domain, serves: Callable[[Point], bool]
@@ -193,3 +194,8 @@ def direction(model: Model) -> int:
 
 def described(policy: Mapping[sp.Symbol, Number]) -> Prose:
     return listed([Prose(x, f" = {balls.decimal(number, 6)}") for x, number in policy.items()])
+
+
+def certify_keyword(solver: ModuleType) -> str:
+    """It ends in an underscore if the model has a symbol called certify."""
+    return next(x for x in solver.solve.__kwdefaults__ if x.rstrip("_") == "certify")

@@ -17,14 +17,15 @@ from derivations.scenarios.cluster import Cluster
 from derivations.scenarios.interface import Interface
 from derivations.scenarios.job import Job
 from derivations.scenarios.parameters import Data, Values
-from derivations.scenarios.solving import Columns, Solve, solved
+from derivations.scenarios.solving import Columns, Solve, hidden_fields, solved
 
 
 def local_solver(name: str, source: str, options: dict[str, Any]) -> Solve:
     """Of the options, a solver gets those that it knows."""
     solve = load_solver(name, source).solve
-    known = {key: value for key, value in options.items() if key in solve.__kwdefaults__}
-    return lambda arguments: vars(solve(**arguments, **known))
+    known = {x: options[key] for x in solve.__kwdefaults__ if (key := x.rstrip("_")) in options}
+    hidden = hidden_fields(solve.__kwdefaults__, options)
+    return lambda data: {k: x for k, x in vars(solve(**data, **known)).items() if k not in hidden}
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Run:
         self,
         scenarios: Sequence[Mapping[str, Any]] | str | os.PathLike[str] | None,
         dialect: reading.Dialect,
+        certify: bool,
         workers: int,
         scheduler: str | None,
         progress: Progress,
@@ -75,7 +77,7 @@ class Run:
         else:
             return
         held = tuple(name for name in self.interface.variables if name in self.common)
-        options = {"workers": workers, "time_limit": self.pipeline.time_limit}
+        options = {"workers": workers, "time_limit": self.pipeline.time_limit, "certify": certify}
         if scheduler is not None:  # solvers are made in forked workers, so before Dask's threads
             self.pipeline.sources([self.subject], held)
         with nullcontext() if scheduler is None else Cluster(scheduler) as cluster:

@@ -157,6 +157,14 @@ def solve(
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The sheet of a workbook to read.")
     ] = None,
+    certify: Annotated[
+        bool | None,
+        typer.Option(
+            "--certify/--no-certify",
+            help="Try to prove each local optimum global. A lone scenario gets this unasked.",
+            show_default=False,
+        ),
+    ] = None,
     workers: Annotated[int, typer.Option(metavar="N", min=1, help="Solve on N cores.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
@@ -172,6 +180,7 @@ def solve(
     options: dict[str, Any] = {"example": example, "settings": _pairs(settings or [])}
     options |= {"decimal": decimal, "encoding": encoding, "sheet": sheet, "workers": workers}
     options |= {"evaluate_in": evaluate_in, "scheduler": scheduler, "time_limit": time_limit}
+    options |= {} if certify is None else {"certify": certify}
     if table and output and not as_json:
         with results.progress() as announce, terminal.libraries_silenced():
             summary = api.solve_file(target, table, output, progress=announce, **options)

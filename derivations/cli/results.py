@@ -52,7 +52,12 @@ def solution(model: Interface, row: dict[str, Any]) -> None:
     lines.append(["objective", row["objective"], ""])
     lines += [[f"  {name}", x, ""] for name, x in row["terms"].items() if len(row["terms"]) > 1]
     lines += [[name, x, "multiplier"] for name, x in row.get("multipliers", {}).items()]
-    lines += [[key, row[key], ""] for key in ("gap", *EVALUATION_KEYS) if key in row]
+    lines += (
+        [["gap", row["gap"], "how much better the optimum may be, as a share"]]
+        if row.get("gap")
+        else []
+    )
+    lines += [[key, row[key], ""] for key in EVALUATION_KEYS if key in row]
     table(lines, left=(0, 2), indent=2)
 
 

@@ -111,7 +111,8 @@ class Inliner:
                 visit(each, above | {path})
             order.extend({path} - set(order))
 
-        for path in self._uses:
+        # The tolerances come first, where a reader finds them.
+        for path in sorted(self._uses, key=lambda x: not x.endswith("tolerances.py")):
             visit(path, frozenset())
         chosen = [key for key, only_special in self._copied.items() if only_special == special]
         found = [x for _, x in sorted(chosen, key=lambda key: (order.index(key[0]), key[1].line))]

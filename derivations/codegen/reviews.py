@@ -46,9 +46,13 @@ def reviewed(plan: Plan) -> Plan:
 
 
 def _short_check(problem: Problem, method: Declaration) -> Declaration:
-    bounds = [each for x in problem.variables for each in x.conditions]
-    inside = formula(problem, "bounds", "", bounds)
-    return declare(unbeaten, **method.fields, bounds=inside, sign=problem.sign)
+    """A step in proportion cannot cross an open bound of zero."""
+    bounds = [c for x in problem.variables for c in x.conditions if c.rhs != 0 or c.rel_op != ">"]
+    inside: Formula | sp.Lambda = formula(problem, "bounds", "", bounds)
+    if all(side.is_Atom for each in bounds for side in each.args):
+        inside = sp.Lambda(tuple(sp.ordered(sp.Tuple(*bounds).free_symbols)), sp.Tuple(*bounds))
+    sign = None if problem.sign == 1 else problem.sign
+    return declare(unbeaten, **method.fields, bounds=inside, sign=sign)
 
 
 def _check(problem: Problem) -> Declaration:
@@ -77,9 +81,8 @@ def _check(problem: Problem) -> Declaration:
 
 def _met(relation: sp.Rel) -> sp.Basic:
     """Within a share of its terms, if those are rounded."""
-    if all(side.is_Atom for side in relation.args) and not isinstance(relation, sp.Eq):
-        if any(side.is_Integer for side in relation.args):
-            return relation
+    if relation.lhs.is_Symbol and relation.rhs.is_Integer and not isinstance(relation, sp.Eq):
+        return relation
     terms = [x for side in relation.args for x in sp.Add.make_args(unfold(side)) if x != 0]
     room = SLACK * sp.Add(SLACK, *(Call.of(np.abs, x) for x in terms))
     if isinstance(relation, sp.Eq):

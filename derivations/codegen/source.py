@@ -39,7 +39,7 @@ _TEMPLATE_IMPORTS = (
 
 def solver_source(model: Model, plan: Plan) -> str:
     """`model` is the author's, which the docstring describes."""
-    problem, inliner = plan.problem, Inliner([*_PUBLIC, "assemble"])
+    problem, inliner = plan.problem, Inliner([*_PUBLIC, "assemble", "Data"])
     inliner.add_module("numpy", "np")
     for module, name in _TEMPLATE_IMPORTS:
         inliner.add_named(module, name)

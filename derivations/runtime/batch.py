@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,21 +31,15 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
 def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> Rows:
     """Each row's numbers, status and reason, and under `_limit` the best value it approaches."""
     sizes, names = rows["_sizes"], [*model.reported, "gap", "_limit"]
-    out = dict(zip(names, np.empty((len(names), count)), strict=True))
-    out |= {k: np.empty((count, *map(sizes.get, x))) for k, x in model.axes.items() if k in out}
+    out = {x: np.empty((count, *map(sizes.get, model.axes.get(x, ())))) for x in names}
     out |= {"status": np.zeros(count, np.int8), "reason": np.full(count, "", dtype=object)}
     step = max(model.methods[0][1] // math.prod(sizes.values()), 1)
-    if len(model.methods) > 1:  # gather the hard rows of several blocks, so that they hold none up
-        step *= min(count // (8 * step) + 1, 16)
-
-    def task(part: slice) -> None:
-        with np.errstate(all="ignore"):  # infinities and NaN are expected, and become statuses
-            fill_results(model, take(rows, part), take(out, part))
-
-    parts = [slice(start, start + step) for start in range(0, count, step)]
-    if (workers := min(workers, len(parts))) <= 1:
+    step *= min(count // (8 * step) + 1, 16) if model.methods[1:] else 1  # to gather the hard rows
+    step = min(step, count // (4 * workers) + 1) if rows.get("_certify") and workers > 1 else step
+    task = partial(fill_results, model, rows, out)
+    if len(parts := [slice(x, x + step) for x in range(0, count, step)]) <= 1 or workers == 1:
         list(map(task, parts))
-    elif not (model.forks and model.forks(task, parts, workers, out)):
+    elif not (model.forks and model.forks(task, parts, min(workers, len(parts)), out)):
         with ThreadPoolExecutor(workers) as pool:
             list(pool.map(task, parts))
     return out
@@ -53,23 +48,21 @@ def solve_rows(model: Formulation, rows: Rows, count: int, workers: int = 1) -> 
 def priced(model: Formulation, rows: Rows) -> Rows:
     """The objective comes from the model's own formulas, whatever the method."""
     terms = {f"terms.{name}": x for name, x in model.evaluate(model.terms, rows).items()}
-    rows = (
-        {"_limit": (total := sum(terms.values())), "gap": 0.0} | rows | terms | {"objective": total}
-    )
-    reason = "the search found no optimum with a finite objective"
-    return mark(rows, ~np.isfinite(total), FAILED, reason)
+    rows = {"_limit": (x := sum(terms.values())), "gap": 0.0} | rows | terms | {"objective": x}
+    return mark(rows, ~np.isfinite(x), FAILED, "no optimum with a finite objective was found")
 
 
-def fill_results(model: Formulation, rows: Rows, out: Rows) -> None:
-    checked = rows = rows | {"status": out["status"], "reason": out["reason"]}
+@np.errstate(all="ignore")  # infinities and NaN are expected, and become statuses
+def fill_results(model: Formulation, rows: Rows, out: Rows, part: slice) -> None:
+    out = take(out, part)
+    checked = rows = take(rows, part) | {"status": out["status"], "reason": out["reason"]}
     for status, formula in model.requirements.items():
         for reason, met in model.evaluate(formula, rows).items():
             checked = mark(checked, np.logical_not(met), status, reason)
     out["status"][:], out["reason"][:] = checked["status"], checked["reason"]
     for place, (method, size) in enumerate(model.methods):
         waiting = np.flatnonzero(out["status"] == (FAILED if place else OPTIMAL))
-        if place:
-            out["status"][waiting], out["reason"][waiting] = OPTIMAL, ""
+        out["status"][waiting], out["reason"][waiting] = OPTIMAL, ""
         for block in (waiting[first : first + size] for first in range(0, waiting.size, size)):
             at = slice(block[0], block[-1] + 1) if block[-1] - block[0] < block.size else block
             found = priced(model, method(model, take(rows, at)))

@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from derivations.runtime.formulation import Formulation
+from derivations.runtime.paths import enclosed, is_fading, is_no_worse, keeps_gaining, limit_of
 from derivations.runtime.rows import Array, Formula, Rows, apply, count_of, take
-from derivations.runtime.status import LOCAL, UNATTAINED, UNBOUNDED, mark
+from derivations.runtime.status import FAILED, LOCAL, UNATTAINED, UNBOUNDED, mark
 from derivations.runtime.tolerances import (
     HUGE,
+    MODEST_REACH,
     OPEN_GAP_EXPONENT,
     REACH,
     SIGNIFICANT_GAIN,
     SUSTAINED_GAIN,
+    WIDEST_OPEN_GAP,
 )
 
 Cost = Callable[[Rows], Any]
@@ -31,6 +34,7 @@ class Box:
     closed_form: Formula
     cost: Formula  # up to a constant
     open_ends: Formula  # by a description of each, where a variable has reached it
+    enclosure: Formula | None = None  # of the model's own cost, from intervals of its symbols
 
     def minimum(self, rows: Rows, reach: float) -> Rows:
         """All that `cost` reads, at the best point. `reach` stands in for infinity."""
@@ -43,27 +47,62 @@ class Box:
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         point = self.minimum(rows, REACH)
         found, ends = self.solution(rows, point), apply(self.open_ends, point)
-        endless = np.zeros(count_of(rows), dtype=bool)
-        for reached in ends.values():
-            endless |= reached
-        if not (ended := np.flatnonzero(endless)).size:
+        if not (ended := np.flatnonzero(self.has_ended(rows, point))).size:
             return found
-        endless[ended] = self.is_unbounded(take(rows, ended))
+        status = np.zeros(count_of(rows), dtype=int)
+        status[ended], modest = self.verdicts(model, take(rows, ended), take(point, ended))
+        for name in model.variables if (inside := status[ended] == LOCAL).any() else ():
+            found[name] = found[name] + np.zeros(count_of(rows))
+            found[name][ended[inside]] = np.broadcast_to(modest[name], inside.shape)[inside]
+        reasons = {
+            UNBOUNDED: "the objective improves without limit as",
+            UNATTAINED: "the objective only approaches its best value as",
+            FAILED: "rounding hides what the objective does as",
+        }
         for end, reached in ends.items():
-            reason = f"the objective improves without limit as {end}"
-            found = mark(found, reached & endless, UNBOUNDED, reason)
-            reason = f"the objective only approaches its best value as {end}"
-            found = mark(found, reached, UNATTAINED, reason)
-        return found
+            for verdict, reason in reasons.items():
+                found = mark(found, reached & (status == verdict), verdict, f"{reason} {end}")
+        return mark(found, status == LOCAL, LOCAL)
 
-    def is_unbounded(self, rows: Rows) -> Array:
-        """Whether the gain from moving the open ends further out fails to die away."""
-        near, middle, far = (
-            apply(self.cost, self.minimum(rows, REACH**share)) for share in (1 / 3, 2 / 3, 1)
-        )
+    def has_ended(self, rows: Rows, point: Rows) -> Array:
+        ended = np.zeros(count_of(rows), dtype=bool)
+        for reached in apply(self.open_ends, point).values():
+            ended |= reached
+        return ended
+
+    def verdicts(self, model: Formulation, rows: Rows, last: Rows) -> tuple[Array, Rows]:
+        """The status of rows whose best point is at an open end; and their best at a modest reach.
+
+        The gain from moving the ends further out either dies away or does not.
+        """
+        points = [self.minimum(rows, REACH ** (1 / 3)), self.minimum(rows, REACH ** (2 / 3)), last]
+        near, middle, far = (apply(self.cost, each) for each in points)
         gain = middle - far
         lasts = (gain > SIGNIFICANT_GAIN * np.abs(near)) & (gain > SUSTAINED_GAIN * (near - middle))
-        return (far == -np.inf) | lasts
+        endless = (far == -np.inf) | lasts
+        if not self.enclosure:
+            return np.where(endless, UNBOUNDED, UNATTAINED) + np.zeros_like(rows["status"]), rows
+        path = [self.solution(rows, each) for each in points]
+        costs = [enclosed(self.enclosure, each) for each in path]
+        beyond = enclosed(self.enclosure, path[2], limit_of(path[1], path[2], model.variables))
+        modest = self.solution(rows, point := self.minimum(rows, MODEST_REACH))
+        reference = enclosed(self.enclosure, modest)
+        falls = keeps_gaining(*costs) | (endless & (costs[2][1] < costs[1][0]))
+        levels = np.isfinite(beyond[0]), falls, is_fading(*costs) & ~endless
+        status = np.select(levels, [UNATTAINED, UNBOUNDED, UNATTAINED], FAILED)
+        shown = is_no_worse(costs[2], reference) | np.isinf(reference[1]) & is_no_worse(
+            costs[2], costs[0]
+        )
+        if not (shown & (status != FAILED)).all():
+            # Far out, cancellation blurs the cost. Nearer in, the path must tell the same story.
+            nearer = (self.minimum(rows, MODEST_REACH**share) for share in (1 / 3, 2 / 3))
+            inner = [*(enclosed(self.enclosure, self.solution(rows, x)) for x in nearer), reference]
+            agrees = np.where(endless, keeps_gaining(*inner), is_fading(*inner))
+            agrees &= is_no_worse(reference, inner[1]) & ~(costs[2][0] > reference[1])
+            told = np.where(agrees, np.where(endless, UNBOUNDED, UNATTAINED), FAILED)
+            told = np.where(self.has_ended(rows, point) | shown, told, LOCAL)
+            status = np.where(shown & (status != FAILED), status, told)
+        return status, modest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +158,7 @@ class Coordinate:
 
 def open_gap(bound: Any, reach: float) -> Any:
     """The distance from an open bound that stands in for none."""
-    return np.abs(bound) * reach**OPEN_GAP_EXPONENT + 1 / reach
+    return np.abs(bound) * np.minimum(reach**OPEN_GAP_EXPONENT, WIDEST_OPEN_GAP) + 1 / reach
 
 
 def for_each_row(rows: Rows, *values: Any) -> list[Array]:

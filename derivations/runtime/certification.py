@@ -164,7 +164,7 @@ class Certification:
         self.beaten = max(self.bar, cost - BETTER_POINT * self.scale)
 
     def restart(self, land: Landscape, start: Array, piece: int) -> bool:
-        """Adopt the local minimum near a point, if the model itself finds it feasible and better."""
+        """Adopt the local minimum near a point, if the model finds it feasible and better."""
         model, row, self.beaten = self.model, self.row, self.bar
         if not (found := Restart(land, start, piece).minimum()):
             return False

@@ -30,7 +30,7 @@ class AnswerCheck:
 
     conditions: Formula  # on a policy, by the reason if it breaks one. It reads `_slack`
     sign: int  # makes the objective a cost
-    # For each variable its bounds, and the cost's slope and curvature. These only pick the suspects.
+    # For each variable its bounds, and the cost's slope and curvature. They only pick suspects.
     shapes: Formula | None = None
     integers: Sequence[str] = ()
 

@@ -1,13 +1,11 @@
 """What a closed form needs to respect bounds and integrality."""
 
 from collections.abc import Callable
-from functools import reduce
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from derivations.runtime.formulation import Formulation, Method
+from derivations.runtime.formulation import Formulation
 from derivations.runtime.rows import Formula, Rows, apply
 from derivations.runtime.status import FAILED, mark
 from derivations.runtime.tolerances import CHECK_GAIN, CHECK_STEP, LARGE_INTEGER, ROUNDING, TINY
@@ -18,17 +16,16 @@ def substitution(closed_form: Formula) -> Callable[[Formulation, Rows], Rows]:
     return lambda model, rows: rows | apply(closed_form, rows)
 
 
-def unbeaten(closed_form: Formula, bounds: Formula, sign: int) -> Method:
-    """The method for a proved closed form. It fails a row in which rounding has spoilt it."""
+def unbeaten(closed_form: Formula, bounds: Formula, sign: int = 1) -> Callable[..., Rows]:
+    """The method for a proved closed form. It fails a row in which a neighbour is better."""
 
     def method(model: Formulation, rows: Rows) -> Rows:
         terms = apply(model.terms, rows := rows | apply(closed_form, rows)).values()
         bar = sign * sum(terms) - CHECK_GAIN * sum(map(np.abs, terms))
-        for name, step in product(model.variables, (-CHECK_STEP, CHECK_STEP)):
+        for name, step in ((x, k * CHECK_STEP) for x in model.variables for k in (-1, 1)):
             near = rows | {name: rows[name] + step * np.where(rows[name], rows[name], CHECK_STEP)}
-            better = sign * sum(apply(model.terms, near).values()) < bar
-            better = reduce(np.logical_and, apply(bounds, near), better)
-            rows = mark(rows, better, FAILED, f"another {name} is better than its formula")
+            better = [sign * sum(apply(model.terms, near).values()) < bar, *apply(bounds, near)]
+            rows = mark(rows, np.all(np.broadcast_arrays(*better), 0), FAILED, f"{name} is inexact")
         return rows
 
     return method

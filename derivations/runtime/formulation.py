@@ -13,9 +13,9 @@ from derivations.runtime.rows import Array, Formula, Rows, apply
 
 def as_floats(name: str, value: ArrayLike) -> Array:
     try:
-        if (array := np.asarray(value)).dtype.kind == "c":
+        if (x := np.asanyarray(value)).dtype.kind in "cmM":  # complex, a duration or a date
             raise TypeError
-        return array.astype(float, copy=False)
+        return np.asarray(x.astype(float).filled(np.nan) if hasattr(x, "mask") else x, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
@@ -38,8 +38,7 @@ class Formulation:
     requirements: dict[int, Formula]  # by the status of a row that breaks one
     terms: Formula
     outputs: Formula | None = None
-    # Each adds the variables to so many valid rows at a time, and gets those the last failed on.
-    methods: Sequence[tuple[Callable[["Formulation", Rows], Rows], int]]
+    methods: Sequence[tuple[Callable[..., Rows], int]]  # tried in turn, on so many rows at a time
     axes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of the symbols that are lists
     forks: Callable[..., bool] | None = None  # runs the workers as processes, in place of threads
 

@@ -14,8 +14,7 @@ Formula = Callable[..., Any]
 
 
 def apply(formula: Formula, rows: Rows) -> Any:
-    """Call a formula with the columns that its arguments name."""
-    code = formula.__code__
+    code = formula.__code__  # its arguments name the columns that it reads
     return formula(*[rows[name] for name in code.co_varnames[: code.co_argcount]])
 
 

@@ -17,6 +17,9 @@ REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth powe
 OPEN_GAP_EXPONENT = -0.26  # REACH to this power is 1e-13, the gap kept from any other open bound
 SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
 SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
+FADING_GAIN = 0.5  # the logarithm of a logarithm still gains more than this on the second stretch
+MODEST_REACH = 1e6  # a difference of squares of this size keeps some of its digits
+WIDEST_OPEN_GAP = 1e-4  # so that a modest reach leaves room in a narrow range
 
 # Searches along one variable
 

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
 from derivations.errors import InputError, optional
-from derivations.scenarios.solving import Solve
+from derivations.scenarios.solving import Solve, hidden_fields
 
 CONNECTING_SECONDS = 10
 SECONDS_FOR_A_WORKER = 60
@@ -37,7 +37,7 @@ class Cluster:
 
     def solver(self, source: str, options: dict[str, Any]) -> Solve:
         # Being local, this function travels by value, so a worker has nothing of ours to import.
-        def remotely(arguments: dict[str, Any]) -> dict[str, Any]:
+        def remotely(arguments: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
             import hashlib
             import sys
             import types
@@ -50,14 +50,16 @@ class Cluster:
                 exec(source, vars(module))
                 sys.modules[name] = module
             solve = sys.modules[name].solve
-            wanted = {key: x for key, x in options.items() if key in solve.__kwdefaults__}
-            return dict(vars(solve(**arguments, **wanted)))
+            offered = list(solve.__kwdefaults__)
+            wanted = {x: options[x.rstrip("_")] for x in offered if x.rstrip("_") in options}
+            return dict(vars(solve(**arguments, **wanted))), offered
 
         def solve(arguments: dict[str, Any]) -> dict[str, Any]:
             try:
-                return self.client.submit(remotely, arguments, pure=False).result()
+                fields, offered = self.client.submit(remotely, arguments, pure=False).result()
             except Exception as error:
                 raise InputError(f"The cluster at {self.address} failed: {error!r}") from None
+            return {k: x for k, x in fields.items() if k not in hidden_fields(offered, options)}
 
         warnings.filterwarnings("ignore", "Sending large graph")
         return solve

@@ -1,6 +1,6 @@
 """Scenarios in, columns of results out. A bad row spoils only itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from operator import itemgetter
 from typing import Any
 
@@ -17,6 +17,11 @@ class Lists(list):
     """A column of nested lists, which knows their depth even where all of them are missing."""
 
     depth = 0
+
+
+def hidden_fields(offered: Collection[str], options: Mapping[str, Any]) -> set[str]:
+    """A table has a gap if it is certified, or if its solver offers to stop at a time limit."""
+    return set() if options.get("certify") or "time_limit" in offered else {"gap"}
 
 
 def solved(model: Interface, solve: Solve, data: Data) -> Columns:

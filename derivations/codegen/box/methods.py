@@ -14,6 +14,7 @@ from derivations.codegen.box.constants import Constants
 from derivations.codegen.box.expansion import expansion, first_guess
 from derivations.codegen.box.strategy import Strategy
 from derivations.codegen.box.substitution import Limits, Substitution, limits, stays_inside
+from derivations.codegen.enclosures.regions import own_cost
 from derivations.codegen.formulas import Block, Names, formula, spelling
 from derivations.codegen.plan import REACH, Call, Commented, Declaration, Formula, declare
 from derivations.codegen.problem import Problem
@@ -31,7 +32,7 @@ _COST = "What is minimised, up to a constant."
 
 def without_search(problem: Problem, strategy: Strategy) -> Declaration:
     """The method where every variable has a closed form."""
-    problem = _with_coordinates(problem, strategy)
+    own, problem = problem, _with_coordinates(problem, strategy)
     box, block, cost = strategy.box, Block(problem), _variable_cost(problem, strategy)
     block.avoid_zeros(cost)
     ends = {each.symbol: limits(each) for each in box.coordinates}
@@ -52,6 +53,7 @@ def without_search(problem: Problem, strategy: Strategy) -> Declaration:
         closed_form=closed_form,
         cost=formula(problem, "cost", _COST, cost),
         open_ends=formula(problem, "open_ends", "", open_ends),
+        enclosure=own_cost(own),
     )
 
 
@@ -60,7 +62,7 @@ class Search:
 
     def __init__(self, problem: Problem, strategy: Strategy, points: int) -> None:
         """`points` is how many the search of an integer evaluates at a time."""
-        problem = _with_coordinates(problem, strategy)
+        own, problem = problem, _with_coordinates(problem, strategy)
         self.problem, self.strategy, self.points = problem, strategy, points
         self.ranges = Ranges.of(problem.quantities)
         self.names = Names(strategy.box.symbols)
@@ -80,6 +82,7 @@ class Search:
             levels=levels,
             open_ends=formula(problem, "open_ends", "", _open_ends(strategy, self.limits)),
             policy=formula(problem, "policy", "", policy),
+            enclosure=own_cost(own) if _open_ends(strategy, self.limits) else None,
         )
 
     def newton(self, alternatives: Declaration | None) -> Declaration | None:
@@ -202,10 +205,12 @@ def _with_coordinates(problem: Problem, strategy: Strategy) -> Problem:
 
 
 def _variable_cost(problem: Problem, strategy: Strategy) -> sp.Expr:
-    """Without its constant term, beside which differences would drown."""
+    """Without what is the same on every segment, beside which differences would drown."""
     cost = accurate(strategy.box.cost, Ranges.of(problem.quantities))
     terms = collect(cost, strategy.box.symbols, expand=False)
-    return sp.Add(*(coefficient * basis for basis, coefficient in terms.items() if basis != 1))
+    fixed = sp.Add.make_args(terms.pop(sp.S.One, sp.S.Zero))
+    by_segment = [each for each in fixed if each.free_symbols & set(problem.segment)]
+    return sp.Add(*(coefficient * basis for basis, coefficient in terms.items()), *by_segment)
 
 
 def _open_ends(strategy: Strategy, ends: dict[sp.Symbol, Limits]) -> dict[str, sp.Basic]:

@@ -60,7 +60,7 @@ def axes_for(
             for sign, bound, kept in zip((1, -1), (lower, upper), free, strict=True)
             if bound and not kept
         )
-        return [Axis(variable, _itself(variable, free[0], domain), *free, limits=limits)]
+        return [Axis(variable, _itself(variable, free[0], domain), free[0], free[1], limits=limits)]
     at_lower, at_upper = (
         bool(bound and bound.value != 0 and _cancels(functions, variable.symbol, bound))
         for bound in (lower, upper)

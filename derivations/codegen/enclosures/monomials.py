@@ -27,7 +27,8 @@ class Collector:
     variables: frozenset[sp.Symbol]
     members: Collection[sp.Symbol]  # the symbols that have a value for each member
     finds_zeros: bool = False  # coefficients may cancel in ways that SymPy does not see
-    outgrowing: Collection[sp.Symbol] = ()  # their highest powers come out of a root or a divisor
+    # The form for far out: these variables, or an exponential, come out of each sum in a function.
+    outgrowing: Collection[sp.Symbol] | None = None
     _known: dict[sp.Expr, Terms] = field(default_factory=dict)
 
     def moves(self, expression: sp.Basic) -> bool:
@@ -68,6 +69,8 @@ class Collector:
             return self._power(node.base, node.exp)
         if isinstance(node, Total):
             return self._total(node)
+        if self.outgrowing is not None and isinstance(node, sp.log) and node.args[0].is_Add:
+            return self._logarithm(node)
         return _power_of(node)
 
     def _sum(self, terms: Iterable[tuple[Monomial, sp.Expr]]) -> Terms:
@@ -91,21 +94,35 @@ class Collector:
             signed = coefficient.is_positive and all(x.is_nonnegative for x, _ in monomial)
             if exponent.is_Integer or signed or all(x.is_positive for x, _ in monomial):
                 return {frozenset((x, k * exponent) for x, k in monomial): coefficient**exponent}
-        shared = frozenset.intersection(*terms) if terms else CONSTANT
-        shared = frozenset((x, k) for x, k in shared if x.is_positive)
-        for x in (x for x in self.outgrowing if x not in dict(shared)):
-            powers = [dict(monomial).get(x, sp.S.Zero) for monomial in terms]
-            if all(k.is_Rational for k in powers) and max(powers, default=0) > 0:
-                shared |= {(x, max(powers))}
+        shared, rest = self._factored(terms)
         if not shared:
             return _power_of(base, exponent)
-        inverse = frozenset((x, -k) for x, k in shared)
-        rest = expression_of({_times(monomial, inverse): c for monomial, c in terms.items()})
         return {frozenset([(rest, exponent), *((x, k * exponent) for x, k in shared)]): sp.S.One}
+
+    def _factored(self, terms: Terms) -> tuple[Monomial, sp.Expr]:
+        """A positive factor that is worth taking out of a sum, and what is left."""
+        shared = frozenset.intersection(*terms) if terms else CONSTANT
+        shared = frozenset((x, k) for x, k in shared if x.is_positive)
+        bases = sorted({x for monomial in terms for x, _ in monomial}, key=sp.default_sort_key)
+        exponentials = [x for x in bases if isinstance(x, sp.exp)][:1]
+        for x in () if self.outgrowing is None else exponentials or self.outgrowing:
+            powers = [dict(monomial).get(x, sp.S.Zero) for monomial in terms]
+            if x not in dict(shared) and all(k.is_Rational for k in powers) and max([0, *powers]):
+                shared |= {(x, max(powers))}
+        inverse = frozenset((x, -k) for x, k in shared)
+        return shared, expression_of({_times(m, inverse): c for m, c in terms.items()})
+
+    def _logarithm(self, node: sp.log) -> Terms:
+        shared, rest = self._factored(self.terms(node.args[0]))
+        if not shared or not all(x.is_positive for x, _ in shared):
+            return _power_of(node)
+        logs = (k * (x.exp if isinstance(x, sp.exp) else sp.log(x)) for x, k in shared)
+        remainder = _power_of(sp.log(rest, evaluate=False))
+        return self._sum([*self.terms(sp.Add(*logs)).items(), *remainder.items()])
 
     def _total(self, total: Total) -> Terms:
         """What all members share comes out of the sum."""
-        inside = defaultdict(dict)
+        inside: dict[tuple[Monomial, bool], Terms] = defaultdict(dict)
         for monomial, coefficient in self.terms(total.body).items():
             own = frozenset(x for x in monomial if sp.Tuple(*x).free_symbols & set(self.members))
             inside[monomial - own, bool(own)][own] = coefficient

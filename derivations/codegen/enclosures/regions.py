@@ -15,6 +15,7 @@ from derivations.codegen.enclosures.translation import Translator, interval_form
 from derivations.codegen.formulas import spelling
 from derivations.codegen.plan import Declaration, Formula, declare
 from derivations.codegen.problem import Problem
+from derivations.errors import ModelError
 from derivations.model.expressions import size, symbols_in, unfold
 from derivations.model.quantities import Bound, Quantity
 from derivations.model.sums import Total
@@ -85,12 +86,19 @@ def regions(problem: Problem, given: Sequence[sp.Symbol]) -> list[Declaration]:
     ]
 
 
-def own_cost(problem: Problem) -> Formula:
-    """Encloses the cost at a policy."""
+def own_cost(problem: Problem) -> Formula | None:
+    """Encloses the cost at a policy, unless a function in it has no interval form."""
     collector = Collector(frozenset(problem.unknowns), _members(problem))
     translator = Translator(collector, problem.unknowns)
-    found = translator.both(with_kinks(written_out(problem.cost)))
-    found = found.xreplace({x: plain(value) for value, x in translator.constants.items()})
+    outgrowing = Collector(collector.variables, collector.members, outgrowing=())
+    far = Translator(outgrowing, problem.unknowns, translator.constants)
+    try:
+        found = translator.both(cost := with_kinks(written_out(problem.cost)))
+        if far.collector.terms(cost) != collector.terms(cost):
+            found = met(found, far.nested(cost))
+        found = found.xreplace({x: plain(value) for value, x in translator.constants.items()})
+    except (NoEnclosure, ModelError):
+        return None
     return interval_formula("cost_enclosure", "Encloses the cost, whatever cancels in it.", found)
 
 

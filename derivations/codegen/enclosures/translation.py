@@ -84,7 +84,8 @@ class Translator:
         if shared := frozenset.intersection(*terms):
             rest = self.horner({monomial - shared: c for monomial, c in terms.items()})
             return sp.Mul(*(self._power(*x) for x in sorted(shared, key=sp.default_sort_key)), rest)
-        base, groups = min(bases, key=self._rank), defaultdict(dict)
+        base = min(bases, key=self._rank)
+        groups: dict[sp.Expr, Terms] = defaultdict(dict)
         for monomial, coefficient in terms.items():
             exponent = dict(monomial).get(base, sp.S.Zero)
             groups[exponent][monomial - {(base, exponent)}] = coefficient
