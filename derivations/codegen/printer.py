@@ -284,6 +284,8 @@ class _Printer(NumPyPrinter):
     def _print_Abs(self, call: sp.Abs) -> str:
         return self._numpy("abs", *call.args)
 
+    _print_absolute = _print_Abs
+
     def _print_Max(self, call: sp.Max) -> str:
         return self._pairwise("maximum", call.args)
 

@@ -22,6 +22,12 @@ class copysign(Stable):
     nargs = 2
 
 
+class absolute(Stable):
+    """As `Abs`, which SymPy spends long on simplifying."""
+
+    nargs = 1
+
+
 class small_expm1(Stable):
     """exp(u) - 1, where u is known to be small."""
 

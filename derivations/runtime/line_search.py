@@ -1,18 +1,26 @@
 """The search of one continuous variable: a scan of the slope, then a root in each bracket."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from derivations.runtime.box import Coordinate, Cost, cost_at, for_each_row
 from derivations.runtime.grids import Grid, best_of_minima
 from derivations.runtime.rows import Array, Formula, Rows, apply, take
-from derivations.runtime.tolerances import BRACKET_MARGIN, POLE_GROWTH, ROOT_RESIDUAL, ROOT_WIDTH
+from derivations.runtime.tolerances import (
+    BRACKET_MARGIN,
+    POLE_GROWTH,
+    ROOT_RESIDUAL,
+    ROOT_WIDTH,
+    SIGNIFICANT_GAIN,
+)
 
 Slope = Callable[[Rows, Array], Array]
 
 SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
+SLOPE_NOISE = 1e-14  # of the size of its terms: a smaller slope has no sign to trust
 HIDDEN_TURN_STEPS = 40  # halvings, which narrow a step of the grid to the width of a root's bracket
 
 
@@ -23,6 +31,7 @@ class LineSearch:
     variable: Coordinate
     grid: Grid
     slopes: Formula  # by the envelope theorem, the eliminated variables' own change does not count
+    magnitudes: Formula | None = field(default=None, kw_only=True)  # of the terms of each slope
 
     def __call__(self, cost: Cost, complete: Callable[[Rows], Rows], rows: Rows) -> Rows:
         low, high = for_each_row(rows, *self.variable.limits(rows))
@@ -36,26 +45,50 @@ class LineSearch:
         low: Array,
         high: Array,
         grid: Grid,
+        careful: bool = False,
     ) -> Array:
-        """The best point of each interval, among its ends and the minima that the scan finds."""
+        """The best point of each interval, among its ends and the minima that the scan finds.
+
+        A row in which rounding has made a turn is scanned again, `careful` to ignore such signs.
+        """
         name = self.variable.name
 
-        def slope(own: Rows, x: Array) -> Array:
-            return np.broadcast_to(apply(self.slopes, complete(own | {name: x}))[name], x.shape)
+        def slope(own: Rows, x: Array, certain: bool = careful) -> Array:
+            point = complete(own | {name: x})
+            found = apply(self.slopes, point)[name]
+            if certain and self.magnitudes:
+                noise = SLOPE_NOISE * apply(self.magnitudes, point)[name]
+                found = np.where(np.abs(found) < noise, 0, found)
+            return np.broadcast_to(found, x.shape)
 
-        found, width = [], SCAN_POINTS // (2 + len(grid(low[:1], high[:1])))
+        def points(part: Any) -> Array:
+            return np.vstack([a := low[part], grid(a, b := high[part]).clip(a, b), b])
+
+        found, width = [], SCAN_POINTS // len(points(slice(1)))
         for start in range(0, low.size, width):
-            part = slice(start, start + width)
-            inside = grid(low[part], high[part]).clip(low[part], high[part])
-            x = np.vstack([low[part], inside, high[part]])
-            own = take(rows, part)
+            own, x = take(rows, part := slice(start, start + width)), points(part)
             owners, *bracket = bracket_minima(*with_hidden_turns(slope, own, x, slope(own, x)))
             found.append((owners + start, *bracket))
         owners, *bracket = map(np.concatenate, zip(*found, strict=True))
+        noisy = owners[:0]
+        if self.magnitudes and not careful and (wide := bracket[0] != bracket[1]).any():
+            signs = slope(take(rows, owners[wide]), np.array(bracket[:2])[:, wide], True)
+            noisy = np.unique(owners[wide][(signs == 0).any(axis=0)])
         own = take(rows, owners)
         x = illinois(slope, own, *bracket)
-        best = best_of_minima(owners, x, cost_at(cost, own, name, x), low.size)
+        best = best_of_minima(owners, x, values := cost_at(cost, own, name, x), low.size)
         best[owners[np.isnan(x)]] = np.nan
+        # The cost may have fallen far on the way to a point at which it has no value.
+        if (lost := np.unique(owners[values == np.inf])).size:
+            own = take(rows, lost)
+            lowest, least = (
+                cost_at(cost, own, name, points(lost)),
+                cost_at(cost, own, name, best[lost]),
+            )
+            best[lost[lowest.min(axis=0) < least - SIGNIFICANT_GAIN * np.abs(least)]] = np.nan
+        if noisy.size:
+            own = take(rows, noisy)
+            best[noisy] = self.search(cost, complete, own, low[noisy], high[noisy], grid, True)
         return best
 
 

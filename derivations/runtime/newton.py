@@ -55,6 +55,8 @@ def newton(
         final = (length <= tolerance) & (gain <= noise(x, taylor)) if noise else length <= tolerance
         final = final & (share == 1) if backtracks else final
         if (done := (waiting & final).nonzero()[0]).size:
+            for i in free if tolerance < ROUGH_STEP else ():
+                convex = convex & is_resolved(variables[i], rows, x[i], curvatures[i][i], cost)
             results = [*new, np.where(convex, cost - gain / 2, np.nan), gain, slopes[0]]
             results += [-row[0] / (np.abs(row[-1]) + TINY) for row in curvatures[1:] if follows]
             target, source = (slice(None),) * 2 if done.size == count else (places[done], done)
@@ -77,6 +79,17 @@ def newton(
     else:
         found[: len(x), places[waiting]] = [each[waiting] for each in last]
     return dict(zip(keys, found, strict=True))
+
+
+def is_resolved(variable: Coordinate, rows: Rows, x: Array, curvature: Any, cost: Any) -> Any:
+    """Where a cost levels off towards a far end, its slope is lost in rounding and looks like 0."""
+    if "far" not in variable.ends:
+        return True
+    scaled = curvature if variable.logarithmic else curvature * (1 + x * x)
+    resolved = scaled > COST_NOISE * np.abs(cost)
+    if "closed" not in variable.ends:
+        return resolved
+    return resolved | (x == variable.limits(rows)[variable.ends.index("closed")])
 
 
 def newton_step(

@@ -65,7 +65,7 @@ def _log_of_sum(total: sp.Expr, ranges: Ranges) -> sp.Expr | None:
 
 def _shares(product: sp.Mul, ranges: Ranges) -> sp.Expr:
     """An exponential over a sum that holds it is a logit share."""
-    weight, exponent = split_exponent(product)
+    weight, exponent = _as_exponential(product, ranges)
     factors = list(sp.Mul.make_args(weight))
     for place, factor in enumerate(factors):
         total, power = factor.as_base_exp()
@@ -76,7 +76,7 @@ def _shares(product: sp.Mul, ranges: Ranges) -> sp.Expr:
         if not power.is_Integer:
             factors[place], exponent = sp.S.One, exponent + power * logarithm
         for term in ordered(total.args) * max(-int(power) if power.is_Integer else 0, 0):
-            own, part = split_exponent(term)
+            own, part = _as_exponential(term, ranges)
             held = part != 0 and size(exponent - part) < size(exponent) + (exponent == part)
             if (
                 held

@@ -12,7 +12,9 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.terms import tidy
 from derivations.functions.remainders import Remainder, log_remainder
 from derivations.functions.stable import Stable
+from derivations.model.expectations import Mean
 from derivations.model.expressions import size
+from derivations.model.sums import Total
 
 MOST_NESTED = 3  # each doubles the length of a formula
 
@@ -36,17 +38,24 @@ class Switch(Stable):
 
 def switched(node: sp.Basic, ranges: Ranges) -> sp.Basic:
     """The largest parts that hold few remainders are switched whole, so that far terms cancel."""
-    if isinstance(node, Switch) or not (calls := _remainders(node)):
+    if isinstance(node, Switch) or not node.has(Remainder):
         return node
-    arguments = {_argument(call) for call in calls}
+    node = _within_sums(node, ranges)
+    arguments = {_argument(call) for call in _remainders(node)}
     algebraic = node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, Remainder)
-    if len(arguments) > MOST_NESTED or not algebraic:
+    if not 0 < len(arguments) <= MOST_NESTED or not algebraic:
         return rebuilt(node, lambda each: switched(each, ranges))
     return _switched(node, ranges, frozenset())
 
 
+def _within_sums(node: sp.Basic, ranges: Ranges) -> sp.Basic:
+    """Each member of a sum over an index takes its own side of a switch."""
+    totals = node.atoms(Total)
+    return node.xreplace({x: rebuilt(x, lambda each: switched(each, ranges)) for x in totals})
+
+
 def _remainders(node: sp.Basic) -> set[sp.Expr]:
-    if isinstance(node, Switch) or not node.has(Remainder):
+    if isinstance(node, Switch | Total | Mean | sp.Lambda) or not node.has(Remainder):
         return set()
     return set().union({node} if isinstance(node, Remainder) else (), *map(_remainders, node.args))
 

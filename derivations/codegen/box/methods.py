@@ -8,8 +8,9 @@ import sympy as sp
 
 from derivations.calculus.accuracy import accurate
 from derivations.calculus.accuracy.ranges import Ranges
+from derivations.calculus.accuracy.rounding import magnitude
 from derivations.calculus.derivatives import derivative
-from derivations.calculus.terms import collect
+from derivations.calculus.terms import collect, exponents
 from derivations.codegen.box.constants import Constants
 from derivations.codegen.box.expansion import expansion, first_guess
 from derivations.codegen.box.strategy import Strategy
@@ -115,9 +116,6 @@ class Search:
 
     def _formula(self, name: str, purpose: str, result: Any) -> Formula:
         """A formula of the search, which reads variables and constants only."""
-        if isinstance(result, dict):
-            result = {key: self._lifted(x, name) for key, x in result.items()}
-            return formula(self.problem, name, purpose, result, limits=False)
         return formula(self.problem, name, purpose, self._lifted(result, name))
 
     def _lifted(self, expression: sp.Expr, stem: str) -> sp.Expr:
@@ -166,8 +164,22 @@ class Search:
 
     @cached_property
     def _slopes(self) -> Formula:
-        slopes = {spelling(x.symbol): derivative(self.cost, x.symbol) for x in self.strategy.reals}
-        return self._formula("slopes", "The cost's derivatives in the searched variables.", slopes)
+        purpose = "The cost's derivatives in the searched variables."
+        return formula(self.problem, "slopes", purpose, self._lifted_slopes, limits=False)
+
+    @cached_property
+    def _lifted_slopes(self) -> dict[str, sp.Expr]:
+        symbols = [each.symbol for each in self.strategy.reals]
+        return {spelling(x): self._lifted(derivative(self.cost, x), "slopes") for x in symbols}
+
+    def _magnitudes(self) -> Formula | None:
+        """Plain powers cancel only near a root, where no sign is needed."""
+        symbols = self.strategy.box.symbols
+        if all(exponents(x, symbols) for x in collect(self.cost, symbols, expand=False)):
+            return None
+        purpose = "The size of the terms of each slope, which says how much of it is rounding."
+        sizes = {name: magnitude(x) for name, x in self._lifted_slopes.items()}
+        return formula(self.problem, "magnitudes", purpose, sizes, limits=False)
 
     def _real_levels(self) -> list[Declaration]:
         reals, response = self.strategy.reals, self.strategy.response
@@ -179,7 +191,8 @@ class Search:
             purpose = f"The best {name}, given the eliminated variables."
             best = self._formula("response", purpose, response)
             return [declare(BracketedSearch, **lines[0], response=best)]
-        levels = [declare(LineSearch, **each) for each in lines]
+        magnitudes = self._magnitudes() if lines else None
+        levels = [declare(LineSearch, **each, magnitudes=magnitudes) for each in lines]
         return [declare(CoordinateDescent, lines=levels)] if len(levels) > 1 else levels
 
     def _newton_fields(self) -> dict[str, Any]:
