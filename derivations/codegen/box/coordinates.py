@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from derivations.calculus.accuracy.ranges import Ranges
+from derivations.calculus.accuracy.series import with_remainders
 from derivations.calculus.terms import degree
 from derivations.codegen.problem import Problem
 from derivations.codegen.requirements import Conditions, merged, testable, validity
@@ -118,6 +120,18 @@ def check_continuous(problem: Problem, function: sp.Expr, *allowed: type) -> Non
 
 
 def check_poles(cost: sp.Expr, variables: set[sp.Symbol], domain: Domain) -> None:
+    """A divisor may vanish where what it divides does too."""
+    if _pole(cost, variables, domain) is None:
+        return
+    mended = with_remainders(unfold(cost), Ranges.of({x.symbol: x for x in domain.quantities}))
+    if (divisor := _pole(mended, variables, domain)) is not None:
+        raise Unsolvable(
+            f"The objective has a pole where {divisor} = 0, inside the range of its "
+            "variables. Bound them so that it keeps one sign."
+        )
+
+
+def _pole(cost: sp.Expr, variables: set[sp.Symbol], domain: Domain) -> sp.Expr | None:
     for each in Obligation(cost, signs.ANY, domain).prerequisites():
         moving = (
             each.wanted == signs.NONZERO
@@ -125,10 +139,8 @@ def check_poles(cost: sp.Expr, variables: set[sp.Symbol], domain: Domain) -> Non
             and each.expression.free_symbols & variables
         )
         if moving and apparent_signs(each.expression, domain) == signs.NONZERO:
-            raise Unsolvable(
-                f"The objective has a pole where {each.expression} = 0, inside the range of its "
-                "variables. Bound them so that it keeps one sign."
-            )
+            return each.expression
+    return None
 
 
 def existence(problem: Problem) -> Conditions:
