@@ -12,7 +12,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from derivations.calculus.accuracy.ranges import Ranges
-from derivations.calculus.accuracy.switches import Switch
+from derivations.calculus.accuracy.switches import Switch, switched
 from derivations.calculus.accuracy.trees import (
     at_zero,
     in_factors,
@@ -25,6 +25,7 @@ from derivations.calculus.accuracy.trees import (
 from derivations.calculus.rational import Field, TooLarge
 from derivations.calculus.singularities import HIGHEST_ORDER, expanded
 from derivations.calculus.terms import MOST_TERMS, short_form
+from derivations.functions.remainders import log_remainder
 from derivations.model.expressions import size, symbols_in
 
 # Of a sum that is expanded. Beyond them the work grows fast, and the result is no help.
@@ -104,7 +105,7 @@ class _Expansion:
         if isinstance(node, Switch) or self.x not in _inside(node):
             return node
         if node.is_Pow and self._divides(node.exp) and at_zero(node.base, [self.x]) == 1:
-            return sp.exp(self.mended(node.exp * sp.log(node.base), True))
+            return self._power_of_one(node)
         if not is_rational_node(node):
             return rebuilt(node, lambda each: self.mended(each, False))
         if not node.is_Add:
@@ -116,6 +117,12 @@ class _Expansion:
         assert self.shift
         symbol, value, total = self.shift
         return node.xreplace({value: symbol}).xreplace({self.x: total})
+
+    def _power_of_one(self, power: sp.Pow) -> sp.Expr:
+        """A base that tends to 1 under an exponent that grows, as in a mean of powers."""
+        u = power.base - 1
+        lead = switched(self.mended(power.exp * u, True), self.ranges)
+        return Switch(u, sp.S.Half, sp.exp(lead * log_remainder(1, 0, u)), power)
 
     def _part(self, node: sp.Expr, divided: bool, in_sum: bool) -> sp.Basic:
         if divided and not in_sum and isinstance(node, sp.log):

@@ -33,7 +33,7 @@ class Switch(Stable):
         return near if near == far else None
 
     def _eval_derivative(self, x: sp.Symbol) -> sp.Expr:
-        return Switch(*self.args[:2], derivative(self.near, x), derivative(self.far, x))
+        return Switch(*self.args[:2], *(tidy(derivative(each, x), [x]) for each in self.args[2:]))
 
 
 def switched(node: sp.Basic, ranges: Ranges) -> sp.Basic:
