@@ -1,6 +1,6 @@
 """The search of a continuous nonlinear program from several starts, and what that proves."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from derivations.runtime.tolerances import COST_NOISE, INFEASIBILITY, SIGNIFICAN
 
 SAMPLED_POINTS = 512  # half of them corners; the starts are chosen among them
 SAMPLED_DECADES = 2.5  # each way from the first answer, along a range without an end
+FAR_DECADES = 9  # the same for one point in eight
 POLL_RADII = 10.0 ** np.arange(-7, 0)  # in scales, around a point that has no multipliers
 POLLED_GROWTH = 1e6  # a search that stalls so many scales from its start was going further
 
@@ -21,8 +22,7 @@ POLLED_GROWTH = 1e6  # a search that stalls so many scales from its start was go
 class MultiStartSearch:
     completed: Callable[[Array], Array]  # points, with the auxiliary variables set from the others
     convex: bool  # each point that meets the first-order conditions is a global minimum
-    # The values and Jacobians of a form in which the constraints are proved convex.
-    convex_form: SmoothProgram | None
+    convex_parts: Sequence[SmoothProgram]  # each has some constraints, in a form proved convex
 
     def __call__(
         self, program: SmoothProgram, guess: Iterate | None = None, starts: int = 16
@@ -99,13 +99,16 @@ class MultiStartSearch:
 
     def is_empty(self, start: Iterate) -> bool:
         """Convex constraints whose least violation is above zero have no point in common."""
-        if not (form := self.convex_form):
-            return False
-        program = replace(start.program, values=form.values, jacobians=form.jacobians)
-        if (start := program.at(start.x, start.scale)).violation == np.inf:
-            return False
-        at, stationary = least_violation(start)
-        return stationary and INFEASIBILITY < at.violation < np.inf
+        for part in self.convex_parts:
+            box = replace(
+                start.program, values=part.values, jacobians=part.jacobians, equation=part.equation
+            )
+            own = box.at(start.x, start.scale)
+            if INFEASIBILITY < own.violation < np.inf:
+                at, stationary = least_violation(own)
+                if stationary and INFEASIBILITY < at.violation < np.inf:
+                    return True
+        return False
 
 
 def better_outcome(best: LocalOutcome, new: LocalOutcome) -> LocalOutcome:
@@ -140,7 +143,8 @@ def sampled_points(anchor: Iterate) -> Array:
         generator.random(shape),
         generator.random(shape) < generator.random((shape[0], 1)),
     )
-    spread = SAMPLED_DECADES * generator.random((shape[0], 1))
+    decades = np.where(np.arange(SAMPLED_POINTS) % 8 == 1, FAR_DECADES, SAMPLED_DECADES)
+    spread = decades[:, None] * generator.random((shape[0], 1))
     typical = np.maximum(anchor.scale, np.abs(anchor.x))
     typical = np.where(generator.random((shape[0], 1)) < 0.7, typical, 1)
     sizes = typical * 10 ** (spread * (2 * shares - 1))

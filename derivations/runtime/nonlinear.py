@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -62,11 +62,10 @@ class NonlinearProgram:
     auxiliaries: Formula | None = None
     applies: Formula | None = None  # whether each constraint does
     analytic: bool = True
-    # The conditions of each proof: that the first-order conditions suffice; that the constraints
-    # are convex; and that they are so once the logarithm of each side is taken.
-    convex: Sequence[Formula] = ()
-    convex_set: Formula | None = None
-    geometric_set: Formula | None = None
+    convex: Sequence[Formula] = ()  # for each proof that the first-order conditions suffice, where
+    # Where each constraint is convex: as it stands, or once the logarithm of each side is taken.
+    convex_lines: Formula | None = None
+    geometric_lines: Formula | None = None
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         single = (take(rows, slice(row, row + 1)) for row in range(count_of(rows)))
@@ -82,12 +81,12 @@ class NonlinearProgram:
             return scenario.failure(INFEASIBLE, f"no {name} lies between its bounds")
         search = MultiStartSearch(
             completed=scenario.completed,
-            convex=any(map(scenario.meets, self.convex)),
-            convex_form=program
-            if scenario.meets(self.convex_set)
-            else scenario.program(logarithms=True)
-            if scenario.meets(self.geometric_set)
-            else None,
+            convex=any(values_of(scenario.model, x, scenario.row).all() for x in self.convex),
+            convex_parts=[
+                scenario.relaxation(proved, logarithms)
+                for proved, logarithms in ((self.convex_lines, False), (self.geometric_lines, True))
+                if proved
+            ],
         )
         if scenario.integer.any():
             pure = all(each.integer for each in self.unknowns[: len(scenario.model.variables)])
@@ -151,7 +150,6 @@ class FlatScenario:
     def values(self, points: Array, logarithms: bool) -> tuple[Array, Array]:
         less, more = self.pairs(self.method.sides, self.named(points), len(points))
         if logarithms:
-            less[:, 0] = more[:, 0] = 1
             return np.log(less / more), np.ones_like(less)
         return less - more, np.abs(less) + np.abs(more)
 
@@ -165,7 +163,6 @@ class FlatScenario:
             if logarithms:
                 sides = self.pairs(self.method.sides, at, len(part) * size)
                 less, more = less / sides[0], more / sides[1]
-                less[:, 0] = more[:, 0] = 0
             found.append((less - more).reshape(len(part), size, -1).swapaxes(1, 2))
         return np.concatenate(found)
 
@@ -193,8 +190,21 @@ class FlatScenario:
             analytic=self.method.analytic,
         )
 
-    def meets(self, conditions: Formula | None) -> bool:
-        return bool(conditions and values_of(self.model, conditions, self.row).all())
+    def relaxation(self, proved: Formula, logarithms: bool) -> SmoothProgram:
+        """With only the constraints that are proved convex in this row, and without the cost."""
+        flags = [0, *values_of(self.model, proved, self.row)[:, 0]]
+        lines = np.repeat(flags, np.diff(self.line_places))[self.kept] > 0
+        whole = self.program(logarithms)
+        places = np.r_[0, np.flatnonzero(lines)]
+
+        def values(points: Array) -> tuple[Array, Array]:
+            found, sizes = whole.values(points)
+            return np.where(lines, found, 0)[:, places], np.where(lines, sizes, 0)[:, places]
+
+        def jacobians(points: Array) -> Array:
+            return np.where(lines[:, None], whole.jacobians(points), 0)[:, places]
+
+        return replace(whole, values=values, jacobians=jacobians, equation=self.equation[lines[1:]])
 
     def columns(self, x: Array, multipliers: Array | None) -> Rows:
         """The model's variables and multipliers, each with its own axes."""

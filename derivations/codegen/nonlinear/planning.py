@@ -1,6 +1,6 @@
 """The method that hands each scenario to a general search, with its formulas and its proofs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -10,7 +10,7 @@ from derivations.codegen.box.coordinates import check_continuous, check_poles, e
 from derivations.codegen.formulas import formula, spelling
 from derivations.codegen.formulation import lead_time, requirement_formulas
 from derivations.codegen.nonlinear.curvature import Curvature, Needs, together
-from derivations.codegen.nonlinear.lifting import Lifted, both_sides
+from derivations.codegen.nonlinear.lifting import Lifted, Line, both_sides
 from derivations.codegen.nonlinear.tangents import moves_of, tangent
 from derivations.codegen.plan import Declaration, Formula, Plan, declare
 from derivations.codegen.problem import Problem
@@ -28,6 +28,11 @@ from derivations.runtime.lead_time import (
 from derivations.runtime.nonlinear import NonlinearProgram, Restriction, Unknown
 
 ROWS = 16  # at a time; each is solved alone, so small blocks let the workers share them
+
+
+def _all_nonnegative(needs: Needs) -> sp.Basic:
+    conditions = [sp.Ge(each, 0, evaluate=False) for each in needs or ()]
+    return sp.false if needs is None else sp.And(*conditions, evaluate=False)
 
 
 def plan_of(
@@ -96,10 +101,6 @@ class General:
         kinks = sp.Tuple(*functions).atoms(sp.Min, sp.Max, sp.Piecewise)
         box = lifted.box.with_quantities(*lifted.variables).relaxed()
         rules = Curvature(lifted.unknowns, box, box)
-        convex_set = rules.convex_lines(lifted.lines) if lifted.lines else None
-        geometric = (
-            rules.geometric_lines(lifted.lines) if lifted.lines and convex_set != [] else None
-        )
         method = declare(
             NonlinearProgram,
             unknowns=list(map(self._unknown, lifted.variables)),
@@ -125,14 +126,10 @@ class General:
             if any(each.when is not None for each in lifted.lines)
             else None,
             analytic=False if any(x.has(*lifted.unknowns) for x in kinks) else None,
-            convex=[
-                self._where("convex", f"the problem is {words}", x)
-                for words, x in self.proofs.items()
-            ]
-            or None,
-            convex_set=self._where("convex_set", "the constraints are convex", convex_set),
-            geometric_set=self._where(
-                "geometric_set", "the constraints are convex in logarithms", geometric
+            convex=[self._where(words, x) for words, x in self.proofs.items()] or None,
+            convex_lines=self._each_line("convex_lines", "convex", rules.convex_lines),
+            geometric_lines=self._each_line(
+                "geometric_lines", "convex in logarithms", rules.geometric_lines
             ),
         )
         return self._on_each_segment(method) if problem.lead else method
@@ -172,11 +169,17 @@ class General:
             f"The problem is proved {words} where ", conditions, ". There the status is optimal."
         )
 
-    def _where(self, name: str, words: str, needs: Needs) -> Formula | None:
-        if needs is None:
+    def _where(self, words: str, needs: list[sp.Expr]) -> Formula:
+        purpose = f"Where the problem is {words}."
+        return formula(self.problem, "convex", purpose, {"proved": _all_nonnegative(needs)})
+
+    def _each_line(
+        self, name: str, words: str, rule: Callable[[list[Line]], Needs]
+    ) -> Formula | None:
+        found = {k: _all_nonnegative(rule([x])) for k, x in enumerate(self.lifted.lines, 1)}
+        if all(each is sp.false for each in found.values()):
             return None
-        conditions = {k: sp.Ge(x, 0, evaluate=False) for k, x in enumerate(needs, 1)}
-        return formula(self.problem, name, f"Where all of these hold, {words}.", conditions)
+        return formula(self.problem, name, f"Where each constraint is {words}.", found)
 
     def _unknown(self, each: Quantity) -> Declaration:
         name = str(self.lifted.meanings.get(each.symbol, each.name))

@@ -14,6 +14,7 @@ from derivations.calculus.terms import degree, shortest
 from derivations.codegen.box.strategy import strategy
 from derivations.codegen.formulas import formula, spelling
 from derivations.codegen.formulation import composite, subproblem
+from derivations.codegen.nonlinear.planning import ROWS as SEARCHED_ROWS
 from derivations.codegen.nonlinear.planning import general
 from derivations.codegen.plan import Plan, Reduce, declare
 from derivations.codegen.problem import Problem
@@ -42,9 +43,10 @@ def accepts(problem: Problem) -> bool:
     """
     if not problem.unknowns or problem.indices or not switches(problem.objective, problem.unknowns):
         return False
+    if not (found := _regimes(problem)) and problem.constraints:  # they leave no policy
+        return False
     if unfold(problem.objective).has(sp.Piecewise):
         return True
-    found = _regimes(problem)
     borders = [x.lhs - x.rhs for _, conditions in found for x in conditions]
     awkward = len(found) > FEW_REGIMES or any(degree(x, problem.unknowns) > 1 for x in borders)
     convex = awkward and has_ridges(problem) and [] in general(problem).proofs.values()
@@ -81,7 +83,15 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
         BestRegime, regimes=parts, reals=reals, sign=problem.sign, exhaustive=exhaustive
     )
     fields = (f"multipliers.{each.name}" for each in problem.constraints)
-    return composite(problem, steps, method, ROWS, *fields)
+    plan = composite(problem, steps, method, ROWS, *fields)
+    if unfold(problem.objective).has(sp.Piecewise) or not (
+        problem.constraints and has_ridges(problem)
+    ):
+        return plan
+    whole = general(problem)
+    left = Prose("A row on which that fails is searched whole.")
+    methods = [*plan.methods, (whole.method, SEARCHED_ROWS)]
+    return replace(plan, steps=[*steps[:-1], left, *whole.steps, steps[-1]], methods=methods)
 
 
 def _exhaustive(plan: Plan) -> sp.Basic:
