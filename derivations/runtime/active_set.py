@@ -89,7 +89,8 @@ class QuadraticModel:
         lengths = np.abs(normals).max(axis=1, initial=0) + TINY
         left, singular, right = np.linalg.svd(normals / lengths[:, None])
         rank = np.count_nonzero(singular > DEPENDENT)
-        errors = np.where(lengths > 2 * TINY, at.values[1:][working] / lengths, 0)
+        errors = np.where(np.abs(at.values) > ROUNDING * at.terms, at.values, 0)[1:][working]
+        errors = np.where(lengths > 2 * TINY, errors / lengths, 0)
         across = -right[:rank].T @ (left[:, :rank].T @ errors / singular[:rank])
         hessian = units[:, None] * self.hessian[~held][:, ~held] * units
         curvatures, vectors = np.linalg.eigh(right[rank:] @ hessian @ right[rank:].T)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from derivations.runtime.multistart import MultiStartSearch, better_outcome, centre
+from derivations.runtime.multistart import FEW_STARTS, MANY_STARTS, MultiStartSearch, better_outcome
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate, SmoothProgram
 from derivations.runtime.sqp import LocalOutcome
@@ -37,7 +37,7 @@ class BranchAndBound:
             best, proved = self.nothing(), True
             for values in itertools.product(*map(np.arange, low, high + 1)):
                 found, sure = self.search(
-                    self.narrowed(np.array(values), np.array(values)), None, 4
+                    self.narrowed(np.array(values), np.array(values)), None, FEW_STARTS
                 )
                 best, proved = better_outcome(best, found), proved and sure
         else:
@@ -48,7 +48,7 @@ class BranchAndBound:
         return best, proved
 
     def nothing(self) -> LocalOutcome:
-        return LocalOutcome(INFEASIBLE, self.search.start(self.program, centre(self.program)))
+        return LocalOutcome(INFEASIBLE, self.search.start(self.program, self.program.centre))
 
     def narrowed(self, low: Array, high: Array) -> SmoothProgram:
         below, above = self.program.low.copy(), self.program.high.copy()
@@ -93,7 +93,7 @@ class BranchAndBound:
             level = best.cost - BOUND_GAP * best.at.sizes[0] if best.cost < np.inf else np.inf
             if bound >= level:
                 continue
-            found, sure = self.search(self.narrowed(low, high), guess, 0 if guess else 16)
+            found, sure = self.search(self.narrowed(low, high), guess, 0 if guess else MANY_STARTS)
             x = found.at.x[self.integer]
             if found.cost >= level:
                 proved &= sure

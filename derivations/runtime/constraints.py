@@ -73,6 +73,7 @@ class DualAscent:
                 new[place] = self.least_multiplier(model, own, new, place)
             multipliers[:, active] = new = self.joint_step(model, own, new) if several else new
             moving = (np.abs(new - before) > FIXED_POINT * np.abs(new)).any(axis=0)
+            moving &= np.abs(new).max(axis=0) < TRIAL_MULTIPLIERS[-1]
             if not (active := active[moving]).size:
                 break
         return multipliers

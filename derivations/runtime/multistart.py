@@ -7,15 +7,16 @@ import numpy as np
 
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate, SmoothProgram
-from derivations.runtime.sqp import LocalOutcome, least_violation, local_search
+from derivations.runtime.sqp import LocalOutcome, least_violation, local_search, outward_gain
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, OPTIMAL, UNATTAINED, UNBOUNDED
 from derivations.runtime.tolerances import COST_NOISE, INFEASIBILITY, SIGNIFICANT_GAIN, TINY
 
+FEW_STARTS, MANY_STARTS = 4, 16  # after the first
 SAMPLED_POINTS = 512  # half of them corners; the starts are chosen among them
 SAMPLED_DECADES = 2.5  # each way from the first answer, along a range without an end
-FAR_DECADES = 9  # the same for one point in eight
+PROBED_POINTS, PROBED_DECADES = 2048, 20  # likewise, for points that are only evaluated
+VALLEY_PUSHES = (4, 1.01, 0.99)  # factors on one variable: a poll would miss a valley's floor
 POLL_RADII = 10.0 ** np.arange(-7, 0)  # in scales, around a point that has no multipliers
-POLLED_GROWTH = 1e6  # a search that stalls so many scales from its start was going further
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,35 +26,32 @@ class MultiStartSearch:
     convex_parts: Sequence[SmoothProgram]  # each has some constraints, in a form proved convex
 
     def __call__(
-        self, program: SmoothProgram, guess: Iterate | None = None, starts: int = 16
+        self, program: SmoothProgram, guess: Iterate | None = None, starts: int = MANY_STARTS
     ) -> tuple[LocalOutcome, bool]:
         """The best outcome, and whether it is proved."""
-        first = program.at(guess.x, guess.scale) if guess else self.start(program, centre(program))
+        first = program.at(guess.x, guess.scale) if guess else self.start(program, program.centre)
         best = local_search(first)
         if best.status == INFEASIBLE and self.is_empty(first):
             return best, True
-        effort = max(starts, 4) if self.convex or best.status in (FAILED, INFEASIBLE) else starts
+        lost = best.status in (FAILED, INFEASIBLE)
+        effort = FEW_STARTS if self.convex else max(starts, lost * FEW_STARTS)
         for start in self.starts(best.at if best.status == LOCAL else first, effort):
             if best.status == UNBOUNDED or (self.convex and best.status <= UNATTAINED):
                 break
             best = better_outcome(best, local_search(start, best.cost))
+        if starts and not self.convex and np.isfinite(best.cost):
+            best = self.after_far_probes(best, first)
         if best.status in (LOCAL, FAILED) and not (self.convex and best.status == LOCAL) and starts:
-            best = self.confirmed(best, first)
+            best = self.confirmed(best)
         if self.convex and best.status == LOCAL and best.multipliers is not None:
             return replace(best, status=OPTIMAL), True
         return best, self.convex and best.status in (UNATTAINED, UNBOUNDED)
 
     def start(self, program: SmoothProgram, x: Array) -> Iterate:
+        """An auxiliary variable that would be out of its range starts in the middle of that."""
         x = self.completed(x[None])[0]
-        x = np.where(
-            (x > program.low) & (x < program.high),
-            x,
-            np.where(
-                (x == program.low) & ~program.open_low | (x == program.high) & ~program.open_high,
-                x,
-                centre(program),
-            ),
-        )
+        inside = (x >= program.low) & (x <= program.high) & (np.minimum(*program.gaps(x)) > 0)
+        x = np.where(inside, x, program.centre)
         return program.at(x, np.ones(len(x)))
 
     def starts(self, anchor: Iterate, count: int) -> Iterator[Iterate]:
@@ -61,7 +59,7 @@ class MultiStartSearch:
         if not count:
             return
         program = anchor.program
-        points = self.completed(sampled_points(anchor))
+        points = self.completed(sampled_points(anchor, SAMPLED_DECADES, SAMPLED_POINTS))
         values, sizes = program.values(points)
         broken = (program.excess(values) / (sizes[:, 1:] + TINY)).clip(0).sum(axis=1)
         order = np.lexsort((values[:, 0], np.where(np.isnan(values[:, 0]), np.inf, broken)))
@@ -72,7 +70,21 @@ class MultiStartSearch:
         for place in list(dict.fromkeys(chosen))[:count]:
             yield program.at(self.start(program, points[place]).x, anchor.scale)
 
-    def confirmed(self, best: LocalOutcome, first: Iterate) -> LocalOutcome:
+    def after_far_probes(self, best: LocalOutcome, first: Iterate) -> LocalOutcome:
+        """A cost may fall again many decades from where any start lay."""
+        program = first.program
+        points = self.completed(sampled_points(first, PROBED_DECADES, PROBED_POINTS)).clip(
+            *program.limits
+        )
+        costs = program.feasible_costs(points) + SIGNIFICANT_GAIN * program.values(points)[1][:, 0]
+        if not np.fmin(costs, np.inf).min() < best.cost - SIGNIFICANT_GAIN * best.size:
+            return best
+        start = program.at(points[np.nanargmin(costs)], first.scale)
+        return better_outcome(
+            better_outcome(best, local_search(start)), LocalOutcome(FAILED, start)
+        )
+
+    def confirmed(self, best: LocalOutcome) -> LocalOutcome:
         """Restarts nearby, which leave a saddle point.
 
         At a kink, or where the constraints form a cusp, a minimum has no multipliers. It is
@@ -85,16 +97,18 @@ class MultiStartSearch:
             around = at.x + np.resize(POLL_RADII, SAMPLED_POINTS)[:, None] * moves * at.scale
             points = self.completed(around.clip(*at.region(1))).clip(*program.limits)
             costs = program.feasible_costs(points)
-            beaten = costs.min() < at.cost - SIGNIFICANT_GAIN * at.sizes[0]
+            noise = SIGNIFICANT_GAIN * best.size
+            beaten = costs.min() < at.cost - noise
             x = points[costs.argmin()] if beaten else at.x + 0.05 * moves[1] * at.scale
             best = better_outcome(best, local_search(program.at(x, at.scale)))
             if best.status not in (LOCAL, FAILED):
                 return best
-            if not beaten and best.cost >= at.cost - SIGNIFICANT_GAIN * at.sizes[0]:
-                below, above = program.gaps(best.at.x)
-                strayed = np.abs(best.at.x) > POLLED_GROWTH * (np.abs(first.x) + first.scale)
-                strayed |= POLLED_GROWTH * np.minimum(below, above) < first.scale
-                return best if strayed.any() else replace(best, status=LOCAL)
+            if not beaten and best.cost >= at.cost - noise:
+                if best.status == LOCAL:
+                    return best
+                every = np.ones(len(at.x), dtype=bool)
+                gains = (outward_gain(best.at, every, push=x)[0] for x in VALLEY_PUSHES)
+                return replace(best, status=LOCAL) if all(x < -1 for x in gains) else best
         return replace(best, status=FAILED)
 
     def is_empty(self, start: Iterate) -> bool:
@@ -116,35 +130,20 @@ def better_outcome(best: LocalOutcome, new: LocalOutcome) -> LocalOutcome:
     if np.isinf(best.cost) or np.isinf(new.cost):
         return new if new.cost < best.cost else best
     share = COST_NOISE if new.status == best.status else SIGNIFICANT_GAIN
-    margin = share * min(best.at.sizes[0], new.at.sizes[0])
+    margin = share * (new if new.status < best.status else best).size
     wins = new.cost < best.cost + (margin if new.status < best.status else -margin)
     return new if wins else best
 
 
-def centre(program: SmoothProgram) -> Array:
-    """The middle of a range; or, if it is wide or endless, a point of modest size."""
-    low, high = program.low, program.high
-    modest = np.minimum(
-        np.fmax(1, low + np.fmax(1, np.abs(low) / 2)), high - np.fmax(1, np.abs(high) / 2)
-    )
-    modest = np.where(np.isnan(modest), 1, modest)
-    return np.where(
-        high - low < POLLED_GROWTH * np.fmax(1, np.abs(low)),
-        np.where(high - low < np.inf, (low + high) / 2, modest),
-        modest,
-    )
-
-
-def sampled_points(anchor: Iterate) -> Array:
+def sampled_points(anchor: Iterate, decades: float, count: int) -> Array:
     """Corners and then inner points, the same for each call."""
     program, generator = anchor.program, np.random.default_rng(0)
-    low, high, shape = program.low, program.high, (SAMPLED_POINTS, len(anchor.x))
+    low, high, shape = program.low, program.high, (count, len(anchor.x))
     shares, sides = (
         generator.random(shape),
         generator.random(shape) < generator.random((shape[0], 1)),
     )
-    decades = np.where(np.arange(SAMPLED_POINTS) % 8 == 1, FAR_DECADES, SAMPLED_DECADES)
-    spread = decades[:, None] * generator.random((shape[0], 1))
+    spread = decades * generator.random((shape[0], 1))
     typical = np.maximum(anchor.scale, np.abs(anchor.x))
     typical = np.where(generator.random((shape[0], 1)) < 0.7, typical, 1)
     sizes = typical * 10 ** (spread * (2 * shares - 1))
@@ -154,5 +153,5 @@ def sampled_points(anchor: Iterate) -> Array:
     points = np.where((high - low < np.inf) & ~near, low + (high - low) * shares, endless)
     corners = np.where(sides, low, high)
     closed = ~np.where(sides, program.open_low, program.open_high)
-    closed[SAMPLED_POINTS // 2 :] = False
+    closed[count // 2 :] = False
     return np.where(closed, corners, points)

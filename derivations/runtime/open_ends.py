@@ -1,17 +1,21 @@
 """Paths of a nonlinear program that lead towards an open end of the variables' ranges."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from derivations.runtime.active_set import Stationary
+from derivations.runtime.active_set import LEVEL_SLOPE, Stationary
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import RESIDUAL, Iterate
 from derivations.runtime.tolerances import SIGNIFICANT_GAIN
 
 STRETCHES = 2.0 ** np.arange(-4, 170)[:, None]  # the last takes a unit step beyond every stand-in
 STRAY_COMPONENT = 1e-7  # of a direction's largest: a smaller one is the error of its differences
-LONGEST_PROBE = 256  # in scales; further out the error of a level direction shows in the cost
+# In scales. Further out, the error of a level direction shows in the cost.
+PROBES = np.r_[np.arange(1, 128) / 64, 2:257][:, None]
+FAR_VALLEY = 1e12  # absolute: beyond it, probes no longer stay on the floor of a valley
+STRAYED = 8  # times as near an open end as a plain start: the variable may be on its way there
 CLEAR_RISE = 1e-6  # of all that a search has gained: no error of a level direction gives so much
 
 
@@ -39,18 +43,55 @@ def extrapolated(before: Iterate, at: Iterate) -> Iterate:
     return best
 
 
+def level_directions(found: Stationary, start: Iterate) -> Iterator[Array]:
+    """The way that the search was going, and then a few others each way."""
+    at = found.at
+    basis = np.linalg.qr(found.level / at.scale[:, None])[0]
+    outward = basis @ (basis.T @ ((at.x - start.x) / at.scale).clip(-1, 1))
+    for each in [outward, *basis.T[:8], *-basis.T[:8]]:
+        if largest := np.abs(each).max():
+            yield np.where(np.abs(each) > STRAY_COMPONENT * largest, each / largest, 0) * at.scale
+
+
+def is_unresolved(found: Stationary) -> bool:
+    """Far down a narrow valley, the slope of its floor drowns in the rounding of its sides."""
+    at = found.at
+    lost = LEVEL_SLOPE * found.weight > CLEAR_RISE * at.sizes[0]
+    return bool(lost and (np.abs(at.x[level_variables(found)]) > FAR_VALLEY).any())
+
+
+def level_variables(found: Stationary) -> Array:
+    shares = np.abs(found.level) / found.at.scale[:, None]
+    return (shares > STRAY_COMPONENT * shares.max(axis=0)).any(axis=1)
+
+
+def pushed_outward(at: Iterate, among: Array, push: float) -> Iterate | None:
+    """With the variable that has strayed most towards an open end held further out, if any has."""
+    program, (below, above) = at.program, at.program.gaps(at.x)
+    endless = np.isinf(np.where(at.x > 0, program.high, program.low))
+    grown = endless * np.abs(at.x) / np.maximum(np.abs(program.centre), 1)
+    shrunk = np.nan_to_num(np.minimum(*program.gaps(program.centre)) / np.minimum(below, above))
+    strayed = np.maximum(grown, shrunk) * among
+    if not strayed.max() > STRAYED:
+        return None
+    inward = np.where(below < above, below, -above) * (1 - 1 / push)
+    x = np.where(grown > shrunk, push * at.x, at.x - inward)
+    x, held = np.where(strayed > STRAYED, x, at.x), np.arange(len(x)) == strayed.argmax()
+    return replace(
+        program,
+        low=np.where(held, x, program.low),
+        high=np.where(held, x, program.high),
+        open_low=program.open_low & ~held,
+        open_high=program.open_high & ~held,
+    ).at(x, at.scale)
+
+
 def fading_direction(found: Stationary, start: Iterate) -> Array | None:
     """A direction in which the slope has only dropped below rounding, on its way to an open end.
 
     The Lagrangian is analytic, so it cannot be level on one side of a point and rise on the other.
     """
-    at, program = found.at, found.at.program
-    if not (program.analytic and found.level.size):
-        return None
-    basis = np.linalg.qr(found.level / at.scale[:, None])[0]
-    outward = basis @ (basis.T @ ((at.x - start.x) / at.scale).clip(-1, 1))
-    lengths, weights = STRETCHES[STRETCHES[:, 0] <= LONGEST_PROBE], np.r_[1, found.multipliers]
-    lengths = np.sort(np.r_[lengths, np.arange(1, 128)[:, None] / 64, np.c_[3:128.0]], axis=0)
+    at, program, weights = found.at, found.at.program, np.r_[1, found.multipliers]
     least_rise = CLEAR_RISE * np.nan_to_num(abs(start.cost - at.cost), posinf=0)
     familiar = 10 * np.maximum(np.abs(at.x), np.abs(start.x)) + at.scale
 
@@ -59,15 +100,12 @@ def fading_direction(found: Stationary, start: Iterate) -> Array | None:
         values, sizes = program.values(points.clip(*program.limits))
         noise = SIGNIFICANT_GAIN * ((sizes + at.sizes) @ np.abs(weights) + found.weight)
         slack = (values[:, 1:] <= RESIDUAL * sizes[:, 1:]) | (weights[1:] != 0)
-        within = (points >= program.low) | program.open_low & (program.low > -np.inf)
-        within &= (points <= program.high) | program.open_high & (program.high < np.inf)
+        within = (points >= program.low) | program.open_low
+        within &= (points <= program.high) | program.open_high
         return (values - at.values) @ weights - noise, slack.all(axis=1) & within.all(axis=1)
 
-    for each in [outward, *basis.T[:8], *-basis.T[:8]]:
-        if not (largest := np.abs(each).max()):
-            continue
-        direction = np.where(np.abs(each) > STRAY_COMPONENT * largest, each / largest, 0) * at.scale
-        both = zip(rays(at, direction, lengths), rays(at, -direction, lengths), strict=True)
+    for direction in level_directions(found, start) if program.analytic else ():
+        both = zip(rays(at, direction, PROBES), rays(at, -direction, PROBES), strict=True)
         for ahead, behind in both:
             rise, allowed = profile(ahead)
             if (allowed & (rise <= 0)).all():

@@ -13,6 +13,7 @@ from derivations.runtime.tolerances import REACH, TINY
 RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 RESIDUAL_AT_ZERO = 1e-14  # of the variables' scales, for a constraint whose terms all vanish
 SINGULAR_OFFSET = 1e-10  # of a variable's scale: a root or a logarithm is finite this far inside
+WIDE_RANGE = 1e6  # of its lower end: so distant an upper bound only stands for infinity
 SCALE_DECAY = 1e-3  # a variable that may pass through zero keeps this much of its last scale
 
 
@@ -37,6 +38,14 @@ class SmoothProgram:
         low = np.where(self.open_low, self.low + open_gap(self.low, self.reach), self.low)
         high = np.where(self.open_high, self.high - open_gap(self.high, self.reach), self.high)
         return np.fmax(low, -self.reach), np.fmin(high, self.reach)
+
+    @cached_property
+    def centre(self) -> Array:
+        """The middle of a range; or, if it is wide or endless, a point of modest size."""
+        low, high = self.low, self.high
+        above, below = (np.where(np.isinf(x), 0, np.maximum(1, np.abs(x) / 2)) for x in (low, high))
+        modest = np.minimum(np.maximum(1, low + above), high - below)
+        return np.where(high - low < WIDE_RANGE * np.maximum(above, 1), (low + high) / 2, modest)
 
     def gaps(self, x: Array) -> tuple[Array, Array]:
         """The distances to the open bounds below and above; infinite where there is none."""
@@ -103,10 +112,15 @@ class Iterate:
         return self.program.finite_jacobians(self.x[None], self.scale)[0]
 
     @cached_property
+    def terms(self) -> Array:
+        """The size of each function's terms, which its rounding is a share of."""
+        return self.evaluated[1] + np.nan_to_num(np.abs(self.jacobian), posinf=0) @ np.abs(self.x)
+
+    @cached_property
     def sizes(self) -> Array:
-        """Of each function: what its rounding, and a constraint's violation, is measured by."""
-        spans = np.abs(self.x) + RESIDUAL_AT_ZERO / RESIDUAL * self.scale
-        return self.evaluated[1] + np.nan_to_num(np.abs(self.jacobian), posinf=0) @ spans + TINY
+        """The same, but above zero where the variables are all zero."""
+        floor = np.nan_to_num(np.abs(self.jacobian), posinf=0) @ self.scale
+        return self.terms + RESIDUAL_AT_ZERO / RESIDUAL * floor + TINY
 
     @cached_property
     def violation(self) -> float:

@@ -3,17 +3,25 @@
 import warnings
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from derivations.runtime.active_set import Stationary, polish
-from derivations.runtime.open_ends import extrapolated, fading_direction
+from derivations.runtime.open_ends import (
+    extrapolated,
+    fading_direction,
+    is_unresolved,
+    level_variables,
+    pushed_outward,
+)
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, UNATTAINED, UNBOUNDED
 from derivations.runtime.tolerances import (
     COST_NOISE,
     INFEASIBILITY,
+    ROUNDING_OF_SUMS,
     SIGNIFICANT_GAIN,
     SUSTAINED_GAIN,
     TINY,
@@ -38,6 +46,12 @@ class LocalOutcome:
     @property
     def cost(self) -> float:
         return {INFEASIBLE: np.inf, UNBOUNDED: -np.inf}.get(self.status, self.at.cost)
+
+    @property
+    def size(self) -> float:
+        """Of the cost's terms, with what the rounding of the constraints adds to it."""
+        weights = np.zeros(len(self.at.sizes) - 1) if self.multipliers is None else self.multipliers
+        return float(np.r_[1, np.abs(weights)] @ self.at.sizes)
 
 
 def slsqp(at: Iterate, radius: float) -> tuple[Iterate, bool]:
@@ -194,10 +208,42 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if found is None:
         return LocalOutcome(FAILED, at)
     if (heading := np.diff(at.ends, axis=0)[0] * np.where(at.ends[0], -1, 1)).any():
-        return LocalOutcome(limit_status(start, at), at, heading=heading)
+        known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
+        return LocalOutcome(UNATTAINED if known else limit_status(start, at), at, heading=heading)
+    return (
+        along_level_directions(found, start)
+        if found.level.size
+        else LocalOutcome(LOCAL, at, found.multipliers)
+    )
+
+
+def outward_gain(
+    at: Iterate, among: Array, multipliers: Any = 0, push: float = 4
+) -> tuple[float, Iterate]:
+    """What a push towards an open end saves, in units of rounding; and the point reached."""
+    if (start := pushed_outward(at, among, push)) is None:
+        return -np.inf, at
+    further = sqp_rounds(start)[0]
+    if not further.feasible:
+        further = sqp_rounds(least_violation(start)[0])[0]
+    terms = np.maximum(at.terms, further.terms)
+    noise = ROUNDING_OF_SUMS * (terms[0] + np.sum(np.abs(multipliers) * terms[1:])) + TINY
+    gain = (at.cost - further.cost) / noise if further.feasible else -np.inf
+    return gain, at.program.at(further.x, further.scale)
+
+
+def along_level_directions(found: Stationary, start: Iterate) -> LocalOutcome:
+    """A stationary point that is not isolated is a minimum only if it is no way station."""
+    among, multipliers = level_variables(found), found.multipliers
+    gain, further = outward_gain(at := found.at, among, multipliers)
+    if falls := gain > 1:
+        gain = outward_gain(at := further, among, multipliers)[0]
+    # Only a fall that has died away at once, as an exponential does, is known to have a limit.
+    if is_unresolved(found) or (falls and abs(gain) > 1):
+        return LocalOutcome(FAILED, at)
     if (direction := fading_direction(found, start)) is not None:
         return LocalOutcome(UNATTAINED, at, heading=direction)
-    return LocalOutcome(LOCAL, at, found.multipliers)
+    return LocalOutcome(FAILED, at) if falls else LocalOutcome(LOCAL, at, multipliers)
 
 
 def limit_status(start: Iterate, end: Iterate) -> int:

@@ -29,7 +29,7 @@ from derivations.runtime.box import SearchedBox
 from derivations.runtime.constraints import DualAscent, DualBound
 
 ROWS = 1024  # at a time; each is solved at many trial multipliers
-MOST_MULTIPLIERS = 2  # beyond them, ascent in one after another is slower than the general search
+MOST_SEARCHES = 2  # of multipliers and variables; with more, the general search is the quicker
 
 
 def accepts(problem: Problem) -> bool:
@@ -87,7 +87,7 @@ def _lagrangian(
     pairs = zip(multipliers, problem.constraints, strict=True)
     cost = problem.cost + sp.Add(*(x.symbol * excess_of(each.relation) for x, each in pairs))
     relaxed = replace(problem, sense="minimize", terms={"total": cost}, constraints=(), outputs=())
-    relaxed, few = relaxed.with_parameters(multipliers), len(multipliers) <= MOST_MULTIPLIERS
+    relaxed, few = relaxed.with_parameters(multipliers), len(multipliers) <= MOST_SEARCHES
     convex = bool(search and [] in search.proofs.values())
     try:
         if problem.indices:
@@ -95,7 +95,7 @@ def _lagrangian(
         if (convex and not few) or switches(cost, problem.unknowns):
             return None, False
         chosen = strategy(relaxed)
-        ascends = few and len(chosen.reals) < 2 and len(chosen.integers) < 2
+        ascends = len(multipliers) + len(chosen.searched) <= MOST_SEARCHES
         if chosen.guarantee is None or (convex and not ascends):
             return None, False
         return box_plan(relaxed), ascends
