@@ -10,6 +10,7 @@ from helpers import derive, solver_of
 from scipy import optimize
 
 from derivations import Model, api
+from derivations.build import tasks
 
 RANDOM = np.random.default_rng(3)
 
@@ -181,3 +182,25 @@ def test_a_model_without_parameters_is_solved_and_built(tmp_path):
     assert json.loads(printed.stdout)[0]["y"] == pytest.approx(3), printed.stderr
     assert derive("build", path, "--out", "out", cwd=tmp_path).returncode == 0
     assert (tmp_path / "out" / "reports" / "bare.tex").exists()
+
+
+def test_members_that_no_constraint_ties_are_solved_apart():
+    model, i, (a, least) = items("a", "least")
+    Q = model.variable("Q", over=i)
+    model.minimize(model.sum(a / Q + Q, i))
+    model.constrain("orders", Q**2 >= least)
+    a, least = RANDOM.uniform(1, 9, (2, 3000))
+    result, lots = solver_of(model).solve(a=a, least=least), np.sqrt(np.maximum(a, least))
+    assert (result.status, result.Q) == ("optimal", pytest.approx(lots))
+    assert result.multipliers["orders"] == pytest.approx((1 - a / lots**2) / (2 * lots), abs=1e-8)
+
+
+def test_a_policy_that_is_held_whole_is_only_checked():
+    model = Model("held")
+    Q, lead = model.variable("Q"), model.lead_time(per_unit=1)
+    model.minimize((9 + lead.cost) / Q + Q)
+    model.constrain("promise", lead.time * Q <= 20)
+    tables = {"lead_normal": [6], "lead_min": [2], "lead_cost": [3]}
+    result = tasks.loaded(model, ("Q", "L")).solve(Q=[4, 5], L=5, **tables)
+    assert result.status.tolist() == ["optimal", "infeasible"]
+    assert result.objective[0] == pytest.approx(7)

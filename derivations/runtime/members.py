@@ -11,7 +11,7 @@ import numpy as np
 
 from derivations.runtime.batch import solve_rows
 from derivations.runtime.formulation import Formulation
-from derivations.runtime.parts import adopt, solve_part, values_of
+from derivations.runtime.parts import adopt, multiplier_fields, solve_part, values_of
 from derivations.runtime.rows import Array, Formula, Rows, argmin_by, copy_of, count_of, put, take
 from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, UNBOUNDED, mark
 from derivations.runtime.tolerances import BOUND_GAP, FIXED_POINT, UNSETTLED_HANDICAP
@@ -48,7 +48,9 @@ class Decomposition:
             given[name] = x.reshape(-1, *x.shape[2:]) if indexed else np.repeat(x, size, axis=0)
         solved = solve_rows(self.member, given, count * size)
         found = {name: x.reshape(count, size) for name, x in solved.items()}
-        rows = rows | {name: found[name] for name in self.member.variables}
+        rows = rows | {
+            name: found[name] for name in (*self.member.variables, *multiplier_fields(self.member))
+        }
         rows |= {name: found[name].sum(axis=1) for name in self.sums}
         worst = np.arange(count), found["status"].argmax(axis=1)
         status, reasons = found["status"][worst], found["reason"][worst]

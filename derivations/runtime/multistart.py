@@ -23,6 +23,7 @@ POLL_RADII = 10.0 ** np.arange(-7, 0)  # in scales, around a point that has no m
 class MultiStartSearch:
     completed: Callable[[Array], Array]  # points, with the auxiliary variables set from the others
     convex: bool  # each point that meets the first-order conditions is a global minimum
+    convex_functions: Sequence[Array]  # by each proof, whether the cost and each constraint is
     convex_parts: Sequence[SmoothProgram]  # each has some constraints, in a form proved convex
 
     def __call__(
@@ -36,16 +37,22 @@ class MultiStartSearch:
         lost = best.status in (FAILED, INFEASIBLE)
         effort = FEW_STARTS if self.convex else max(starts, lost * FEW_STARTS)
         for start in self.starts(best.at if best.status == LOCAL else first, effort):
-            if best.status == UNBOUNDED or (self.convex and best.status <= UNATTAINED):
+            if best.status == UNBOUNDED or self.is_proved(best):
                 break
             best = better_outcome(best, local_search(start, best.cost))
-        if starts and not self.convex and np.isfinite(best.cost):
+        if starts and not (self.convex or self.is_proved(best)) and np.isfinite(best.cost):
             best = self.after_far_probes(best, first)
-        if best.status in (LOCAL, FAILED) and not (self.convex and best.status == LOCAL) and starts:
+        if best.status in (LOCAL, FAILED) and not self.is_proved(best) and starts:
             best = self.confirmed(best)
-        if self.convex and best.status == LOCAL and best.multipliers is not None:
-            return replace(best, status=OPTIMAL), True
-        return best, self.convex and best.status in (UNATTAINED, UNBOUNDED)
+        proved = self.is_proved(best)
+        return replace(best, status=OPTIMAL) if proved and best.status == LOCAL else best, proved
+
+    def is_proved(self, found: LocalOutcome) -> bool:
+        """A constraint whose multiplier is zero may be dropped, so it need not be convex."""
+        if found.status != LOCAL or found.multipliers is None:
+            return self.convex and found.status in (UNATTAINED, UNBOUNDED)
+        counted = np.r_[True, found.multipliers != 0]
+        return self.convex or any(each[counted].all() for each in self.convex_functions)
 
     def start(self, program: SmoothProgram, x: Array) -> Iterate:
         """An auxiliary variable that would be out of its range starts in the middle of that."""

@@ -63,7 +63,7 @@ class NonlinearProgram:
     applies: Formula | None = None  # whether each constraint does
     analytic: bool = True
     convex: Sequence[Formula] = ()  # for each proof that the first-order conditions suffice, where
-    # Where each constraint is convex: as it stands, or once the logarithm of each side is taken.
+    # Where the cost and each constraint is convex: as it stands, or in logarithms.
     convex_lines: Formula | None = None
     geometric_lines: Formula | None = None
 
@@ -79,14 +79,13 @@ class NonlinearProgram:
         if not (room := np.less_equal(*program.limits)).all():
             name = scenario.owners[room.argmin()].name
             return scenario.failure(INFEASIBLE, f"no {name} lies between its bounds")
+        forms = [(self.convex_lines, False), (self.geometric_lines, True)]
+        proofs = [(scenario.flags(proved), logarithms) for proved, logarithms in forms if proved]
         search = MultiStartSearch(
             completed=scenario.completed,
             convex=any(values_of(scenario.model, x, scenario.row).all() for x in self.convex),
-            convex_parts=[
-                scenario.relaxation(proved, logarithms)
-                for proved, logarithms in ((self.convex_lines, False), (self.geometric_lines, True))
-                if proved
-            ],
+            convex_functions=[flags for flags, _ in proofs],
+            convex_parts=[scenario.relaxation(*each) for each in proofs],
         )
         if scenario.integer.any():
             pure = all(each.integer for each in self.unknowns[: len(scenario.model.variables)])
@@ -190,10 +189,14 @@ class FlatScenario:
             analytic=self.method.analytic,
         )
 
-    def relaxation(self, proved: Formula, logarithms: bool) -> SmoothProgram:
-        """With only the constraints that are proved convex in this row, and without the cost."""
-        flags = [0, *values_of(self.model, proved, self.row)[:, 0]]
-        lines = np.repeat(flags, np.diff(self.line_places))[self.kept] > 0
+    def flags(self, formula: Formula) -> Array:
+        """For the cost and each line of the constraints, whether a condition holds."""
+        flags = values_of(self.model, formula, self.row)[:, 0]
+        return np.repeat(flags, np.diff(self.line_places))[self.kept] > 0
+
+    def relaxation(self, flags: Array, logarithms: bool) -> SmoothProgram:
+        """With only these constraints, and without the cost."""
+        lines = np.r_[False, flags[1:]]
         whole = self.program(logarithms)
         places = np.r_[0, np.flatnonzero(lines)]
 

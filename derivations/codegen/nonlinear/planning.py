@@ -127,9 +127,14 @@ class General:
             else None,
             analytic=False if any(x.has(*lifted.unknowns) for x in kinks) else None,
             convex=[self._where(words, x) for words, x in self.proofs.items()] or None,
-            convex_lines=self._each_line("convex_lines", "convex", rules.convex_lines),
+            convex_lines=self._each_line(
+                "convex_lines", "convex", rules.convex, rules.convex_lines
+            ),
             geometric_lines=self._each_line(
-                "geometric_lines", "convex in logarithms", rules.geometric_lines
+                "geometric_lines",
+                "convex in logarithms",
+                rules.geometric_cost,
+                rules.geometric_lines,
             ),
         )
         return self._on_each_segment(method) if problem.lead else method
@@ -174,12 +179,17 @@ class General:
         return formula(self.problem, "convex", purpose, {"proved": _all_nonnegative(needs)})
 
     def _each_line(
-        self, name: str, words: str, rule: Callable[[list[Line]], Needs]
+        self,
+        name: str,
+        words: str,
+        of_cost: Callable[[sp.Expr], Needs],
+        rule: Callable[[list[Line]], Needs],
     ) -> Formula | None:
         found = {k: _all_nonnegative(rule([x])) for k, x in enumerate(self.lifted.lines, 1)}
         if all(each is sp.false for each in found.values()):
             return None
-        return formula(self.problem, name, f"Where each constraint is {words}.", found)
+        found = {0: _all_nonnegative(of_cost(self.lifted.cost))} | found
+        return formula(self.problem, name, f"Where the cost and each constraint is {words}.", found)
 
     def _unknown(self, each: Quantity) -> Declaration:
         name = str(self.lifted.meanings.get(each.symbol, each.name))

@@ -17,7 +17,7 @@ from derivations.codegen.formulation import subproblem
 from derivations.codegen.nonlinear.lifting import both_sides, excess_of
 from derivations.codegen.nonlinear.planning import ROWS as SEARCHED_ROWS
 from derivations.codegen.nonlinear.planning import General, general, plan_of
-from derivations.codegen.plan import Declaration, Plan, Reduce, declare, leaves
+from derivations.codegen.plan import Declaration, Global, Plan, Reduce, declare, leaves
 from derivations.codegen.problem import Problem
 from derivations.codegen.reductions.members import separated
 from derivations.codegen.requirements import testable
@@ -25,8 +25,10 @@ from derivations.errors import Unsolvable
 from derivations.model.parts import Constraint
 from derivations.model.prose import Prose, joined
 from derivations.model.quantities import Bound, Quantity
+from derivations.runtime import tolerances
 from derivations.runtime.box import SearchedBox
 from derivations.runtime.constraints import DualAscent, DualBound
+from derivations.runtime.members import Decomposition
 
 ROWS = 1024  # at a time; each is solved at many trial multipliers
 MOST_SEARCHES = 2  # of multipliers and variables; with more, the general search is the quicker
@@ -37,8 +39,12 @@ def accepts(problem: Problem) -> bool:
 
 
 def apply(problem: Problem, reduce: Reduce) -> Plan:
+    if not problem.unknowns:
+        return _without_choice(problem, reduce)
     # The general search does not take a lead time for each member.
     search = None if problem.lead and problem.lead.over else general(problem)
+    if any(each.over for each in problem.constraints):
+        return _for_each_member(problem, search, reduce)
     multipliers = _multipliers(problem)
     lagrangian, ascends = _lagrangian(problem, multipliers, search, reduce)
     if lagrangian is None:
@@ -63,6 +69,38 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
     return plan_of(problem, steps, [ascent, bounded])
 
 
+def _without_choice(problem: Problem, reduce: Reduce) -> Plan:
+    """Every variable is held, so the constraints only say whether that policy is feasible."""
+    plan, met = reduce(replace(problem, constraints=())), {}
+    for each in problem.constraints:
+        less, more = _sides(each).values()
+        excess = sp.Abs(less - more) if isinstance(each.relation, sp.Eq) else less - more
+        allowed = Global.of(tolerances, "FEASIBILITY") * (sp.Abs(less) + sp.Abs(more))
+        met[f"the policy breaks the constraint {each.name!r}"] = sp.Le(
+            excess, allowed, evaluate=False
+        )
+    met |= plan.requirements.get("INFEASIBLE", {})
+    return replace(plan, requirements={**plan.requirements, "INFEASIBLE": met})
+
+
+def _for_each_member(problem: Problem, search: General | None, reduce: Reduce) -> Plan:
+    """Constraints that bind no two members together go with each into its own problem."""
+    try:
+        apart = separated(problem, reduce)
+    except Unsolvable:
+        if search is None:
+            raise
+        return search.plan
+    if search is None:
+        return apart
+    whole = search.method, SEARCHED_ROWS
+    if [] in search.proofs.values() and apart.methods[0][0].kind is not Decomposition:
+        steps = [*search.steps, _LEFT, *apart.steps]
+        return plan_of(problem, [*steps, search.guarantee], [whole, *apart.methods])
+    *steps, guarantee = apart.steps
+    return plan_of(problem, [*steps, _LEFT, *search.steps, guarantee], [*apart.methods, whole])
+
+
 def _scans(declared: object) -> bool:
     return isinstance(declared, Declaration) and (
         declared.kind is SearchedBox or any(map(_scans, leaves(declared.fields)))
@@ -82,8 +120,6 @@ def _lagrangian(
     problem: Problem, multipliers: list[Quantity], search: General | None, reduce: Reduce
 ) -> tuple[Plan | None, bool]:
     """Its plan, if that is of use; and whether it is quick enough to search the multipliers."""
-    if any(each.over for each in problem.constraints):
-        return None, False
     pairs = zip(multipliers, problem.constraints, strict=True)
     cost = problem.cost + sp.Add(*(x.symbol * excess_of(each.relation) for x, each in pairs))
     relaxed = replace(problem, sense="minimize", terms={"total": cost}, constraints=(), outputs=())

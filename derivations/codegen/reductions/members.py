@@ -61,13 +61,17 @@ def separated(problem: Problem, reduce: Reduce) -> Plan:
         ("shared", split.common, split.shared, "all together", "What is shared, at given sums"),
     ):
         if variables:
-            plan = reduce(part().with_signs())
+            if (plan := reduce(part().with_signs())).linear:
+                raise Unsolvable(f"A member of {problem.name} is a linear program of its own.")
             fields[name] = subproblem(plan, name, heading)
             choice = Prose(f"For {whom}, choose ", listed(variables), ".")
             steps.append(joined([choice, *plan.steps], " "))
     positive = all(each.coefficient.positive for each in links)
-    if all(each.factor == 1 for each in links) or (len(links) == 1 and positive):
-        return composite(problem, [*steps, WEAKEST], declare(Decomposition, **fields), ROWS)
+    prices = [f"multipliers.{each.name}" for each in problem.constraints]
+    # One positive coefficient changes no member's choice, but it scales their multipliers.
+    if all(each.factor == 1 for each in links) or (len(links) == 1 and positive and not prices):
+        method = declare(Decomposition, **fields)
+        return composite(problem, [*steps, WEAKEST], method, ROWS, *prices)
     factors = listed([each.factor for each in links])
     if len(links) == 2 and positive:
         fields["starts"] = best_ratio
@@ -85,7 +89,7 @@ def separated(problem: Problem, reduce: Reduce) -> Plan:
     purpose = "What the members' sums are multiplied by."
     fields["coefficients_at"] = formula(problem, "coefficients", purpose, values)
     steps = [search, *steps, Prose(WEAKEST, " The search makes it local at best.")]
-    return composite(problem, steps, declare(Alternation, **fields), SEARCHED_ROWS)
+    return composite(problem, steps, declare(Alternation, **fields), SEARCHED_ROWS, *prices)
 
 
 def _check(problem: Problem) -> None:
@@ -96,6 +100,13 @@ def _check(problem: Problem) -> None:
     if (lead := problem.lead) and not lead.over:
         raise Unsolvable(f"In a model with an index set, {lead.time} needs that index too.")
     variables = {each.symbol: each for each in problem.variables}
+    shared = [x for x, each in variables.items() if not each.over]
+    for constraint in problem.constraints:
+        if not constraint.over or unfold(constraint.relation).has(Total, *shared):
+            raise Unsolvable(
+                f"The members of {problem.name} do not separate: the constraint "
+                f"{constraint.name!r} ties them together."
+            )
     for each in problem.variables:
         for bound in each.bounds:
             moving = [variables[x] for x in bound.value.free_symbols & set(variables)]
@@ -148,9 +159,15 @@ class _Split:
 
     def member(self) -> Problem:
         cost = sp.Add(*(each.coefficient.symbol * each.summand for each in self.links))
-        alone = self.extended.choice_of(self.own, "minimize", cost)
+        constraints = self.problem.constraints
+        stated = [x for each in constraints for x in (each.relation, each.when) if x is not None]
+        # A choice keeps only the data that its objective reads.
+        reading = sp.Add(cost, *(side for x in stated for side in x.args), evaluate=not stated)
+        alone = self.extended.choice_of(self.own, "minimize", reading)
         return replace(
             alone,
+            terms={"total": cost},
+            constraints=tuple(replace(each, over=()) for each in constraints),
             outputs=tuple(Definition(x.sum.name, x.summand, "", "") for x in self.links),
             definitions=tuple(x for x in alone.definitions if not x.expression.has(Total)),
         )
