@@ -188,11 +188,11 @@ def test_members_that_no_constraint_ties_are_solved_apart():
     model, i, (a, least) = items("a", "least")
     Q = model.variable("Q", over=i)
     model.minimize(model.sum(a / Q + Q, i))
-    model.constrain("orders", Q**2 >= least)
+    model.constrain("orders", a / Q <= least)
     a, least = RANDOM.uniform(1, 9, (2, 3000))
-    result, lots = solver_of(model).solve(a=a, least=least), np.sqrt(np.maximum(a, least))
+    result, lots = solver_of(model).solve(a=a, least=least), np.maximum(np.sqrt(a), a / least)
     assert (result.status, result.Q) == ("optimal", pytest.approx(lots))
-    assert result.multipliers["orders"] == pytest.approx((1 - a / lots**2) / (2 * lots), abs=1e-8)
+    assert result.multipliers["orders"] == pytest.approx((lots**2 - a) / a, abs=1e-8)
 
 
 def test_a_policy_that_is_held_whole_is_only_checked():

@@ -128,7 +128,6 @@ SMOOTH = {
     "level ray": (program(x / y + y / x, [x * y >= 1e6], POSITIVE), 2, True),
 }
 ROUGH = {
-    "HS 13, a cusp": (program((x - 2) ** 2 + y**2, [y <= (1 - x) ** 3], SIGNED), 1, False),
     "HS 45, a corner": (program(2 - x * y * z * w / 16, [], between(0, 2)), 1, False),
     "convex maximum": (
         program(x / 10 - (x - y) ** 2 - 2 * (y - z) ** 2 - (x - z / 2) ** 2, [], between(0, 1)),
@@ -159,6 +158,12 @@ def test_the_optimum(name):
     assert result.status == "optimal" or not proved
     if name in SMOOTH:
         check_multipliers(model, result)
+
+
+def test_a_cusp_has_no_multipliers_but_an_optimum():
+    """HS 13. The constraint's last digits move x by their cube root."""
+    result = solver_of(program((x - 2) ** 2 + y**2, [y <= (1 - x) ** 3], SIGNED)).solve()
+    assert result.objective == pytest.approx(1, rel=1e-4)
 
 
 def check_multipliers(model, result):

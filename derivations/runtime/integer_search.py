@@ -36,7 +36,7 @@ class IntegerSearch:
             best[near], _, ended[near] = self.walk(cost, own, best[near], hasty=True)
         if (rest := np.flatnonzero(~ended)).size:
             scan = self.scan_both_ways if (low[rest] < -NEAR_OFFSETS[-1]).any() else self.scan
-            best[rest], ended[rest] = scan(cost, take(rows, rest))
+            best[rest], _, ended[rest] = scan(cost, take(rows, rest))
         return {self.variable.name: best, "_proved": unimodal & ended, "_relaxed": False}
 
     def lower_bound(self, cost: Cost, rows: Rows, x: Array) -> Array:
@@ -81,22 +81,27 @@ class IntegerSearch:
             ended[active] = False
         return x, least, ended
 
-    def scan_both_ways(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
+    def scan_both_ways(self, cost: Cost, rows: Rows) -> tuple[Array, Array, Array]:
         """Up and down from zero, where the lower bound is too far below it to start a grid."""
         name, (low, high) = self.variable.name, for_each_row(rows, *self.variable.limits(rows))
         middle = np.where(low < -NEAR_OFFSETS[-1], np.minimum(0, high), low)
         half = replace(self, variable=replace(self.variable, low="_from", high="_to"))
-        up, ended = half.scan(cost, rows | {"_from": middle, "_to": high})
+        up, above, ended = half.scan(cost, rows | {"_from": middle, "_to": high})
         mirrored = rows | {"_from": -middle, "_to": -low}
-        down, also = half.scan(lambda own: cost(own | {name: -own[name]}), mirrored)
+        down, below, also = half.scan(lambda own: cost(own | {name: -own[name]}), mirrored)
         # In the mirror a tie went to the larger number.
-        x = np.r_[np.maximum(-down - 1, low), 0 - down, up]
+        next_down = np.maximum(-down - 1, low)
+        x = np.array([next_down, 0 - down, up])
+        value = np.array([cost_at(cost, rows, name, next_down), below, above])
         owners = np.tile(np.arange(low.size), 3)
-        value = cost_at(cost, take(rows, owners), name, x)
-        return best_of_minima(owners, x, value, low.size), ended & also
+        return (
+            best_of_minima(owners, x.ravel(), value.ravel(), low.size),
+            value.min(0),
+            ended & also,
+        )
 
-    def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array]:
-        """The best of the local minima that the grid shows, and where their search ended."""
+    def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array, Array]:
+        """The best of the local minima that the grid shows, its cost, and where their search ended."""
         low, high = for_each_row(rows, *self.variable.limits(rows))
         costs, ended = self.tabulate(cost, rows, low, high), np.ones(low.size, dtype=bool)
         falls = np.vstack([costs[:1] < np.inf, is_less(costs[1:], costs[:-1])])
@@ -105,7 +110,9 @@ class IntegerSearch:
         # A fall that fades into rounding and never turns is an approach to the far end.
         size = np.abs(costs[0, owners]) + np.abs(least)
         faded = (places > 0) & (costs[places - 1, owners] - least < SIGNIFICANT_GAIN * size)
-        faded &= (len(costs) == len(OFFSETS)) & ~is_less(least, costs[-1, owners])
+        last = len(costs) - 1 - (costs[::-1] < np.inf).argmax(axis=0)[owners]  # before any overflow
+        faded &= (len(costs) == len(OFFSETS)) & ~is_less(least, costs[last, owners])
+        faded &= (last == len(costs) - 1) | (low[owners] + OFFSETS[-2] < high[owners])
         places[faded] = len(OFFSETS) - 1
         own = take(rows, owners)
         left, x, right = (
@@ -116,7 +123,9 @@ class IntegerSearch:
         if self.relaxes:
             x, least, in_time = self.walk(cost, own, x, hasty=False)
             ended[owners[~in_time]] = False
-        return best_of_minima(owners, x, least, low.size), ended
+        lowest = np.full(low.size, np.inf)
+        np.minimum.at(lowest, owners, least)
+        return best_of_minima(owners, x, least, low.size), lowest, ended
 
     def tabulate(self, cost: Cost, rows: Rows, low: Array, high: Array) -> Array:
         """The lower bound along the grid. A unimodal row leaves the grid once that rises."""

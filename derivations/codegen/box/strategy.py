@@ -58,6 +58,9 @@ class Strategy:
     @cached_property
     def probes(self) -> bool:
         """Whether a row without a proof may be cleared by a few probes, in place of the scan."""
+        closed = [x for x in self.box.coordinates if sum(b.closed for b in x.bounds) == 2]
+        if len(closed) > 1:  # probes run along the axes, and would miss a better corner
+            return False
         return self.guarantee != [] and all(suits_probes(self.box, x) for x in self.searched)
 
 

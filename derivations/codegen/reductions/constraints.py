@@ -132,7 +132,7 @@ def _lagrangian(
             return None, False
         chosen = strategy(relaxed)
         ascends = len(multipliers) + len(chosen.searched) <= MOST_SEARCHES
-        if chosen.guarantee is None or (convex and not ascends):
+        if chosen.guarantee is None or (convex and (chosen.guarantee or not ascends)):
             return None, False
         return box_plan(relaxed), ascends
     except Unsolvable:  # it may have a pole, say, where the constraints allow no policy
