@@ -101,7 +101,7 @@ class IntegerSearch:
         )
 
     def scan(self, cost: Cost, rows: Rows) -> tuple[Array, Array, Array]:
-        """The best of the local minima that the grid shows, its cost, and where their search ended."""
+        """The best local minimum that the grid shows, its cost, and where the search ended."""
         low, high = for_each_row(rows, *self.variable.limits(rows))
         costs, ended = self.tabulate(cost, rows, low, high), np.ones(low.size, dtype=bool)
         falls = np.vstack([costs[:1] < np.inf, is_less(costs[1:], costs[:-1])])
