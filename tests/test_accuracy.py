@@ -34,6 +34,8 @@ COSTS = {
     ),
     "backlog": ((9 + (x - log(1 + t * x) / t) / t + x**2 / 8) / x, {}, {t: RATES}),
     "logarithm": (log(1 + x) / x + c * x, FROM_ZERO, {c: [1e-12, 0.1, 0.7]}),
+    "hyperbola": (sp.tanh(a * x) / x + x / 9 + 2 / (1 + x), FROM_ZERO, {a: [1e-9, 2]}),
+    "cosine": ((1 - sp.cos(x)) / x**2 + c * x**2, {"at_least": 0, "at_most": 3}, {c: [0.03, 1]}),
     "remainder": (exp(x) - 1 - x + a / x, {}, {a: [1e-40, 1e9]}),
     "Box-Cox": (c * x - (x**r - 1) / r, {}, {c: [1e-3, 7], r: [0, 1e-15, 0.5, -8]}),
     "risk aversion": (x / 7 - (x ** (1 - a) - 1) / (1 - a), {}, {a: [1, 1 + 1e-13, 9]}),
@@ -128,6 +130,8 @@ def test_a_deviation_of_zero_leaves_the_certain_demand():
 def test_a_weight_of_zero_switches_an_overflow_off():
     model = small((x - 1000) ** 2 + a * exp(x), parameters={"a": FROM_ZERO}, x={})
     assert solver_of(model).solve(a=0).x == pytest.approx(1000)
+    bounded = small(a * exp(x) - x, parameters={"a": REAL}, x={"at_least": 0, "at_most": 1000})
+    assert solver_of(bounded).solve(a=0).x == 1000
 
 
 def test_a_pole_or_a_limit_that_depends_on_the_way_is_given_no_value():

@@ -11,6 +11,7 @@ import sympy as sp
 from derivations.calculus.accuracy.convolutions import with_convolutions
 from derivations.calculus.accuracy.exponentials import within_range
 from derivations.calculus.accuracy.identities import with_identities
+from derivations.calculus.accuracy.polynomials import with_polynomials
 from derivations.calculus.accuracy.quotients import over_one_divisor
 from derivations.calculus.accuracy.ranges import Ranges
 from derivations.calculus.accuracy.series import with_remainders
@@ -23,7 +24,8 @@ from derivations.model.expressions import Named, unfold
 def accurate(expression: sp.Expr, ranges: Ranges) -> sp.Expr:
     """The author's names stay, as far as the rewriting leaves what they stand for."""
     opened = unfold(expression)
-    found = with_identities(with_remainders(with_convolutions(opened), ranges), ranges)
+    found = with_remainders(with_convolutions(with_polynomials(opened)), ranges)
+    found = with_identities(found, ranges)
     found = over_one_divisor(switched(found, ranges), ranges)
     found = within_range(with_identities(found, ranges), ranges)
     return expression if found == opened else found.xreplace(_names(expression, ranges))

@@ -9,11 +9,13 @@ import sympy as sp
 from derivations.calculus.accuracy.switches import Switch, opened
 from derivations.calculus.accuracy.trees import in_factors, leaves_of, ordered, rebuilt
 from derivations.calculus.rational import Field, TooLarge
+from derivations.calculus.terms import MOST_TERMS
 from derivations.functions.remainders import exp_remainder
 from derivations.functions.stable import exp_convolution
 from derivations.model.expressions import size, symbols_in
 
 MOST_RATES = 7  # with their repeats
+MOST_SYMBOLS = 150  # of a part that is multiplied out
 
 _TIME, _RATE = sp.symbols("_time _rate", real=True)
 
@@ -21,7 +23,7 @@ _TIME, _RATE = sp.symbols("_time _rate", real=True)
 def with_convolutions(node: sp.Basic) -> sp.Basic:
     if isinstance(node, Switch) or not node.has(sp.exp, exp_remainder):
         return node
-    if node.is_Add or node.is_Mul:
+    if (node.is_Add or node.is_Mul) and size(node) <= MOST_SYMBOLS:
         inside = set().union(*map(symbols_in, node.atoms(sp.exp, exp_remainder)))
         own, others = sp.sift(node.args, lambda x: bool(symbols_in(x) & inside), binary=True)
         try:
@@ -81,8 +83,9 @@ def _by_exponent(node: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     field = Field.around([node])
     ratio = field.ratio(node)
     places = [k for k, leaf in enumerate(field.generators) if isinstance(leaf, sp.exp)]
-    if (bottom := field.expression(ratio.bottom)).has(sp.exp):
+    if len(ratio.top) > MOST_TERMS or any(ratio.bottom.degrees()[k] for k in places):
         return {}
+    bottom = field.expression(ratio.bottom)
     found: dict[sp.Expr, sp.Expr] = {}
     for powers, coefficient in ratio.top.terms():
         exponent = sp.expand(sum(int(powers[k]) * field.generators[k].args[0] for k in places))

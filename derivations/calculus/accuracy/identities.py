@@ -35,6 +35,8 @@ def with_identities(node: sp.Basic, ranges: Ranges, switches: bool = True) -> sp
         total = _log_of_sum(node.base, ranges)
         return node if total is None else sp.exp(node.exp * total)
     if isinstance(node, sp.log):
+        if switches and isinstance(call := node.args[0], Tail) and call.symmetric:
+            return Switch(other := call.func(-call.args[0]), sp.S.Half, log1p(-other), node)
         return _log_near_one(node.args[0]) or node
     return node
 

@@ -15,6 +15,7 @@ from derivations.calculus.accuracy.ranges import Ranges
 from derivations.calculus.accuracy.switches import Switch, switched
 from derivations.calculus.accuracy.trees import (
     at_zero,
+    divides_by_zero,
     in_factors,
     is_finite,
     is_rational_node,
@@ -104,14 +105,14 @@ class _Expansion:
         """`divided` says that the node is part of a quotient whose divisor vanishes."""
         if isinstance(node, Switch) or self.x not in _inside(node):
             return node
-        if node.is_Pow and self._divides(node.exp) and at_zero(node.base, [self.x]) == 1:
+        if node.is_Pow and divides_by_zero(node.exp, self.x) and at_zero(node.base, [self.x]) == 1:
             return self._power_of_one(node)
         if not is_rational_node(node):
             return rebuilt(node, lambda each: self.mended(each, False))
         if not node.is_Add:
-            divided = divided or self._divides(node)
+            divided = divided or divides_by_zero(node, self.x)
         node = rebuilt(node, lambda each: self._part(each, divided, node.is_Add))
-        return self._sum(node, divided or self._divides(node)) if node.is_Add else node
+        return self._sum(node, divided or divides_by_zero(node, self.x)) if node.is_Add else node
 
     def restored(self, node: sp.Expr) -> sp.Expr:
         assert self.shift
@@ -128,12 +129,6 @@ class _Expansion:
         if divided and not in_sum and isinstance(node, sp.log):
             return self._cancelled(node, 1) or self.mended(node, False)
         return self.mended(node, divided)
-
-    def _divides(self, node: sp.Expr) -> bool:
-        """Whether a factor, or a factor of a term, divides by what vanishes."""
-        factors = (x for term in sp.Add.make_args(node) for x in sp.Mul.make_args(term))
-        divisors = (x.base for x in factors if x.is_Pow and x.exp.is_negative)
-        return any(self.x in symbols_in(x) and at_zero(x, [self.x]) == 0 for x in divisors)
 
     def _sum(self, node: sp.Add, divided: bool) -> sp.Expr:
         """A first-order difference that nothing divides is left to `expm1` and its like."""

@@ -6,7 +6,7 @@ import sympy as sp
 
 from derivations.calculus.terms import short_form
 from derivations.model.expectations import Mean
-from derivations.model.expressions import size
+from derivations.model.expressions import size, symbols_in
 
 
 def rebuilt(node: sp.Basic, rewrite: Callable[[sp.Basic], sp.Basic]) -> sp.Basic:
@@ -22,6 +22,13 @@ def at_zero(node: sp.Expr, symbols: Collection[sp.Symbol]) -> sp.Expr:
         return node.xreplace(dict.fromkeys(symbols, sp.S.Zero))
     except (TypeError, ValueError):  # SymPy refuses to compare what has no value
         return sp.nan
+
+
+def divides_by_zero(node: sp.Expr, x: sp.Symbol) -> bool:
+    """Whether a factor, or a factor of a term, divides by what vanishes with `x`."""
+    factors = (each for term in sp.Add.make_args(node) for each in sp.Mul.make_args(term))
+    divisors = (each.base for each in factors if each.is_Pow and each.exp.is_negative)
+    return any(x in symbols_in(each) and at_zero(each, [x]) == 0 for each in divisors)
 
 
 def is_finite(node: sp.Expr) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from derivations.calculus.accuracy.switches import Switch
 from derivations.codegen.box.closed_form import ClosedForm
 from derivations.codegen.box.coordinates import Box
 from derivations.codegen.formulas import Block, spelling
@@ -99,8 +100,10 @@ class Substitution:
         coefficients = self.block.reduced(self._lift(form, [*form.terms.values()]), unless)
         held = [self.block.temporary(each, unless) for each in coefficients]
         bases = self.block.written_out(self._lift(form, [*form.terms]))
-        total = sp.Add(*(a * b for a, b in zip(held, bases, strict=True)))
-        return sp.Lambda(form.variable.symbol, total)
+        # A weight of zero switches an exponential off, even one that overflows.
+        pairs = zip(held, bases, strict=True)
+        terms = (Switch(a, 0, 0, a * b) if b.has(sp.exp) else a * b for a, b in pairs)
+        return sp.Lambda(form.variable.symbol, sp.Add(*terms))
 
     def _explain(self, form: ClosedForm) -> None:
         x = form.variable.symbol
