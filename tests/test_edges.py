@@ -442,3 +442,25 @@ def test_convex_on_both_sides_of_a_switch_is_not_convex():
     model.constrain("cap", x <= 100, when=a > 5000)
     assert verdict(claims.Convex(a, of=a**2 - Abs(a - 5000)), model) == "undecided"
     assert verdict(claims.ClosedForm(a, of=(a - 6000) ** 2, printed=6000), model) == "undecided"
+
+
+def test_a_correct_formula_also_holds_where_a_constraint_is_switched_off():
+    cost = Piecewise((x - 1, x >= 1), (x * (x - 1), True)) * a
+    model = small(cost, x={"at_least": 0})
+    model.constrain("limit", x >= 1, when=a < 1)
+    finding = judged(claims.Formula(cost, printed=2 * cost), model)
+    assert finding.verdict == "refuted"
+    assert "x*(x - 1)" in finding.correct
+
+
+def test_a_witness_from_a_linear_equation_is_narrow_enough_to_verify(tmp_path):
+    model = Model("power")
+    i = model.index("i")
+    k, price = model.parameter("a", at_least=0, over=i), model.parameter("b")
+    q, total = model.variable("x", at_least=0), model.sum(k, i)
+    model.minimize(model.sum(k * (q ** (k + 1) - price * q) / total, i))
+    printed = 2 * (model.sum(price, i) / (total + 1)) ** (1 / total)
+    finding = judged(claims.Stationary(q, printed=printed), model).as_dict()
+    (audit := tmp_path / "audit.json").write_text(json.dumps([finding]))
+    assert finding["verdict"] == "refuted"
+    assert [each.accepted for each in api.verify(model, audits=[audit])] == [True]

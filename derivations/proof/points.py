@@ -87,6 +87,7 @@ def _solve(
         return [point[x] - change for x, change in zip(unknowns, step.entries(), strict=True)]
 
     if all(degree(equation, unknowns) <= 1 for equation in equations):
+        point |= dict.fromkeys(unknowns, fmpq(0))  # a step from far away would cancel
         return point | dict(zip(unknowns, newton_step(), strict=True))
     if all(number == 0 for number in balls.values(equations, point)):
         return point

@@ -87,6 +87,12 @@ class Provable(Kind):
             broken, witness = decision.broken, decision.witness
             condition = not decision.unreal and sufficient_condition(model, entry, broken, witness)
             return Advice(holds_if=condition or ())
+        if any(each.when is not None for each in model.constraints):
+            # The theorem's own domain is only that in which all those constraints are switched on.
+            (free := copy.copy(model)).constraints = [
+                x for x in model.constraints if x.when is None
+            ]
+            meaning = theorem(free, entry)
         for candidate in self.candidates(entry.claim, meaning):
             correct = corrections.plainer(candidate, meaning.domain.whole())
             try:
