@@ -463,4 +463,4 @@ def test_a_witness_from_a_linear_equation_is_narrow_enough_to_verify(tmp_path):
     finding = judged(claims.Stationary(q, printed=printed), model).as_dict()
     (audit := tmp_path / "audit.json").write_text(json.dumps([finding]))
     assert finding["verdict"] == "refuted"
-    assert [each.accepted for each in api.verify(model, audits=[audit])] == [True]
+    assert api.verify(model, audits=[audit]).confirmed == 1
