@@ -34,7 +34,10 @@ def unbeaten(closed_form: Formula, bounds: Formula, sign: int = 1) -> Callable[.
 def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
     """NaN comes from 0/0, where every value costs the same: take `fallback`, or else `low`."""
     if fallback is not None and (undefined := np.isnan(x)).any():
-        x = np.where(undefined, fallback, x)
+        outside = (fallback < low) | (fallback > high)  # then take a point clear of both ends
+        step = np.minimum((high - low) / 2, 1 + np.minimum(np.abs(low), np.abs(high)))
+        inside = np.where(np.abs(low) < np.abs(high), low + step, high - step)
+        x = np.where(undefined, np.where(outside, inside, fallback), x)
     return np.fmin(np.fmax(x, low), high)
 
 
@@ -51,7 +54,7 @@ def best_candidate(
     cost: Callable[[Any], Any], roots: list[Any], low: Any, high: Any, fallback: Any, integer: bool
 ) -> Any:
     """The best of the stationary points and the bounds. NaN if the costs cannot be compared."""
-    candidates = [clamp(root, low, high, fallback) for root in [*roots, fallback]]
+    candidates = [clamp(root, low, high, fallback) for root in [*roots, np.nan]]
     if integer:
         candidates = [rounded(x) for x in candidates for rounded in (np.floor, np.ceil)]
     best = candidates[0]

@@ -25,7 +25,7 @@ from derivations.runtime.status import (
     UNATTAINED,
     mark,
 )
-from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, TINY
+from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, INWARD_STEP, TINY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,12 +34,18 @@ class BestRegime:
 
     # With the sides of each strict condition, the one that must be less first.
     regimes: Sequence[tuple[Formulation, Formula]]
+    slopes: Sequence[Formula]  # of each regime's objective, in the variables of those conditions
     reals: Sequence[str]  # the continuous variables
     sign: int  # makes the objective a cost
     exhaustive: Formula | None = None  # for each regime, where its search is proved to miss nothing
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
-        trials = concatenate([self.solved(model, rows, *each) for each in self.regimes])
+        trials = concatenate(
+            [
+                self.solved(model, rows, *x, y)
+                for x, y in zip(self.regimes, self.slopes, strict=True)
+            ]
+        )
         owners = np.tile(np.arange(count_of(rows)), len(self.regimes))
         exhaustive = trials["_proved"]
         if self.exhaustive:
@@ -49,7 +55,9 @@ class BestRegime:
         best["status"][nowhere], best["reason"][nowhere] = INFEASIBLE, "no regime is feasible"
         return best
 
-    def solved(self, model: Formulation, rows: Rows, regime: Formulation, borders: Formula) -> Rows:
+    def solved(
+        self, model: Formulation, rows: Rows, regime: Formulation, borders: Formula, slopes: Formula
+    ) -> Rows:
         """On the border of a regime, the objective may be that of another."""
         found = solve_part(regime, rows)
         rows = adopt(rows, found, [*model.variables, "_limit"])
@@ -70,6 +78,14 @@ class BestRegime:
                 moved = rows[name] * (1 + nudge)
                 mended = lost & attains(rows | {name: moved})
                 rows[name], outside = np.where(mended, moved, rows[name]), outside & ~mended
+        # Where the objective is level, a step inside costs nothing.
+        for name in model.evaluate(slopes, rows) if (outside & on_border).any() else ():
+            for step in INWARD_STEP, -INWARD_STEP:
+                moved = rows | {name: rows[name] + step * np.where(rows[name], rows[name], 1)}
+                sides = values_of(model, borders, moved)
+                mended = outside & attains(moved) & (sides[::2] < sides[1::2]).all(axis=0)
+                mended &= model.evaluate(slopes, moved)[name] == 0
+                rows[name], outside = np.where(mended, moved[name], rows[name]), outside & ~mended
         jump = (
             "the objective only approaches its best value, and jumps at the border of that regime"
         )

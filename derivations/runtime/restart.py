@@ -123,6 +123,7 @@ def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array
     along = directions[np.count_nonzero(sizes > ACTIVE * sizes.max(initial=0)) :].T
     onto = -np.linalg.pinv(normals, rcond=ACTIVE) @ excess
     reduced = along.T @ (hessian + hessian.T) @ along / 2
-    if not (np.linalg.eigvalsh(reduced) > 0).all():
+    curvatures, axes = np.linalg.eigh(reduced)
+    if not (curvatures > TINY).all():
         return None
-    return onto - along @ np.linalg.solve(reduced, along.T @ (slope + hessian @ onto))
+    return onto - along @ axes @ (axes.T @ along.T @ (slope + hessian @ onto) / curvatures)

@@ -65,6 +65,7 @@ SINGULAR_VALUE = 1e-7  # below the error of those differences
 
 BORDER = 1e-9  # a point this near the border of a regime is on it
 BORDER_NUDGES = (1e-15, -1e-15, 1e-10, -1e-10)  # undo rounding, then the error of a search
+INWARD_STEP = 1e-6  # from a border that a regime excludes; a report shows that it was taken
 UNATTAINED_HANDICAP = 1e-11  # a limit that is only approached must win by this much to count
 BOUND_GAP = 1e-10  # branch and bound drops an interval that can gain no more
 BREAKPOINT_SLACK = 1e-12  # of the normal lead time: breakpoints are sums, and carry rounding

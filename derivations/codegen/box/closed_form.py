@@ -61,6 +61,7 @@ def closed_form(cost: sp.Expr, variable: Quantity, domain: Domain) -> ClosedForm
             least = _least_value(terms, root, variable, found.form, domain)
             remainder = None if least is None else rest + least
         guard = constant_if_zero if _may_reach_open_end(root, variable) else None
+        guard = None if guard is None else guard.as_independent(x, as_Add=False)[0]
         return ClosedForm(variable, found.form, (root,), True, inner, guard, remainder)
     # An open end is judged by a stand-in far out, which a slow divergence such as log x would fool.
     powers = [exponents(basis, [x]) for basis in inner]

@@ -135,6 +135,7 @@ class Search:
 
     def _coordinate(self, variable: Quantity, guess: sp.Expr | None, remark: str) -> Declaration:
         name, (low, high) = spelling(variable.symbol), self.limits[variable.symbol]
+        guess = None if guess is not None and guess.is_number and not guess.is_positive else guess
         start = None if guess is None else self.constants.named(guess, remark, name, "guess").name
         return declare(
             Coordinate,

@@ -60,7 +60,7 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             f"has {'more' if found else 'none inside the domain'}."
         )
     steps: list[Prose] = []
-    parts, proved = [], {}
+    parts, slopes, proved = [], [], {}
     for branch, conditions in found:
         where = Prose("Where ", listed(conditions)) if conditions else Prose("Everywhere")
         strict = [x for x in conditions if x.rel_op in "<>" and x.has(*problem.unknowns)]
@@ -74,13 +74,22 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             number, purpose = len(steps), "The two sides of each strict condition of the regime."
             regime = subproblem(plan, f"regime_{number}", f"Regime {number}. {where}")
             parts.append((regime, formula(problem, f"borders_{number}", purpose, sides)))
+            held = sp.Tuple(*strict).free_symbols
+            movable = [x.symbol for x in problem.variables if not x.integer and x.symbol in held]
+            own = {spelling(x): derivative(branch, x) for x in movable}
+            slopes.append(formula(problem, f"border_slopes_{number}", "", own))
             proved[number] = _exhaustive(plan)
     steps.append(Prose("The best regime is kept. It is optimal if the optimum of each is proved."))
     reals = tuple(spelling(each.symbol) for each in problem.variables if not each.integer)
     purpose = "Where the search of each regime is proved to miss nothing."
     exhaustive = formula(problem, "exhaustive", purpose, proved)
     method = declare(
-        BestRegime, regimes=parts, reals=reals, sign=problem.sign, exhaustive=exhaustive
+        BestRegime,
+        regimes=parts,
+        slopes=slopes,
+        reals=reals,
+        sign=problem.sign,
+        exhaustive=exhaustive,
     )
     fields = (f"multipliers.{each.name}" for each in problem.constraints)
     plan = composite(problem, steps, method, ROWS, *fields)
@@ -191,7 +200,8 @@ def _with_bound(
     if old is None:
         return [tighter]
     margin = direction * (value - old.value)
-    if shows(margin, signs.NONNEGATIVE if old.closed else signs.POSITIVE, domain):
+    # The old bound cannot be among the reasons for dropping it.
+    if shows(margin, signs.NONNEGATIVE if old.closed else signs.POSITIVE, tighter.domain):
         return [tighter]
     if shows(margin, signs.NONPOSITIVE, domain):
         return [problem]
