@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from derivations.runtime.rows import Array
-from derivations.runtime.smooth_program import Iterate
+from derivations.runtime.smooth_program import RESIDUAL, Iterate
 from derivations.runtime.tolerances import COST_NOISE, ROUNDING, ROUNDING_OF_SUMS, TINY
 
 BINDING = 1e-9  # of its size: a constraint with less slack may have a multiplier
@@ -75,7 +75,10 @@ class QuadraticModel:
         pull = np.where(np.abs(self.gradient) > ROUNDING_OF_SUMS * terms, self.gradient, 0)
         self.held = (at.x <= floor) & (pull > 0) | (at.x >= ceiling) & (pull < 0)
         self.held |= floor >= ceiling
-        self.working = at.program.equation | (self.multipliers > 0) | (at.values[1:] > 0)
+        self.working = at.program.equation | (self.multipliers > 0)
+        # A broken constraint must be mended, but without a multiplier it cannot hold a minimum.
+        self.forced = ~self.working & (at.values[1:] > RESIDUAL * at.sizes[1:])
+        self.working |= self.forced
         self.hessian = lagrangian_hessian(at, self.multipliers, ~self.held)
         self.terms = terms + np.abs(self.hessian) @ np.abs(at.x)
         shares = at.scale * (terms + np.abs(self.hessian) @ at.scale) * ~self.held
@@ -152,7 +155,11 @@ def polish(at: Iterate, most_steps: int = 40) -> tuple[Iterate, Stationary | Non
             new = model.advanced(model.unblocked(step, binding), binding, scale)
         except np.linalg.LinAlgError:  # something has overflowed
             break
-        if settled and (last := new if new and new.feasible else at).feasible:
+        if (
+            settled
+            and not model.forced.any()
+            and (last := new if new and new.feasible else at).feasible
+        ):
             return last, Stationary(last, model.multipliers, level, model.weight)
         if new is None or (new.x == at.x).all():
             break
