@@ -194,6 +194,7 @@ VALLEY = [x + y >= 1, x >= y - 5]
         (program(-x * y, [x - y <= 1], POSITIVE), "unbounded"),
         (program(-log(x) - y, [y**2 <= 1], POSITIVE), "unbounded"),
         (program(-x - y, [equal(x * y, 1)], POSITIVE), "unbounded"),
+        (program(x**2 - y, [exp(y / 4) + exp(-x) >= 14]), "unbounded"),
         (program(x, [x * y >= 1], POSITIVE), "unattained"),
         (program(y, [y >= exp(-x)]), "unattained"),
         (program(x * y, [x**2 + y**2 <= 1, x + y >= 3, x * y <= 7]), "infeasible"),
@@ -208,6 +209,12 @@ VALLEY = [x + y >= 1, x >= y - 5]
 )
 def test_there_is_no_optimum(model, statuses):
     assert solver_of(model).solve().status in statuses.split()
+
+
+def test_a_point_on_the_floor_of_a_valley_is_not_taken_for_its_lowest():
+    model = program((x - 3 * y) ** 2 + 1 / x + x / 1e12, [*VALLEY, x >= 1], POSITIVE)
+    result = solver_of(model).solve()
+    assert result.status == "failed" or result.objective == pytest.approx(2e-6, rel=1e-4)
 
 
 def test_a_search_that_finds_no_feasible_point_does_not_say_there_is_none():

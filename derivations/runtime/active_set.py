@@ -45,7 +45,7 @@ def least_squares_multipliers(at: Iterate, binding: Array) -> Array:
         weights = optimize.nnls(columns.T / lengths, -scaled[0] / size, maxiter=30 * len(columns))[
             0
         ]
-    except RuntimeError:  # no step will then be short enough to count as settled
+    except (RuntimeError, ValueError):  # it cycled, or a slope has overflowed
         return found
     weights = np.where(lengths > 2 * TINY, weights / lengths * size, 0)
     found[binding] = weights[: binding.sum()]

@@ -7,7 +7,13 @@ import numpy as np
 
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate, SmoothProgram
-from derivations.runtime.sqp import LocalOutcome, least_violation, local_search, outward_gain
+from derivations.runtime.sqp import (
+    VALLEY_PUSHES,
+    LocalOutcome,
+    least_violation,
+    local_search,
+    outward_gain,
+)
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, OPTIMAL, UNATTAINED, UNBOUNDED
 from derivations.runtime.tolerances import COST_NOISE, INFEASIBILITY, SIGNIFICANT_GAIN, TINY
 
@@ -15,7 +21,6 @@ FEW_STARTS, MANY_STARTS = 4, 16  # after the first
 SAMPLED_POINTS = 512  # half of them corners; the starts are chosen among them
 SAMPLED_DECADES = 2.5  # each way from the first answer, along a range without an end
 PROBED_POINTS, PROBED_DECADES = 2048, 20  # likewise, for points that are only evaluated
-VALLEY_PUSHES = (4, 1.01, 0.99)  # factors on one variable: a poll would miss a valley's floor
 POLL_RADII = 10.0 ** np.arange(-7, 0)  # in scales, around a point that has no multipliers
 
 

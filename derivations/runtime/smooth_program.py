@@ -14,6 +14,7 @@ RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an an
 RESIDUAL_AT_ZERO = 1e-14  # of the variables' scales, for a constraint whose terms all vanish
 SINGULAR_OFFSET = 1e-10  # of a variable's scale: a root or a logarithm is finite this far inside
 WIDE_RANGE = 1e6  # of its lower end: so distant an upper bound only stands for infinity
+VAST_SLACK = 1e200  # absolute: beyond it, a constraint is taken as met and as constant
 SCALE_DECAY = 1e-3  # a variable that may pass through zero keeps this much of its last scale
 
 
@@ -69,13 +70,20 @@ class SmoothProgram:
         values, sizes = self.values(x[None])
         if np.isnan(values).any() or (values == np.inf).any():
             values, sizes = self.values(self.inside(x, scale)[None])
-        return values[0], sizes[0]
+        vast = self.vast_slack(values[0])
+        return np.where(vast, -1, values[0]), np.where(vast, 1, sizes[0])
 
     def finite_jacobians(self, points: Array, scale: Array) -> Array:
         found = self.jacobians(points)
-        if (singular := ~np.isfinite(found).all(axis=(1, 2))).any():
-            found[singular] = self.jacobians(self.inside(points[singular], scale))
+        if (singular := ~(np.abs(found) < VAST_SLACK).all(axis=(1, 2))).any():
+            inside = self.inside(points[singular], scale)
+            vast = self.vast_slack(self.values(inside)[0])
+            found[singular] = np.where(vast[..., None], 0, self.jacobians(inside))
         return found
+
+    def vast_slack(self, values: Array) -> Array:
+        """Where an inequality is met by so much that its terms may overflow."""
+        return (values < -VAST_SLACK) & np.r_[False, ~self.equation]
 
     def excess(self, values: Array) -> Array:
         """By how much each constraint is broken; negative where it has slack."""

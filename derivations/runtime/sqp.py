@@ -31,6 +31,7 @@ SLSQP_ACCURACY = 1e-10  # of the scaled cost and constraints; Newton's method gi
 SLSQP_RADII = (1e3, 3, 0.2)  # of the trust region, in scales: the next is tried if SLSQP gets lost
 SLSQP_RESIDUE = 1e-10  # of its scale: SLSQP leaves a variable this near a bound that holds it
 UNDEFINED_VALUE = 1e12  # of a scaled function where it has none, so that the line search backs off
+VALLEY_PUSHES = (4, 1.01, 0.99)  # factors on one variable, to which the others then adapt
 OVERFLOWING_COST = -1e200  # absolute: a cost that falls so far has no lower limit
 
 
@@ -218,7 +219,7 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
 
 
 def outward_gain(
-    at: Iterate, among: Array, multipliers: Any = 0, push: float = 4
+    at: Iterate, among: Array, multipliers: Any = 0, push: float = VALLEY_PUSHES[0]
 ) -> tuple[float, Iterate]:
     """What a push towards an open end saves, in units of rounding; and the point reached."""
     if (start := pushed_outward(at, among, push)) is None:
@@ -243,6 +244,7 @@ def along_level_directions(found: Stationary, start: Iterate) -> LocalOutcome:
         return LocalOutcome(FAILED, at)
     if (direction := fading_direction(found, start)) is not None:
         return LocalOutcome(UNATTAINED, at, heading=direction)
+    falls = falls or any(outward_gain(at, among, multipliers, x)[0] > 1 for x in VALLEY_PUSHES[1:])
     return LocalOutcome(FAILED, at) if falls else LocalOutcome(LOCAL, at, multipliers)
 
 
