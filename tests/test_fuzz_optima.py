@@ -20,7 +20,7 @@ from fuzz.optima.trial import tried
 from derivations import ModelError, api
 
 SEED = 1
-MODELS = 19
+MODELS = 30
 TIME_LIMIT = 3
 
 

@@ -6,14 +6,19 @@ import numpy as np
 
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import RESIDUAL, Iterate
-from derivations.runtime.tolerances import COST_NOISE, ROUNDING, ROUNDING_OF_SUMS, TINY
+from derivations.runtime.tolerances import (
+    BINDING,
+    CENTRAL_STEP,
+    COST_NOISE,
+    DEPENDENT,
+    LEVEL_CURVATURE,
+    LEVEL_SLOPE,
+    ROUNDING,
+    ROUNDING_OF_SUMS,
+    SETTLED_STEP,
+    TINY,
+)
 
-BINDING = 1e-9  # of its size: a constraint with less slack may have a multiplier
-CENTRAL_STEP = 1e-5  # the cube root of the precision, where a central difference is best
-LEVEL_CURVATURE = 1e-8  # of a scaled Hessian: above the error of those differences
-LEVEL_SLOPE = 1e-11  # of the gradient's terms: what an inexact level direction picks up
-DEPENDENT = 1e-10  # a singular value of the constraints' unit normals that counts as zero
-SETTLED_STEP = 1e-9  # of each variable's scale; the step is still taken
 TRUSTED_STEP = 1e-4  # a shorter one is taken unseen, as the curved constraints would refuse it
 STEP_RADIUS = 1e3  # in scales, so that the far ends of a range are some twenty steps away
 

@@ -11,13 +11,12 @@ from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate, SmoothProgram
 from derivations.runtime.sqp import LocalOutcome
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, OPTIMAL, UNBOUNDED
-from derivations.runtime.tolerances import BOUND_GAP, EXACT_INTEGERS, ROUNDING_OF_SUMS
+from derivations.runtime.tolerances import BOUND_GAP, EXACT_INTEGERS, ROUNDING_OF_SUMS, WHOLE
 
 MOST_ENUMERATED = 2**21  # points, where every variable is an integer: about a second
 ENUMERATED_AT_A_TIME = 2**14
 MOST_ASSIGNMENTS = 32  # of the integers, each with a search of its own, where no bound is proved
 MOST_NODES = 1500  # of the tree; beyond them the best point so far is only local
-WHOLE = 1e-9  # absolute: a relaxed integer this near a whole number is tried as that
 
 
 @dataclass(frozen=True)

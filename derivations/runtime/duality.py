@@ -6,9 +6,12 @@ import numpy as np
 
 from derivations.runtime.programs import Problem, entries_of, exact_row_sums, term_sizes
 from derivations.runtime.rows import Array
-from derivations.runtime.tolerances import LINEAR_GAP, ROUNDING, ROUNDING_OF_SUMS
-
-REDUCED_COST_NOISE = 1e-11  # of a variable's cost: huge multipliers that cancel excuse no more
+from derivations.runtime.tolerances import (
+    LINEAR_GAP,
+    REDUCED_COST_NOISE,
+    ROUNDING,
+    ROUNDING_OF_SUMS,
+)
 
 
 class Slacks(NamedTuple):

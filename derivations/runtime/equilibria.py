@@ -19,10 +19,7 @@ from derivations.runtime.rows import Array, Formula, Rows, argmin_by, concatenat
 from derivations.runtime.scanned_moves import ScannedMove
 from derivations.runtime.stages import Continuation
 from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, mark
-from derivations.runtime.tolerances import EQUATION_RESIDUAL
-
-SAME_ROOT = 1e-6  # above the error of Newton's method at a double root
-SAME_RESIDUAL = 1e-6  # of the sides: a response that was followed has arrived at the real one
+from derivations.runtime.tolerances import EQUATION_RESIDUAL, SAME_RESIDUAL, SAME_ROOT
 
 Trial = Callable[[Array, Array], Rows]  # plays the later moves in some rows, at some values
 

@@ -15,7 +15,7 @@ def as_floats(name: str, value: ArrayLike) -> Array:
     try:
         if (x := np.asanyarray(value)).dtype.kind in "cmM":  # complex, a duration or a date
             raise TypeError
-        return np.asarray(x.astype(float).filled(np.nan) if hasattr(x, "mask") else x, dtype=float)
+        return np.asarray(np.ma.filled(x.astype(float, copy=False), np.nan))
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a real number or an array of them") from None
 

@@ -13,9 +13,8 @@ from scipy import optimize, sparse
 from derivations.runtime.programs import Problem
 from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, OPTIMAL, UNBOUNDED
-from derivations.runtime.tolerances import LEAST_SECONDS
+from derivations.runtime.tolerances import LEAST_SECONDS, STRICT_TOLERANCE
 
-STRICT_TOLERANCE = 1e-9  # absolute: for rows and integers in a second run; HiGHS has 1e-6
 FEW_ENTRIES = 1000  # up to here, the fixed effort of one heuristic outweighs the whole search
 WAKING_SECONDS = 0.1  # Windows delivers Ctrl-C only between waits
 

@@ -20,12 +20,11 @@ from derivations.runtime.programs import (
 )
 from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, FEASIBLE, OPTIMAL
+from derivations.runtime.tolerances import REFINED_GAP, STEP_NOISE
 
 REFINEMENTS = 16  # each gains about ten digits, or widens the view by six
 ERROR_SIZE = 2.0**10  # absolute: what HiGHS sees of the largest error, far above its 1e-7
 VIEW = 2.0**20  # times that error: HiGHS cannot keep its tolerances beside a larger number
-STEP_NOISE = 1e-13  # of the largest entry of a step: what is left of a zero
-REFINED_GAP = 1e-13  # is aimed at, so that a penalty that must be paid hides no other cost
 
 
 def refined_optimum(problem: Problem, deadline: Deadline, strict: bool = False) -> Outcome:

@@ -13,14 +13,14 @@ import numpy as np
 
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.rows import Array, Formula, Rows, apply, count_of, take
+from derivations.runtime.tolerances import (
+    ACTIVE_SLACK,
+    JOINT_DIFFERENCES,
+    JOINT_FINAL_STEP,
+    ON_BOUND,
+)
 
-# By the number of differences that are nested in a condition: each balances its error, the square
-# of the step, against the rounding that it magnifies.
-JOINT_DIFFERENCES = (1e-5, 1e-5, 1e-4, 1e-3)
-JOINT_FINAL_STEP = 0.03  # of that step: well above the noise, and the error left is far smaller
 JOINT_ROUNDS = 30  # enough for a double root, where each round only halves the error
-ON_BOUND = 1e-12  # a variable that was measured from its bound comes back with rounding
-ACTIVE_SLACK = 1e-8  # of a constraint's terms: a response that comes so near is held by it
 
 
 @dataclass(frozen=True, kw_only=True)

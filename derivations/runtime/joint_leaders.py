@@ -19,8 +19,8 @@ from derivations.runtime.leaders import (
 from derivations.runtime.rows import Array, Rows, argmin_by, count_of, take
 from derivations.runtime.stages import Continuation
 from derivations.runtime.status import FAILED, mark
+from derivations.runtime.tolerances import POPULATION_SPREAD
 
-POPULATION_SPREAD = 1e-10  # of the costs of a population that has converged
 POPULATION_REACH = 4  # times a variable's size: how far from its start a population may roam
 
 

@@ -29,12 +29,14 @@ from derivations.runtime.status import (
     UNBOUNDED,
     mark,
 )
-from derivations.runtime.tolerances import COST_NOISE
+from derivations.runtime.tolerances import (
+    ABRUPT_RISE,
+    COST_NOISE,
+    EDGE_MARGIN,
+    SAME_COST,
+    SAME_RESPONSE,
+)
 
-SAME_COST = 1e-9  # a response is exact to about this, and a leader's cost is not stationary in it
-SAME_RESPONSE = 1e-6  # a response that differs by more, or moves the cost by more, is another one
-EDGE_MARGIN = 1e-5  # so far from where the responses end, a follower is clearly in or clearly out
-ABRUPT_RISE = 1e-6  # of the rise half way in: a cost that only fades out has far less at 1%
 LOOK_ROUNDS = 2  # of cuts before Newton's method, which leave points about 5% apart
 
 

@@ -15,12 +15,12 @@ from derivations.runtime.tolerances import (
     ROOT_RESIDUAL,
     ROOT_WIDTH,
     SIGNIFICANT_GAIN,
+    SLOPE_NOISE,
 )
 
 Slope = Callable[[Rows, Array], Array]
 
 SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
-SLOPE_NOISE = 1e-14  # of the size of its terms: a smaller slope has no sign to trust
 HIDDEN_TURN_STEPS = 40  # halvings, which narrow a step of the grid to the width of a root's bracket
 
 

@@ -21,9 +21,12 @@ from derivations.runtime.programs import (
 from derivations.runtime.rational_simplex import rational_optimum
 from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
-from derivations.runtime.tolerances import LINEAR_GAP, LINEAR_RESIDUAL, ROUNDING_OF_SUMS
-
-HARMLESS_VIOLATION = 1e-13  # of a row's end: about what the rounding of its data could explain
+from derivations.runtime.tolerances import (
+    HARMLESS_VIOLATION,
+    LINEAR_GAP,
+    LINEAR_RESIDUAL,
+    ROUNDING_OF_SUMS,
+)
 
 
 def solve_continuous(problem: Problem, deadline: Deadline, margin: Array | float = 0.0) -> Outcome:

@@ -24,11 +24,11 @@ from derivations.runtime.programs import (
 from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, FEASIBLE, INFEASIBLE, OPTIMAL, UNBOUNDED
 from derivations.runtime.tightening import tightened, without_fixed_integers
+from derivations.runtime.tolerances import NEARLY_WHOLE
 
 BIG_M_SPREAD = 1e3  # from here, it pays to find any policy first, whose cost may tighten an M
 SAFE_SPREAD = 1e6  # up to here, one run of HiGHS gives a bound
 WIDE_SPREAD = 1e8  # up to here, the lower of two runs that go different ways does
-NEARLY_WHOLE = 1e-6  # absolute: a relaxed optimum this near to integers is worth rounding
 COST_SCALINGS = 4  # runs of HiGHS in search of a unit of cost
 PAID_RATIO = 2.0**7  # of the largest cost paid to the typical one: leaves room above and below
 COMPLETION_SECONDS = 10.0  # past the time limit, to complete the integers that were found in it

@@ -19,8 +19,8 @@ from derivations.runtime.programs import (
     with_entries,
 )
 from derivations.runtime.rows import Array
+from derivations.runtime.tolerances import NEGLIGIBLE_ENTRY
 
-NEGLIGIBLE_ENTRY = 1e-9  # of its row's largest: HiGHS would take it for zero
 FAR_END = 1e9  # times the size of the relaxed optimum: such a limit stands for none
 TYPICAL_COST = 2.0**10  # absolute: beside it, the 1e-6 by which HiGHS prunes is 1e-9
 LEAST_COST, GREATEST_COST = 2.0**-13, 2.0**26  # absolute: what its tolerance of 1e-7 can weigh

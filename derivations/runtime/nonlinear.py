@@ -17,17 +17,10 @@ from derivations.runtime.rows import Array, Formula, Rows, apply, concatenate, c
 from derivations.runtime.smooth_program import RESIDUAL_AT_ZERO, Iterate, SmoothProgram
 from derivations.runtime.sqp import LocalOutcome
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, UNATTAINED, UNBOUNDED, mark
-from derivations.runtime.tolerances import TINY
+from derivations.runtime.tolerances import INWARD_NUDGES, TINY
 
 MOST_UNKNOWNS = 600  # SLSQP's matrices are dense, and its work grows as the cube
 TANGENT_ENTRIES = 2**18  # at a time, so that the work stays in the processor's cache
-INWARD_NUDGES = (
-    1e-16,
-    1e-15,
-    1e-14,
-    1e-13,
-    1e-12,
-)  # undo rounding at the edge of a formula's domain
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,13 @@ import numpy as np
 from derivations.runtime.active_set import LEVEL_SLOPE, Stationary
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import RESIDUAL, Iterate
-from derivations.runtime.tolerances import SIGNIFICANT_GAIN
+from derivations.runtime.tolerances import CLEAR_RISE, SIGNIFICANT_GAIN, STRAY_COMPONENT
 
 STRETCHES = 2.0 ** np.arange(-4, 170)[:, None]  # the last takes a unit step beyond every stand-in
-STRAY_COMPONENT = 1e-7  # of a direction's largest: a smaller one is the error of its differences
 # In scales. Further out, the error of a level direction shows in the cost.
 PROBES = np.r_[np.arange(1, 128) / 64, 2:257][:, None]
 FAR_VALLEY = 1e12  # absolute: beyond it, probes no longer stay on the floor of a valley
 STRAYED = 8  # times as near an open end as a plain start: the variable may be on its way there
-CLEAR_RISE = 1e-6  # of all that a search has gained: no error of a level direction gives so much
 
 
 def rays(at: Iterate, direction: Array, lengths: Array) -> Iterator[Array]:

@@ -13,8 +13,8 @@ def enclosed(enclosure: Formula, policy: Rows, limit: Rows | None = None) -> Arr
     """The ends of the cost at each policy, or over all that lies between it and a limit."""
     code, count, given = enclosure.__code__, count_of(policy), {}
     for name in code.co_varnames[: code.co_argcount]:
-        ends = [np.broadcast_to(each[name], count) for each in (policy, limit or policy)]
-        given[name] = Interval.between(np.minimum(*ends), np.maximum(*ends))
+        here, there = (np.broadcast_to(each[name], count) for each in (policy, limit or policy))
+        given[name] = Interval.between(np.minimum(here, there), np.maximum(here, there))
     found = as_interval(enclose(enclosure, given))
     ends = (
         found.ends if found.state is None else np.where(found.state >= SINGULAR, np.nan, found.ends)

@@ -6,11 +6,9 @@ import numpy as np
 
 from derivations.runtime.refinement import QUARTERS, relative_widths
 from derivations.runtime.rows import Array, argmin_by
-from derivations.runtime.tolerances import COST_NOISE, MINIMUM_WIDTH
+from derivations.runtime.tolerances import COST_NOISE, JUMP_WIDTH, LEAST_TOOTH, MINIMUM_WIDTH
 
-JUMP_WIDTH = 1e-12  # at a jump or a kink, the cost is only as exact as the place
 RIVAL_WIDTH = 1e-3  # a local minimum that has not promised to win by then is dropped
-LEAST_TOOTH = 1e-7  # of the cost: a smaller jump may be the error of a follower's search
 MOST_CUTS = 32  # intervals of a row in one round, so that noise cannot multiply the work
 TELLING_CHANGE = 0.01  # of the best cost: where the cost changes less, the first grid is enough
 HOPELESS_COST = 10  # and so it is where the cost lies this many times that above the best

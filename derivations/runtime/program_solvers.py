@@ -19,11 +19,9 @@ from derivations.runtime.programs import (
 )
 from derivations.runtime.rows import Array
 from derivations.runtime.status import FAILED, INFEASIBLE, INVALID, OPTIMAL, UNATTAINED, UNBOUNDED
-from derivations.runtime.tolerances import LINEAR_GAP, LINEAR_RESIDUAL
+from derivations.runtime.tolerances import CLEAR_SHARE, LEAST_ROOM, LINEAR_GAP, LINEAR_RESIDUAL
 
-CLEAR_SHARE = 1e-13  # of an excluded bound: a point that is nearer may be on it but for rounding
 BOUGHT_GROWTH = 1e3  # LINEAR_GAP buys 1e5 times the room that rounding does
-LEAST_ROOM = 1e-9  # of the widest gap from the excluded bounds: stands in for any gap at all
 
 
 def solve_program(problem: Problem, deadline: Deadline) -> Outcome:

@@ -5,7 +5,13 @@ import numpy as np
 from derivations.runtime.region import Landscape
 from derivations.runtime.rows import Array
 from derivations.runtime.subdivision import Ruler
-from derivations.runtime.tolerances import ACTIVE, DIFFERENCE_STEP, RESTART_STEP, TINY
+from derivations.runtime.tolerances import (
+    ACTIVE,
+    DIFFERENCE_STEP,
+    RESTART_ACCURACY,
+    RESTART_STEP,
+    TINY,
+)
 
 FARTHEST = 110.0  # in logarithms, which is about as far as the other searches reach
 
@@ -79,7 +85,7 @@ class Restart:
             method="SLSQP",
             bounds=self.ends.T,
             constraints=constraints,
-            options={"maxiter": 60, "ftol": 1e-13},
+            options={"maxiter": 60, "ftol": RESTART_ACCURACY},
         ).x.clip(*self.ends)
 
     def settled(self, y: Array) -> tuple[Array, Array] | None:

@@ -8,11 +8,8 @@ import numpy as np
 
 from derivations.runtime.box import open_gap
 from derivations.runtime.rows import Array
-from derivations.runtime.tolerances import REACH, TINY
+from derivations.runtime.tolerances import REACH, RESIDUAL, RESIDUAL_AT_ZERO, SINGULAR_OFFSET, TINY
 
-RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
-RESIDUAL_AT_ZERO = 1e-14  # of the variables' scales, for a constraint whose terms all vanish
-SINGULAR_OFFSET = 1e-10  # of a variable's scale: a root or a logarithm is finite this far inside
 WIDE_RANGE = 1e6  # of its lower end: so distant an upper bound only stands for infinity
 VAST_SLACK = 1e200  # absolute: beyond it, a constraint is taken as met and as constant
 SCALE_DECAY = 1e-3  # a variable that may pass through zero keeps this much of its last scale

@@ -23,13 +23,13 @@ from derivations.runtime.tolerances import (
     INFEASIBILITY,
     ROUNDING_OF_SUMS,
     SIGNIFICANT_GAIN,
+    SLSQP_ACCURACY,
+    SLSQP_RESIDUE,
     SUSTAINED_GAIN,
     TINY,
 )
 
-SLSQP_ACCURACY = 1e-10  # of the scaled cost and constraints; Newton's method gives the last digits
 SLSQP_RADII = (1e3, 3, 0.2)  # of the trust region, in scales: the next is tried if SLSQP gets lost
-SLSQP_RESIDUE = 1e-10  # of its scale: SLSQP leaves a variable this near a bound that holds it
 UNDEFINED_VALUE = 1e12  # of a scaled function where it has none, so that the line search backs off
 VALLEY_PUSHES = (4, 1.01, 0.99)  # factors on one variable, to which the others then adapt
 OVERFLOWING_COST = -1e200  # absolute: a cost that falls so far has no lower limit

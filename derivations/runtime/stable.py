@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 
 from derivations.runtime.rows import Formula
+from derivations.runtime.tolerances import LESS_NEAR_ZERO, NEAR_ZERO, SETTLED, VANISHING
 
-NEAR_ZERO = 1e-100  # absolute: stands in for a zero that is singular; its cube is still a number
-LESS_NEAR_ZERO = 1e-60  # absolute: a second one, to see whether the values settle
-SETTLED = 1e-10  # values at the two that agree so well are the limit
-VANISHING = 1e-5  # a value that shrinks so much between the two tends to zero
 CLUSTER_TERMS = 18  # of a series within a distance of 1: the next is below the last digit
 
 

@@ -20,13 +20,10 @@ from derivations.runtime.status import (
     UNBOUNDED,
     mark,
 )
-from derivations.runtime.tolerances import TINY
+from derivations.runtime.tolerances import MOVE_FEASIBILITY, TINY
 
 Continuation = Callable[[Rows], Rows]  # plays the later moves
 Move = Callable[[Formulation, Rows, Continuation], Rows]
-
-# A point that a party may choose meets its constraints to within rounding, by their terms' size.
-MOVE_FEASIBILITY = 1e-12
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from derivations.runtime.region import Landscape
 from derivations.runtime.rows import Array
-from derivations.runtime.tolerances import EXACT_INTEGERS
+from derivations.runtime.tolerances import EXACT_INTEGERS, TINY
 
 FEWEST_BOXES = 256  # a round with fewer takes no less time
 
@@ -73,7 +73,7 @@ class Ruler:
         if (blind := ~np.isfinite(found).all(axis=0) | ~found.any(axis=0)).any():
             y = self.reading(boxes[..., blind])
             squeezed = np.sign(y) * (1 - (1 + np.abs(y) / 4) ** -4.0)
-            width = np.where(low < high, 1e-300, 0)[:, blind] + squeezed[1] - squeezed[0]
+            width = np.where(low < high, TINY, 0)[:, blind] + squeezed[1] - squeezed[0]
             found[:, blind] = width * np.where(found[:, blind] == 0, 1e-3, 1)
         return found * self.eagerness
 

@@ -14,10 +14,9 @@ from derivations.runtime.programs import (
     with_entries,
 )
 from derivations.runtime.rows import Array
-from derivations.runtime.tolerances import ROUNDING
+from derivations.runtime.tolerances import BOUND_MARGIN, ROUNDING
 
 PROPAGATIONS = 20  # a bound passes one row in each
-BOUND_MARGIN = 1e-12  # of the terms behind a derived bound: more than their rounding
 EXCESSIVE_COEFFICIENT = 16  # times what is needed: a smaller M does HiGHS no harm
 
 

@@ -28,6 +28,7 @@ ROOT_RESIDUAL = 1e-12  # of the slopes at the ends of the first bracket: what is
 POLE_GROWTH = 1e6  # a slope that grows so much as its bracket shrinks has a pole, not a zero
 BRACKET_MARGIN = 1e-12  # widens a proved bracket by more than the rounding of its ends
 INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
+SLOPE_NOISE = 1e-14  # of the size of its terms: a smaller slope has no sign to trust
 
 # Newton's method
 
@@ -51,7 +52,6 @@ CROSSING_WIDTH = 1e-10  # around a change of sign; interpolation supplies the la
 DIP_WIDTH = 1e-5  # where the residual only dips, which seldom hides a zero
 MINIMUM_WIDTH = 1e-8  # the square root of the precision: values alone place a minimum no better
 EQUATION_RESIDUAL = 1e-7  # of the two sides; a larger one is a jump and no solution
-ONE_SIDED_SCALE = 1e-5  # of the largest residual: stands for the sides' size where one is zero
 
 # Constraints
 
@@ -60,6 +60,44 @@ INFEASIBILITY = 1e-6  # a violation that outlasts the largest penalty is not slo
 FIXED_POINT = 1e-9  # multipliers or coefficients that change by less have converged
 MULTIPLIER_STEP = 1e-5  # for differences of a minimum, which is less exact than a formula
 SINGULAR_VALUE = 1e-7  # below the error of those differences
+
+# Games
+
+# By the number of differences that are nested in a condition: each balances its error, the square
+# of the step, against the rounding that it magnifies.
+JOINT_DIFFERENCES = (1e-5, 1e-5, 1e-4, 1e-3)
+JOINT_FINAL_STEP = 0.03  # of that step: well above the noise, and the error left is far smaller
+ON_BOUND = 1e-12  # a variable that was measured from its bound comes back with rounding
+ACTIVE_SLACK = 1e-8  # of a constraint's terms: a response that comes so near is held by it
+SAME_ROOT = 1e-6  # above the error of Newton's method at a double root
+SAME_RESIDUAL = 1e-6  # of the sides: a response that was followed has arrived at the real one
+SAME_COST = 1e-9  # a response is exact to about this, and a leader's cost is not stationary in it
+SAME_RESPONSE = 1e-6  # a response that differs by more, or moves the cost by more, is another one
+EDGE_MARGIN = 1e-5  # so far from where the responses end, a follower is clearly in or clearly out
+ABRUPT_RISE = 1e-6  # of the rise half way in: a cost that only fades out has far less at 1%
+POPULATION_SPREAD = 1e-10  # of the costs of a population that has converged
+JUMP_WIDTH = 1e-12  # at a jump or a kink, the cost is only as exact as the place
+LEAST_TOOTH = 1e-7  # of the cost: a smaller jump may be the error of a follower's search
+# A point that a party may choose meets its constraints to within rounding, by their terms' size.
+MOVE_FEASIBILITY = 1e-12
+
+# Nonlinear programs
+
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
+RESIDUAL_AT_ZERO = 1e-14  # of the variables' scales, for a constraint whose terms all vanish
+SINGULAR_OFFSET = 1e-10  # of a variable's scale: a root or a logarithm is finite this far inside
+SLSQP_ACCURACY = 1e-10  # of the scaled cost and constraints; Newton's method gives the last digits
+SLSQP_RESIDUE = 1e-10  # of its scale: SLSQP leaves a variable this near a bound that holds it
+BINDING = 1e-9  # of its size: a constraint with less slack may have a multiplier
+CENTRAL_STEP = 1e-5  # the cube root of the precision, where a central difference is best
+LEVEL_CURVATURE = 1e-8  # of a scaled Hessian: above the error of those differences
+LEVEL_SLOPE = 1e-11  # of the gradient's terms: what an inexact level direction picks up
+DEPENDENT = 1e-10  # a singular value of the constraints' unit normals that counts as zero
+SETTLED_STEP = 1e-9  # of each variable's scale; the step is still taken
+STRAY_COMPONENT = 1e-7  # of a direction's largest: a smaller one is the error of its differences
+CLEAR_RISE = 1e-6  # of all that a search has gained: no error of a level direction gives so much
+WHOLE = 1e-9  # absolute: a relaxed integer this near a whole number is tried as that
+INWARD_NUDGES = (1e-16, 1e-15, 1e-14, 1e-13, 1e-12)  # undo rounding at the edge of a domain
 
 # Regimes, index sets and lead times
 
@@ -75,12 +113,26 @@ BREAKPOINT_SLACK = 1e-12  # of the normal lead time: breakpoints are sums, and c
 LINEAR_GAP = 1e-9  # a point this near the bound of HiGHS is optimal
 LINEAR_RESIDUAL = 1e-9  # absolute for a constraint without variables; relative at an open bound
 LEAST_SECONDS = 1e-3  # absolute: HiGHS needs a time limit above zero
+STRICT_TOLERANCE = 1e-9  # absolute: for rows and integers in a second run; HiGHS has 1e-6
+REDUCED_COST_NOISE = 1e-11  # of a variable's cost: huge multipliers that cancel excuse no more
+STEP_NOISE = 1e-13  # of the largest entry of a step: what is left of a zero
+REFINED_GAP = 1e-13  # is aimed at, so that a penalty that must be paid hides no other cost
+HARMLESS_VIOLATION = 1e-13  # of a row's end: about what the rounding of its data could explain
+NEARLY_WHOLE = 1e-6  # absolute: a relaxed optimum this near to integers is worth rounding
+NEGLIGIBLE_ENTRY = 1e-9  # of its row's largest: HiGHS would take it for zero
+CLEAR_SHARE = 1e-13  # of an excluded bound: a point that is nearer may be on it but for rounding
+LEAST_ROOM = 1e-9  # of the widest gap from the excluded bounds: stands in for any gap at all
+BOUND_MARGIN = 1e-12  # of the terms behind a derived bound: more than their rounding
 
 # Special functions and means
 
 QUADRATURE_AGREEMENT = 1e-11  # two rules that agree so well beat a closed form that cancels
 SERIES_RADIUS = 0.25  # absolute: within it a remainder's closed form cancels, so a series serves
 SERIES_TAIL = 1e-18  # absolute: a smaller term of that series changes no digit
+NEAR_ZERO = 1e-100  # absolute: stands in for a zero that is singular; its cube is still a number
+LESS_NEAR_ZERO = 1e-60  # absolute: a second one, to see whether the values settle
+SETTLED = 1e-10  # values at the two that agree so well are the limit
+VANISHING = 1e-5  # a value that shrinks so much between the two tends to zero
 
 # The check of an answer. These are looser than the searches' own, so as to catch only real faults
 
@@ -92,9 +144,7 @@ CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by mor
 
 OPERATION_ERROR = 2.0**-51  # covers the rounding of an operation, and that of widening its result
 LIBRARY_ERROR = 2.0**-47  # 32 units in the last place; NumPy's exp, log and power are within 4
-SPECIAL_ERROR = (
-    1e-10  # the special functions lose up to four digits far in a tail, or near a series
-)
+SPECIAL_ERROR = 1e-10  # special functions lose up to four digits far in a tail, or near a series
 LARGEST_ARGUMENT = 1e100  # absolute: a special function may square its argument
 
 # Certified optima
@@ -106,4 +156,5 @@ BETTER_POINT = 1e-9  # a smaller gain is not worth a new start
 BOUND_WEIGHT = 1e-6  # at a bound a slope need not vanish, so it says little about the multipliers
 RIDGE = 1e-12  # keeps the equations for the multipliers regular where constraints coincide
 ACTIVE = 1e-7  # a bound or a constraint this near to a restarted point holds it
+RESTART_ACCURACY = 1e-13  # SLSQP's, of the scaled cost at a restarted point
 RESTART_STEP = 1e-9  # Newton's method has converged at a restarted point
