@@ -28,7 +28,7 @@ check: .venv/installed
 bench: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps casadi stockpyl
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check numba
-	for each in peers solvers scaling toolkit crosscheck; do $(BIN)/python benchmarks/$$each.py || exit 1; done
+	for each in peers solvers certified scaling toolkit crosscheck; do $(BIN)/python benchmarks/$$each.py || exit 1; done
 
 docs: all
 	$(BIN)/python docs/refresh.py
