@@ -103,7 +103,7 @@ def test_a_notebook_gets_mathematics_and_tables(tmp_path):
     assert r"\sqrt{" in api.show(path)._repr_markdown_()
     assert "| eoq | eq 1 | proved |" in findings._repr_markdown_()
     assert r"\sqrt{" in findings[0]._repr_markdown_()
-    assert "| 20 | 0.2 | 80 | optimal |" in api.solve(path, example="base")._repr_markdown_()
+    assert "| 20 | 0.2 | 80 | 0 | optimal |" in api.solve(path, example="base")._repr_markdown_()
 
 
 def awkward_model():

@@ -201,7 +201,9 @@ def test_a_regime_that_ends_before_its_best_point_only_approaches_it():
         (model_of(lambda x, a: {"": a / x}, at_one), lambda x: {0: x, 1: 1}),
         (model_of(lambda x: {"": 10 + x}, at_one), lambda: {}),
     ]
-    method = BestRegime(regimes=regimes, reals=["x"], sign=1)
+    method = BestRegime(
+        regimes=regimes, slopes=[lambda x, a: {"x": -a / x**2}, lambda: {}], reals=["x"], sign=1
+    )
     model = model_of(lambda x, a: {"": np.where(x < 1, a / x, 10 + x)}, method)
     found = solve_batch(model, [[2, 20]], 1)
     assert found["status"].tolist() == ["unattained", "optimal"]
