@@ -27,6 +27,7 @@ from derivations.runtime.lead_time import (
 
 # Rows at a time, so that the work stays in the processor's cache. A scan makes many of each.
 ROWS, SEGMENTED_ROWS, SCANNED_ROWS = 8192, 2048, 1024
+NEWTON_ROWS = 16384  # more, since its later rounds hold only a few of them
 
 
 def box_plan(problem: Problem) -> Plan:
@@ -48,7 +49,7 @@ def box_plan(problem: Problem) -> Plan:
             BestSegment, segments=segments, method=method, sign=problem.sign, exhaustive=exhaustive
         )
     newton = search.newton(segments) if search else None
-    methods = [(newton, ROWS), (method, rows)] if newton else [(method, rows)]
+    methods = [(newton, NEWTON_ROWS), (method, rows)] if newton else [(method, rows)]
     *words, guarantee = steps(problem, chosen)
     if len(chosen.reals) > 1:  # coordinate descent may stall in a narrow valley
         methods.append((general(problem).method, GENERAL_ROWS))
