@@ -1,10 +1,20 @@
 """Small models on which a solver once gave a wrong status, each with its optimum worked by hand."""
 
+import numpy as np
 import pytest
 from helpers import a, b, small, solver_of, x, y, z
-from sympy import Abs, Max, Min, Piecewise, exp
+from sympy import Abs, Max, Min, Piecewise, exp, log
+
+from derivations import Model, Uniform
 
 REAL, FROM_ZERO = {"real": True}, {"at_least": 0}
+SHARE, WHOLE, DATA = {"at_least": 0, "at_most": 1}, {"x": {}, "y": {}}, {"a": {}, "b": {}}
+
+
+def constrained(model, relation):
+    model.constrain("limit", relation)
+    return model
+
 
 # The model, its data, and the least cost.
 ATTAINED = {
@@ -43,6 +53,71 @@ ATTAINED = {
         {},
         2.2382475,
     ),
+    "a regime beyond the bound": (
+        lambda: small(Piecewise((y**2, y <= a), (y - 100, True)), y={"at_least": 0, "at_most": 1}),
+        {"a": 1},
+        0,
+    ),
+    "a tier of no width": (
+        lambda: small(Piecewise((9, x <= a), (1, x <= b), (5, True)) + (x - 4) ** 2, x={}),
+        {"a": 2, "b": 2},
+        5,
+    ),
+    "a regime beyond a corner": (
+        lambda: small(Piecewise((0, x + y > a), (5, True)) + x**2 + y**2, x=SHARE, y=SHARE),
+        {"a": 2},
+        5,
+    ),
+    "a regime beyond a constraint": (
+        lambda: constrained(
+            small(
+                Piecewise((0, x + y > a), (5, True)) + x + y, parameters={"b": {}}, x=SHARE, y=SHARE
+            ),
+            2 * x + 2 * y <= b,
+        ),
+        {"a": 0.25, "b": 0.5},
+        5,
+    ),
+    "a strict border between integers": (
+        lambda: small(Piecewise((0, x + y < a), (9, True)) + 6 / x + 6 / y, integers=WHOLE),
+        {"a": 5},
+        6,
+    ),
+    "a strict border at a large integer": (
+        lambda: small(Piecewise((-x / a, x < a), (9, True)), integers={"x": {}}),
+        {"a": 1e8},
+        -1 + 1e-8,
+    ),
+    "nested ranges, and a cost of zero": (
+        lambda: small(
+            x - y + (z - 0.5) ** 2,
+            x=SHARE,
+            y={"at_least": 0, "at_most": x},
+            z={"at_least": y, "at_most": x},
+        ),
+        {},
+        0,
+    ),
+    "an integer's bound in decimals": (
+        lambda: small(90 / x + x, parameters=DATA, integers={"x": {"at_most": a / b}}),
+        {"a": 0.3, "b": 0.1},
+        33,
+    ),
+    "the same from below, in a linear model": (
+        lambda: small(2 * x, parameters=DATA, integers={"x": {"at_least": a / b}}),
+        {"a": 2.1, "b": 0.3},
+        14,
+    ),
+    "bounds that touch in decimals": (
+        lambda: small(3 / x, parameters=DATA, x={"at_least": 3 * a, "at_most": b}),
+        {"a": 0.1, "b": 0.3},
+        10,
+    ),
+    "a discount that is met in decimals": (
+        lambda: small(Piecewise((10, x * b < a), (5, True)) + x, integers={"x": {}}),
+        {"a": 2.1, "b": 0.7},
+        8,
+    ),
     "a triple root": (lambda: small(a * x**4, x=REAL), {"a": 20}, 0),
     "a guess that is not real": (
         lambda: small(3 * (x - 2) ** 2 + 3 / x, x={"at_least": 4}),
@@ -62,3 +137,59 @@ def test_an_optimum_that_exists_is_found(name):
 def test_a_cost_that_is_nearly_level_at_an_open_border_is_unattained():
     model = small(Piecewise((9, x <= 1), (5 + (x - 1) ** 8, True)), x={"at_most": 3})
     assert solver_of(model).solve().status == "unattained"
+
+
+def test_a_peak_that_the_scan_misses_is_not_called_unattained():
+    model = small(100 * exp(-(((x - a) / b) ** 2)) - x / 1000, sense="maximize", x={})
+    assert solver_of(model).solve(a=365, b=5).objective == pytest.approx(99.635)
+
+
+def test_rounding_far_out_makes_no_local_optimum():
+    profit = (x - 1) * (10 - x + a * y) + (y - 1) * (10 - y + a * x)
+    model = small(profit, sense="maximize", x=FROM_ZERO, y=FROM_ZERO)
+    assert np.isnan(solver_of(model).solve(a=1, certify=True).objective)
+
+
+def test_a_leader_foresees_the_fixed_charge_of_its_follower():
+    model = small((12 - x - y) * x, sense="maximize", x=FROM_ZERO, y=FROM_ZERO)
+    model.stage("entrant", y, maximize=(12 - x - y) * y - Piecewise((4, y > 0), (0, True)))
+    result = solver_of(model).solve()
+    assert (result.x, result.y, result.objective) == pytest.approx((8, 0, 32))
+
+
+def test_the_newsvendor_with_uniform_demand():
+    model = Model("newsvendor")
+    demand, q = model.random("d", "demand", Uniform(0, model.parameter("a"))), model.variable("q")
+    model.maximize(10 * model.expected(Min(q, demand)) - 4 * q)
+    result = solver_of(model).solve(a=100)
+    assert (result.status, result.q, result.objective) == (
+        "optimal",
+        *map(pytest.approx, (60, 180)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("profit", "bounds", "limit", "gain"),
+    [
+        (Min(3 * x, x + 10) - x**2 / 100, {}, 5, 0.9),
+        (-100 / x - x, {"at_least": 5}, 5, 3),
+        (3 * log(1 + x), FROM_ZERO, 0, 3),
+    ],
+)
+def test_a_multiplier_at_a_kink_or_a_bound_is_the_gain_from_easing(profit, bounds, limit, gain):
+    model = small(profit, sense="maximize", parameters={"a": FROM_ZERO}, x=bounds)
+    result = solver_of(constrained(model, x <= a)).solve(a=limit)
+    assert result.multipliers["limit"] == pytest.approx(gain)
+
+
+def test_a_strict_border_between_integers_with_coefficients_from_the_data():
+    model = small(Piecewise((0, b * x + y < a), (9, True)) + 6 / x + 6 / y, integers=WHOLE)
+    result = solver_of(model).solve(a=4, b=0.5)
+    assert (result.x, result.y, result.objective) == (3, 2, 5)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp == 1024, reason="long doubles are doubles here")
+def test_an_exponential_may_overflow_under_a_logarithm_with_weights_of_any_sign():
+    solver = solver_of(small(log(1 + a * (exp(x) - 1)), x={}))
+    assert solver.objective(x=1000, a=0.5) == pytest.approx(1000 - np.log(2), rel=1e-14)
+    assert solver.gradient(x=1000, a=0.5) == pytest.approx([1])

@@ -6,13 +6,14 @@ from itertools import chain, count
 from typing import Any
 
 import sympy as sp
-from sympy.codegen.cfunctions import log1p
+from sympy.codegen.cfunctions import expm1, log1p
 
 from derivations.calculus.accuracy import accurate
 from derivations.calculus.accuracy.limits import singular_zeros
 from derivations.calculus.accuracy.ranges import Ranges
 from derivations.codegen.plan import SIZES, Assignment, Call, Formula, leaves, with_leaves
 from derivations.codegen.problem import Problem
+from derivations.codegen.ties import with_ties
 from derivations.functions.stable import RootDifference
 from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, unfold
@@ -45,12 +46,15 @@ class SingularFormula(Formula):
     """Where one of the arguments `zeros` is zero and it has no value, it gives its limit."""
 
     zeros: tuple[str, ...] = ()
+    overflows: bool = False  # an exponential in it may, although the result is modest
 
 
 class Block:
     """The body of one formula, as it grows."""
 
     def __init__(self, problem: Problem) -> None:
+        self._integers = {each.symbol for each in problem.variables if each.integer}
+        self._reals = set(problem.unknowns) - self._integers
         self._definitions = [each.expression for each in problem.definitions]
         self.ranges = Ranges.of(problem.quantities)
         self._temporaries = sp.numbered_symbols("_t", start=1, real=True)
@@ -103,6 +107,8 @@ class Block:
 
     def _accurate(self, expression: sp.Basic) -> sp.Basic:
         """It keeps its names if it is accurate as soon as each of them is."""
+        if self._integers and expression.has(sp.Piecewise):
+            expression = with_ties(expression, self._integers, self._reals)
         if names := expression.atoms(Named):
             opened = expression.xreplace({x: accurate(x.body, self.ranges) for x in names})
             if accurate(opened, self.ranges) == opened:
@@ -131,7 +137,14 @@ def formula(problem: Problem, name: str, purpose: str, result: Any, limits: bool
     forms = sp.Tuple(*(accurate(each, block.ranges) for each in values))
     given = live(plain.assignments, plain.result)[1]
     zeros = tuple(spelling(x) for x in singular_zeros(forms, block.ranges) if x in given)
-    return SingularFormula(**vars(plain), zeros=zeros) if zeros else plain
+    shrinking = [*forms.atoms(sp.log, log1p), *(x for x in forms.atoms(sp.Pow) if _shrinks(x))]
+    overflows = any(x.free_symbols for each in shrinking for x in each.atoms(sp.exp, expm1))
+    mended = SingularFormula(**vars(plain), zeros=zeros, overflows=overflows)
+    return mended if zeros or overflows else plain
+
+
+def _shrinks(power: sp.Pow) -> bool:
+    return not (power.exp.is_Integer and power.exp > 0)
 
 
 def accurate_objective(problem: Problem) -> sp.Expr:

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import sympy as sp
+
 from derivations.calculus.singularities import without_singularities
 from derivations.calculus.terms import with_float_exponents
 from derivations.calculus.written_out import rewritten
@@ -10,6 +12,8 @@ from derivations.codegen.problem import Problem
 from derivations.codegen.reductions import reduce
 from derivations.codegen.source import solver_source
 from derivations.errors import Unsolvable
+from derivations.model.expectations import Mean
+from derivations.model.expressions import unfold
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 
@@ -27,13 +31,25 @@ def _regular(problem: Problem) -> Problem:
     parameters = problem.model.parameters
     zeros = [x.symbol for x in parameters if not (x.lower and x.lower.value.is_positive)]
     mended = partial(without_singularities, parameters=zeros)
+    terms = {name: mended(_by_cases(x)) for name, x in problem.terms.items()}
+    constraints, stages = rewritten((problem.constraints, problem.stages), _by_cases)
     return replace(
         problem,
-        terms={name: with_float_exponents(mended(x)) for name, x in problem.terms.items()},
-        constraints=rewritten(problem.constraints, with_float_exponents),
-        stages=rewritten(problem.stages, with_float_exponents),
-        outputs=tuple(replace(x, expression=mended(x.expression)) for x in problem.outputs),
+        terms=rewritten(terms, with_float_exponents),
+        constraints=rewritten(constraints, with_float_exponents),
+        stages=rewritten(stages, with_float_exponents),
+        outputs=tuple(
+            replace(x, expression=mended(_by_cases(x.expression))) for x in problem.outputs
+        ),
     )
+
+
+def _by_cases(formula: sp.Basic) -> sp.Basic:
+    """An expectation across a kink or a jump, by where that lies."""
+    if not any(each.is_switched for each in formula.atoms(Mean)):
+        return formula
+    formula = unfold(formula)
+    return formula.xreplace({x: x.in_pieces() for x in formula.atoms(Mean) if x.is_switched})
 
 
 def _check_honoured(model: Model) -> None:

@@ -34,7 +34,7 @@ from derivations.model.expressions import with_one_root
 from derivations.model.prose import positive_first
 from derivations.model.sums import Total
 from derivations.runtime.indexed import sum_over
-from derivations.runtime.stable import WithLimits
+from derivations.runtime.stable import WithLimits, WithRange
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,11 @@ class Listing:
 
         def leaf(each: Any) -> str:
             if isinstance(each, SingularFormula):
-                items = [self._function(each, scope, heading), self.value(each.zeros)]
+                name = self._function(each, scope, heading)
+                name = f"{self.inliner.add(WithRange)}({name})" if each.overflows else name
+                if not each.zeros:
+                    return name
+                items = [name, self.value(each.zeros)]
                 return Bracketed(f"{self.inliner.add(WithLimits)}(", items, ")")
             if isinstance(each, Formula):
                 return self._function(each, scope, heading)

@@ -19,7 +19,8 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
     rows, shape = model.as_rows(model.parameters, values)
-    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    more["_count"] = count = math.prod(shape)
+    found, fields = solve_rows(model, rows | more, count, workers), Rows()
     found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
     for key, x in found.items():
         group, dot, name = key.partition(".")  # as in terms.holding

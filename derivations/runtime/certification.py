@@ -25,6 +25,7 @@ from derivations.runtime.tolerances import (
 )
 
 EFFORT = 200_000  # boxes for a row. A count, so that the answer does not depend on the machine
+FEW_ROWS, SHORT_EFFORT = 16, 8_000  # a call so small looks unasked for a minimum that a scan missed
 MOST_RESTARTS = 12  # that come to nothing
 MOST_COORDINATES = 40
 MOST_PIECES = 4096
@@ -49,16 +50,19 @@ class Certified:
 
     def __call__(self, model: Formulation, given: Rows) -> Rows:
         rows = self.method(model, given)
-        if not given.get("_certify"):
+        if given.get("_certify"):
+            doubtful, effort = [LOCAL, UNATTAINED, INFEASIBLE, *[FAILED] * self.last], EFFORT
+        elif given.get("_count", np.inf) <= FEW_ROWS:
+            doubtful, effort = [UNATTAINED], SHORT_EFFORT
+        else:
             return rows
-        doubtful = LOCAL, UNATTAINED, INFEASIBLE, *[FAILED] * self.last
         if not (waiting := np.flatnonzero(np.isin(rows["status"], doubtful))).size:
             return rows
         own = {"gap", "_limit", "status", "reason", *model.reported} & rows.keys()
         answers = {name: column_of(model, rows, name) for name in own}
         for place in waiting:
             row = take(given | answers, [place])
-            found = Certification(self.certifier, model, row).result()
+            found = Certification(self.certifier, model, row).result(effort)
             put(answers, [place], {name: found[name] for name in own})
         return given | answers
 
@@ -88,14 +92,14 @@ class Certification:
         self.pieces: Rows = {}
         self.lands: list[Landscape] = []
 
-    def result(self) -> Rows:
+    def result(self, effort: int) -> Rows:
         if not self.prepare():
             return self.row
         searches = [BoxSearch(land, self.ruler(land)) for land in self.lands]
         self.set_bar()
         restarts = 0
         while unfinished := [x for x in searches if x.piece.size]:
-            if sum(x.effort for x in searches) > EFFORT:
+            if sum(x.effort for x in searches) > effort:
                 return self.row
             search = min(unfinished, key=lambda x: x.effort)
             if (start := search.advance(self.bar, self.beaten)) and restarts < MOST_RESTARTS:
@@ -183,10 +187,13 @@ class Certification:
         new = self.certifier.check(model, priced(model, given | columns | fresh))
         better = self.certifier.sign * new["objective"] < self.cost - BETTER_POINT * self.scale / 2
         if adopted := bool(new["status"] == LOCAL and better):
+            before = dict(vars(self))
             self.row = new | {
                 name: column_of(model, new, name) for name in new.keys() & row.keys() - given.keys()
             }
             self.set_bar()
+            if not (adopted := self.is_confirmed):  # far out, rounding makes minima of its own
+                vars(self).update(before)
         return adopted
 
 

@@ -54,6 +54,7 @@ class AnswerCheck:
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
                 if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():
+                    calm |= np.abs(step) <= CHECK_GAIN * np.abs(x)  # on a bound, but for rounding
                     near = np.where(calm, x, near)
                     rows = self.probed(model, rows, name, near, ~calm & (step != 0), noise)
         return rows

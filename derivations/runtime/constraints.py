@@ -16,6 +16,7 @@ from derivations.runtime.tolerances import (
     MULTIPLIER_STEP,
     ROUNDING_OF_SUMS,
     SINGULAR_VALUE,
+    TINY,
 )
 
 Violations = tuple[Rows, Array, Array]  # a policy; each constraint's violation, and its size
@@ -86,7 +87,9 @@ class DualAscent:
         def violation_at(index: Array, value: Array) -> Array:
             trial = multipliers[:, index]
             trial[place] = value
-            return self.relaxed(model, take(rows, index), trial)[1][place]
+            violation = self.relaxed(model, take(rows, index), trial)[1][place]
+            # Where a bound holds the policy on the constraint, a whole range of values meets it.
+            return violation if place in self.equations else np.where(violation, violation, -TINY)
 
         found = np.zeros(multipliers.shape[1])
         at_zero, grid = violation_at(np.arange(found.size), found), TRIAL_MULTIPLIERS

@@ -14,6 +14,7 @@ from derivations.runtime.formulation import Formulation
 from derivations.runtime.highs import Deadline, interruptible
 from derivations.runtime.indexed import IndexedFormulation
 from derivations.runtime.programs import Outcome, Problem
+from derivations.runtime.ranges import closed_range
 from derivations.runtime.rows import Array, Formula, Rows, take
 from derivations.runtime.status import OPTIMAL, mark
 
@@ -72,14 +73,15 @@ class LinearProgram:
                 most.append(-constants)
                 least.append(np.where(each.equation, -constants, -np.inf))
         cost, (constant,) = sparse_rows(model, row, self.objective, (), places)
+        low, high = closed_range(low, high, integrality)
         return Problem(
             cost=self.sign * cost.toarray().ravel(),
             constant=self.sign * constant,
             matrix=sparse.vstack(blocks, format="csr"),
             least=np.concatenate(least),
             most=np.concatenate(most),
-            low=np.where(integrality, np.ceil(low), low),
-            high=np.where(integrality, np.floor(high), high),
+            low=low,
+            high=high,
             whole=integrality,
             columns=columns,
         )

@@ -13,6 +13,7 @@ from derivations.runtime.branching import BranchAndBound
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.multistart import MultiStartSearch
 from derivations.runtime.parts import NO_FEASIBLE_POINT, objective_of, values_of
+from derivations.runtime.ranges import closed_range
 from derivations.runtime.rows import Array, Formula, Rows, apply, concatenate, count_of, take
 from derivations.runtime.smooth_program import RESIDUAL_AT_ZERO, Iterate, SmoothProgram
 from derivations.runtime.sqp import LocalOutcome
@@ -170,13 +171,14 @@ class FlatScenario:
     def program(self, logarithms: bool = False) -> SmoothProgram:
         ends = zip(*apply(self.method.bounds, self.data), strict=True)
         low, high = (self.joined(each, self.shapes, 1)[0] for each in ends)
+        low, high = closed_range(low, high, self.integer)
         open_low, open_high = np.array([each.open_ends for each in self.owners]).T
         return SmoothProgram(
             values=partial(self.values, logarithms=logarithms),
             jacobians=partial(self.jacobians, logarithms=logarithms),
             equation=self.equation,
-            low=np.where(self.integer, np.ceil(low), low),
-            high=np.where(self.integer, np.floor(high), high),
+            low=low,
+            high=high,
             open_low=open_low,
             open_high=open_high,
             analytic=self.method.analytic,

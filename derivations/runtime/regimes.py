@@ -15,7 +15,7 @@ from derivations.runtime.parts import (
     solve_part,
     values_of,
 )
-from derivations.runtime.rows import Array, Formula, Rows, concatenate, count_of
+from derivations.runtime.rows import Array, Formula, Rows, argmin_by, concatenate, count_of, take
 from derivations.runtime.status import (
     FAILED,
     FEASIBLE,
@@ -51,6 +51,8 @@ class BestRegime:
         if self.exhaustive:
             exhaustive = exhaustive | (values_of(model, self.exhaustive, rows).ravel() > 0)
         best = best_of_parts(trials, owners, self.sign, exhaustive)
+        if names := multiplier_fields(model):
+            best |= at_kinks(trials, take(best, owners), owners, names, model.variables)
         nowhere = np.isin(best["status"], (INFEASIBLE, INVALID))
         best["status"][nowhere], best["reason"][nowhere] = INFEASIBLE, "no regime is feasible"
         return best
@@ -91,3 +93,14 @@ class BestRegime:
         )
         rows = mark(rows, outside & on_border, UNATTAINED, jump)
         return mark(rows, outside, FAILED, "the best policy of a regime lies outside it")
+
+
+def at_kinks(
+    trials: Rows, best: Rows, owners: Array, names: Sequence[str], variables: Sequence[str]
+) -> Rows:
+    """Where regimes meet at the optimum, the multipliers of the one that gains most by easing."""
+    same = trials["status"] <= FEASIBLE
+    for name in "_limit", *variables:
+        same &= np.abs(trials[name] - best[name]) <= BORDER * np.abs(best[name])
+    gain = np.where(same, sum(np.abs(trials[name]) for name in names), -1)
+    return take({name: trials[name] for name in names}, argmin_by(owners, -gain))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from derivations.runtime.intervals import WHOLE_LINE, Interval, as_interval, enclose
+from derivations.runtime.ranges import greatest_integer, least_integer
 from derivations.runtime.rows import Array, Formula, Rows
 
 
@@ -75,7 +76,7 @@ class Landscape:
                 if (bound := self.data.get(f"_{word}_{axis.name}")) is not None:
                     ends[end, place] = bound.known_ends()[end]
         inside = np.array([np.floor(ends[0]) + 1, np.ceil(ends[1]) - 1])
-        whole = np.where(self.closed, [np.ceil(ends[0]), np.floor(ends[1])], inside)
+        whole = np.where(self.closed, [least_integer(ends[0]), greatest_integer(ends[1])], inside)
         ends = np.where(self.integer, whole, ends)
         return np.where(self.logarithmic, np.abs(ends.clip(0)), ends)
 

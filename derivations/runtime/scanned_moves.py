@@ -8,6 +8,7 @@ import numpy as np
 
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.joint_conditions import Party
+from derivations.runtime.ranges import closed_range
 from derivations.runtime.refinement import around_minima, refine
 from derivations.runtime.rows import Array, Formula, Rows, argmin_by, count_of, take
 from derivations.runtime.stages import (
@@ -47,9 +48,9 @@ class ScannedMove:
         else:
             grid = np.r_[-COARSE_DISTANCES[::-1], [[0]], COARSE_DISTANCES] + np.zeros(count)
         grid = np.vstack([*[low] * self.closed[0], grid, *[high] * self.closed[1]])
-        crossed = low > high if all(self.closed) else low >= high
-        if self.integer:
-            grid, crossed = np.round(grid).clip(np.ceil(low), np.floor(high)), np.ceil(low) > high
+        low, high = closed_range(low, high, self.integer)
+        crossed = low > high if all(self.closed) or self.integer else low >= high
+        grid = np.round(grid).clip(low, high) if self.integer else grid
         return mark(rows, crossed, INFEASIBLE, self.no_room), grid
 
     def with_allowed_value(self, model: Formulation, rows: Rows, grid: Array) -> Array:

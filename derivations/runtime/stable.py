@@ -60,6 +60,27 @@ class WithLimits:
         return or_limit(found, first, second)
 
 
+class WithRange:
+    """A formula that is tried again in long doubles where it overflows, if the machine has them."""
+
+    def __init__(self, formula: Formula) -> None:
+        self.formula, self.__code__ = formula, formula.__code__
+
+    def __call__(self, *values: Any) -> Any:
+        try:
+            with np.errstate(over="raise"):
+                return self.formula(*values)
+        except FloatingPointError:
+            try:
+                wide = (x if isinstance(x, dict) else np.asarray(x, np.longdouble) for x in values)
+                found = self.formula(*wide)
+            except TypeError:  # SciPy's special functions take none
+                return self.formula(*values)
+        if isinstance(found, dict):
+            return {key: np.asarray(x, float) for key, x in found.items()}
+        return np.asarray(found, float)
+
+
 def or_limit(value: Any, near: Any, nearer: Any) -> Any:
     """The value; or if that is NaN, what the other two tend to, if they do."""
     limit = np.where(np.abs(nearer - near) <= SETTLED * np.abs(nearer), nearer, np.nan)

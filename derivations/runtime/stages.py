@@ -20,7 +20,7 @@ from derivations.runtime.status import (
     UNBOUNDED,
     mark,
 )
-from derivations.runtime.tolerances import MOVE_FEASIBILITY, TINY
+from derivations.runtime.tolerances import FORESIGHT, MOVE_FEASIBILITY, TINY, WIDTH_FLOOR
 
 Continuation = Callable[[Rows], Rows]  # plays the later moves
 Move = Callable[[Formulation, Rows, Continuation], Rows]
@@ -49,11 +49,16 @@ class BestResponse:
 
     problem: Formulation
     whose: str  # starts the reason of a failure
+    foreseen: Formula | None = None  # the later responses that its problem has put in
 
     def __call__(self, model: Formulation, rows: Rows, rest: Continuation) -> Rows:
         found = solve_part(self.problem, rows)
         rows = rows | {"gap": np.maximum(rows.get("gap", 0.0), found["gap"])}
-        return rest(adopt(rows, found, self.problem.variables, self.whose))
+        rows = rest(adopt(rows, found, self.problem.variables, self.whose))
+        for name, x in model.evaluate(self.foreseen, rows).items() if self.foreseen else ():
+            differs = np.abs(rows[name] - x) > FORESIGHT * np.abs(x) + WIDTH_FLOOR
+            rows = mark(rows, differs, FAILED, f"{name} does not respond as its formula says")
+        return rows
 
 
 @dataclass(frozen=True)

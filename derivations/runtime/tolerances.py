@@ -8,6 +8,8 @@ ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
 ROUNDING_OF_SUMS = 1e-14  # the same for a cost that another solver has minimised
 COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
 EQUALITY = 1e-12  # an assumed equation holds to this, since floats seldom meet exactly
+TIE = 1e-14  # of their terms: sides that are equal in decimals differ by less in floats
+WIDEST_SNAP = 1e-10  # absolute: a bound this near to an integer may be it, but for rounding
 EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
 LARGE_INTEGER = 1e6  # absolute: beyond it, the costs of neighbours may differ by rounding alone
 
@@ -69,6 +71,7 @@ JOINT_DIFFERENCES = (1e-5, 1e-5, 1e-4, 1e-3)
 JOINT_FINAL_STEP = 0.03  # of that step: well above the noise, and the error left is far smaller
 ON_BOUND = 1e-12  # a variable that was measured from its bound comes back with rounding
 ACTIVE_SLACK = 1e-8  # of a constraint's terms: a response that comes so near is held by it
+FORESIGHT = 1e-6  # a response is this near to the formula that its leader relied on
 SAME_ROOT = 1e-6  # above the error of Newton's method at a double root
 SAME_RESIDUAL = 1e-6  # of the sides: a response that was followed has arrived at the real one
 SAME_COST = 1e-9  # a response is exact to about this, and a leader's cost is not stationary in it

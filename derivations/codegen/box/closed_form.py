@@ -10,9 +10,10 @@ from derivations.calculus.rational import TooLarge
 from derivations.calculus.roots import Crossing, roots
 from derivations.calculus.terms import Terms, collect, exponents, shortest
 from derivations.codegen.special_functions import special_of
+from derivations.model.expressions import unfold
 from derivations.model.quantities import Quantity
 from derivations.proof import convexity, signs
-from derivations.proof.domain import Domain
+from derivations.proof.domain import Domain, Obligation, borders
 from derivations.proof.prover import shows
 
 
@@ -85,9 +86,11 @@ def _may_reach_open_end(root: sp.Expr, variable: Quantity) -> bool:
 def is_regular(function: sp.Expr, variables: list[sp.Symbol], domain: Domain) -> bool:
     """Whether it is continuous up to the closed bounds of the variables, and smooth inside."""
     inside = convexity.interior(domain, variables) or domain
+    choices = unfold(function).atoms(sp.Piecewise)  # each may jump at a closed bound
     needed = [
         *convexity.smooth(function, (), domain).prerequisites(),
         *convexity.smooth(function, variables, inside).prerequisites(),
+        *(Obligation(x, signs.NONZERO, domain) for each in choices for x in borders(each)),
     ]
     moving = [each for each in needed if each.expression.free_symbols & set(variables)]
     return all(shows(each.expression, each.wanted, each.domain) for each in moving)

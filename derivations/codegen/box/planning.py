@@ -9,11 +9,12 @@ from derivations.codegen.box.coordinates import Box, existence
 from derivations.codegen.box.methods import Search, without_search
 from derivations.codegen.box.steps import steps
 from derivations.codegen.box.strategy import Strategy, strategy
+from derivations.codegen.box.substitution import limits
 from derivations.codegen.formulas import formula
 from derivations.codegen.formulation import lead_time, requirement_formulas
 from derivations.codegen.nonlinear.planning import ROWS as GENERAL_ROWS
 from derivations.codegen.nonlinear.planning import general
-from derivations.codegen.plan import Declaration, Plan, declare
+from derivations.codegen.plan import Call, Declaration, Plan, declare
 from derivations.codegen.problem import Problem
 from derivations.codegen.requirements import Conditions
 from derivations.model.prose import Prose
@@ -24,6 +25,7 @@ from derivations.runtime.lead_time import (
     every_segment,
     given_segment,
 )
+from derivations.runtime.ranges import touching
 
 # Rows at a time, so that the work stays in the processor's cache. A scan makes many of each.
 ROWS, SEGMENTED_ROWS, SCANNED_ROWS = 8192, 2048, 1024
@@ -88,7 +90,11 @@ def _room(box: Box) -> Conditions:
         if each.lower and each.upper:
             low, high = each.lower.value, each.upper.value
             reason = f"no {each.name} lies between {low} and {high}"
-            low, high = (sp.ceiling(low), sp.floor(high)) if each.integer else (low, high)
-            room = (sp.Le if each.lower.closed and each.upper.closed else sp.Lt)(low, high)
+            closed = each.lower.closed and each.upper.closed
+            if each.integer:
+                low, high = limits(each)
+            elif closed and not (low.is_Atom and high.is_Atom) and 0 not in (low, high):
+                low = Call.of(touching, low, high)
+            room = (sp.Le if closed else sp.Lt)(low, high)
             found |= {} if room is sp.true else {reason: room}
     return found

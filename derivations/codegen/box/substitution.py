@@ -15,6 +15,7 @@ from derivations.model.prose import Prose
 from derivations.model.quantities import Bound, Quantity
 from derivations.runtime.box import open_gap
 from derivations.runtime.closed_forms import best_candidate, best_neighbour, clamp
+from derivations.runtime.ranges import greatest_integer, least_integer
 
 Limits = tuple[sp.Expr, sp.Expr]
 
@@ -40,7 +41,9 @@ def limits(variable: Quantity) -> Limits:
         if bound is None:
             return -inward * REACH
         if variable.integer:
-            return (sp.ceiling if inward > 0 else sp.floor)(bound.value)
+            if bound.value.is_Atom or bound.value.is_number:
+                return (sp.ceiling if inward > 0 else sp.floor)(bound.value)
+            return Call.of(least_integer if inward > 0 else greatest_integer, bound.value)
         if bound.closed:
             return bound.value
         gap = 1 / REACH if bound.value == 0 else Call.of(open_gap, bound.value, REACH)

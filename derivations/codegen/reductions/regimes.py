@@ -18,6 +18,7 @@ from derivations.codegen.nonlinear.planning import ROWS as SEARCHED_ROWS
 from derivations.codegen.nonlinear.planning import general
 from derivations.codegen.plan import Plan, Reduce, declare
 from derivations.codegen.problem import Problem
+from derivations.codegen.reductions.borders import closure_of, strictly_beyond, widths
 from derivations.codegen.reductions.kinks import accepts as has_ridges
 from derivations.errors import Unsolvable
 from derivations.model.expressions import unfold
@@ -32,8 +33,6 @@ from derivations.runtime.regimes import BestRegime
 MOST_REGIMES = 32
 FEW_REGIMES = 8  # with more, a convex problem in several variables is quicker solved whole
 ROWS = 16384  # at a time
-# A solver rounds an integer's bounds inwards, so this much makes a strict bound a closed one.
-STRICTNESS = sp.Rational(1, 10**9)
 
 
 def accepts(problem: Problem) -> bool:
@@ -61,9 +60,10 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
         )
     steps: list[Prose] = []
     parts, slopes, proved = [], [], {}
+    continuous = [each.symbol for each in problem.variables if not each.integer]
     for branch, conditions in found:
         where = Prose("Where ", listed(conditions)) if conditions else Prose("Everywhere")
-        strict = [x for x in conditions if x.rel_op in "<>" and x.has(*problem.unknowns)]
+        strict = [x for x in conditions if x.rel_op in "<>" and x.has(*continuous)]
         sides = {
             f"{x}, {word}": side
             for x in strict
@@ -75,12 +75,11 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             regime = subproblem(plan, f"regime_{number}", f"Regime {number}. {where}")
             parts.append((regime, formula(problem, f"borders_{number}", purpose, sides)))
             held = sp.Tuple(*strict).free_symbols
-            movable = [x.symbol for x in problem.variables if not x.integer and x.symbol in held]
-            own = {spelling(x): derivative(branch, x) for x in movable}
+            own = {spelling(x): derivative(branch, x) for x in continuous if x in held}
             slopes.append(formula(problem, f"border_slopes_{number}", "", own))
             proved[number] = _exhaustive(plan)
     steps.append(Prose("The best regime is kept. It is optimal if the optimum of each is proved."))
-    reals = tuple(spelling(each.symbol) for each in problem.variables if not each.integer)
+    reals = tuple(map(spelling, continuous))
     purpose = "Where the search of each regime is proved to miss nothing."
     exhaustive = formula(problem, "exhaustive", purpose, proved)
     method = declare(
@@ -116,7 +115,11 @@ def _exhaustive(plan: Plan) -> sp.Basic:
 def _regimes(problem: Problem) -> list[tuple[sp.Expr, Conditions]]:
     """Up to one more than a solver takes."""
     cases = regimes(problem.objective, problem.unknowns, lambda x: _is_possible(x, problem.domain))
-    return list(islice(cases, MOST_REGIMES + 1))
+    return list(islice((x for x in cases if _may_have_room(problem, x[1])), MOST_REGIMES + 1))
+
+
+def _may_have_room(problem: Problem, conditions: Conditions) -> bool:
+    return not any(shows(x, signs.NONPOSITIVE, problem.domain) for x in widths(problem, conditions))
 
 
 def _is_possible(conditions: Conditions, domain: Domain) -> bool:
@@ -132,7 +135,7 @@ def _is_possible(conditions: Conditions, domain: Domain) -> bool:
 def _plans(problem: Problem, branch: sp.Expr, conditions: Conditions, reduce: Reduce) -> list[Plan]:
     """Conditions become bounds where they can, since those leave the closed forms in reach."""
     moving, fixed = sp.sift(conditions, lambda x: x.has(*problem.unknowns), binary=True)
-    assumptions = (*problem.assumptions, *fixed)
+    assumptions = (*problem.assumptions, *fixed, *(x > 0 for x in widths(problem, conditions)))
     regime = replace(problem, terms={"total": branch}, outputs=(), assumptions=assumptions)
     weak = [each for condition in moving for each in _inequalities(condition)]
     try:
@@ -168,10 +171,10 @@ def _with_condition(problem: Problem, condition: Relational, moving_bounds: bool
     if bound and not (problem.lead and problem.lead.time == held[-1].symbol):
         (direction, value), variable = bound, held[-1]
         if variable.integer and condition.rel_op in "<>":
-            value += direction * STRICTNESS
+            value = strictly_beyond(value, direction, domain)
         if found := _with_bound(problem, variable, direction, value):
             return found
-    closure = sp.Le(condition.lts, condition.gts, evaluate=False)
+    closure = closure_of(condition, problem)
     border = Constraint(f"the regime's {condition}", closure, (), None)
     known = any(
         each.name == border.name and each.relation == closure for each in problem.constraints

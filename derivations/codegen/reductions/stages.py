@@ -104,7 +104,7 @@ class _Game:
             self._leader(place, stage)
         else:
             self.relaxed |= self._is_hemmed_in(place)
-            self._best_response(stage, self._foreseen(place, stage))
+            self._best_response(place, stage)
 
     def _searches(self, place: int) -> bool:
         """Whether the later moves have to be played out at trial values of this one."""
@@ -144,13 +144,17 @@ class _Game:
     def _later(self, place: int) -> set[sp.Symbol]:
         return {x for stage in self.stages[place + 1 :] for x in stage.variables}
 
-    def _foreseen(self, place: int, stage: Stage) -> sp.Expr:
-        """The stage's objective, with those later responses put in that have a formula."""
+    def _foreseen(
+        self, place: int, stage: Stage, relied: dict[str, sp.Expr] | None = None
+    ) -> sp.Expr:
+        """The stage's objective, with the later responses that have a formula, also in `relied`."""
         goal = stage.objective
         for after, later in list(enumerate(self.stages))[place + 1 :]:
             if goal.has(*later.variables) and (response := self._response(after)) is not None:
                 (x,) = later.variables
                 goal = unfold(goal, frozenset([x])).xreplace({x: response})
+                if relied is not None:
+                    relied[spelling(x)] = response
         return goal
 
     def _response(self, place: int) -> sp.Expr | None:
@@ -179,7 +183,9 @@ class _Game:
                 value = (sp.Max if bound is variable.lower else sp.Min)(value, bound.value)
         return value
 
-    def _best_response(self, stage: Stage, goal: sp.Expr) -> None:
+    def _best_response(self, place: int, stage: Stage) -> None:
+        relied: dict[str, sp.Expr] = {}
+        goal = self._foreseen(place, stage, relied)
         bound = self._constraints(stage)
         read = sp.Tuple(
             goal, *(x for each in bound for x in (each.relation, each.when) if x is not None)
@@ -188,7 +194,8 @@ class _Game:
         plan = self.reduce(replace(alone, terms={"total": goal}, constraints=bound).with_signs())
         part = subproblem(reviewed(plan), self._name(), f"The choice of {stage.party}")
         whose = "" if stage.party == _OPENING else f"for {stage.party}, "
-        move = declare(runtime.BestResponse, problem=part, whose=whose)
+        foreseen = self._formula("foreseen", "The later responses.", relied) if relied else None
+        move = declare(runtime.BestResponse, problem=part, whose=whose, foreseen=foreseen)
         self._chooses(stage.variables, goal if stage.sense == "minimize" else -goal, bound)
         self.moves.append(
             declare(runtime.DeferredMove, move=move) if stage is self.deferred else move
