@@ -118,6 +118,11 @@ ATTAINED = {
         {"a": 2.1, "b": 0.7},
         8,
     ),
+    "a range that is empty for some x": (
+        lambda: small((x - 5) ** 2 + y, parameters=DATA, x={}, y={"at_least": x, "at_most": a}),
+        {"a": 3, "b": 1},
+        7,
+    ),
     "a triple root": (lambda: small(a * x**4, x=REAL), {"a": 20}, 0),
     "a guess that is not real": (
         lambda: small(3 * (x - 2) ** 2 + 3 / x, x={"at_least": 4}),

@@ -8,6 +8,8 @@ import sympy as sp
 from derivations.calculus.singularities import without_singularities
 from derivations.calculus.terms import with_float_exponents
 from derivations.calculus.written_out import rewritten
+from derivations.codegen.box.coordinates import NotABox
+from derivations.codegen.nonlinear.planning import general
 from derivations.codegen.problem import Problem
 from derivations.codegen.reductions import reduce
 from derivations.codegen.source import solver_source
@@ -22,7 +24,13 @@ def generate(model: Model) -> tuple[str, list[Prose]]:
     """The solver's source, and its plan in words: the steps, and last what they guarantee."""
     _check_honoured(model)
     _check_used(model)
-    plan = reduce(_regular(Problem.of(model)))
+    problem = _regular(Problem.of(model))
+    try:
+        plan = reduce(problem)
+    except NotABox:  # the general search takes such a bound as a constraint, but follows no jump
+        if problem.stages or unfold(problem.objective).has(sp.Piecewise):
+            raise
+        plan = general(problem).plan
     return solver_source(model, plan), list(plan.steps)
 
 

@@ -23,6 +23,10 @@ from derivations.proof.sampling import apparent_signs
 ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.Abs)
 
 
+class NotABox(Unsolvable):
+    """A variable's range may be empty for some values of the others."""
+
+
 @dataclass(frozen=True)
 class Box:
     cost: sp.Expr
@@ -91,7 +95,7 @@ def _measured_from_bounds(variable: Quantity, domain: Domain) -> tuple[Quantity,
         earlier = earlier.with_quantities(*(x for x in domain.quantities if x.role == "parameter"))
         wanted = signs.NONNEGATIVE if lower.closed and upper.closed else signs.POSITIVE
         if not shows(upper.value - lower.value, wanted, earlier):
-            raise Unsolvable(
+            raise NotABox(
                 f"The bounds of {variable.name} may leave no room: {upper.value} was not shown to "
                 f"exceed {lower.value}. Bound the earlier variables so that it does."
             )
