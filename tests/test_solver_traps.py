@@ -5,7 +5,7 @@ import pytest
 from helpers import a, b, small, solver_of, x, y, z
 from sympy import Abs, Max, Min, Piecewise, exp, log
 
-from derivations import Model, Uniform
+from derivations import Model, Uniform, normal_tail
 
 REAL, FROM_ZERO = {"real": True}, {"at_least": 0}
 SHARE, WHOLE, DATA = {"at_least": 0, "at_most": 1}, {"x": {}, "y": {}}, {"a": {}, "b": {}}
@@ -123,6 +123,24 @@ ATTAINED = {
         {"a": 3, "b": 1},
         7,
     ),
+    "powers that overflow under a root": (
+        lambda: small(-((x**-a / 2 + (b - x) ** -a / 2) ** (-1 / a)) / b, x={"below": b}),
+        {"a": 100, "b": 1e-3},
+        -0.5,
+    ),
+    "fixed charges in a budget": (
+        lambda: constrained(
+            small(-log(1 + x) - log(1 + y), parameters={"a": {}}, x=FROM_ZERO, y=FROM_ZERO),
+            x + y + Piecewise((3, x > 0), (0, True)) + Piecewise((2, y > 0), (0, True)) <= a,
+        ),
+        {"a": 6},
+        -np.log(5),
+    ),
+    "a factor that cancels a pole": (
+        lambda: small(x + 4 * (1 - x) / (1 - x**2), x={}),
+        {},
+        3,
+    ),
     "a triple root": (lambda: small(a * x**4, x=REAL), {"a": 20}, 0),
     "a guess that is not real": (
         lambda: small(3 * (x - 2) ** 2 + 3 / x, x={"at_least": 4}),
@@ -198,3 +216,25 @@ def test_an_exponential_may_overflow_under_a_logarithm_with_weights_of_any_sign(
     solver = solver_of(small(log(1 + a * (exp(x) - 1)), x={}))
     assert solver.objective(x=1000, a=0.5) == pytest.approx(1000 - np.log(2), rel=1e-14)
     assert solver.gradient(x=1000, a=0.5) == pytest.approx([1])
+
+
+def test_powers_that_underflow_make_no_minimum():
+    model = small((x**a + (b - x) ** a) ** (1 / a), x={"at_least": 0, "at_most": b})
+    assert solver_of(model).solve(a=200, b=0.03).objective == pytest.approx(0.015 * 2**0.005)
+
+
+def test_the_point_where_a_tail_underflows_is_no_optimum():
+    solver = solver_of(small(-log(normal_tail(x)) - a * x, x=REAL))
+    assert not solver.solve(a=50).x < 49
+
+
+def test_the_mean_of_an_exponential_does_not_overflow():
+    model = Model("decay")
+    rate, time = model.random("r", "rate", Uniform(0, model.parameter("a"))), model.variable("t")
+    model.minimize(time + 100 * model.expected(exp(-rate * time)))
+    assert solver_of(model).objective(t=800, a=1) == pytest.approx(800.125)
+
+
+def test_a_fall_along_a_curved_constraint_is_unbounded():
+    model = constrained(small(-x - y, x=REAL, y=REAL), y >= x**2)
+    assert solver_of(model).solve().status == "unbounded"

@@ -5,6 +5,7 @@ the parameter then cancels. The formula is the same, and keeps its digits near z
 """
 
 from collections.abc import Sequence
+from itertools import permutations
 
 import sympy as sp
 
@@ -21,6 +22,24 @@ def without_singularities(expression: sp.Expr, parameters: Sequence[sp.Symbol]) 
             mended = _mended(opened, x)
             expression = expression if _is_singular(mended, x) else mended
     return expression
+
+
+def without_common_factors(expression: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """(1 - x) / (1 - x**4) has no pole at 1."""
+
+    def cancelled(product: sp.Expr) -> sp.Expr:
+        pairs = [x.as_base_exp() for x in product.args]
+        sums = [(x, k) for x, k in pairs if x.is_Add and k.is_Integer and x.is_polynomial()]
+        for (top, up), (bottom, down) in permutations(sums, 2):
+            small = all(x.exp < 100 for x in (top * bottom).atoms(sp.Pow))
+            if up > 0 > down and small and (common := sp.gcd(top, bottom)).has(*variables):
+                rest = product / (top**up * bottom**down) * common ** (up + down)
+                return rest * sp.quo(top, common) ** up * sp.quo(bottom, common) ** down
+        return product
+
+    opened = unfold(expression)
+    found = opened.replace(lambda x: x.is_Mul and x.has(*variables), cancelled)
+    return expression if found == opened else found
 
 
 def _is_singular(node: sp.Basic, x: sp.Symbol) -> bool:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from derivations.calculus.accuracy import accurate
+from derivations.calculus.accuracy.exponentials import within_range
 from derivations.calculus.accuracy.limits import singular_zeros
 from derivations.calculus.accuracy.ranges import Ranges
 from derivations.codegen.plan import SIZES, Assignment, Call, Formula, leaves, with_leaves
@@ -21,6 +22,8 @@ from derivations.model.quantities import identifier
 from derivations.model.sums import Total
 from derivations.runtime import tolerances
 from derivations.runtime.stable import off_zero
+
+STEEP_POWER = 20  # from here on, a power of ordinary data may leave the range of floats
 
 
 def spelling(symbol: sp.Symbol) -> str:
@@ -46,7 +49,7 @@ class SingularFormula(Formula):
     """Where one of the arguments `zeros` is zero and it has no value, it gives its limit."""
 
     zeros: tuple[str, ...] = ()
-    overflows: bool = False  # an exponential in it may, although the result is modest
+    overflows: bool = False  # a part of it may, or underflow, although the result is modest
 
 
 class Block:
@@ -91,15 +94,15 @@ class Block:
         stand_ins = {name: sp.Symbol(identifier(name.name), real=True) for name in used}
         for name in (name for name in used if name not in self._defined):
             body = self._accurate(name.body).xreplace(stand_ins)
-            self.assign(stand_ins[name], _numerical(body), unless)
+            self.assign(stand_ins[name], _numerical(body, self.ranges), unless)
         self._defined |= set() if unless else set(used)
-        plain = [_numerical(each.xreplace(stand_ins)) for each in expressions]
+        plain = [_numerical(each.xreplace(stand_ins), self.ranges) for each in expressions]
         results = iter(self._without_repeats(plain, unless))
         return with_leaves(values, (next(results) if isinstance(x, sp.Basic) else x for x in found))
 
     def written_out(self, expressions: Sequence[sp.Expr]) -> list[sp.Expr]:
         """For the body of a lambda, whose parts cannot be assigned beforehand."""
-        return [_numerical(accurate(each, self.ranges)) for each in expressions]
+        return [_numerical(accurate(each, self.ranges), self.ranges) for each in expressions]
 
     def formula(self, name: str, purpose: str, result: Any, prominent: bool = False) -> Formula:
         """`result` must have been reduced."""
@@ -132,19 +135,30 @@ def formula(problem: Problem, name: str, purpose: str, result: Any, limits: bool
     block = Block(problem)
     plain = block.formula(name, purpose, block.reduced(result))
     values = list(result.values()) if isinstance(result, Mapping) else [result]
-    if not (limits and all(isinstance(each, sp.Expr) for each in values)):
-        return plain
-    forms = sp.Tuple(*(accurate(each, block.ranges) for each in values))
-    given = live(plain.assignments, plain.result)[1]
-    zeros = tuple(spelling(x) for x in singular_zeros(forms, block.ranges) if x in given)
-    shrinking = [*forms.atoms(sp.log, log1p), *(x for x in forms.atoms(sp.Pow) if _shrinks(x))]
-    overflows = any(x.free_symbols for each in shrinking for x in each.atoms(sp.exp, expm1))
+    zeros: tuple[str, ...] = ()
+    if limits and all(isinstance(each, sp.Expr) for each in values):
+        forms = sp.Tuple(*(accurate(each, block.ranges) for each in values))
+        given = live(plain.assignments, plain.result)[1]
+        zeros = tuple(spelling(x) for x in singular_zeros(forms, block.ranges) if x in given)
+    overflows = any(_may_leave_range(x, block.ranges) for x in leaves(result))
     mended = SingularFormula(**vars(plain), zeros=zeros, overflows=overflows)
     return mended if zeros or overflows else plain
 
 
-def _shrinks(power: sp.Pow) -> bool:
-    return not (power.exp.is_Integer and power.exp > 0)
+def _may_leave_range(value: Any, ranges: Ranges) -> bool:
+    """Whether something that grows exponentially stands under a logarithm, a root or a divisor."""
+
+    def is_steep(node: sp.Basic) -> bool:
+        if isinstance(node, sp.Pow):
+            return not (node.exp.is_Number and abs(node.exp) < STEEP_POWER)
+        return isinstance(node, sp.exp | expm1 | sp.sinh | sp.cosh)
+
+    if not isinstance(value, sp.Basic) or not unfold(value).find(is_steep):
+        return False
+    form = unfold(accurate(value, ranges))
+    powers = [x.base for x in form.atoms(sp.Pow) if not (x.exp.is_Integer and x.exp > 0)]
+    shrunk = [*powers, *(x.args[0] for x in form.atoms(sp.log, log1p))]
+    return any(x.free_symbols for each in shrunk for x in each.find(is_steep))
 
 
 def accurate_objective(problem: Problem) -> sp.Expr:
@@ -171,17 +185,17 @@ def live(assignments: Sequence[Assignment], result: Any) -> tuple[list[Assignmen
     return kept, needed
 
 
-def _numerical(expression: sp.Basic) -> sp.Basic:
+def _numerical(expression: sp.Basic, ranges: Ranges) -> sp.Basic:
     """With names and means written out."""
     expression = unfold(expression)
     if expression.has(RootDifference):
         expression = expression.replace(
             lambda node: isinstance(node, RootDifference), lambda call: call.written_out()
         )
-    return expression.xreplace({mean: _mean(mean) for mean in expression.atoms(Mean)})
+    return expression.xreplace({mean: _mean(mean, ranges) for mean in expression.atoms(Mean)})
 
 
-def _mean(mean: Mean) -> sp.Expr:
+def _mean(mean: Mean, ranges: Ranges) -> sp.Expr:
     """The closed form, made accurate for a narrow interval and defined for a point."""
     closed = unfold(mean.closed_form())
     closed = closed.replace(sp.log, lambda ratio: log1p(sp.factor(ratio - 1)))
@@ -190,6 +204,7 @@ def _mean(mean: Mean) -> sp.Expr:
     low, high = unfold(mean.low), unfold(mean.high)
     if not any(x.is_Add and not x.is_rational_function() for x in sp.Mul.make_args(closed)):
         return sp.Piecewise((unfold(mean.at(low)), sp.Eq(high, low)), (closed, True))
+    closed = within_range(closed, ranges)
     # The difference cancels on a narrow interval. There two rules of quadrature agree instead.
     start, middle, end, left, right = (
         unfold(mean.at(low + (high - low) * share))

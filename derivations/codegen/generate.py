@@ -5,7 +5,7 @@ from functools import partial
 
 import sympy as sp
 
-from derivations.calculus.singularities import without_singularities
+from derivations.calculus.singularities import without_common_factors, without_singularities
 from derivations.calculus.terms import with_float_exponents
 from derivations.calculus.written_out import rewritten
 from derivations.codegen.box.coordinates import NotABox
@@ -40,6 +40,7 @@ def _regular(problem: Problem) -> Problem:
     zeros = [x.symbol for x in parameters if not (x.lower and x.lower.value.is_positive)]
     mended = partial(without_singularities, parameters=zeros)
     terms = {name: mended(_by_cases(x)) for name, x in problem.terms.items()}
+    terms = {name: without_common_factors(x, problem.unknowns) for name, x in terms.items()}
     constraints, stages = rewritten((problem.constraints, problem.stages), _by_cases)
     return replace(
         problem,

@@ -70,7 +70,9 @@ class AnswerCheck:
         moved = rows | {name: near, "_slack": np.zeros(count)}
         moved = take({k: x for k, x in moved.items() if np.shape(x)[:1] in ((), (count,))}, at)
         gain = self.sign * (moved["objective"] - sum(model.evaluate(model.terms, moved).values()))
-        beaten, better = np.zeros(count, dtype=bool), gain > noise[at]
+        # Where the cost heads down and then turns infinite, the floats have ended, not the descent.
+        cut_off = (gain == -np.inf) & (name not in self.integers)
+        beaten, better = np.zeros(count, dtype=bool), (gain > noise[at]) | cut_off
         for met in model.evaluate(self.conditions, moved).values():
             better = better & met
         beaten[at] = better

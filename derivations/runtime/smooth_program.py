@@ -149,4 +149,4 @@ class Iterate:
         floor, ceiling = self.program.limits
         span = radius * np.maximum(self.scale, np.abs(self.x))
         low, high = self.x - np.minimum(span, below), self.x + np.minimum(span, above)
-        return np.maximum(low, floor), np.minimum(high, ceiling)
+        return low.clip(floor, ceiling), high.clip(floor, ceiling)

@@ -206,9 +206,11 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
         return LocalOutcome(INFEASIBLE, at)
     if at.cost <= OVERFLOWING_COST:
         return LocalOutcome(UNBOUNDED, at, heading=np.trunc((at.x - start.x) / at.scale * 2))
-    if found is None:
-        return LocalOutcome(FAILED, at)
-    if (heading := np.diff(at.ends, axis=0)[0] * np.where(at.ends[0], -1, 1)).any():
+    heading = np.diff(at.ends, axis=0)[0] * np.where(at.ends[0], -1, 1)
+    if found is None:  # a fall that lasts needs no stationary point at its end
+        endless = heading.any() and limit_status(start, at) == UNBOUNDED
+        return LocalOutcome(UNBOUNDED, at, heading=heading) if endless else LocalOutcome(FAILED, at)
+    if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
         return LocalOutcome(UNATTAINED if known else limit_status(start, at), at, heading=heading)
     return (

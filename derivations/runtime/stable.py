@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -61,24 +62,25 @@ class WithLimits:
 
 
 class WithRange:
-    """A formula that is tried again in long doubles where it overflows, if the machine has them."""
+    """A formula that is worked out again in long doubles where it leaves the range of floats."""
 
     def __init__(self, formula: Formula) -> None:
         self.formula, self.__code__ = formula, formula.__code__
 
     def __call__(self, *values: Any) -> Any:
-        try:
-            with np.errstate(over="raise"):
-                return self.formula(*values)
-        except FloatingPointError:
-            try:
-                wide = (x if isinstance(x, dict) else np.asarray(x, np.longdouble) for x in values)
-                found = self.formula(*wide)
-            except TypeError:  # SciPy's special functions take none
-                return self.formula(*values)
-        if isinstance(found, dict):
-            return {key: np.asarray(x, float) for key, x in found.items()}
-        return np.asarray(found, float)
+        with suppress(FloatingPointError), np.errstate(over="raise", under="raise"):
+            return self.formula(*values)
+        with suppress(TypeError):  # SciPy's special functions take no long doubles
+            return recast(self.formula(*recast(values, float, np.longdouble)), np.longdouble, float)
+        return self.formula(*values)
+
+
+def recast(value: Any, old: type, new: type) -> Any:
+    if isinstance(value, dict):
+        return {key: recast(x, old, new) for key, x in value.items()}
+    if isinstance(value, list | tuple):
+        return [recast(x, old, new) for x in value]
+    return np.asarray(value, new) if np.asarray(value).dtype == old else value
 
 
 def or_limit(value: Any, near: Any, nearer: Any) -> Any:

@@ -17,6 +17,7 @@ class Ranges:
     nonnegative: frozenset[sp.Symbol]  # and not known to be positive
     nonzero: frozenset[sp.Symbol]
     declared: frozenset[sp.Symbol]
+    gaps: frozenset[sp.Expr] = frozenset()  # distances from open bounds, so positive
 
     @staticmethod
     def of(quantities: Mapping[sp.Symbol, Quantity]) -> "Ranges":
@@ -41,6 +42,12 @@ class Ranges:
             frozenset(signed) - positive,
             positive | negative,
             frozenset(quantities),
+            frozenset(
+                unfold(condition.gts - condition.lts)
+                for each in quantities.values()
+                for condition in each.conditions
+                if condition.rel_op in "<>"
+            ),
         )
 
     @cached_property
@@ -49,7 +56,7 @@ class Ranges:
         return found | {x: sp.Dummy(nonnegative=True) for x in self.nonnegative}
 
     def is_positive(self, expression: sp.Expr) -> bool:
-        return bool(expression.xreplace(self._signed).is_positive)
+        return expression in self.gaps or bool(expression.xreplace(self._signed).is_positive)
 
     def is_nonnegative(self, expression: sp.Expr) -> bool:
         return bool(expression.xreplace(self._signed).is_nonnegative)

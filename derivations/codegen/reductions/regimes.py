@@ -26,7 +26,7 @@ from derivations.model.parts import Constraint
 from derivations.model.prose import Prose, joined, listed
 from derivations.model.quantities import Bound, Quantity
 from derivations.proof import signs
-from derivations.proof.domain import Domain
+from derivations.proof.domain import Domain, borders
 from derivations.proof.prover import shows
 from derivations.runtime.regimes import BestRegime
 
@@ -40,14 +40,16 @@ def accepts(problem: Problem) -> bool:
 
     So is a convex cost with curved borders, which would cut it into parts that are not convex.
     """
-    if not problem.unknowns or problem.indices or not switches(problem.objective, problem.unknowns):
+    if not problem.unknowns or problem.indices or not switches(_split(problem), problem.unknowns):
         return False
     if not (found := _regimes(problem)) and problem.constraints:  # they leave no policy
         return False
     if unfold(problem.objective).has(sp.Piecewise):
         return True
-    borders = [x.lhs - x.rhs for _, conditions in found for x in conditions]
-    awkward = len(found) > FEW_REGIMES or any(degree(x, problem.unknowns) > 1 for x in borders)
+    if _jumping(problem):
+        return 0 < len(found) <= MOST_REGIMES
+    gaps = [x.lhs - x.rhs for _, conditions in found for x in conditions]
+    awkward = len(found) > FEW_REGIMES or any(degree(x, problem.unknowns) > 1 for x in gaps)
     convex = awkward and has_ridges(problem) and [] in general(problem).proofs.values()
     return len(found) <= MOST_REGIMES and not convex
 
@@ -61,7 +63,7 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
     steps: list[Prose] = []
     parts, slopes, proved = [], [], {}
     continuous = [each.symbol for each in problem.variables if not each.integer]
-    for branch, conditions in found:
+    for (branch, *relations), conditions in found:
         where = Prose("Where ", listed(conditions)) if conditions else Prose("Everywhere")
         strict = [x for x in conditions if x.rel_op in "<>" and x.has(*continuous)]
         sides = {
@@ -69,7 +71,7 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             for x in strict
             for word, side in (("lesser", x.lts), ("greater", x.gts))
         }
-        for plan in _plans(problem, branch, conditions, reduce):
+        for plan in _plans(_with_sides(problem, relations), branch, conditions, reduce):
             steps.append(joined([Prose(where, ":"), *plan.steps], " "))
             number, purpose = len(steps), "The two sides of each strict condition of the regime."
             regime = subproblem(plan, f"regime_{number}", f"Regime {number}. {where}")
@@ -92,7 +94,7 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
     )
     fields = (f"multipliers.{each.name}" for each in problem.constraints)
     plan = composite(problem, steps, method, ROWS, *fields)
-    if unfold(problem.objective).has(sp.Piecewise) or not (
+    if unfold(_split(problem)).has(sp.Piecewise) or not (
         problem.constraints and has_ridges(problem)
     ):
         return plan
@@ -111,10 +113,36 @@ def _exhaustive(plan: Plan) -> sp.Basic:
     return sp.false if proved.has(*regime.segment) else proved
 
 
+def _jumping(problem: Problem) -> list[Constraint]:
+    """The constraints that hold a fixed charge or the like, which no search can follow."""
+    return [
+        each
+        for each in problem.constraints
+        if any(
+            border.has(*problem.unknowns)
+            for choice in unfold(each.relation).atoms(sp.Piecewise)
+            for border in borders(choice)
+        )
+    ]
+
+
+def _split(problem: Problem) -> sp.Tuple:
+    """What is taken apart into regimes: the objective, and the sides of those constraints."""
+    return sp.Tuple(problem.objective, *(sp.Tuple(*x.relation.args) for x in _jumping(problem)))
+
+
+def _with_sides(problem: Problem, sides: list[sp.Tuple]) -> Problem:
+    new = {
+        each.name: replace(each, relation=each.relation.func(*own, evaluate=False))
+        for each, own in zip(_jumping(problem), sides, strict=True)
+    }
+    return replace(problem, constraints=tuple(new.get(x.name, x) for x in problem.constraints))
+
+
 @lru_cache(maxsize=8)
-def _regimes(problem: Problem) -> list[tuple[sp.Expr, Conditions]]:
+def _regimes(problem: Problem) -> list[tuple[sp.Tuple, Conditions]]:
     """Up to one more than a solver takes."""
-    cases = regimes(problem.objective, problem.unknowns, lambda x: _is_possible(x, problem.domain))
+    cases = regimes(_split(problem), problem.unknowns, lambda x: _is_possible(x, problem.domain))
     return list(islice((x for x in cases if _may_have_room(problem, x[1])), MOST_REGIMES + 1))
 
 
