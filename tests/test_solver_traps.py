@@ -141,6 +141,15 @@ ATTAINED = {
         {},
         3,
     ),
+    "a strict border that one integer cannot approach": (
+        lambda: small(
+            Piecewise((0, y + x < a), (50, True)) + (y - 6) ** 2 + x,
+            integers={"y": {}},
+            x=FROM_ZERO,
+        ),
+        {"a": 4},
+        9,
+    ),
     "a triple root": (lambda: small(a * x**4, x=REAL), {"a": 20}, 0),
     "a guess that is not real": (
         lambda: small(3 * (x - 2) ** 2 + 3 / x, x={"at_least": 4}),
@@ -238,3 +247,23 @@ def test_the_mean_of_an_exponential_does_not_overflow():
 def test_a_fall_along_a_curved_constraint_is_unbounded():
     model = constrained(small(-x - y, x=REAL, y=REAL), y >= x**2)
     assert solver_of(model).solve().status == "unbounded"
+
+
+@pytest.mark.parametrize("integers", [{}, {"y": {}}])
+def test_a_strict_border_that_is_approached_is_unattained(integers):
+    cost = Piecewise((0, x + y < a), (50, True)) + (x - 6) ** 2 + (y - 6) ** 2
+    model = small(cost, integers=integers, x=FROM_ZERO, **({} if integers else {"y": FROM_ZERO}))
+    assert solver_of(model).solve(a=[4, 12, 13]).status[:2].tolist() == ["unattained"] * 2
+
+
+def test_a_level_valley_is_attained_and_a_fading_cost_is_not():
+    cost = 5000 / x + (x - y) ** 2 / (2 * x) + a * y / x
+    backorders = small(cost, x={}, y={"at_least": 0, "at_most": x})
+    assert solver_of(backorders).solve(a=np.full(20, 100)).objective == pytest.approx(100)
+    fading = small(5 + exp(-a * x**2) + (y - x) ** 2 * exp(-x), x={}, y=REAL)
+    assert set(solver_of(fading).solve(a=np.geomspace(1e-6, 1, 20)).status) == {"unattained"}
+
+
+def test_a_constraint_that_only_fades_is_not_met():
+    model = constrained(small(4 / x + x, parameters={"a": FROM_ZERO}, x={}), x**2 <= a)
+    assert np.isnan(solver_of(model).solve(a=0, certify=True).objective)

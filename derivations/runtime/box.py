@@ -15,6 +15,8 @@ from derivations.runtime.tolerances import (
     HUGE,
     MODEST_REACH,
     OPEN_GAP_EXPONENT,
+    PLATEAU,
+    PLATEAU_STEP,
     REACH,
     SIGNIFICANT_GAIN,
     SUSTAINED_GAIN,
@@ -36,7 +38,7 @@ class Box:
     open_ends: Formula  # by a description of each, where a variable has reached it
     enclosure: Formula | None = None  # of the model's own cost, from intervals of its symbols
 
-    def minimum(self, rows: Rows, reach: float) -> Rows:
+    def minimum(self, rows: Rows, reach: Any) -> Rows:
         """All that `cost` reads, at the best point. `reach` stands in for infinity."""
         rows = rows | {"_reach": reach, "_relaxed": False}
         return rows | apply(self.closed_form, rows)
@@ -102,7 +104,36 @@ class Box:
             told = np.where(agrees, np.where(endless, UNBOUNDED, UNATTAINED), FAILED)
             told = np.where(self.has_ended(rows, point) | shown, told, LOCAL)
             status = np.where(shown & (status != FAILED), status, told)
+        same = reference[0] <= costs[2][1] + SIGNIFICANT_GAIN * np.abs(reference[0])
+        if (faded := np.flatnonzero((status == UNATTAINED) & same)).size:
+            places, policy = self.plateaus(take(rows, faded))
+            status[faded[places]] = LOCAL
+            for name in model.variables if places.size else ():
+                modest[name] = modest[name] + np.zeros(len(status))
+                modest[name][faded[places]] = policy[name]
         return status, modest
+
+    def plateaus(self, rows: Rows) -> tuple[Array, Rows]:
+        """The rows whose cost turns level at once, as where a bound lets go; and their policies.
+
+        A cost that only fades into rounding is all but level just before that, too.
+        """
+
+        def cost(reach: Any) -> Array:
+            return apply(self.cost, self.minimum(rows, reach)) + np.zeros(count_of(rows))
+
+        limit = cost(MODEST_REACH)
+        places = np.flatnonzero(np.abs(cost(MODEST_REACH / 3) / limit - 1) <= PLATEAU)
+        if not places.size:
+            return places, rows
+        rows, limit = take(rows, places), limit[places]
+        low, high = np.ones(places.size), np.full(places.size, MODEST_REACH)
+        while high[0] > low[0] * (1 + PLATEAU_STEP / 3):
+            is_level = np.abs(cost(middle := np.sqrt(low * high)) / limit - 1) <= PLATEAU
+            low, high = np.where(is_level, low, middle), np.where(is_level, middle, high)
+        abrupt = np.abs(cost(low * (1 - PLATEAU_STEP)) / limit - 1) > 1000 * PLATEAU
+        policy = self.solution(rows, self.minimum(rows, high * (1 + PLATEAU_STEP)))
+        return places[abrupt], take(policy, abrupt)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,14 +144,14 @@ class SearchedBox(Box):
     levels: Sequence[Level]  # the outermost first
     policy: Formula  # the model's variables, from those of the box
 
-    def prepared(self, rows: Rows, reach: float) -> Rows:
+    def prepared(self, rows: Rows, reach: Any) -> Rows:
         """The constants, and under `_proved` where the search ends at the global minimum."""
         options = {"_reach": reach, "_relaxed": False}
         found = apply(self.constants, rows | options) | options
         found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
         return found
 
-    def minimum(self, rows: Rows, reach: float) -> Rows:
+    def minimum(self, rows: Rows, reach: Any) -> Rows:
         return self.minimised(0, self.prepared(rows, reach))
 
     def minimised(self, depth: int, rows: Rows) -> Rows:

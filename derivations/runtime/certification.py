@@ -53,7 +53,7 @@ class Certified:
         if given.get("_certify"):
             doubtful, effort = [LOCAL, UNATTAINED, INFEASIBLE, *[FAILED] * self.last], EFFORT
         elif given.get("_count", np.inf) <= FEW_ROWS:
-            doubtful, effort = [UNATTAINED], SHORT_EFFORT
+            doubtful, effort = [UNATTAINED, *[FAILED] * self.last], SHORT_EFFORT
         else:
             return rows
         if not (waiting := np.flatnonzero(np.isin(rows["status"], doubtful))).size:

@@ -25,7 +25,7 @@ from derivations.runtime.status import (
     UNATTAINED,
     mark,
 )
-from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, INWARD_STEP, TINY
+from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, INWARD_STEP, LEAST_JUMP, TINY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,17 +35,13 @@ class BestRegime:
     # With the sides of each strict condition, the one that must be less first.
     regimes: Sequence[tuple[Formulation, Formula]]
     slopes: Sequence[Formula]  # of each regime's objective, in the variables of those conditions
+    inset: Sequence[Sequence[int]] = ()  # in each, the borders that were moved a little inward
     reals: Sequence[str]  # the continuous variables
     sign: int  # makes the objective a cost
     exhaustive: Formula | None = None  # for each regime, where its search is proved to miss nothing
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
-        trials = concatenate(
-            [
-                self.solved(model, rows, *x, y)
-                for x, y in zip(self.regimes, self.slopes, strict=True)
-            ]
-        )
+        trials = concatenate([self.solved(model, rows, k) for k in range(len(self.regimes))])
         owners = np.tile(np.arange(count_of(rows)), len(self.regimes))
         exhaustive = trials["_proved"]
         if self.exhaustive:
@@ -57,10 +53,9 @@ class BestRegime:
         best["status"][nowhere], best["reason"][nowhere] = INFEASIBLE, "no regime is feasible"
         return best
 
-    def solved(
-        self, model: Formulation, rows: Rows, regime: Formulation, borders: Formula, slopes: Formula
-    ) -> Rows:
+    def solved(self, model: Formulation, rows: Rows, place: int) -> Rows:
         """On the border of a regime, the objective may be that of another."""
+        (regime, borders), slopes = self.regimes[place], self.slopes[place]
         found = solve_part(regime, rows)
         rows = adopt(rows, found, [*model.variables, "_limit"])
         rows["_proved"] = found["status"] == OPTIMAL
@@ -72,8 +67,16 @@ class BestRegime:
             return loss <= BORDER * np.abs(found["_limit"]) + TINY
 
         sides = values_of(model, borders, rows)
-        on_border = (sides[1::2] - sides[::2] <= BORDER * np.abs(sides[1::2])).any(axis=0)
-        outside = (rows["status"] <= FEASIBLE) & ~attains(rows)
+        touched = sides[1::2] - sides[::2] <= BORDER * np.abs(sides[1::2])
+        on_border, inset = touched.any(axis=0), list(self.inset[place]) if self.inset else []
+        outside = (rows["status"] <= FEASIBLE) & (~attains(rows) | touched[inset].any(axis=0))
+        # A search may stop a hair short of a border at which the objective jumps.
+        for name, way in itertools.product(self.reals if on_border.any() else (), (1, -1)):
+            moved = rows | {name: rows[name] * (1 + 10 * way * BORDER)}
+            sides, value = values_of(model, borders, moved), objective_of(model, moved)
+            jumps = self.sign * (value - found["_limit"]) > LEAST_JUMP * (np.abs(value) + 1)
+            beyond = (sides[::2] >= sides[1::2]).any(axis=0)
+            outside |= (rows["status"] <= FEASIBLE) & on_border & beyond & jumps
         # Rounding may have left a point just outside a border that belongs to the regime.
         for nudge, name in itertools.product(BORDER_NUDGES, self.reals):
             if (lost := outside & ~on_border).any():

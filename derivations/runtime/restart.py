@@ -98,6 +98,7 @@ class Restart:
         moves = np.eye(y.size)[:, loose] * DIFFERENCE_STEP
         for _ in range(60):
             values, slopes = self.evaluated(np.c_[y, y[:, None] + moves])
+            steepest = np.abs(slopes[active, :, 0]).max(axis=1)
             slopes, excess = slopes[:, loose], values[active, 0]
             if not (
                 np.isfinite(slopes[active | (np.arange(len(active)) == 0)]).all()
@@ -115,6 +116,9 @@ class Restart:
             if ((y < self.ends[0] - ACTIVE) | (y > self.ends[1] + ACTIVE)).any():
                 return None
             if np.abs(step).max(initial=0) < RESTART_STEP:
+                broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
+                if ((broken > ACTIVE * steepest) & (steepest > 0)).any():  # it has only faded
+                    return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
                 return self.points(y[:, None])[:, 0], found[1:]

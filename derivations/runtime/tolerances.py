@@ -21,6 +21,8 @@ SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be
 SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
 FADING_GAIN = 0.5  # the logarithm of a logarithm still gains more than this on the second stretch
 MODEST_REACH = 1e6  # a difference of squares of this size keeps some of its digits
+PLATEAU = 1e-10  # costs at modest reaches that agree so well are level
+PLATEAU_STEP = 3e-3  # so far before a plateau the cost is clearly higher, and a fading one is not
 WIDEST_OPEN_GAP = 1e-4  # so that a modest reach leaves room in a narrow range
 
 # Searches along one variable
@@ -105,6 +107,7 @@ INWARD_NUDGES = (1e-16, 1e-15, 1e-14, 1e-13, 1e-12)  # undo rounding at the edge
 # Regimes, index sets and lead times
 
 BORDER = 1e-9  # a point this near the border of a regime is on it
+LEAST_JUMP = 1e-4  # of the objective or 1: no slope gives so much over ten times that distance
 BORDER_NUDGES = (1e-15, -1e-15, 1e-10, -1e-10)  # undo rounding, then the error of a search
 INWARD_STEP = 1e-6  # from a border that a regime excludes; a report shows that it was taken
 UNATTAINED_HANDICAP = 1e-11  # a limit that is only approached must win by this much to count

@@ -25,6 +25,22 @@ def strictly_beyond(value: sp.Expr, direction: int, domain: Domain) -> sp.Expr:
     return value * (1 + direction * sign * RELATIVE_STRICTNESS) + direction * STRICTNESS
 
 
+def is_mixed(condition: Relational, problem: Problem) -> bool:
+    """Whether it is strict, and holds both an integer and a continuous variable."""
+    kinds = {each.integer for each in problem.variables if condition.has(each.symbol)}
+    return condition.rel_op in "<>" and len(kinds) == 2
+
+
+def cleared(condition: Relational, problem: Problem) -> Relational:
+    """A mixed one is moved inward, since with some integers no policy may approach its border."""
+    if not is_mixed(condition, problem):
+        return condition
+    excess = sp.expand_mul(unfold(condition.lts - condition.gts))
+    fixed = excess.as_independent(*problem.unknowns, as_Add=True)[0]
+    margin = CLEARANCE * (1 + 10 * sp.Abs(fixed))
+    return sp.Lt(condition.lts + margin, condition.gts, evaluate=False)
+
+
 def closure_of(condition: Relational, problem: Problem) -> Relational:
     """Integers cannot approach a border, so a strict condition on them alone keeps clear of it."""
     held = [each for each in problem.variables if condition.has(each.symbol)]

@@ -18,7 +18,13 @@ from derivations.codegen.nonlinear.planning import ROWS as SEARCHED_ROWS
 from derivations.codegen.nonlinear.planning import general
 from derivations.codegen.plan import Plan, Reduce, declare
 from derivations.codegen.problem import Problem
-from derivations.codegen.reductions.borders import closure_of, strictly_beyond, widths
+from derivations.codegen.reductions.borders import (
+    cleared,
+    closure_of,
+    is_mixed,
+    strictly_beyond,
+    widths,
+)
 from derivations.codegen.reductions.kinks import accepts as has_ridges
 from derivations.errors import Unsolvable
 from derivations.model.expressions import unfold
@@ -61,10 +67,11 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             f"has {'more' if found else 'none inside the domain'}."
         )
     steps: list[Prose] = []
-    parts, slopes, proved = [], [], {}
+    parts, slopes, inset, proved = [], [], [], {}
     continuous = [each.symbol for each in problem.variables if not each.integer]
     for (branch, *relations), conditions in found:
         where = Prose("Where ", listed(conditions)) if conditions else Prose("Everywhere")
+        conditions = tuple(cleared(x, problem) for x in conditions)
         strict = [x for x in conditions if x.rel_op in "<>" and x.has(*continuous)]
         sides = {
             f"{x}, {word}": side
@@ -79,6 +86,7 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             held = sp.Tuple(*strict).free_symbols
             own = {spelling(x): derivative(branch, x) for x in continuous if x in held}
             slopes.append(formula(problem, f"border_slopes_{number}", "", own))
+            inset.append(tuple(k for k, x in enumerate(strict) if is_mixed(x, problem)))
             proved[number] = _exhaustive(plan)
     steps.append(Prose("The best regime is kept. It is optimal if the optimum of each is proved."))
     reals = tuple(map(spelling, continuous))
@@ -88,6 +96,7 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
         BestRegime,
         regimes=parts,
         slopes=slopes,
+        inset=inset if any(inset) else None,
         reals=reals,
         sign=problem.sign,
         exhaustive=exhaustive,
