@@ -503,6 +503,8 @@ TINY = 1e-300  # absolute: keeps a divisor off zero, and changes no number that 
 HUGE = 1e308  # absolute: ranks beyond every cost, and unlike infinity can be subtracted from itself
 ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
 COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
+EQUALITY = 1e-12  # an assumed equation holds to this, since floats seldom meet exactly
+WIDEST_SNAP = 1e-10  # absolute: a bound this near to an integer may be it, but for rounding
 EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
 LARGE_INTEGER = 1e6  # absolute: beyond it, the costs of neighbours may differ by rounding alone
 REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
@@ -510,6 +512,8 @@ SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be
 SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
 FADING_GAIN = 0.5  # the logarithm of a logarithm still gains more than this on the second stretch
 MODEST_REACH = 1e6  # a difference of squares of this size keeps some of its digits
+PLATEAU = 1e-10  # costs at modest reaches that agree so well are level
+PLATEAU_STEP = 3e-3  # so far before a plateau the cost is clearly higher, and a fading one is not
 INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
 CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
@@ -628,7 +632,8 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
     rows, shape = model.as_rows(model.parameters, values)
-    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    more["_count"] = count = math.prod(shape)
+    found, fields = solve_rows(model, rows | more, count, workers), Rows()
     found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
     for key, x in found.items():
         group, dot, name = key.partition(".")  # as in terms.holding
@@ -919,7 +924,7 @@ class Box:
     open_ends: Formula  # by a description of each, where a variable has reached it
     enclosure: Formula | None = None  # of the model's own cost, from intervals of its symbols
 
-    def minimum(self, rows: Rows, reach: float) -> Rows:
+    def minimum(self, rows: Rows, reach: Any) -> Rows:
         """All that `cost` reads, at the best point. `reach` stands in for infinity."""
         rows = rows | {"_reach": reach, "_relaxed": False}
         return rows | apply(self.closed_form, rows)
@@ -985,7 +990,36 @@ class Box:
             told = np.where(agrees, np.where(endless, UNBOUNDED, UNATTAINED), FAILED)
             told = np.where(self.has_ended(rows, point) | shown, told, LOCAL)
             status = np.where(shown & (status != FAILED), status, told)
+        same = reference[0] <= costs[2][1] + SIGNIFICANT_GAIN * np.abs(reference[0])
+        if (faded := np.flatnonzero((status == UNATTAINED) & same)).size:
+            places, policy = self.plateaus(take(rows, faded))
+            status[faded[places]] = LOCAL
+            for name in model.variables if places.size else ():
+                modest[name] = modest[name] + np.zeros(len(status))
+                modest[name][faded[places]] = policy[name]
         return status, modest
+
+    def plateaus(self, rows: Rows) -> tuple[Array, Rows]:
+        """The rows whose cost turns level at once, as where a bound lets go; and their policies.
+
+        A cost that only fades into rounding is all but level just before that, too.
+        """
+
+        def cost(reach: Any) -> Array:
+            return apply(self.cost, self.minimum(rows, reach)) + np.zeros(count_of(rows))
+
+        limit = cost(MODEST_REACH)
+        places = np.flatnonzero(np.abs(cost(MODEST_REACH / 3) / limit - 1) <= PLATEAU)
+        if not places.size:
+            return places, rows
+        rows, limit = take(rows, places), limit[places]
+        low, high = np.ones(places.size), np.full(places.size, MODEST_REACH)
+        while high[0] > low[0] * (1 + PLATEAU_STEP / 3):
+            is_level = np.abs(cost(middle := np.sqrt(low * high)) / limit - 1) <= PLATEAU
+            low, high = np.where(is_level, low, middle), np.where(is_level, middle, high)
+        abrupt = np.abs(cost(low * (1 - PLATEAU_STEP)) / limit - 1) > 1000 * PLATEAU
+        policy = self.solution(rows, self.minimum(rows, high * (1 + PLATEAU_STEP)))
+        return places[abrupt], take(policy, abrupt)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -996,14 +1030,14 @@ class SearchedBox(Box):
     levels: Sequence[Level]  # the outermost first
     policy: Formula  # the model's variables, from those of the box
 
-    def prepared(self, rows: Rows, reach: float) -> Rows:
+    def prepared(self, rows: Rows, reach: Any) -> Rows:
         """The constants, and under `_proved` where the search ends at the global minimum."""
         options = {"_reach": reach, "_relaxed": False}
         found = apply(self.constants, rows | options) | options
         found["_proved"] = found["_proved"] & np.ones(rows["status"].shape, dtype=bool)
         return found
 
-    def minimum(self, rows: Rows, reach: float) -> Rows:
+    def minimum(self, rows: Rows, reach: Any) -> Rows:
         return self.minimised(0, self.prepared(rows, reach))
 
     def minimised(self, depth: int, rows: Rows) -> Rows:
@@ -1290,6 +1324,7 @@ class AnswerCheck:
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
                 if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():
+                    calm |= np.abs(step) <= CHECK_GAIN * np.abs(x)  # on a bound, but for rounding
                     near = np.where(calm, x, near)
                     rows = self.probed(model, rows, name, near, ~calm & (step != 0), noise)
         return rows
@@ -1305,7 +1340,9 @@ class AnswerCheck:
         moved = rows | {name: near, "_slack": np.zeros(count)}
         moved = take({k: x for k, x in moved.items() if np.shape(x)[:1] in ((), (count,))}, at)
         gain = self.sign * (moved["objective"] - sum(model.evaluate(model.terms, moved).values()))
-        beaten, better = np.zeros(count, dtype=bool), gain > noise[at]
+        # Where the cost heads down and then turns infinite, the floats have ended, not the descent.
+        cut_off = (gain == -np.inf) & (name not in self.integers)
+        beaten, better = np.zeros(count, dtype=bool), (gain > noise[at]) | cut_off
         for met in model.evaluate(self.conditions, moved).values():
             better = better & met
         beaten[at] = better
@@ -1320,6 +1357,20 @@ def shapes_of(model: Any, shapes: Formula, rows: Rows) -> dict[str, Any]:
         name: [model.with_own_axes(x, model.axes.get(name, ()), rows["_sizes"]) for x in entries]
         for name, entries in model.apply_aligned(shapes, rows).items()
     }
+
+
+def snap(x: Any) -> Any:
+    return np.minimum(EQUALITY * np.abs(x) + ROUNDING, WIDEST_SNAP)
+
+
+def least_integer(low: Any) -> Any:
+    """At least 2.1 / 0.3 allows 7."""
+    return np.ceil(low - snap(low)) + 0.0  # not -0.0
+
+
+def greatest_integer(high: Any) -> Any:
+    """At most 0.3 / 0.1 allows 3."""
+    return np.floor(high + snap(high))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -1388,7 +1439,7 @@ class Landscape:
                 if (bound := self.data.get(f"_{word}_{axis.name}")) is not None:
                     ends[end, place] = bound.known_ends()[end]
         inside = np.array([np.floor(ends[0]) + 1, np.ceil(ends[1]) - 1])
-        whole = np.where(self.closed, [np.ceil(ends[0]), np.floor(ends[1])], inside)
+        whole = np.where(self.closed, [least_integer(ends[0]), greatest_integer(ends[1])], inside)
         ends = np.where(self.integer, whole, ends)
         return np.where(self.logarithmic, np.abs(ends.clip(0)), ends)
 
@@ -1838,6 +1889,7 @@ class Restart:
         moves = np.eye(y.size)[:, loose] * DIFFERENCE_STEP
         for _ in range(60):
             values, slopes = self.evaluated(np.c_[y, y[:, None] + moves])
+            steepest = np.abs(slopes[active, :, 0]).max(axis=1)
             slopes, excess = slopes[:, loose], values[active, 0]
             if not (
                 np.isfinite(slopes[active | (np.arange(len(active)) == 0)]).all()
@@ -1855,6 +1907,9 @@ class Restart:
             if ((y < self.ends[0] - ACTIVE) | (y > self.ends[1] + ACTIVE)).any():
                 return None
             if np.abs(step).max(initial=0) < RESTART_STEP:
+                broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
+                if ((broken > ACTIVE * steepest) & (steepest > 0)).any():  # it has only faded
+                    return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
                 return self.points(y[:, None])[:, 0], found[1:]
@@ -1876,6 +1931,7 @@ def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array
 
 
 EFFORT = 200_000  # boxes for a row. A count, so that the answer does not depend on the machine
+FEW_ROWS, SHORT_EFFORT = 16, 8_000  # a call so small looks unasked for a minimum that a scan missed
 MOST_RESTARTS = 12  # that come to nothing
 MOST_COORDINATES = 40
 MOST_PIECES = 4096
@@ -1900,16 +1956,19 @@ class Certified:
 
     def __call__(self, model: Formulation, given: Rows) -> Rows:
         rows = self.method(model, given)
-        if not given.get("_certify"):
+        if given.get("_certify"):
+            doubtful, effort = [LOCAL, UNATTAINED, INFEASIBLE, *[FAILED] * self.last], EFFORT
+        elif given.get("_count", np.inf) <= FEW_ROWS:
+            doubtful, effort = [UNATTAINED, *[FAILED] * self.last], SHORT_EFFORT
+        else:
             return rows
-        doubtful = LOCAL, UNATTAINED, INFEASIBLE, *[FAILED] * self.last
         if not (waiting := np.flatnonzero(np.isin(rows["status"], doubtful))).size:
             return rows
         own = {"gap", "_limit", "status", "reason", *model.reported} & rows.keys()
         answers = {name: column_of(model, rows, name) for name in own}
         for place in waiting:
             row = take(given | answers, [place])
-            found = Certification(self.certifier, model, row).result()
+            found = Certification(self.certifier, model, row).result(effort)
             put(answers, [place], {name: found[name] for name in own})
         return given | answers
 
@@ -1939,14 +1998,14 @@ class Certification:
         self.pieces: Rows = {}
         self.lands: list[Landscape] = []
 
-    def result(self) -> Rows:
+    def result(self, effort: int) -> Rows:
         if not self.prepare():
             return self.row
         searches = [BoxSearch(land, self.ruler(land)) for land in self.lands]
         self.set_bar()
         restarts = 0
         while unfinished := [x for x in searches if x.piece.size]:
-            if sum(x.effort for x in searches) > EFFORT:
+            if sum(x.effort for x in searches) > effort:
                 return self.row
             search = min(unfinished, key=lambda x: x.effort)
             if (start := search.advance(self.bar, self.beaten)) and restarts < MOST_RESTARTS:
@@ -2034,10 +2093,13 @@ class Certification:
         new = self.certifier.check(model, priced(model, given | columns | fresh))
         better = self.certifier.sign * new["objective"] < self.cost - BETTER_POINT * self.scale / 2
         if adopted := bool(new["status"] == LOCAL and better):
+            before = dict(vars(self))
             self.row = new | {
                 name: column_of(model, new, name) for name in new.keys() & row.keys() - given.keys()
             }
             self.set_bar()
+            if not (adopted := self.is_confirmed):  # far out, rounding makes minima of its own
+                vars(self).update(before)
         return adopted
 
 

@@ -301,6 +301,7 @@ def _bounds():
 ROUNDING = 1e-15  # costs that agree to a few units in the last place tie
 ROUNDING_OF_SUMS = 1e-14  # the same for a cost that another solver has minimised
 EQUALITY = 1e-12  # an assumed equation holds to this, since floats seldom meet exactly
+WIDEST_SNAP = 1e-10  # absolute: a bound this near to an integer may be it, but for rounding
 LINEAR_GAP = 1e-9  # a point this near the bound of HiGHS is optimal
 LINEAR_RESIDUAL = 1e-9  # absolute for a constraint without variables; relative at an open bound
 LEAST_SECONDS = 1e-3  # absolute: HiGHS needs a time limit above zero
@@ -617,7 +618,8 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
     rows, shape = model.as_rows(model.parameters, values)
-    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    more["_count"] = count = math.prod(shape)
+    found, fields = solve_rows(model, rows | more, count, workers), Rows()
     found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
     for key, x in found.items():
         group, dot, name = key.partition(".")  # as in terms.holding
@@ -767,6 +769,30 @@ class IndexedFormulation(Formulation):
         return found
 
 
+def snap(x: Any) -> Any:
+    return np.minimum(EQUALITY * np.abs(x) + ROUNDING, WIDEST_SNAP)
+
+
+def least_integer(low: Any) -> Any:
+    """At least 2.1 / 0.3 allows 7."""
+    return np.ceil(low - snap(low)) + 0.0  # not -0.0
+
+
+def greatest_integer(high: Any) -> Any:
+    """At most 0.3 / 0.1 allows 3."""
+    return np.floor(high + snap(high))
+
+
+def touching(low: Any, high: Any) -> Any:
+    """The lower bound, or the upper one where only rounding puts that below it."""
+    return np.where((low > high) & (low - high <= EQUALITY * np.abs(high)), high, low)
+
+
+def closed_range(low: Any, high: Any, integer: Any) -> tuple[Any, Any]:
+    low = np.where(integer, least_integer(low), touching(low, high))
+    return low, np.where(integer, greatest_integer(high), high)
+
+
 DEFAULT_SECONDS = 120.0  # for each scenario
 
 
@@ -822,14 +848,15 @@ class LinearProgram:
                 most.append(-constants)
                 least.append(np.where(each.equation, -constants, -np.inf))
         cost, (constant,) = sparse_rows(model, row, self.objective, (), places)
+        low, high = closed_range(low, high, integrality)
         return Problem(
             cost=self.sign * cost.toarray().ravel(),
             constant=self.sign * constant,
             matrix=sparse.vstack(blocks, format="csr"),
             least=np.concatenate(least),
             most=np.concatenate(most),
-            low=np.where(integrality, np.ceil(low), low),
-            high=np.where(integrality, np.floor(high), high),
+            low=low,
+            high=high,
             whole=integrality,
             columns=columns,
         )

@@ -349,6 +349,8 @@ SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be
 SUSTAINED_GAIN = 0.9  # a logarithm gains the same on each stretch outward, a bounded cost far less
 FADING_GAIN = 0.5  # the logarithm of a logarithm still gains more than this on the second stretch
 MODEST_REACH = 1e6  # a difference of squares of this size keeps some of its digits
+PLATEAU = 1e-10  # costs at modest reaches that agree so well are level
+PLATEAU_STEP = 3e-3  # so far before a plateau the cost is clearly higher, and a fading one is not
 CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
 CHECK_STEP = 1e-3  # to a neighbour: far beyond the error of a search, and well within a dip
 CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by more than their noise
@@ -444,7 +446,8 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
     rows, shape = model.as_rows(model.parameters, values)
-    found, fields = solve_rows(model, rows | more, math.prod(shape), workers), Rows()
+    more["_count"] = count = math.prod(shape)
+    found, fields = solve_rows(model, rows | more, count, workers), Rows()
     found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
     for key, x in found.items():
         group, dot, name = key.partition(".")  # as in terms.holding
@@ -740,7 +743,7 @@ class Box:
     open_ends: Formula  # by a description of each, where a variable has reached it
     enclosure: Formula | None = None  # of the model's own cost, from intervals of its symbols
 
-    def minimum(self, rows: Rows, reach: float) -> Rows:
+    def minimum(self, rows: Rows, reach: Any) -> Rows:
         """All that `cost` reads, at the best point. `reach` stands in for infinity."""
         rows = rows | {"_reach": reach, "_relaxed": False}
         return rows | apply(self.closed_form, rows)
@@ -806,7 +809,36 @@ class Box:
             told = np.where(agrees, np.where(endless, UNBOUNDED, UNATTAINED), FAILED)
             told = np.where(self.has_ended(rows, point) | shown, told, LOCAL)
             status = np.where(shown & (status != FAILED), status, told)
+        same = reference[0] <= costs[2][1] + SIGNIFICANT_GAIN * np.abs(reference[0])
+        if (faded := np.flatnonzero((status == UNATTAINED) & same)).size:
+            places, policy = self.plateaus(take(rows, faded))
+            status[faded[places]] = LOCAL
+            for name in model.variables if places.size else ():
+                modest[name] = modest[name] + np.zeros(len(status))
+                modest[name][faded[places]] = policy[name]
         return status, modest
+
+    def plateaus(self, rows: Rows) -> tuple[Array, Rows]:
+        """The rows whose cost turns level at once, as where a bound lets go; and their policies.
+
+        A cost that only fades into rounding is all but level just before that, too.
+        """
+
+        def cost(reach: Any) -> Array:
+            return apply(self.cost, self.minimum(rows, reach)) + np.zeros(count_of(rows))
+
+        limit = cost(MODEST_REACH)
+        places = np.flatnonzero(np.abs(cost(MODEST_REACH / 3) / limit - 1) <= PLATEAU)
+        if not places.size:
+            return places, rows
+        rows, limit = take(rows, places), limit[places]
+        low, high = np.ones(places.size), np.full(places.size, MODEST_REACH)
+        while high[0] > low[0] * (1 + PLATEAU_STEP / 3):
+            is_level = np.abs(cost(middle := np.sqrt(low * high)) / limit - 1) <= PLATEAU
+            low, high = np.where(is_level, low, middle), np.where(is_level, middle, high)
+        abrupt = np.abs(cost(low * (1 - PLATEAU_STEP)) / limit - 1) > 1000 * PLATEAU
+        policy = self.solution(rows, self.minimum(rows, high * (1 + PLATEAU_STEP)))
+        return places[abrupt], take(policy, abrupt)
 
 
 @dataclass(frozen=True)
@@ -850,6 +882,7 @@ class AnswerCheck:
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
                 if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():
+                    calm |= np.abs(step) <= CHECK_GAIN * np.abs(x)  # on a bound, but for rounding
                     near = np.where(calm, x, near)
                     rows = self.probed(model, rows, name, near, ~calm & (step != 0), noise)
         return rows
@@ -865,7 +898,9 @@ class AnswerCheck:
         moved = rows | {name: near, "_slack": np.zeros(count)}
         moved = take({k: x for k, x in moved.items() if np.shape(x)[:1] in ((), (count,))}, at)
         gain = self.sign * (moved["objective"] - sum(model.evaluate(model.terms, moved).values()))
-        beaten, better = np.zeros(count, dtype=bool), gain > noise[at]
+        # Where the cost heads down and then turns infinite, the floats have ended, not the descent.
+        cut_off = (gain == -np.inf) & (name not in self.integers)
+        beaten, better = np.zeros(count, dtype=bool), (gain > noise[at]) | cut_off
         for met in model.evaluate(self.conditions, moved).values():
             better = better & met
         beaten[at] = better
