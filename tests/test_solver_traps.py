@@ -141,15 +141,6 @@ ATTAINED = {
         {},
         3,
     ),
-    "a strict border that one integer cannot approach": (
-        lambda: small(
-            Piecewise((0, y + x < a), (50, True)) + (y - 6) ** 2 + x,
-            integers={"y": {}},
-            x=FROM_ZERO,
-        ),
-        {"a": 4},
-        9,
-    ),
     "a triple root": (lambda: small(a * x**4, x=REAL), {"a": 20}, 0),
     "a guess that is not real": (
         lambda: small(3 * (x - 2) ** 2 + 3 / x, x={"at_least": 4}),
@@ -267,3 +258,9 @@ def test_a_level_valley_is_attained_and_a_fading_cost_is_not():
 def test_a_constraint_that_only_fades_is_not_met():
     model = constrained(small(4 / x + x, parameters={"a": FROM_ZERO}, x={}), x**2 <= a)
     assert np.isnan(solver_of(model).solve(a=0, certify=True).objective)
+
+
+def test_a_strict_border_that_one_integer_cannot_approach():
+    cost = Piecewise((0, y + x < a), (50, True)) + (y - 6) ** 2 + x
+    result = solver_of(small(cost, integers={"y": {}}, x=FROM_ZERO)).solve(a=4)
+    assert (result.x, result.y, result.objective) == (0, 3, 9)
