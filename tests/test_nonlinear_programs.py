@@ -218,8 +218,10 @@ def test_a_point_on_the_floor_of_a_valley_is_not_taken_for_its_lowest():
 
 
 def test_a_search_that_finds_no_feasible_point_does_not_say_there_is_none():
-    result = solver_of(program(x, [sp.sin(x) + sp.sin(y) >= 3])).solve()
-    assert (result.status, result.reason) == ("failed", NO_FEASIBLE_POINT)
+    solver = solver_of(program(x, [sp.sin(x) + sp.sin(y) >= a]))
+    assert solver.solve(a=3).status == "infeasible"  # a small call looks with intervals too
+    result = solver.solve(a=np.r_[3, np.full(16, np.nan)])
+    assert (result.status[0], result.reason[0]) == ("failed", NO_FEASIBLE_POINT)
 
 
 def test_convexity_that_depends_on_the_data_is_judged_for_each_row():

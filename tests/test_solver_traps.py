@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from helpers import a, b, small, solver_of, x, y, z
-from sympy import Abs, Max, Min, Piecewise, exp, log
+from sympy import Abs, Eq, Max, Min, Piecewise, exp, log
 
 from derivations import Model, Uniform, normal_tail
 
@@ -264,3 +264,55 @@ def test_a_strict_border_that_one_integer_cannot_approach():
     cost = Piecewise((0, y + x < a), (50, True)) + (y - 6) ** 2 + x
     result = solver_of(small(cost, integers={"y": {}}, x=FROM_ZERO)).solve(a=4)
     assert (result.x, result.y, result.objective) == (0, 3, 9)
+
+
+# The model, its data, and what is true of it.
+NO_OPTIMUM = {
+    "a budget that a fixed cost uses up": (
+        lambda: constrained(small(1 / x + 4 / y, parameters=DATA, x={}, y={}), a + x + y <= b),
+        {"a": 100, "b": 100},
+        "infeasible",
+    ),
+    "a ratio that rounding makes level": (
+        lambda: constrained(
+            small(-(2 * x + y + 1) / (x + 1), x=FROM_ZERO, y=FROM_ZERO), y <= x + 1
+        ),
+        {},
+        "unattained",
+    ),
+    "a narrow valley": (
+        lambda: constrained(small((x - 3 * y) ** 2 + 1 / x, x={}, y={}), x + y >= 1),
+        {},
+        "unattained",
+    ),
+}
+
+
+class SearchFailed(Exception):
+    pass
+
+
+@pytest.mark.xfail(raises=SearchFailed, strict=True, reason="the search still fails")
+@pytest.mark.parametrize("name", NO_OPTIMUM)
+def test_a_model_without_an_optimum_gets_no_other_status(name):
+    model, data, truth = NO_OPTIMUM[name]
+    if (status := solver_of(model()).solve(**data, certify=True).status) == "failed":
+        raise SearchFailed
+    assert status == truth
+
+
+def test_an_optimum_beyond_the_floats_is_not_unbounded():
+    model = constrained(small(-y * exp(a - y) + x, x=SHARE, y=SHARE), x**2 + y**2 <= 1)
+    assert solver_of(model).solve(a=2000).status == "failed"
+
+
+def test_a_minimum_that_lies_on_an_open_bound_is_unattained():
+    model = constrained(small(-x * z, x={"below": 1}, z=FROM_ZERO), Eq(z, 3 * exp(-x)))
+    assert solver_of(model).solve(certify=True).status == "unattained"
+
+
+def test_a_follower_without_a_response_does_not_make_its_leader_unbounded():
+    model = small(x * y, sense="maximize", x=FROM_ZERO, y=FROM_ZERO)
+    model.stage("buyer", y, maximize=2 * log(1 + y) - x * y)
+    result = solver_of(model).solve()
+    assert (result.status, result.reason.partition(",")[0]) == ("failed", "for buyer")

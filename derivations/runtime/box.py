@@ -20,6 +20,7 @@ from derivations.runtime.tolerances import (
     REACH,
     SIGNIFICANT_GAIN,
     SUSTAINED_GAIN,
+    TINY,
     WIDEST_OPEN_GAP,
 )
 
@@ -123,6 +124,7 @@ class Box:
             return apply(self.cost, self.minimum(rows, reach)) + np.zeros(count_of(rows))
 
         limit = cost(MODEST_REACH)
+        limit[np.abs(limit) < TINY] = np.nan  # it has underflowed
         places = np.flatnonzero(np.abs(cost(MODEST_REACH / 3) / limit - 1) <= PLATEAU)
         if not places.size:
             return places, rows

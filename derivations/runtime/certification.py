@@ -63,6 +63,8 @@ class Certified:
         for place in waiting:
             row = take(given | answers, [place])
             found = Certification(self.certifier, model, row).result(effort)
+            if row["status"] == FAILED and found["status"] == LOCAL:
+                continue  # the search failed somewhere else, where the cost may be lower
             put(answers, [place], {name: found[name] for name in own})
         return given | answers
 

@@ -89,12 +89,12 @@ class DualAscent:
             trial[place] = value
             violation = self.relaxed(model, take(rows, index), trial)[1][place]
             # Where a bound holds the policy on the constraint, a whole range of values meets it.
-            return violation if place in self.equations else np.where(violation, violation, -TINY)
+            return np.where(violation, violation, TINY * np.where(value < 0, 1, -1))
 
         found = np.zeros(multipliers.shape[1])
         at_zero, grid = violation_at(np.arange(found.size), found), TRIAL_MULTIPLIERS
         if place in self.equations:
-            at_zero, grid = np.abs(at_zero), np.r_[-grid[:0:-1], grid]
+            at_zero, grid = np.abs(at_zero) - TINY, np.r_[-grid[:0:-1], grid]
         if (broken := np.flatnonzero(~(at_zero <= 0))).size:
             owners, value, violation = refine(
                 grid,

@@ -8,7 +8,12 @@ import numpy as np
 from derivations.runtime.active_set import LEVEL_SLOPE, Stationary
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import RESIDUAL, Iterate
-from derivations.runtime.tolerances import CLEAR_RISE, SIGNIFICANT_GAIN, STRAY_COMPONENT
+from derivations.runtime.tolerances import (
+    CLEAR_RISE,
+    ROUNDING_OF_SUMS,
+    SIGNIFICANT_GAIN,
+    STRAY_COMPONENT,
+)
 
 STRETCHES = 2.0 ** np.arange(-4, 170)[:, None]  # the last takes a unit step beyond every stand-in
 # In scales. Further out, the error of a level direction shows in the cost.
@@ -55,7 +60,21 @@ def is_unresolved(found: Stationary) -> bool:
     """Far down a narrow valley, the slope of its floor drowns in the rounding of its sides."""
     at = found.at
     lost = LEVEL_SLOPE * found.weight > CLEAR_RISE * at.sizes[0]
-    return bool(lost and (np.abs(at.x[level_variables(found)]) > FAR_VALLEY).any())
+    far = np.abs(at.x[level_variables(found)]) > FAR_VALLEY * (1 if lost else 1000)
+    return bool(far.any())
+
+
+def excluded_heading(found: Stationary, start: Iterate) -> Array:
+    """The way to the open bounds that a minimum lies on but for rounding, with no slope there."""
+    at, program = found.at, found.at.program
+    (below, above), size = program.gaps(at.x), np.maximum(np.abs(at.x), start.scale)
+    heading = 1.0 * (above < SIGNIFICANT_GAIN * size) - (below < SIGNIFICANT_GAIN * size)
+    if not heading.any():
+        return heading
+    ends = np.select([heading < 0, heading > 0], [program.low, program.high], at.x)
+    values = program.values(np.array([ends, at.x - heading * size / 100]))[0]
+    there, inside = np.abs((values - at.values) @ np.r_[1, found.multipliers]) / at.sizes[0]
+    return heading * (there <= ROUNDING_OF_SUMS and inside > SIGNIFICANT_GAIN)
 
 
 def level_variables(found: Stationary) -> Array:

@@ -8,6 +8,7 @@ from derivations.runtime.subdivision import Ruler
 from derivations.runtime.tolerances import (
     ACTIVE,
     DIFFERENCE_STEP,
+    RESOLVED_CURVATURE,
     RESTART_ACCURACY,
     RESTART_STEP,
     TINY,
@@ -109,15 +110,16 @@ class Restart:
             multipliers = np.linalg.lstsq(normals.T, -slopes[0, :, 0], rcond=None)[0]
             slope = slopes[0] + np.tensordot(multipliers, slopes[active], 1)
             hessian = (slope[:, 1:] - slope[:, :1]) / DIFFERENCE_STEP
-            step = constrained_step(hessian, normals, slope[:, 0], excess)
-            if step is None:
+            if not (stepped := constrained_step(hessian, normals, slope[:, 0], excess)):
                 return None
+            step, resolved = stepped
             y[loose] += step.clip(-1, 1)
             if ((y < self.ends[0] - ACTIVE) | (y > self.ends[1] + ACTIVE)).any():
                 return None
             if np.abs(step).max(initial=0) < RESTART_STEP:
                 broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
-                if ((broken > ACTIVE * steepest) & (steepest > 0)).any():  # it has only faded
+                faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
+                if faded.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
@@ -125,8 +127,13 @@ class Restart:
         return None
 
 
-def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array) -> Array | None:
-    """Onto the constraints and then along them. None unless the cost curves upward there."""
+def constrained_step(
+    hessian: Array, normals: Array, slope: Array, excess: Array
+) -> tuple[Array, bool] | None:
+    """Onto the constraints and then along them. None unless the cost curves upward there.
+
+    Also whether it does so by more than the error of the differences, unlike a narrow valley.
+    """
     _, sizes, directions = (
         np.linalg.svd(normals) if normals.size else (0, excess[:0], np.eye(len(slope)))
     )
@@ -136,4 +143,6 @@ def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array
     curvatures, axes = np.linalg.eigh(reduced)
     if not (curvatures > TINY).all():
         return None
-    return onto - along @ axes @ (axes.T @ along.T @ (slope + hessian @ onto) / curvatures)
+    least = np.linalg.eigvalsh(reduced / np.sqrt(np.outer(*[reduced.diagonal()] * 2)))
+    step = onto - along @ axes @ (axes.T @ along.T @ (slope + hessian @ onto) / curvatures)
+    return step, bool((least > RESOLVED_CURVATURE).all() and (curvatures > DIFFERENCE_STEP).all())

@@ -9,6 +9,7 @@ import numpy as np
 
 from derivations.runtime.active_set import Stationary, polish
 from derivations.runtime.open_ends import (
+    excluded_heading,
     extrapolated,
     fading_direction,
     is_unresolved,
@@ -19,6 +20,7 @@ from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, UNATTAINED, UNBOUNDED
 from derivations.runtime.tolerances import (
+    CHECK_STEP,
     COST_NOISE,
     INFEASIBILITY,
     ROUNDING_OF_SUMS,
@@ -205,7 +207,10 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if not at.feasible:
         return LocalOutcome(INFEASIBLE, at)
     if at.cost <= OVERFLOWING_COST:
-        return LocalOutcome(UNBOUNDED, at, heading=np.trunc((at.x - start.x) / at.scale * 2))
+        heading = np.trunc((at.x - start.x) / at.scale * 2)
+        heading *= np.where(heading < 0, at.program.open_low, at.program.open_high)
+        # Between closed bounds, the optimum may only be too large for floats.
+        return LocalOutcome(UNBOUNDED if heading.any() else FAILED, at, heading=heading)
     heading = np.diff(at.ends, axis=0)[0] * np.where(at.ends[0], -1, 1)
     if found is None:  # a fall that lasts needs no stationary point at its end
         endless = heading.any() and limit_status(start, at) == UNBOUNDED
@@ -213,11 +218,11 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
         return LocalOutcome(UNATTAINED if known else limit_status(start, at), at, heading=heading)
-    return (
-        along_level_directions(found, start)
-        if found.level.size
-        else LocalOutcome(LOCAL, at, found.multipliers)
-    )
+    if (heading := excluded_heading(found, start)).any():
+        return LocalOutcome(UNATTAINED, at, heading=heading)
+    if found.level.size:
+        return along_level_directions(found, start)
+    return LocalOutcome(LOCAL, at, found.multipliers)
 
 
 def outward_gain(
@@ -260,6 +265,8 @@ def limit_status(start: Iterate, end: Iterate) -> int:
                 break
         costs.append(at.cost if at.feasible else np.nan)
     (middle, near), far = costs, end.cost
+    if far - np.fmin(middle, near) > CHECK_STEP * abs(far):  # only rounding has let it get there
+        return FAILED
     if middle - far <= SIGNIFICANT_GAIN * abs(near) or middle - far <= SUSTAINED_GAIN * (
         near - middle
     ):

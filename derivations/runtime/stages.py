@@ -55,6 +55,9 @@ class BestResponse:
         found = solve_part(self.problem, rows)
         rows = rows | {"gap": np.maximum(rows.get("gap", 0.0), found["gap"])}
         rows = rest(adopt(rows, found, self.problem.variables, self.whose))
+        if self.foreseen:  # a follower without a response says nothing of the leader's objective
+            endless = np.isin(rows["status"], (UNATTAINED, UNBOUNDED))
+            rows = as_failure(rows, endless & (found["status"] <= FEASIBLE))
         for name, x in model.evaluate(self.foreseen, rows).items() if self.foreseen else ():
             differs = np.abs(rows[name] - x) > FORESIGHT * np.abs(x) + WIDTH_FLOOR
             rows = mark(rows, differs, FAILED, f"{name} does not respond as its formula says")

@@ -162,5 +162,6 @@ BETTER_POINT = 1e-9  # a smaller gain is not worth a new start
 BOUND_WEIGHT = 1e-6  # at a bound a slope need not vanish, so it says little about the multipliers
 RIDGE = 1e-12  # keeps the equations for the multipliers regular where constraints coincide
 ACTIVE = 1e-7  # a bound or a constraint this near to a restarted point holds it
+RESOLVED_CURVATURE = 1e-6  # of a Hessian with unit diagonal: ten times the error of its differences
 RESTART_ACCURACY = 1e-13  # SLSQP's, of the scaled cost at a restarted point
 RESTART_STEP = 1e-9  # Newton's method has converged at a restarted point
