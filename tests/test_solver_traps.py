@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from helpers import a, b, small, solver_of, x, y, z
-from sympy import Abs, Eq, Max, Min, Piecewise, exp, log
+from sympy import Abs, Eq, Max, Min, Piecewise, exp, log, sqrt
 
 from derivations import Model, Uniform, normal_tail
 
@@ -316,3 +316,31 @@ def test_a_follower_without_a_response_does_not_make_its_leader_unbounded():
     model.stage("buyer", y, maximize=2 * log(1 + y) - x * y)
     result = solver_of(model).solve()
     assert (result.status, result.reason.partition(",")[0]) == ("failed", "for buyer")
+
+
+def test_a_strict_border_in_a_constraint_is_only_approached():
+    model = small(-sqrt(x), parameters={"a": {}}, x=FROM_ZERO)
+    result = solver_of(constrained(model, Piecewise((x, x < 5), (x + 10, True)) <= a)).solve(
+        a=[4, 9]
+    )
+    assert (result.x[0], result.status[1]) == (pytest.approx(4), "unattained")
+
+
+def test_an_infinite_slope_in_a_variable_that_its_regime_holds_at_zero():
+    model = small(-3 * sqrt(x) - y, parameters={"a": {}}, x=FROM_ZERO, y=FROM_ZERO)
+    result = solver_of(constrained(model, Piecewise((5 + x, x > 0), (0, True)) + 2 * y <= a)).solve(
+        a=4
+    )
+    assert (result.x, result.y) == pytest.approx((0, 2))
+
+
+def test_a_convex_constraint_that_one_point_meets_is_not_infeasible():
+    model = constrained(small((x - 1) ** 2, parameters={"a": FROM_ZERO}, x=REAL), x**2 <= a)
+    model.constrain("other", exp(x) <= 3)
+    assert "infeasible" not in solver_of(model).solve(a=np.zeros(17)).status
+
+
+def test_the_end_of_an_equilibriums_scan_is_no_optimum():
+    model = small(-x * (a - a * y), x=FROM_ZERO, y=REAL)
+    model.equilibrium(y, Eq(y, a - a * x - 3 * y))
+    assert solver_of(model).solve(a=2000).status == "failed"

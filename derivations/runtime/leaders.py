@@ -18,7 +18,7 @@ from derivations.runtime.parts import values_of
 from derivations.runtime.profiles import RIVAL_WIDTH, Profile
 from derivations.runtime.refinement import refine
 from derivations.runtime.rows import Array, Formula, Rows, count_of, take
-from derivations.runtime.scanned_moves import ScannedMove
+from derivations.runtime.scanned_moves import COARSE_DISTANCES, ScannedMove
 from derivations.runtime.stages import Continuation, is_undecided, within_limits
 from derivations.runtime.status import (
     FAILED,
@@ -172,6 +172,8 @@ class Leader(ScannedMove):
         if np.any(there.get("_none_found")):  # a later search may only have looked too coarsely
             again = self.played(model, rows | {"_certify": False}, rest, x + margin)
             lost |= there["_none_found"] & (again["status"] <= FEASIBLE)
+            sizes = [np.abs(y) for name, y in trial(x).items() if name in model.variables]
+            lost |= there["_none_found"] & (np.max(sizes, axis=0) > COARSE_DISTANCES[-1] / 10)
         where = f"the best {self.name} lies next to values without a response: "
         return np.where(lost, where + there["reason"], "")
 

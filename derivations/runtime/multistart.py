@@ -133,7 +133,11 @@ class MultiStartSearch:
             if INFEASIBILITY < own.violation < np.inf:
                 at, stationary = least_violation(own)
                 if stationary and INFEASIBILITY < at.violation < np.inf:
-                    return True
+                    # x**2 <= 0 is broken by all of its size however near x comes, so look again.
+                    again = least_violation(at)[0]
+                    before, after = (box.excess(each.values).clip(0).sum() for each in (at, again))
+                    if after > before / 2 and again.violation > INFEASIBILITY:
+                        return True
         return False
 
 

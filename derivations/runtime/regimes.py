@@ -16,6 +16,7 @@ from derivations.runtime.parts import (
     values_of,
 )
 from derivations.runtime.rows import Array, Formula, Rows, argmin_by, concatenate, count_of, take
+from derivations.runtime.stages import excess_over_limits
 from derivations.runtime.status import (
     FAILED,
     FEASIBLE,
@@ -25,7 +26,14 @@ from derivations.runtime.status import (
     UNATTAINED,
     mark,
 )
-from derivations.runtime.tolerances import BORDER, BORDER_NUDGES, INWARD_STEP, LEAST_JUMP, TINY
+from derivations.runtime.tolerances import (
+    BORDER,
+    BORDER_NUDGES,
+    CHECK_FEASIBILITY,
+    INWARD_STEP,
+    LEAST_JUMP,
+    TINY,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +44,7 @@ class BestRegime:
     regimes: Sequence[tuple[Formulation, Formula]]
     slopes: Sequence[Formula]  # of each regime's objective, in the variables of those conditions
     inset: Sequence[Sequence[int]] = ()  # in each, the borders that were moved a little inward
+    limits: Formula | None = None  # of the constraints that jump, as `excess_over_limits` takes it
     reals: Sequence[str]  # the continuous variables
     sign: int  # makes the objective a cost
     exhaustive: Formula | None = None  # for each regime, where its search is proved to miss nothing
@@ -64,7 +73,8 @@ class BestRegime:
 
         def attains(point: Rows) -> Array:
             loss = self.sign * (objective_of(model, point) - found["_limit"])
-            return loss <= BORDER * np.abs(found["_limit"]) + TINY
+            allowed = excess_over_limits(model, self.limits, point) <= CHECK_FEASIBILITY
+            return allowed & (loss <= BORDER * np.abs(found["_limit"]) + TINY)
 
         sides = values_of(model, borders, rows)
         touched = sides[1::2] - sides[::2] <= BORDER * np.abs(sides[1::2])
@@ -92,7 +102,9 @@ class BestRegime:
                 mended &= model.evaluate(slopes, moved)[name] == 0
                 rows[name], outside = np.where(mended, moved[name], rows[name]), outside & ~mended
         jump = (
-            "the objective only approaches its best value, and jumps at the border of that regime"
+            "the objective only approaches its best value, and "
+            + "it or a constraint " * bool(self.limits)
+            + "jumps at the border of that regime"
         )
         rows = mark(rows, outside & on_border, UNATTAINED, jump)
         return mark(rows, outside, FAILED, "the best policy of a regime lies outside it")

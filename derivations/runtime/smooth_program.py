@@ -74,6 +74,7 @@ class SmoothProgram:
         found = self.jacobians(points)
         if (singular := ~(np.abs(found) < VAST_SLACK).all(axis=(1, 2))).any():
             inside = self.inside(points[singular], scale)
+            inside += (self.low >= self.high) * SINGULAR_OFFSET * scale  # such a range has none
             vast = self.vast_slack(self.values(inside)[0])
             found[singular] = np.where(vast[..., None], 0, self.jacobians(inside))
         return found

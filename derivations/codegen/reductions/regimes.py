@@ -26,6 +26,7 @@ from derivations.codegen.reductions.borders import (
     widths,
 )
 from derivations.codegen.reductions.kinks import accepts as has_ridges
+from derivations.codegen.reductions.parties import limits
 from derivations.errors import Unsolvable
 from derivations.model.expressions import unfold
 from derivations.model.parts import Constraint
@@ -92,11 +93,13 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
     reals = tuple(map(spelling, continuous))
     purpose = "Where the search of each regime is proved to miss nothing."
     exhaustive = formula(problem, "exhaustive", purpose, proved)
+    jumping = [each for each in _jumping(problem) if not isinstance(each.relation, sp.Eq)]
     method = declare(
         BestRegime,
         regimes=parts,
         slopes=slopes,
         inset=inset if any(inset) else None,
+        limits=limits(problem, "jumping", jumping) if jumping else None,
         reals=reals,
         sign=problem.sign,
         exhaustive=exhaustive,
