@@ -624,9 +624,8 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
     rows, shape = model.as_rows(model.parameters, values)
-    more["_count"] = count = math.prod(shape)
-    found, fields = solve_rows(model, rows | more, count, workers), Rows()
-    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    found = solve_rows(model, rows | more | {"_count": (size := math.prod(shape))}, size, workers)
+    found["status"], fields = np.array(STATUSES.split(), dtype=object)[found["status"]], Rows()
     for key, x in found.items():
         group, dot, name = key.partition(".")  # as in terms.holding
         value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()

@@ -1159,6 +1159,7 @@ BETTER_POINT = 1e-9  # a smaller gain is not worth a new start
 BOUND_WEIGHT = 1e-6  # at a bound a slope need not vanish, so it says little about the multipliers
 RIDGE = 1e-12  # keeps the equations for the multipliers regular where constraints coincide
 ACTIVE = 1e-7  # a bound or a constraint this near to a restarted point holds it
+RESOLVED_CURVATURE = 1e-6  # of a Hessian with unit diagonal: ten times the error of its differences
 RESTART_ACCURACY = 1e-13  # SLSQP's, of the scaled cost at a restarted point
 RESTART_STEP = 1e-9  # Newton's method has converged at a restarted point
 Array = NDArray[Any]
@@ -1277,9 +1278,8 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
     rows, shape = model.as_rows(model.parameters, values)
-    more["_count"] = count = math.prod(shape)
-    found, fields = solve_rows(model, rows | more, count, workers), Rows()
-    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    found = solve_rows(model, rows | more | {"_count": (size := math.prod(shape))}, size, workers)
+    found["status"], fields = np.array(STATUSES.split(), dtype=object)[found["status"]], Rows()
     for key, x in found.items():
         group, dot, name = key.partition(".")  # as in terms.holding
         value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
@@ -1677,6 +1677,7 @@ class Box:
             return apply(self.cost, self.minimum(rows, reach)) + np.zeros(count_of(rows))
 
         limit = cost(MODEST_REACH)
+        limit[np.abs(limit) < TINY] = np.nan  # it has underflowed
         places = np.flatnonzero(np.abs(cost(MODEST_REACH / 3) / limit - 1) <= PLATEAU)
         if not places.size:
             return places, rows
@@ -3397,15 +3398,16 @@ class Restart:
             multipliers = np.linalg.lstsq(normals.T, -slopes[0, :, 0], rcond=None)[0]
             slope = slopes[0] + np.tensordot(multipliers, slopes[active], 1)
             hessian = (slope[:, 1:] - slope[:, :1]) / DIFFERENCE_STEP
-            step = constrained_step(hessian, normals, slope[:, 0], excess)
-            if step is None:
+            if not (stepped := constrained_step(hessian, normals, slope[:, 0], excess)):
                 return None
+            step, resolved = stepped
             y[loose] += step.clip(-1, 1)
             if ((y < self.ends[0] - ACTIVE) | (y > self.ends[1] + ACTIVE)).any():
                 return None
             if np.abs(step).max(initial=0) < RESTART_STEP:
                 broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
-                if ((broken > ACTIVE * steepest) & (steepest > 0)).any():  # it has only faded
+                faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
+                if faded.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
@@ -3413,8 +3415,13 @@ class Restart:
         return None
 
 
-def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array) -> Array | None:
-    """Onto the constraints and then along them. None unless the cost curves upward there."""
+def constrained_step(
+    hessian: Array, normals: Array, slope: Array, excess: Array
+) -> tuple[Array, bool] | None:
+    """Onto the constraints and then along them. None unless the cost curves upward there.
+
+    Also whether it does so by more than the error of the differences, unlike a narrow valley.
+    """
     _, sizes, directions = (
         np.linalg.svd(normals) if normals.size else (0, excess[:0], np.eye(len(slope)))
     )
@@ -3424,7 +3431,9 @@ def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array
     curvatures, axes = np.linalg.eigh(reduced)
     if not (curvatures > TINY).all():
         return None
-    return onto - along @ axes @ (axes.T @ along.T @ (slope + hessian @ onto) / curvatures)
+    least = np.linalg.eigvalsh(reduced / np.sqrt(np.outer(*[reduced.diagonal()] * 2)))
+    step = onto - along @ axes @ (axes.T @ along.T @ (slope + hessian @ onto) / curvatures)
+    return step, bool((least > RESOLVED_CURVATURE).all() and (curvatures > DIFFERENCE_STEP).all())
 
 
 EFFORT = 200_000  # boxes for a row. A count, so that the answer does not depend on the machine
@@ -3466,6 +3475,8 @@ class Certified:
         for place in waiting:
             row = take(given | answers, [place])
             found = Certification(self.certifier, model, row).result(effort)
+            if row["status"] == FAILED and found["status"] == LOCAL:
+                continue  # the search failed somewhere else, where the cost may be lower
             put(answers, [place], {name: found[name] for name in own})
         return given | answers
 
@@ -3683,6 +3694,7 @@ class SmoothProgram:
         found = self.jacobians(points)
         if (singular := ~(np.abs(found) < VAST_SLACK).all(axis=(1, 2))).any():
             inside = self.inside(points[singular], scale)
+            inside += (self.low >= self.high) * SINGULAR_OFFSET * scale  # such a range has none
             vast = self.vast_slack(self.values(inside)[0])
             found[singular] = np.where(vast[..., None], 0, self.jacobians(inside))
         return found
@@ -3959,7 +3971,21 @@ def is_unresolved(found: Stationary) -> bool:
     """Far down a narrow valley, the slope of its floor drowns in the rounding of its sides."""
     at = found.at
     lost = LEVEL_SLOPE * found.weight > CLEAR_RISE * at.sizes[0]
-    return bool(lost and (np.abs(at.x[level_variables(found)]) > FAR_VALLEY).any())
+    far = np.abs(at.x[level_variables(found)]) > FAR_VALLEY * (1 if lost else 1000)
+    return bool(far.any())
+
+
+def excluded_heading(found: Stationary, start: Iterate) -> Array:
+    """The way to the open bounds that a minimum lies on but for rounding, with no slope there."""
+    at, program = found.at, found.at.program
+    (below, above), size = program.gaps(at.x), np.maximum(np.abs(at.x), start.scale)
+    heading = 1.0 * (above < SIGNIFICANT_GAIN * size) - (below < SIGNIFICANT_GAIN * size)
+    if not heading.any():
+        return heading
+    ends = np.select([heading < 0, heading > 0], [program.low, program.high], at.x)
+    values = program.values(np.array([ends, at.x - heading * size / 100]))[0]
+    there, inside = np.abs((values - at.values) @ np.r_[1, found.multipliers]) / at.sizes[0]
+    return heading * (there <= ROUNDING_OF_SUMS and inside > SIGNIFICANT_GAIN)
 
 
 def level_variables(found: Stationary) -> Array:
@@ -4193,7 +4219,10 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if not at.feasible:
         return LocalOutcome(INFEASIBLE, at)
     if at.cost <= OVERFLOWING_COST:
-        return LocalOutcome(UNBOUNDED, at, heading=np.trunc((at.x - start.x) / at.scale * 2))
+        heading = np.trunc((at.x - start.x) / at.scale * 2)
+        heading *= np.where(heading < 0, at.program.open_low, at.program.open_high)
+        # Between closed bounds, the optimum may only be too large for floats.
+        return LocalOutcome(UNBOUNDED if heading.any() else FAILED, at, heading=heading)
     heading = np.diff(at.ends, axis=0)[0] * np.where(at.ends[0], -1, 1)
     if found is None:  # a fall that lasts needs no stationary point at its end
         endless = heading.any() and limit_status(start, at) == UNBOUNDED
@@ -4201,11 +4230,11 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
         return LocalOutcome(UNATTAINED if known else limit_status(start, at), at, heading=heading)
-    return (
-        along_level_directions(found, start)
-        if found.level.size
-        else LocalOutcome(LOCAL, at, found.multipliers)
-    )
+    if (heading := excluded_heading(found, start)).any():
+        return LocalOutcome(UNATTAINED, at, heading=heading)
+    if found.level.size:
+        return along_level_directions(found, start)
+    return LocalOutcome(LOCAL, at, found.multipliers)
 
 
 def outward_gain(
@@ -4248,6 +4277,8 @@ def limit_status(start: Iterate, end: Iterate) -> int:
                 break
         costs.append(at.cost if at.feasible else np.nan)
     (middle, near), far = costs, end.cost
+    if far - np.fmin(middle, near) > CHECK_STEP * abs(far):  # only rounding has let it get there
+        return FAILED
     if middle - far <= SIGNIFICANT_GAIN * abs(near) or middle - far <= SUSTAINED_GAIN * (
         near - middle
     ):
@@ -4371,7 +4402,11 @@ class MultiStartSearch:
             if INFEASIBILITY < own.violation < np.inf:
                 at, stationary = least_violation(own)
                 if stationary and INFEASIBILITY < at.violation < np.inf:
-                    return True
+                    # x**2 <= 0 is broken by all of its size however near x comes, so look again.
+                    again = least_violation(at)[0]
+                    before, after = (box.excess(each.values).clip(0).sum() for each in (at, again))
+                    if after > before / 2 and again.violation > INFEASIBILITY:
+                        return True
         return False
 
 
@@ -4818,6 +4853,9 @@ class BestResponse:
         found = solve_part(self.problem, rows)
         rows = rows | {"gap": np.maximum(rows.get("gap", 0.0), found["gap"])}
         rows = rest(adopt(rows, found, self.problem.variables, self.whose))
+        if self.foreseen:  # a follower without a response says nothing of the leader's objective
+            endless = np.isin(rows["status"], (UNATTAINED, UNBOUNDED))
+            rows = as_failure(rows, endless & (found["status"] <= FEASIBLE))
         for name, x in model.evaluate(self.foreseen, rows).items() if self.foreseen else ():
             differs = np.abs(rows[name] - x) > FORESIGHT * np.abs(x) + WIDTH_FLOOR
             rows = mark(rows, differs, FAILED, f"{name} does not respond as its formula says")

@@ -670,6 +670,7 @@ BETTER_POINT = 1e-9  # a smaller gain is not worth a new start
 BOUND_WEIGHT = 1e-6  # at a bound a slope need not vanish, so it says little about the multipliers
 RIDGE = 1e-12  # keeps the equations for the multipliers regular where constraints coincide
 ACTIVE = 1e-7  # a bound or a constraint this near to a restarted point holds it
+RESOLVED_CURVATURE = 1e-6  # of a Hessian with unit diagonal: ten times the error of its differences
 RESTART_ACCURACY = 1e-13  # SLSQP's, of the scaled cost at a restarted point
 RESTART_STEP = 1e-9  # Newton's method has converged at a restarted point
 Array = NDArray[Any]
@@ -788,9 +789,8 @@ def solve_batch(model: Formulation, values: Sequence[ArrayLike], workers: int, *
     if not isinstance(workers, int | np.integer) or workers < 1:
         raise ValueError("workers must be a whole number of at least 1")
     rows, shape = model.as_rows(model.parameters, values)
-    more["_count"] = count = math.prod(shape)
-    found, fields = solve_rows(model, rows | more, count, workers), Rows()
-    found["status"] = np.array(STATUSES.split(), dtype=object)[found["status"]]
+    found = solve_rows(model, rows | more | {"_count": (size := math.prod(shape))}, size, workers)
+    found["status"], fields = np.array(STATUSES.split(), dtype=object)[found["status"]], Rows()
     for key, x in found.items():
         group, dot, name = key.partition(".")  # as in terms.holding
         value = x.reshape(own) if (own := shape + x.shape[1:]) else x.item()
@@ -1176,6 +1176,7 @@ class Box:
             return apply(self.cost, self.minimum(rows, reach)) + np.zeros(count_of(rows))
 
         limit = cost(MODEST_REACH)
+        limit[np.abs(limit) < TINY] = np.nan  # it has underflowed
         places = np.flatnonzero(np.abs(cost(MODEST_REACH / 3) / limit - 1) <= PLATEAU)
         if not places.size:
             return places, rows
@@ -2899,15 +2900,16 @@ class Restart:
             multipliers = np.linalg.lstsq(normals.T, -slopes[0, :, 0], rcond=None)[0]
             slope = slopes[0] + np.tensordot(multipliers, slopes[active], 1)
             hessian = (slope[:, 1:] - slope[:, :1]) / DIFFERENCE_STEP
-            step = constrained_step(hessian, normals, slope[:, 0], excess)
-            if step is None:
+            if not (stepped := constrained_step(hessian, normals, slope[:, 0], excess)):
                 return None
+            step, resolved = stepped
             y[loose] += step.clip(-1, 1)
             if ((y < self.ends[0] - ACTIVE) | (y > self.ends[1] + ACTIVE)).any():
                 return None
             if np.abs(step).max(initial=0) < RESTART_STEP:
                 broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
-                if ((broken > ACTIVE * steepest) & (steepest > 0)).any():  # it has only faded
+                faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
+                if faded.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
@@ -2915,8 +2917,13 @@ class Restart:
         return None
 
 
-def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array) -> Array | None:
-    """Onto the constraints and then along them. None unless the cost curves upward there."""
+def constrained_step(
+    hessian: Array, normals: Array, slope: Array, excess: Array
+) -> tuple[Array, bool] | None:
+    """Onto the constraints and then along them. None unless the cost curves upward there.
+
+    Also whether it does so by more than the error of the differences, unlike a narrow valley.
+    """
     _, sizes, directions = (
         np.linalg.svd(normals) if normals.size else (0, excess[:0], np.eye(len(slope)))
     )
@@ -2926,7 +2933,9 @@ def constrained_step(hessian: Array, normals: Array, slope: Array, excess: Array
     curvatures, axes = np.linalg.eigh(reduced)
     if not (curvatures > TINY).all():
         return None
-    return onto - along @ axes @ (axes.T @ along.T @ (slope + hessian @ onto) / curvatures)
+    least = np.linalg.eigvalsh(reduced / np.sqrt(np.outer(*[reduced.diagonal()] * 2)))
+    step = onto - along @ axes @ (axes.T @ along.T @ (slope + hessian @ onto) / curvatures)
+    return step, bool((least > RESOLVED_CURVATURE).all() and (curvatures > DIFFERENCE_STEP).all())
 
 
 EFFORT = 200_000  # boxes for a row. A count, so that the answer does not depend on the machine
@@ -2968,6 +2977,8 @@ class Certified:
         for place in waiting:
             row = take(given | answers, [place])
             found = Certification(self.certifier, model, row).result(effort)
+            if row["status"] == FAILED and found["status"] == LOCAL:
+                continue  # the search failed somewhere else, where the cost may be lower
             put(answers, [place], {name: found[name] for name in own})
         return given | answers
 
