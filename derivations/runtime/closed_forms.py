@@ -69,4 +69,4 @@ def best_candidate(
 
 def inverse_pivot(x: Any, low: Any, high: Any, pivot: Any) -> Any:
     """For eliminating `x` from a Hessian: zero while a bound holds it."""
-    return ((x > low) & (x < high) & (pivot > 0)) / np.maximum(pivot, TINY)
+    return np.asarray((x > low) & (x < high) & (pivot > 0), float) / (np.abs(pivot) + TINY)

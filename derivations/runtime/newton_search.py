@@ -16,6 +16,8 @@ from derivations.runtime.rows import Array, Formula, Rows, apply, concatenate, i
 from derivations.runtime.status import FAILED, OPTIMAL
 from derivations.runtime.tolerances import FINAL_STEP, RANKING_MARGIN, REACH, ROUGH_STEP, ROUNDING
 
+FLOATS_FOR_A_ROW, LARGEST_KEPT = 200, 4_000_000  # about what a search needs; glibc's limit
+
 
 @dataclass(frozen=True, kw_only=True)
 class NewtonSearch:
@@ -31,6 +33,8 @@ class NewtonSearch:
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         count = len(rows["status"])
+        # Once it has freed this much in one piece, glibc stops handing each temporary's pages back.
+        np.empty(min(count * FLOATS_FOR_A_ROW, LARGEST_KEPT))
         options = self.alternatives(rows) if self.alternatives else {"status": rows["status"][None]}
         shape, prepared = options["status"].shape, self.box.prepared(rows | options, REACH)
         cases = {name: flattened(x, shape) for name, x in prepared.items()}
