@@ -344,3 +344,8 @@ def test_the_end_of_an_equilibriums_scan_is_no_optimum():
     model = small(-x * (a - a * y), x=FROM_ZERO, y=REAL)
     model.equilibrium(y, Eq(y, a - a * x - 3 * y))
     assert solver_of(model).solve(a=2000).status == "failed"
+
+
+def test_an_integer_that_pins_a_variable_on_its_open_bound_is_passed_over():
+    model = small(-(y**2) - z**2, integers={"y": {}}, z={})
+    assert solver_of(constrained(model, Eq(y + z, 4))).solve().objective == pytest.approx(-10)

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +11,14 @@ from derivations.runtime.multistart import FEW_STARTS, MANY_STARTS, MultiStartSe
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate, SmoothProgram
 from derivations.runtime.sqp import LocalOutcome
-from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, OPTIMAL, UNBOUNDED
-from derivations.runtime.tolerances import BOUND_GAP, EXACT_INTEGERS, ROUNDING_OF_SUMS, WHOLE
+from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, OPTIMAL, UNATTAINED, UNBOUNDED
+from derivations.runtime.tolerances import (
+    BOUND_GAP,
+    EXACT_INTEGERS,
+    LARGE_INTEGER,
+    ROUNDING_OF_SUMS,
+    WHOLE,
+)
 
 MOST_ENUMERATED = 2**21  # points, where every variable is an integer: about a second
 ENUMERATED_AT_A_TIME = 2**14
@@ -98,13 +105,19 @@ class BranchAndBound:
                 proved &= sure
                 continue
             if np.abs(x - x.round()).max() <= WHOLE:
+                # A limit may be approached only while the integers are fractional.
+                finite = found.status == UNATTAINED and np.abs(x).max() < LARGE_INTEGER
                 whole, exact = (
                     (found, sure)
-                    if found.status > LOCAL and (x == x.round()).all()
+                    if found.status > LOCAL and (x == x.round()).all() and not finite
                     else self.assigned(x.round(), found.at)
                 )
                 best = better_outcome(best, whole)
-                if whole.cost < np.inf or (x == x.round()).all():
+                if finite and whole.cost == np.inf:
+                    for side in without(x.round(), low, high):
+                        nodes.append((bound, -next(numbers), *side, self.nothing().at))
+                    proved = False
+                if whole.cost < np.inf or finite or (x == x.round()).all():
                     proved &= sure and exact
                     heapq.heapify(nodes)
                     continue
@@ -150,3 +163,11 @@ class BranchAndBound:
             if best is before:
                 break
         return best
+
+
+def without(point: Array, low: Array, high: Array) -> Iterator[tuple[Array, Array]]:
+    """Boxes that hold every other integer point of this one."""
+    for place in np.eye(len(point), dtype=bool):
+        sides = (low, np.where(place, point - 1, high)), (np.where(place, point + 1, low), high)
+        yield from (each for each in sides if np.less_equal(*each).all())
+        low, high = np.where(place, point, low), np.where(place, point, high)

@@ -20,6 +20,7 @@ from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, UNATTAINED, UNBOUNDED
 from derivations.runtime.tolerances import (
+    CENTRAL_STEP,
     CHECK_STEP,
     COST_NOISE,
     INFEASIBILITY,
@@ -215,6 +216,8 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if found is None:  # a fall that lasts needs no stationary point at its end
         endless = heading.any() and limit_status(start, at) == UNBOUNDED
         return LocalOutcome(UNBOUNDED, at, heading=heading) if endless else LocalOutcome(FAILED, at)
+    if heading.any() and is_pinned(at, start):
+        return LocalOutcome(INFEASIBLE, at)
     if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
         return LocalOutcome(UNATTAINED if known else limit_status(start, at), at, heading=heading)
@@ -253,6 +256,21 @@ def along_level_directions(found: Stationary, start: Iterate) -> LocalOutcome:
         return LocalOutcome(UNATTAINED, at, heading=direction)
     falls = falls or any(outward_gain(at, among, multipliers, x)[0] > 1 for x in VALLEY_PUSHES[1:])
     return LocalOutcome(FAILED, at) if falls else LocalOutcome(LOCAL, at, multipliers)
+
+
+def is_pinned(end: Iterate, start: Iterate) -> bool:
+    """Whether the constraints hold a variable on a bound that is excluded, but for rounding."""
+    program = end.program
+    below, above = end.ends & np.isfinite([program.low, program.high])
+    if not (program.equation.size and (below | above).any()):
+        return False
+    room = CENTRAL_STEP * np.minimum(*program.gaps(program.centre))
+    low = np.where(below, program.low + room, program.low)
+    inside = replace(program, low=low, high=np.where(above, program.high - room, program.high))
+    for each in end, start:
+        if (at := inside.at(each.x, start.scale)).feasible or sqp_rounds(at)[0].feasible:
+            return False
+    return not least_violation(inside.at(start.x, start.scale))[0].feasible
 
 
 def limit_status(start: Iterate, end: Iterate) -> int:

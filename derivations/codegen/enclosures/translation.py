@@ -110,7 +110,8 @@ class Translator:
 
     def _rank(self, base: sp.Expr) -> tuple[Any, ...]:
         held = symbols_in(base) & self.collector.variables
-        return min(map(self.order.index, held)), not base.is_Symbol, sp.default_sort_key(base)
+        first = min(map(self.order.index, held), default=len(self.order))
+        return first, not base.is_Symbol, sp.default_sort_key(base)
 
     def _constant(self, value: sp.Expr) -> sp.Expr:
         if value.is_Symbol or value in (0, 1, -1):

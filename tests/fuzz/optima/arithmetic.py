@@ -17,6 +17,12 @@ _NODES, _WEIGHTS = (x.tolist() for x in np.polynomial.legendre.leggauss(10))
 _STEEP = 20  # a power with a larger exponent vanishes as fast as an exponential
 
 
+def expected(function, law):
+    """Measured from the first value, so that the weights' rounding leaves a constant exact."""
+    first = function(law[0][0])
+    return first + sum(w * (function(x) - first) for x, w in law[1:])
+
+
 class Arithmetic:
     def names(self):
         words = "exp log sqrt Abs Min Max Piecewise LambertW normal_loss power compare number"
@@ -29,7 +35,7 @@ class Arithmetic:
             ],
             # Any distribution with these two moments will do.
             "Moments": lambda mean, deviation: [(mean - deviation, 0.5), (mean + deviation, 0.5)],
-            "expected": lambda function, law: sum(w * function(x) for x, w in law),
+            "expected": expected,
         }
 
     def compare(self, relation, left, right):
