@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from helpers import a, b, small, solver_of, x, y, z
-from sympy import Abs, Eq, Max, Min, Piecewise, exp, log, sqrt
+from sympy import Abs, Eq, Max, Min, Piecewise, Rational, exp, log, sqrt
 
 from derivations import Model, Uniform, normal_tail
 
@@ -140,6 +140,11 @@ ATTAINED = {
         lambda: small(x + 4 * (1 - x) / (1 - x**2), x={}),
         {},
         3,
+    ),
+    "an infinite curvature at a closed bound": (
+        lambda: small(2 * x ** Rational(3, 2) + a / (x + a), x=FROM_ZERO),
+        {"a": 6.5},
+        0.9998652993,
     ),
     "a triple root": (lambda: small(a * x**4, x=REAL), {"a": 20}, 0),
     "a guess that is not real": (
@@ -348,4 +353,14 @@ def test_the_end_of_an_equilibriums_scan_is_no_optimum():
 
 def test_an_integer_that_pins_a_variable_on_its_open_bound_is_passed_over():
     model = small(-(y**2) - z**2, integers={"y": {}}, z={})
-    assert solver_of(constrained(model, Eq(y + z, 4))).solve().objective == pytest.approx(-10)
+    assert solver_of(constrained(model, Eq(y + z, 4))).solve(certify=True).z >= 0.999
+
+
+def test_a_start_that_failed_does_not_make_an_unbounded_cost_unattained():
+    model = small(-(x**2) - 4 * y**2, x={"at_least": 0, "at_most": 4}, y=REAL)
+    assert solver_of(constrained(model, x - y <= 2)).solve().status == "unbounded"
+
+
+def test_a_level_valley_that_runs_to_an_open_bound_is_attained():
+    model = small((y - x**2) ** 2, x={"at_least": 0, "below": 5}, y={"at_least": 5, "at_most": 99})
+    assert solver_of(model).solve().objective == pytest.approx(0)

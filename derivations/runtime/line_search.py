@@ -8,19 +8,22 @@ import numpy as np
 
 from derivations.runtime.box import Coordinate, Cost, cost_at, for_each_row
 from derivations.runtime.grids import Grid, best_of_minima
-from derivations.runtime.rows import Array, Formula, Rows, apply, take
+from derivations.runtime.rows import Array, Formula, Rows, apply, is_less, take
 from derivations.runtime.tolerances import (
     BRACKET_MARGIN,
     POLE_GROWTH,
+    REACH,
     ROOT_RESIDUAL,
     ROOT_WIDTH,
     SIGNIFICANT_GAIN,
     SLOPE_NOISE,
+    TINY,
 )
 
 Slope = Callable[[Rows, Array], Array]
 
 SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
+LEVEL_STRETCH = 0.05  # of a range: a cost that only flattens at its end still has a slope here
 HIDDEN_TURN_STEPS = 40  # halvings, which narrow a step of the grid to the width of a root's bracket
 
 
@@ -86,6 +89,15 @@ class LineSearch:
                 cost_at(cost, own, name, best[lost]),
             )
             best[lost[lowest.min(axis=0) < least - SIGNIFICANT_GAIN * np.abs(least)]] = np.nan
+        # The cost may be level well before an end that is excluded, as where a bound lets go.
+        ended = np.flatnonzero(((best == low) | (best == high)) & (high - low < REACH / 2))
+        if self.magnitudes and ended.size:
+            own, end = take(rows, ended), best[ended]
+            inside = end + LEVEL_STRETCH * (low + high - 2 * best)[ended]
+            there, least = (cost_at(cost, own, name, each) for each in (inside, end))
+            cancels = apply(self.magnitudes, complete(own | {name: inside}))[name] > TINY
+            level = cancels & (slope(own, inside, True) == 0) & ~is_less(least + TINY, there)
+            best[ended[level]] = inside[level]
         if noisy.size:
             own = take(rows, noisy)
             best[noisy] = self.search(cost, complete, own, low[noisy], high[noisy], grid, True)

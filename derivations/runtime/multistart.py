@@ -44,7 +44,8 @@ class MultiStartSearch:
         for start in self.starts(best.at if best.status == LOCAL else first, effort):
             if best.status == UNBOUNDED or self.is_proved(best):
                 break
-            best = better_outcome(best, local_search(start, best.cost))
+            rival = np.inf if best.status == FAILED else best.cost
+            best = better_outcome(best, local_search(start, rival))
         if starts and not (self.convex or self.is_proved(best)) and np.isfinite(best.cost):
             best = self.after_far_probes(best, first)
         if best.status in (LOCAL, FAILED) and not self.is_proved(best) and starts:

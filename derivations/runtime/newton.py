@@ -126,6 +126,7 @@ def newton_step(
         new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
         gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
         convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
+        convex &= inverses[i] > 0  # an infinite curvature, as of x**1.5 at 0, stops any step
     return new, gain, length, convex
 
 

@@ -7,6 +7,7 @@ from derivations.runtime.rows import Array
 from derivations.runtime.subdivision import Ruler
 from derivations.runtime.tolerances import (
     ACTIVE,
+    COST_NOISE,
     DIFFERENCE_STEP,
     RESOLVED_CURVATURE,
     RESTART_ACCURACY,
@@ -119,7 +120,9 @@ class Restart:
             if np.abs(step).max(initial=0) < RESTART_STEP:
                 broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
-                if faded.any() or not resolved:
+                x = np.abs(self.points(y[:, None]))
+                lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
+                if faded.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

@@ -216,11 +216,11 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if found is None:  # a fall that lasts needs no stationary point at its end
         endless = heading.any() and limit_status(start, at) == UNBOUNDED
         return LocalOutcome(UNBOUNDED, at, heading=heading) if endless else LocalOutcome(FAILED, at)
-    if heading.any() and is_pinned(at, start):
+    if is_pinned(at, start):
         return LocalOutcome(INFEASIBLE, at)
     if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
-        return LocalOutcome(UNATTAINED if known else limit_status(start, at), at, heading=heading)
+        return LocalOutcome(FAILED if known else limit_status(start, at), at, heading=heading)
     if (heading := excluded_heading(found, start)).any():
         return LocalOutcome(UNATTAINED, at, heading=heading)
     if found.level.size:
@@ -261,10 +261,12 @@ def along_level_directions(found: Stationary, start: Iterate) -> LocalOutcome:
 def is_pinned(end: Iterate, start: Iterate) -> bool:
     """Whether the constraints hold a variable on a bound that is excluded, but for rounding."""
     program = end.program
-    below, above = end.ends & np.isfinite([program.low, program.high])
+    plain = np.minimum(*program.gaps(program.centre))
+    near = np.array(program.gaps(end.x)) < COST_NOISE * plain
+    below, above = (end.ends | near) & np.isfinite([program.low, program.high])
     if not (program.equation.size and (below | above).any()):
         return False
-    room = CENTRAL_STEP * np.minimum(*program.gaps(program.centre))
+    room = CENTRAL_STEP * plain
     low = np.where(below, program.low + room, program.low)
     inside = replace(program, low=low, high=np.where(above, program.high - room, program.high))
     for each in end, start:
@@ -279,7 +281,7 @@ def limit_status(start: Iterate, end: Iterate) -> int:
     for share in 2 / 3, 1 / 3:
         nearer = replace(end.program, reach=end.program.reach**share)
         for each in at, start:
-            if (at := sqp_rounds(nearer.at(each.x, each.scale))[0]).feasible:
+            if (at := sqp_rounds(nearer.at(each.x, each.scale.clip(0, nearer.reach)))[0]).feasible:
                 break
         costs.append(at.cost if at.feasible else np.nan)
     (middle, near), far = costs, end.cost
