@@ -285,6 +285,11 @@ NO_OPTIMUM = {
         {},
         "unattained",
     ),
+    "terms that cancel far out": (
+        lambda: constrained(small(sqrt(1 + x**2) - x, x=FROM_ZERO), x**2 >= 1),
+        {},
+        "unattained",
+    ),
     "a narrow valley": (
         lambda: constrained(small((x - 3 * y) ** 2 + 1 / x, x={}, y={}), x + y >= 1),
         {},

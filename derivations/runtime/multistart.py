@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from derivations.runtime.open_ends import FAR_VALLEY
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate, SmoothProgram
 from derivations.runtime.sqp import (
@@ -118,6 +119,8 @@ class MultiStartSearch:
                 return best
             if not beaten and best.cost >= at.cost - noise:
                 if best.status == LOCAL:
+                    return best
+                if np.abs(best.at.x).max() > FAR_VALLEY:  # so far out, rounding makes dips
                     return best
                 every = np.ones(len(at.x), dtype=bool)
                 gains = (outward_gain(best.at, every, push=x)[0] for x in VALLEY_PUSHES)

@@ -10,6 +10,7 @@ from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import RESIDUAL, Iterate
 from derivations.runtime.tolerances import (
     CLEAR_RISE,
+    MODEST_REACH,
     ROUNDING_OF_SUMS,
     SIGNIFICANT_GAIN,
     STRAY_COMPONENT,
@@ -60,8 +61,9 @@ def is_unresolved(found: Stationary) -> bool:
     """Far down a narrow valley, the slope of its floor drowns in the rounding of its sides."""
     at = found.at
     lost = LEVEL_SLOPE * found.weight > CLEAR_RISE * at.sizes[0]
-    far = np.abs(at.x[level_variables(found)]) > FAR_VALLEY * (1 if lost else 1000)
-    return bool(far.any())
+    cancels = abs(at.cost) < CLEAR_RISE * at.sizes[0] / 100
+    far = MODEST_REACH if cancels else FAR_VALLEY * (1 if lost else 1000)
+    return bool((np.abs(at.x[level_variables(found)]) > far).any())
 
 
 def excluded_heading(found: Stationary, start: Iterate) -> Array:
