@@ -1450,7 +1450,7 @@ def clamp(x: Any, low: Any, high: Any, fallback: Any = None) -> Any:
 
 def inverse_pivot(x: Any, low: Any, high: Any, pivot: Any) -> Any:
     """For eliminating `x` from a Hessian: zero while a bound holds it."""
-    return ((x > low) & (x < high) & (pivot > 0)) / np.maximum(pivot, TINY)
+    return np.asarray((x > low) & (x < high) & (pivot > 0), float) / (np.abs(pivot) + TINY)
 
 
 # What is known of a function on a box: it is continuous; it may jump or lack a value somewhere; a
@@ -2058,6 +2058,7 @@ class IntegerSearch:
 
 Slope = Callable[[Rows, Array], Array]
 SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
+LEVEL_STRETCH = 0.05  # of a range: a cost that only flattens at its end still has a slope here
 HIDDEN_TURN_STEPS = 40  # halvings, which narrow a step of the grid to the width of a root's bracket
 
 
@@ -2123,6 +2124,15 @@ class LineSearch:
                 cost_at(cost, own, name, best[lost]),
             )
             best[lost[lowest.min(axis=0) < least - SIGNIFICANT_GAIN * np.abs(least)]] = np.nan
+        # The cost may be level well before an end that is excluded, as where a bound lets go.
+        ended = np.flatnonzero(((best == low) | (best == high)) & (high - low < REACH / 2))
+        if self.magnitudes and ended.size:
+            own, end = take(rows, ended), best[ended]
+            inside = end + LEVEL_STRETCH * (low + high - 2 * best)[ended]
+            there, least = (cost_at(cost, own, name, each) for each in (inside, end))
+            cancels = apply(self.magnitudes, complete(own | {name: inside}))[name] > TINY
+            level = cancels & (slope(own, inside, True) == 0) & ~is_less(least + TINY, there)
+            best[ended[level]] = inside[level]
         if noisy.size:
             own = take(rows, noisy)
             best[noisy] = self.search(cost, complete, own, low[noisy], high[noisy], grid, True)
@@ -2320,6 +2330,7 @@ def newton_step(
         new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
         gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
         convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
+        convex &= inverses[i] > 0  # an infinite curvature, as of x**1.5 at 0, stops any step
     return new, gain, length, convex
 
 
@@ -2355,6 +2366,9 @@ def limited_move(
     return new, step, size
 
 
+FLOATS_FOR_A_ROW, LARGEST_KEPT = 200, 4_000_000  # about what a search needs; glibc's limit
+
+
 @dataclass(frozen=True, kw_only=True)
 class NewtonSearch:
     """A case is a row with one of its alternatives, such as a breakpoint of the lead time."""
@@ -2369,6 +2383,8 @@ class NewtonSearch:
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         count = len(rows["status"])
+        # Once it has freed this much in one piece, glibc stops handing each temporary's pages back.
+        np.empty(min(count * FLOATS_FOR_A_ROW, LARGEST_KEPT))
         options = self.alternatives(rows) if self.alternatives else {"status": rows["status"][None]}
         shape, prepared = options["status"].shape, self.box.prepared(rows | options, REACH)
         cases = {name: flattened(x, shape) for name, x in prepared.items()}
@@ -2737,6 +2753,8 @@ class AnswerCheck:
                 else CHECK_STEP * np.where(x == 0, CHECK_STEP, np.abs(x))
             )
             least = noise[:, None].reshape(-1, *[1] * len(model.axes.get(name, ())))
+            if np.isinf(curvature).any():  # then only the slope says where to look
+                curvature = np.where(np.isinf(curvature), 0, curvature)
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
                 if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():
@@ -3345,7 +3363,9 @@ class Restart:
             if np.abs(step).max(initial=0) < RESTART_STEP:
                 broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
-                if faded.any() or not resolved:
+                x = np.abs(self.points(y[:, None]))
+                lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
+                if faded.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

@@ -1095,6 +1095,7 @@ COST_NOISE = 1e-12  # what cancellation among a cost's terms can add to it
 EQUALITY = 1e-12  # an assumed equation holds to this, since floats seldom meet exactly
 WIDEST_SNAP = 1e-10  # absolute: a bound this near to an integer may be it, but for rounding
 EXACT_INTEGERS = 2.0**53  # absolute: beyond it, a float cannot step to the next integer
+LARGE_INTEGER = 1e6  # absolute: beyond it, the costs of neighbours may differ by rounding alone
 REACH = 1e50  # stands in for infinity, and its inverse for zero; its sixth power is still finite
 OPEN_GAP_EXPONENT = -0.26  # REACH to this power is 1e-13, the gap kept from any other open bound
 SIGNIFICANT_GAIN = 1e-9  # a smaller fall in the cost towards an open end may be rounding
@@ -1372,7 +1373,7 @@ def best_candidate(
 
 def inverse_pivot(x: Any, low: Any, high: Any, pivot: Any) -> Any:
     """For eliminating `x` from a Hessian: zero while a bound holds it."""
-    return ((x > low) & (x < high) & (pivot > 0)) / np.maximum(pivot, TINY)
+    return np.asarray((x > low) & (x < high) & (pivot > 0), float) / (np.abs(pivot) + TINY)
 
 
 # What is known of a function on a box: it is continuous; it may jump or lack a value somewhere; a
@@ -1783,6 +1784,7 @@ def best_of_minima(owners: Array, x: Array, cost: Array, count: int) -> Array:
 
 Slope = Callable[[Rows, Array], Array]
 SCAN_POINTS = 16384  # at a time, so that the work stays in the processor's cache
+LEVEL_STRETCH = 0.05  # of a range: a cost that only flattens at its end still has a slope here
 HIDDEN_TURN_STEPS = 40  # halvings, which narrow a step of the grid to the width of a root's bracket
 
 
@@ -1848,6 +1850,15 @@ class LineSearch:
                 cost_at(cost, own, name, best[lost]),
             )
             best[lost[lowest.min(axis=0) < least - SIGNIFICANT_GAIN * np.abs(least)]] = np.nan
+        # The cost may be level well before an end that is excluded, as where a bound lets go.
+        ended = np.flatnonzero(((best == low) | (best == high)) & (high - low < REACH / 2))
+        if self.magnitudes and ended.size:
+            own, end = take(rows, ended), best[ended]
+            inside = end + LEVEL_STRETCH * (low + high - 2 * best)[ended]
+            there, least = (cost_at(cost, own, name, each) for each in (inside, end))
+            cancels = apply(self.magnitudes, complete(own | {name: inside}))[name] > TINY
+            level = cancels & (slope(own, inside, True) == 0) & ~is_less(least + TINY, there)
+            best[ended[level]] = inside[level]
         if noisy.size:
             own = take(rows, noisy)
             best[noisy] = self.search(cost, complete, own, low[noisy], high[noisy], grid, True)
@@ -2045,6 +2056,7 @@ def newton_step(
         new[i], moves[i], size = limited_move(variables[i], rows, x[i], wanted)
         gain, length = gain - slopes[i] * moves[i], np.maximum(length, size)
         convex = convex & ((matrix[i][i] > 0) | (size == 0) & (wanted != 0))
+        convex &= inverses[i] > 0  # an infinite curvature, as of x**1.5 at 0, stops any step
     return new, gain, length, convex
 
 
@@ -2527,6 +2539,9 @@ class BestSegment:
         return rows | best
 
 
+FLOATS_FOR_A_ROW, LARGEST_KEPT = 200, 4_000_000  # about what a search needs; glibc's limit
+
+
 @dataclass(frozen=True, kw_only=True)
 class NewtonSearch:
     """A case is a row with one of its alternatives, such as a breakpoint of the lead time."""
@@ -2541,6 +2556,8 @@ class NewtonSearch:
 
     def __call__(self, model: Formulation, rows: Rows) -> Rows:
         count = len(rows["status"])
+        # Once it has freed this much in one piece, glibc stops handing each temporary's pages back.
+        np.empty(min(count * FLOATS_FOR_A_ROW, LARGEST_KEPT))
         options = self.alternatives(rows) if self.alternatives else {"status": rows["status"][None]}
         shape, prepared = options["status"].shape, self.box.prepared(rows | options, REACH)
         cases = {name: flattened(x, shape) for name, x in prepared.items()}
@@ -2789,6 +2806,8 @@ class AnswerCheck:
                 else CHECK_STEP * np.where(x == 0, CHECK_STEP, np.abs(x))
             )
             least = noise[:, None].reshape(-1, *[1] * len(model.axes.get(name, ())))
+            if np.isinf(curvature).any():  # then only the slope says where to look
+                curvature = np.where(np.isinf(curvature), 0, curvature)
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
                 if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():
@@ -3407,7 +3426,9 @@ class Restart:
             if np.abs(step).max(initial=0) < RESTART_STEP:
                 broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
-                if faded.any() or not resolved:
+                x = np.abs(self.points(y[:, None]))
+                lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
+                if faded.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
@@ -3971,8 +3992,9 @@ def is_unresolved(found: Stationary) -> bool:
     """Far down a narrow valley, the slope of its floor drowns in the rounding of its sides."""
     at = found.at
     lost = LEVEL_SLOPE * found.weight > CLEAR_RISE * at.sizes[0]
-    far = np.abs(at.x[level_variables(found)]) > FAR_VALLEY * (1 if lost else 1000)
-    return bool(far.any())
+    cancels = abs(at.cost) < CLEAR_RISE * at.sizes[0] / 100
+    far = MODEST_REACH if cancels else FAR_VALLEY * (1 if lost else 1000)
+    return bool((np.abs(at.x[level_variables(found)]) > far).any())
 
 
 def excluded_heading(found: Stationary, start: Iterate) -> Array:
@@ -4227,9 +4249,11 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if found is None:  # a fall that lasts needs no stationary point at its end
         endless = heading.any() and limit_status(start, at) == UNBOUNDED
         return LocalOutcome(UNBOUNDED, at, heading=heading) if endless else LocalOutcome(FAILED, at)
+    if is_pinned(at, start):
+        return LocalOutcome(INFEASIBLE, at)
     if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
-        return LocalOutcome(UNATTAINED if known else limit_status(start, at), at, heading=heading)
+        return LocalOutcome(FAILED if known else limit_status(start, at), at, heading=heading)
     if (heading := excluded_heading(found, start)).any():
         return LocalOutcome(UNATTAINED, at, heading=heading)
     if found.level.size:
@@ -4267,13 +4291,30 @@ def along_level_directions(found: Stationary, start: Iterate) -> LocalOutcome:
     return LocalOutcome(FAILED, at) if falls else LocalOutcome(LOCAL, at, multipliers)
 
 
+def is_pinned(end: Iterate, start: Iterate) -> bool:
+    """Whether the constraints hold a variable on a bound that is excluded, but for rounding."""
+    program = end.program
+    plain = np.minimum(*program.gaps(program.centre))
+    near = np.array(program.gaps(end.x)) < COST_NOISE * plain
+    below, above = (end.ends | near) & np.isfinite([program.low, program.high])
+    if not (program.equation.size and (below | above).any()):
+        return False
+    room = CENTRAL_STEP * plain
+    low = np.where(below, program.low + room, program.low)
+    inside = replace(program, low=low, high=np.where(above, program.high - room, program.high))
+    for each in end, start:
+        if (at := inside.at(each.x, start.scale)).feasible or sqp_rounds(at)[0].feasible:
+            return False
+    return not least_violation(inside.at(start.x, start.scale))[0].feasible
+
+
 def limit_status(start: Iterate, end: Iterate) -> int:
     """Whether the gain from moving the open ends further out dies away."""
     costs, at = [], end
     for share in 2 / 3, 1 / 3:
         nearer = replace(end.program, reach=end.program.reach**share)
         for each in at, start:
-            if (at := sqp_rounds(nearer.at(each.x, each.scale))[0]).feasible:
+            if (at := sqp_rounds(nearer.at(each.x, each.scale.clip(0, nearer.reach)))[0]).feasible:
                 break
         costs.append(at.cost if at.feasible else np.nan)
     (middle, near), far = costs, end.cost
@@ -4313,7 +4354,8 @@ class MultiStartSearch:
         for start in self.starts(best.at if best.status == LOCAL else first, effort):
             if best.status == UNBOUNDED or self.is_proved(best):
                 break
-            best = better_outcome(best, local_search(start, best.cost))
+            rival = np.inf if best.status == FAILED else best.cost
+            best = better_outcome(best, local_search(start, rival))
         if starts and not (self.convex or self.is_proved(best)) and np.isfinite(best.cost):
             best = self.after_far_probes(best, first)
         if best.status in (LOCAL, FAILED) and not self.is_proved(best) and starts:
@@ -4386,6 +4428,8 @@ class MultiStartSearch:
                 return best
             if not beaten and best.cost >= at.cost - noise:
                 if best.status == LOCAL:
+                    return best
+                if np.abs(best.at.x).max() > FAR_VALLEY:  # so far out, rounding makes dips
                     return best
                 every = np.ones(len(at.x), dtype=bool)
                 gains = (outward_gain(best.at, every, push=x)[0] for x in VALLEY_PUSHES)
@@ -4527,13 +4571,19 @@ class BranchAndBound:
                 proved &= sure
                 continue
             if np.abs(x - x.round()).max() <= WHOLE:
+                # A limit may be approached only while the integers are fractional.
+                finite = found.status == UNATTAINED and np.abs(x).max() < LARGE_INTEGER
                 whole, exact = (
                     (found, sure)
-                    if found.status > LOCAL and (x == x.round()).all()
+                    if found.status > LOCAL and (x == x.round()).all() and not finite
                     else self.assigned(x.round(), found.at)
                 )
                 best = better_outcome(best, whole)
-                if whole.cost < np.inf or (x == x.round()).all():
+                if finite and whole.cost == np.inf:
+                    for side in without(x.round(), low, high):
+                        nodes.append((bound, -next(numbers), *side, self.nothing().at))
+                    proved = False
+                if whole.cost < np.inf or finite or (x == x.round()).all():
                     proved &= sure and exact
                     heapq.heapify(nodes)
                     continue
@@ -4579,6 +4629,14 @@ class BranchAndBound:
             if best is before:
                 break
         return best
+
+
+def without(point: Array, low: Array, high: Array) -> Iterator[tuple[Array, Array]]:
+    """Boxes that hold every other integer point of this one."""
+    for place in np.eye(len(point), dtype=bool):
+        sides = (low, np.where(place, point - 1, high)), (np.where(place, point + 1, low), high)
+        yield from (each for each in sides if np.less_equal(*each).all())
+        low, high = np.where(place, point, low), np.where(place, point, high)
 
 
 MOST_UNKNOWNS = 600  # SLSQP's matrices are dense, and its work grows as the cube

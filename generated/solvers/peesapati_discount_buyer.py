@@ -879,6 +879,8 @@ class AnswerCheck:
                 else CHECK_STEP * np.where(x == 0, CHECK_STEP, np.abs(x))
             )
             least = noise[:, None].reshape(-1, *[1] * len(model.axes.get(name, ())))
+            if np.isinf(curvature).any():  # then only the slope says where to look
+                curvature = np.where(np.isinf(curvature), 0, curvature)
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
                 if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():

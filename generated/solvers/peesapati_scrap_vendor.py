@@ -1326,6 +1326,8 @@ class AnswerCheck:
                 else CHECK_STEP * np.where(x == 0, CHECK_STEP, np.abs(x))
             )
             least = noise[:, None].reshape(-1, *[1] * len(model.axes.get(name, ())))
+            if np.isinf(curvature).any():  # then only the slope says where to look
+                curvature = np.where(np.isinf(curvature), 0, curvature)
             for near in np.fmax(x - size, low), np.fmin(x + size, high):
                 step = near - x
                 if not (calm := step * (slope + 0.5 * curvature * step) >= -least).all():
@@ -1914,7 +1916,9 @@ class Restart:
             if np.abs(step).max(initial=0) < RESTART_STEP:
                 broken = np.where(self.land.equations[active[1:], 0], np.abs(excess), excess)
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
-                if faded.any() or not resolved:
+                x = np.abs(self.points(y[:, None]))
+                lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
+                if faded.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
