@@ -246,7 +246,7 @@ def test_a_forged_step_does_not_prove_a_false_statement(relation, given, forged,
 
 
 def test_every_rule_has_a_forgery():
-    rules = {name[5:] for name in vars(checker._Replay) if name.startswith("rule_")}
+    rules = {name[5:] for name in vars(checker.Replay) if name.startswith("rule_")}
     assert rules == {forged["rule"] for _, _, forged, _ in FORGERIES if forged} - {"oracle"}
 
 

@@ -9,10 +9,10 @@ from derivations.calculus.written_out import WrittenOut, written_out
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.proof import balls, signs
-from derivations.proof.checker import Rejected
 from derivations.proof.decide import Proved, attempt, refute, without_value
 from derivations.proof.meaning import Theorem
 from derivations.proof.prover import THOROUGH, all_shown
+from derivations.proof.steps import Rejected
 from derivations.proof.theorems import theorem
 from derivations.proof.witness import EVERYWHERE, Witness, counterexample
 

@@ -80,7 +80,7 @@ def _under_condition(model: Model, entry: Entry, condition: Condition) -> Outcom
 
 def proved(model: Model, entry: Entry, meaning: Theorem, decision: Proved) -> Outcome:
     certificate = certificates.issue(
-        model, entry, decision.route, decision.point.recipe, decision.proofs
+        model, entry, decision.route, decision.point.recipe, decision.proofs, decision.granted
     )
     certificates.replay(certificate, model, entry, meaning)  # what is stored is what was checked
     return {"verdict": "proved", "certificate": certificate}

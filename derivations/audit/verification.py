@@ -13,7 +13,7 @@ from derivations.model.model import Model
 from derivations.model.prose import listed
 from derivations.model.readings import readings
 from derivations.proof import certificates
-from derivations.proof.checker import Rejected
+from derivations.proof.steps import Rejected
 from derivations.proof.stored import expression_of
 from derivations.proof.theorems import theorem
 

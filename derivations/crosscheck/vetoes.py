@@ -58,6 +58,8 @@ def _silent_in_doubt(
 @_silent_in_doubt
 def against_claim(model: Model, entry: Entry) -> str | None:
     """A point at which a claim that is taken for true fails."""
+    if _is_unread(entry):
+        return None
     sizes = SIZES if model.indices else (1,)
     searches = entry.claim.stage is not None or entry.claim.other
     for size in sizes:
@@ -74,6 +76,12 @@ def against_claim(model: Model, entry: Entry) -> str | None:
                 if Work.left < (OVERRUN - 1) * share:
                     break
     return None
+
+
+def _is_unread(entry: Entry) -> bool:
+    claim = entry.claim
+    compound = isinstance(claim, claims.Holds) and not claim.relation.is_Relational
+    return bool(entry.optima) or compound or not (claim.other or type(claim) in DEFINITIONS)
 
 
 def _failures(definition: Definition) -> Iterator[str | None]:
@@ -138,6 +146,8 @@ def against_witness(
         return policies.for_comparison(model, entry, rough)
     if isinstance(entry.claim, claims.Procedure):
         return policies.for_procedure(model, entry, rough, tables_in(model, values))
+    if _is_unread(entry):
+        return None
     entry = readings(model, entry)[-1]  # a party's claim is not refuted on another's objective
     definition = DEFINITIONS[type(entry.claim)](model, entry, sizes)
     instance = definition.instance

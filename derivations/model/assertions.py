@@ -17,6 +17,7 @@ class Claim:
     fingerprinted: ClassVar[tuple[str, ...]] = ()
     provable: ClassVar[bool] = True  # a proof, with a certificate, can settle it
     needs_solver: ClassVar[bool] = False
+    takes_optima: ClassVar[bool] = True  # its expressions may hold `at_optimum`
     repeats_variables: ClassVar[bool] = False
     joint: ClassVar[bool] = False  # an indexed variable stands for those of all members
     about_range: ClassVar[bool] = False  # it compares points across its variables' whole range
@@ -41,6 +42,11 @@ class Claim:
     def moving(self) -> tuple[sp.Symbol, ...]:
         """The symbols that the claim varies, or speaks of at stationary points."""
         return tuple(dict.fromkeys((*self.variables, *self.stationary))) if self.provable else ()
+
+    @property
+    def of_objective(self) -> bool:
+        """Whether it varies symbols in the objective, for want of another function."""
+        return bool(self.moving) and self.of is None
 
     @property
     def differentiated(self) -> tuple[sp.Symbol, ...]:

@@ -19,7 +19,8 @@ import sympy as sp
 
 from derivations.errors import ModelError
 from derivations.model.assertions import Claim, Variables
-from derivations.model.expressions import as_tuple, exact, relation
+from derivations.model.expressions import as_tuple, exact
+from derivations.model.expressions import statement as logical
 from derivations.model.formulation import Formulation
 from derivations.model.sums import Index
 
@@ -32,15 +33,23 @@ __all__ = [
     "Formula",
     "GlobalOptimum",
     "Holds",
+    "Limit",
     "Minor",
     "Outperforms",
     "Policy",
     "Procedure",
+    "Pseudoconcave",
+    "Pseudoconvex",
+    "Quasiconcave",
+    "Quasiconvex",
     "Regret",
     "Sensitivity",
+    "Series",
     "Stationary",
     "Table",
     "Trend",
+    "UniqueOptimum",
+    "UniqueRoot",
     "Value",
 ]
 
@@ -172,9 +181,11 @@ class Stationary(Claim):
 
 
 class Holds(Claim):
-    """`statement`, one SymPy relation, is true on the whole domain, and both sides have values.
+    """`statement`, a SymPy relation, is true on the whole domain, and both sides have values.
 
-    Write an equation as `Eq(a, b, evaluate=False)`. Also takes `of`, `stage` and `stationary`.
+    Relations may be joined by `And`, `Or`, `Not`, `Implies` and `Equivalent`; one that the outcome
+    does not turn on needs no value. Write an equation as `Eq(a, b, evaluate=False)`. Also takes
+    `of`, `stage` and `stationary`.
     """
 
     kind = "relation"
@@ -189,11 +200,11 @@ class Holds(Claim):
         stationary: Variables = (),
     ) -> None:
         self._about((), of, stage, stationary)
-        self.relation = relation(statement, "The claim")
+        self.relation = logical(statement, "The claim")
 
     @property
     def printed_sides(self) -> tuple[sp.Expr, ...]:
-        return self.relation.args
+        return self.relation.args if self.relation.is_Relational else ()
 
     @property
     def printed_formula(self) -> sp.Expr | None:
@@ -234,6 +245,116 @@ class Concave(_Curvature):
     kind, direction = "concave", -1
 
 
+class Quasiconvex(_Curvature):
+    """In `variables`, the function between two points is at most its larger value at them.
+
+    With `strictly`, it is less. Also takes `of` and `stage`.
+    """
+
+    kind, direction = "quasiconvex", 1
+
+
+class Quasiconcave(_Curvature):
+    """In `variables`, the function between two points is at least its lesser value at them.
+
+    With `strictly`, it is more. Also takes `of` and `stage`.
+    """
+
+    kind, direction = "quasiconcave", -1
+
+
+class Pseudoconvex(_Curvature):
+    """The function's slope in `variables` is negative from any point towards a lower one.
+
+    So every stationary point is a global minimum. With `strictly`, the slope is also negative
+    towards another point of the same value. Also takes `of` and `stage`.
+    """
+
+    kind, direction = "pseudoconvex", 1
+
+
+class Pseudoconcave(_Curvature):
+    """The function's slope in `variables` is positive from any point towards a higher one.
+
+    So every stationary point is a global maximum. With `strictly`, the slope is also positive
+    towards another point of the same value. Also takes `of` and `stage`.
+    """
+
+    kind, direction = "pseudoconcave", -1
+
+
+class UniqueOptimum(Claim):
+    """On the whole domain an optimum exists, and only one. In a game: one equilibrium outcome.
+
+    With `variables`, this is said of those, the others given. Integers stay whole. Also takes `of`
+    and `stage`.
+    """
+
+    kind = "unique optimum"
+    joint = about_range = True
+    taken_as_real = property(lambda _: ())
+
+    def __init__(self, *variables: sp.Symbol, of: object = None, stage: str | None = None) -> None:
+        (self._over if variables else self._about)(variables, of, stage)
+
+
+class UniqueRoot(Claim):
+    """`function` is zero at exactly one value in the range of `variable`, the others given."""
+
+    kind = "unique root"
+    about_range = True
+
+    def __init__(self, function: object, variable: sp.Symbol) -> None:
+        self._over([variable], exact(function, "The function"), None)
+
+
+class Limit(Claim):
+    """`actual` tends to `printed` as each symbol in `when` tends to its value, within the domain.
+
+    A value, and `printed`, may be `sympy.oo` or its negative.
+    """
+
+    kind = "limit"
+    fingerprinted = ("actual", "printed", "when")
+
+    def __init__(
+        self, actual: object, *, printed: object, when: Mapping[sp.Symbol, object]
+    ) -> None:
+        if not isinstance(when, Mapping) or not when:
+            raise ModelError(
+                f"`when` gives symbols their limits, as in {{theta: 0}}, not {when!r}."
+            )
+        self._over(list(when), None, None)
+        self.actual = exact(actual, "The expression")
+        self.printed = _extended(printed, "The printed limit")
+        self.when = {x: _extended(value, f"The limit of {x}") for x, value in when.items()}
+
+    @property
+    def of_objective(self) -> bool:
+        return False
+
+
+class Series(Claim):
+    """`actual` and `printed` agree up to and including the power `order` of `small`.
+
+    That is, their difference over that power tends to zero with `small`, within the domain.
+    """
+
+    kind = "series"
+    fingerprinted = ("actual", "printed", "up_to")
+
+    def __init__(self, actual: object, *, printed: object, small: sp.Symbol, order: int) -> None:
+        if isinstance(order, bool) or not isinstance(order, int | sp.Integer) or order < 0:
+            raise ModelError(f"The order of a series is 0, 1, 2, ..., not {order!r}.")
+        self._over([small], None, None)
+        self.actual = exact(actual, "The expression")
+        self.printed, self.up_to = exact(printed, "The printed series"), int(order)
+
+    @property
+    def of_objective(self) -> bool:
+        return False
+
+
 class _AtStationaryPoints(Claim):
     joint = about_range = True
     order = property(lambda _: 2)
@@ -267,6 +388,7 @@ class Outperforms(Claim):
     """
 
     kind = "comparison"
+    takes_optima = False
     fingerprinted = ("strictly",)
     needs_solver = True
 
@@ -284,6 +406,7 @@ class Procedure(Claim):
     """
 
     kind = "procedure"
+    takes_optima = False
     fingerprinted = ("steps", "repeat", "count_up", "uncrashed")
     provable, needs_solver, joint = False, True, True
 
@@ -333,6 +456,7 @@ class Policy(Claim):
     """
 
     kind = "policy"
+    takes_optima = False
     provable, needs_solver = False, True
 
     def __init__(
@@ -350,6 +474,7 @@ class Trend(Claim):
     """
 
     kind = "trend"
+    takes_optima = False
     provable, needs_solver = False, True
 
     def __init__(
@@ -372,6 +497,7 @@ class Table(Claim):
     """
 
     kind = "table"
+    takes_optima = False
     provable, needs_solver, joint = False, True, True
 
     def __init__(
@@ -405,6 +531,7 @@ class Sensitivity(Claim):
     """
 
     kind = "sensitivity"
+    takes_optima = False
     provable, needs_solver = False, True
 
     def __init__(
@@ -430,10 +557,16 @@ class Regret(Claim):
     """
 
     kind = "regret"
+    takes_optima = False
     provable, needs_solver = False, True
 
     def __init__(self, truth: Formulation, *, printed: str | int, example: str) -> None:
         self.other, self.printed, self.example = truth, _printed_number(printed), example
+
+
+def _extended(value: object, what: str) -> sp.Expr:
+    infinite = isinstance(value, float | sp.Basic) and value in (sp.oo, -sp.oo)
+    return sp.sympify(value) if infinite else exact(value, what)
 
 
 def _printed_number(value: object) -> Decimal:

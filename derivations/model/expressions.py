@@ -150,6 +150,14 @@ def relation(value: object, what: str) -> Relational:
     return value.func(exact(value.lhs, what), exact(value.rhs, what), evaluate=False)
 
 
+def statement(value: object, what: str) -> sp.Basic:
+    """A relation, or several that And, Or, Not, Implies and Equivalent join."""
+    if not isinstance(value, sp.And | sp.Or | sp.Not | sp.Implies | sp.Equivalent):
+        return relation(value, what)
+    parts = [statement(each, what) for each in value.args]
+    return value if parts == list(value.args) else value.func(*parts)
+
+
 def _spelled(number: sp.Float) -> sp.Expr:
     if number._prec > 53:  # more digits than a double holds were typed on purpose
         return number
@@ -177,6 +185,6 @@ def _spelled_out(value: sp.Basic) -> str:
     if not value.args:
         return repr(str(value))
     parts = [_spelling(argument) for argument in value.args]
-    if isinstance(value, sp.Add | sp.Mul | sp.Max | sp.Min):
+    if isinstance(value, sp.Add | sp.Mul | sp.Max | sp.Min | sp.Equivalent):
         parts.sort()
     return f"{type(value).__name__}({','.join(parts)})"

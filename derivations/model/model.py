@@ -10,7 +10,9 @@ import sympy as sp
 from derivations.errors import InputError, ModelError, suggestion
 from derivations.model import claims, notebook
 from derivations.model.entries import Entry, checked_entry
+from derivations.model.expressions import exact
 from derivations.model.formulation import Formulation
+from derivations.model.optima import AtOptimum, Owner
 from derivations.model.parts import Constraint, Equilibrium, Stage
 from derivations.model.prose import Prose
 
@@ -51,6 +53,20 @@ class Model(Formulation):
         `note` goes into the finding: say there how a doubtful passage was read.
         """
         self.entries.append(checked_entry(self, ref, claim, given, ignoring, alongside, note))
+
+    def at_optimum(self, expression: object) -> sp.Expr:
+        """The value of `expression` at the optimum or equilibrium: a function of the parameters.
+
+        It may stand wherever a claim takes an expression. The claim is then about every parameter
+        point at which an optimum exists, and about every optimum there. Within one claim, all
+        values of a model are taken at the same optimum.
+        """
+        value = exact(expression, "The argument of at_optimum")
+        own = value.xreplace({x: sp.Dummy(real=True) for x in value.atoms(AtOptimum)})
+        used = [x for x in own.free_symbols if not x.is_Dummy]
+        self._check(used, "The argument of at_optimum", ("parameter", "variable"))
+        data = sorted((each.symbol for each in self.parameters), key=str)
+        return AtOptimum(Owner(self, value), *data)
 
     def holding(self, *names: str) -> "Model":
         """A copy, without claims, in which these variables are parameters with the same bounds."""

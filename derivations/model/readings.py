@@ -23,6 +23,8 @@ def in_its_game(model: Model, entry: Entry) -> Entry | None:
     claim = entry.claim
     if not (model.stages and claim.provable) or claim.of is not None or claim.stage or claim.other:
         return None
+    if entry.optima or (claim.moving and not claim.of_objective):
+        return None
     if not claim.moving:
         used = sp.Tuple(*claim.expressions()).free_symbols
         balanced = [each for each in model.stages if isinstance(each, Equilibrium)]
@@ -35,7 +37,8 @@ def in_its_game(model: Model, entry: Entry) -> Entry | None:
     if len(owners) > 1:
         raise NoReading(
             "Its variables belong to several stages, so the model's objective is not what they are "
-            "chosen for. Say whose objective is meant with stage=, or give the function with of=."
+            "chosen for. Say whose objective is meant with stage=, give the function with of=, or "
+            "speak of the equilibrium with at_optimum."
         )
     if not owners or isinstance(owner := owners[0], Equilibrium):
         return None

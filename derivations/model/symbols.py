@@ -13,6 +13,7 @@ from derivations.limits import MOST_PARAMETERS, MOST_VARIABLES
 from derivations.model.expectations import Distribution, divisors, expected
 from derivations.model.expressions import Named, as_tuple, exact, relation
 from derivations.model.lead_time import COMPONENT, LeadTime
+from derivations.model.optima import AtOptimum
 from derivations.model.parts import Definition
 from derivations.model.quantities import (
     Bound,
@@ -255,6 +256,8 @@ class Symbols:
         It has a value where the integral converges. Take it inside a `sum`, not around one.
         """
         inside = exact(expression, "The argument of expected")
+        if inside.has(AtOptimum):
+            raise ModelError("Take the expectation inside: model.at_optimum(model.expected(...)).")
         if any(each.free_symbols & set(self.distributions) for each in inside.atoms(Total)):
             raise ModelError("Take the expectation inside the sum: model.sum(model.expected(...)).")
         return expected(inside, self.distributions, self.false_poles)
@@ -347,6 +350,9 @@ class Symbols:
         what: str,
         roles: tuple[str, ...] = ("parameter", "variable", "random"),
     ) -> None:
+        expressions = list(expressions)
+        if any(each.has(AtOptimum) for each in expressions):
+            raise ModelError(f"{what} holds at_optimum, which belongs in a claim only.")
         for symbol in sorted({x for each in expressions for x in each.free_symbols}, key=str):
             if symbol not in self.quantities:
                 raise ModelError(f"{what} uses {symbol}, which {self.name} has not declared.")

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
@@ -12,6 +13,7 @@ from derivations.model.expressions import fingerprint
 from derivations.model.model import Model
 from derivations.proof.checker import Line, Proof, Rejected, check
 from derivations.proof.domain import Obligation
+from derivations.proof.inquiry import Recorded, answered_by
 from derivations.proof.meaning import Theorem
 from derivations.proof.points import Recipe, confirm
 
@@ -40,13 +42,18 @@ def claim_fingerprint(entry: Entry) -> str:
     parts = [claim.variables, claim.stationary, claim.of]
     parts += [own.pop(name, None) for name in ("actual", "printed", "relation")]
     parts += map(model_fingerprint, entry.others)
-    own |= {"stage": claim.stage}
+    own |= {"stage": claim.stage, "optima": [(x.place, x.mark) for x in entry.optima] or None}
     parts += [(name, value) for name, value in own.items() if value is not None]
     return fingerprint([entry.ref, claim.kind, options, parts, entry.given, entry.ignoring])
 
 
 def issue(
-    model: Model, entry: Entry, route: str, point: Recipe, proofs: list[Proof]
+    model: Model,
+    entry: Entry,
+    route: str,
+    point: Recipe,
+    proofs: list[Proof],
+    granted: Sequence[str] = (),
 ) -> Certificate:
     side: dict[str, Proof] = {}
     content = {
@@ -62,7 +69,7 @@ def issue(
         "proofs": [_packed(proof, side) for proof in proofs],
         "side": side,
     }
-    return sealed(content)
+    return sealed(content | ({"granted": list(granted)} if granted else {}))
 
 
 def _packed(proof: Proof, side: dict[str, Proof]) -> Proof:
@@ -120,9 +127,10 @@ def replay(
     try:
         route = theorem.routes[certificate["route"]]
         proofs = [_unpacked(each, certificate["side"]) for each in certificate["proofs"]]
-        obligations = route()
-        complete = obligations is not None and len(obligations) == len(proofs)
-        obligations = route.core() if core_will_do and not complete else obligations
+        with answered_by(Recorded(certificate.get("granted", ()))):
+            obligations = route()
+            complete = obligations is not None and len(obligations) == len(proofs)
+            obligations = route.core() if core_will_do and not complete else obligations
         pairs = list(zip(obligations, proofs, strict=True))  # type: ignore[arg-type]
         inhabited = _has_point(certificate["point"], theorem, certificate["route"])
     except (

@@ -1,5 +1,6 @@
 """Settles a theorem: a proof, a witness against it, or an account of what was tried."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from derivations.calculus.rational import TooLarge
@@ -7,7 +8,9 @@ from derivations.model.expressions import size
 from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Obligation
+from derivations.proof.inquiry import answered_by
 from derivations.proof.meaning import Theorem
+from derivations.proof.oracle import Searching
 from derivations.proof.prover import QUICK, THOROUGH, Stuck, prove
 from derivations.proof.sampling import apparent_signs
 from derivations.proof.witness import (
@@ -28,6 +31,7 @@ class Proved:
     route: str
     proofs: list[Proof]
     point: Witness
+    granted: tuple[str, ...] = ()  # the questions of its route that were answered with yes
 
 
 @dataclass(frozen=True)
@@ -79,24 +83,27 @@ def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | S
     reasons, searched, empty = {}, 0, None
     for name, route in theorem.routes.items():
         try:
-            obligations = route()
-            core = route.core() if obligations is None else None
+            with answered_by(oracle := Searching(budget)):
+                obligations = route()
+                core = route.core() if obligations is None and not oracle.obstacle else None
         except TooLarge:
             obligations = core = None
         if core is not None:
             reasons[name] = _without_edges(core)
+        elif obligations is None and oracle.obstacle:
+            reasons[name] = oracle.obstacle
         if obligations is None:
             continue
         screened = screening and (budget < THOROUGH or len(theorem.routes) > 2)
-        doubt = _implausible(obligations) if screened else None
-        outcome = doubt or _all(obligations, budget)
+        doubt = _implausible([x for x in obligations if x not in oracle.proofs and screened])
+        outcome = doubt or _all(obligations, budget, oracle.proofs)
         searched += doubt is None
         if isinstance(outcome, Stuck):
             reasons[name] = outcome.reason
         elif point := next(
             filter(None, (some_point(x, counts=theorem.counts) for x in theorem.homes(name))), None
         ):
-            return Proved(name, outcome, point)
+            return Proved(name, outcome, point, oracle.granted)
         else:
             kind = "stationary point" if theorem.domain.equations else "point of the domain"
             empty = Stuck(f"no {kind} was found, so the claim may hold only because there is none")
@@ -130,10 +137,12 @@ def _implausible(obligations: list[Obligation]) -> Stuck | None:
     return None
 
 
-def _all(obligations: list[Obligation], budget: int) -> list[Proof] | Stuck:
+def _all(
+    obligations: list[Obligation], budget: int, known: Mapping[Obligation, Proof] | None = None
+) -> list[Proof] | Stuck:
     proofs = []
     for obligation in obligations:
-        outcome = prove(obligation, budget)
+        outcome = known[obligation] if known and obligation in known else prove(obligation, budget)
         if isinstance(outcome, Stuck):
             return Stuck(f"for {obligation.label}, {outcome.reason}")
         proofs.append(outcome)

@@ -23,6 +23,7 @@ class Route:
     core: Obligations
     edges: Obligations = list
     homes: tuple[Domain, ...] = ()  # where its point may lie, if not in the theorem's domain
+    summary: str = ""  # the argument, as a report tells it
 
     def __call__(self) -> list[Obligation] | None:
         return joined(self.core, self.edges)

@@ -16,9 +16,9 @@ from derivations.calculus.rational import (
     times,
 )
 from derivations.proof import signs
-from derivations.proof.checker import Step
 from derivations.proof.kernel import Context, Substitution, binomial, negative_terms, reduced
 from derivations.proof.signs import Signs
+from derivations.proof.steps import Step
 
 MOST_DEPTH = 24
 MOST_TERMS = 30_000

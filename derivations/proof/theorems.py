@@ -17,7 +17,7 @@ from derivations.model.entries import Entry
 from derivations.model.expectations import in_pieces
 from derivations.model.model import Model
 from derivations.model.readings import NoReading
-from derivations.proof import convexity, pointwise, signs, stages
+from derivations.proof import convexity, limit_claims, pointwise, signs, stages
 from derivations.proof.branches import by_regime
 from derivations.proof.closed_forms import closed_form
 from derivations.proof.comparisons import comparison, lead_times_clash
@@ -25,6 +25,9 @@ from derivations.proof.curvature import convex, global_optimum
 from derivations.proof.domain import Domain, Obligation, Proviso
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
 from derivations.proof.members import restated
+from derivations.proof.quasiconvexity import pseudoconvex, quasiconvex
+from derivations.proof.unique_optimum import unique_optimum, unique_outcome
+from derivations.proof.unique_root import unique_root
 from derivations.proof.values import existence
 
 MOST_SWITCHED = 3  # constraints that apply to some scenarios only
@@ -33,6 +36,8 @@ MOST_SWITCHED = 3  # constraints that apply to some scenarios only
 def theorem(model: Model, entry: Entry) -> Theorem:
     if any(lead_times_clash(*pair) for pair in combinations(entry.models(model), 2)):
         return _unread(model, "the two models give one name to lead times that differ")
+    if isinstance(entry.claim, claims.UniqueOptimum) and not entry.claim.variables:
+        return unique_outcome(model, entry, theorem)
     if entry.claim.stage is not None:
         return _for_party(model, entry)
     switched = any(each.when is not None for each in model.constraints)
@@ -82,7 +87,7 @@ def _formulas(model: Model, entry: Entry) -> sp.Tuple:
     claim, found = entry.claim, list(entry.claim.expressions())
     if claim.other:
         found += [model.objective, claim.other.objective]
-    if claim.moving and claim.of is None:
+    if claim.of_objective:
         found.append(model.objective)
     return sp.Tuple(*found, *entry.given)
 
@@ -198,7 +203,7 @@ def _scalar(model: Model, entry: Entry) -> Theorem:
         more = {f"{name} with expectations in pieces": each for name, each in opened.routes.items()}
         found = replace(opened, routes={**found.routes, **more})
     return found.changed(
-        lambda x: Route(partial(_in_regimes, x.core), partial(_in_regimes, x.edges), x.homes)
+        lambda x: replace(x, core=partial(_in_regimes, x.core), edges=partial(_in_regimes, x.edges))
     )
 
 
@@ -212,7 +217,8 @@ def _on_integers(model: Model, entry: Entry) -> Theorem:
     if claim.other:
         return comparison(model, entry, domain)
     domain = domain.where(*entry.given)
-    function = sp.S.Zero if not claim.moving else model.objective if claim.of is None else claim.of
+    function = model.objective if claim.of_objective else claim.of if claim.moving else None
+    function = sp.S.Zero if function is None else function
     sign = 1 if model.sense == "minimize" else -1
     wide = domain.continuous() if claim.taken_as_real else domain
     declared = domain.continuous(claim.taken_as_real)
@@ -226,7 +232,9 @@ def _on_integers(model: Model, entry: Entry) -> Theorem:
     used = sp.Tuple(function, *claim.expressions(), *declared.further).free_symbols
     matter = used & {each.symbol for each in counts} and declared.tightened() != wide
     more = {
-        f"{name} with whole numbers": Route(partial(with_whole_numbers, name), homes=route.homes)
+        f"{name} with whole numbers": replace(
+            route, core=partial(with_whole_numbers, name), edges=list
+        )
         for name, route in found.routes.items()
         if matter
     }
@@ -247,16 +255,21 @@ def _of_kind(claim: Claim, function: sp.Expr, sign: int, domain: Domain) -> Theo
     return meaning(claim, function, function if sign == 1 else -function, domain)
 
 
-def _curvature(claim: Any, function: sp.Expr, _: sp.Expr, domain: Domain) -> Theorem:
-    turned = function if claim.direction == 1 else -function
-    return convex(turned, claim.variables, domain, strict=claim.strictly)
+def _turned(shape: Callable[..., Theorem]) -> Callable[[Any, sp.Expr, sp.Expr, Domain], Theorem]:
+    """A claim of concavity is one of convexity about the function's negative."""
+
+    def meaning(claim: Any, function: sp.Expr, _: sp.Expr, domain: Domain) -> Theorem:
+        turned = function if claim.direction == 1 else -function
+        return shape(turned, claim.variables, domain, strict=claim.strictly)
+
+    return meaning
 
 
 # For each kind of claim about one model: its theorem, from the function, the cost and the domain.
 MEANINGS: dict[type[Claim], Callable[[Any, sp.Expr, sp.Expr, Domain], Theorem]] = {
     claims.ClosedForm: lambda claim, _, cost, domain: closed_form(claim, cost, domain),
-    claims.Concave: _curvature,
-    claims.Convex: _curvature,
+    claims.Concave: _turned(convex),
+    claims.Convex: _turned(convex),
     claims.Definite: lambda claim, _, cost, domain: pointwise.definite(claim, cost, domain),
     claims.Derivative: pointwise.comparing(
         lambda claim, case: derivative(case.function, *claim.variables)
@@ -266,6 +279,18 @@ MEANINGS: dict[type[Claim], Callable[[Any, sp.Expr, sp.Expr, Domain], Theorem]] 
         cost, claim.variables, domain
     ),
     claims.Holds: pointwise.comparing(lambda _, case: case.printed[0], poles_refute=True),
+    claims.Limit: lambda claim, _, __, domain: limit_claims.limit(claim, domain),
+    claims.Series: lambda claim, _, __, domain: limit_claims.series(claim, domain),
+    claims.UniqueRoot: lambda claim, function, _, domain: unique_root(
+        function, claim.variables[0], domain
+    ),
+    claims.UniqueOptimum: lambda claim, _, cost, domain: unique_optimum(
+        cost, claim.variables, domain
+    ),
+    claims.Pseudoconcave: _turned(pseudoconvex),
+    claims.Pseudoconvex: _turned(pseudoconvex),
+    claims.Quasiconcave: _turned(quasiconvex),
+    claims.Quasiconvex: _turned(quasiconvex),
     claims.Minor: pointwise.comparing(
         lambda claim, case: determinant(case.function, claim.variables)
     ),

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from derivations.calculus.members import AnySize
-from derivations.calculus.rational import Field, Ratio, generators_of
 from derivations.model.entries import Entry
 from derivations.model.model import Model
-from derivations.model.prose import Prose, listed
+from derivations.model.prose import Prose
 from derivations.model.readings import readings
 from derivations.proof import certificates, signs
 from derivations.proof.checker import Line, check
@@ -17,19 +16,10 @@ from derivations.proof.domain import Obligation
 from derivations.proof.lemmas import Lemma
 from derivations.proof.members import restated
 from derivations.proof.theorems import theorem
+from derivations.report.steps import POSITION, WORDS, abbreviations, sentence
 
-MOST_SHOWN_TERMS = 10
 MOST_STEPS = 30
 
-_WORDS = {
-    signs.POSITIVE: "positive",
-    signs.NEGATIVE: "negative",
-    signs.NONNEGATIVE: "nonnegative",
-    signs.NONPOSITIVE: "nonpositive",
-    signs.ZERO: "zero",
-    signs.NONZERO: "not zero",
-    signs.ANY: "of either sign",
-}
 _ROUTES = {
     "interior": (
         "A function of one variable whose stationary points are all strict local optima has at "
@@ -89,21 +79,21 @@ class Narrator:
     ) -> tuple[str, list[Argument]]:
         proved = {certificates.claim_fingerprint(x): x for x in readings(self.model, entry)}
         entry = proved[certificate["claim"]]
-        replayed, _ = certificates.replay(
-            certificate, self.model, entry, theorem(self.model, entry)
-        )
+        meaning = theorem(self.model, entry)
+        replayed, _ = certificates.replay(certificate, self.model, entry, meaning)
         route = certificate["route"]
         general = restated(self.model, entry) if self.model.indices else None
         self.sums = general.meanings if isinstance(general, AnySize) else {}
         arguments = [
             Argument(
-                Prose(f"{each.label[:1].upper()}{each.label[1:]} is {_WORDS[each.wanted]}."),
+                Prose(f"{each.label[:1].upper()}{each.label[1:]} is {WORDS[each.wanted]}."),
                 [step.substituted(self.sums) for step in self._steps(lines)],
             )
             for each, lines in replayed
             if each.wanted != signs.ANY
         ]
-        return _ROUTES.get(re.sub(" (by|with) .*", "", route), ""), arguments
+        usual = _ROUTES.get(re.sub(" (by|with) .*", "", route), "")
+        return meaning.routes[route].summary or usual, arguments
 
     def _steps(self, lines: list[Line]) -> list[Prose]:
         if lines[0].rule == "plain":
@@ -119,8 +109,8 @@ class Narrator:
             if used
             else []
         )
-        steps += _abbreviations(lines)
-        steps += [step for line in lines if line.rule != "lemma" and (step := _sentence(line))]
+        steps += abbreviations(lines)
+        steps += [step for line in lines if line.rule != "lemma" and (step := sentence(line))]
         if len(steps) > MOST_STEPS:
             steps[MOST_STEPS:] = [
                 Prose(f"The other {len(steps) - MOST_STEPS} steps are in the certificate.")
@@ -162,118 +152,10 @@ class Narrator:
         if lemma.domain.symbols("random"):
             steps.insert(
                 0,
-                Prose("The same holds under the integral, where ", _POSITION, " runs from 0 to 1."),
+                Prose("The same holds under the integral, where ", POSITION, " runs from 0 to 1."),
             )
         where = Prose(*(Prose(", given " if i == 0 else " and ", c) for i, c in enumerate(given)))
-        aim = Prose(lemma.statement, f" is {_WORDS.get(sign, 'of no concern')}", where, ".")
+        aim = Prose(lemma.statement, f" is {WORDS.get(sign, 'of no concern')}", where, ".")
         told = Argument(aim.substituted(self.sums), [x.substituted(self.sums) for x in steps])
         self.lemmas[subject, sign, given] = len(self.lemmas) + 1, told
         return len(self.lemmas)
-
-
-_POSITION = sp.Symbol("omega_0", real=True)
-
-
-def _meaning(line: Line, name: str) -> sp.Expr:
-    if slack := re.fullmatch(r"_s(\d+)", name):
-        return sp.Symbol(f"zeta_{slack[1]}", real=True)
-    if name.startswith("_along"):
-        return _POSITION
-    roots = _roots(line)
-    return (
-        sp.Symbol(f"varrho_{roots.index(name) + 1}", real=True)
-        if name in roots
-        else line.meanings[name]
-    )
-
-
-def _roots(line: Line) -> list[str]:
-    """Radicals and powers get short names; written out, their powers would merge."""
-    return [name for name in line.meanings if name.startswith(("_root", "_power"))]
-
-
-def _abbreviations(lines: list[Line]) -> list[Prose]:
-    goal = next(line for line in lines if line.rule == "goal")
-    shown = [(names, poly) for line in lines for names, poly in line.polys.values()]
-    used = {names[i] for names, poly in shown for i in generators_of(poly)}
-    return [
-        Prose("Let ", _meaning(goal, name), " stand for ", goal.meanings[name], ".")
-        for name in _roots(goal)
-        if name in used
-    ]
-
-
-def _shown(line: Line, top: str, bottom: str | None = None) -> sp.Expr | str:
-    names, poly = line.polys[top]
-    below = line.polys[bottom][1] if bottom else poly**0
-    if (length := len(poly) + len(below)) > MOST_SHOWN_TERMS:
-        return f"an expression of {length - (bottom is None)} terms"
-    return Field([_meaning(line, name) for name in names]).factored(Ratio.of(poly, below))
-
-
-def _sentence(line: Line) -> Prose | None:
-    details = line.details
-    symbol = _meaning(line, details["symbol"]) if "symbol" in details else None
-    match line.rule:
-        case "goal" if not line.polys["top"][1].is_zero():
-            return Prose("Over a common denominator it is ", _shown(line, "top", "bottom"), ".")
-        case "read" if line.polys["goal"][1].is_constant() and details["sign"] != signs.ZERO:
-            return None
-        case "read" if not details["sign"]:
-            return Prose("This case contradicts what is known.")
-        case "read" if line.polys["goal"][1].is_zero():
-            return Prose("All terms cancel.")
-        case "read":
-            why = "term by term" if details["plain"] else "by what is known"
-            return Prose(
-                "Up to a positive factor this leaves ",
-                _shown(line, "goal"),
-                f", which is {_WORDS[details['sign']]} {why}.",
-            )
-        case "solve" | "between" if details["slack"]:
-            slack = signs.as_relation(_meaning(line, details["slack_name"]), details["slack"])
-            return Prose(
-                "Write ", symbol, " as ", _shown(line, "top", "bottom"), " with ", slack, "."
-            )
-        case "solve" | "root":
-            return Prose("The equations give ", symbol, " as ", _shown(line, "top", "bottom"), ".")
-        case "factor":
-            return Prose(
-                "Take out the factor ",
-                _shown(line, "factor"),
-                "." if details["power"] == 1 else f", {details['power']} times.",
-            )
-        case "reduce":
-            return Prose(
-                "Lower the powers of ", symbol, ", since ", _shown(line, "equation"), " is zero."
-            )
-        case "collect":
-            symbols = listed([_meaning(line, name) for name in details["symbols"]])
-            return Prose("Gather the terms by ", symbols, ", and sign each coefficient.")
-        case "cancel":
-            return Prose(
-                "A known fact has the factor ",
-                _shown(line, "factor"),
-                ", which is not zero; cancel it.",
-            )
-        case "case":
-            return Prose(
-                "Take the case that ", _shown(line, "subject"), f" is {_WORDS[details['sign']]}."
-            )
-        case "absurd":
-            return Prose(
-                "Here ",
-                _shown(line, "fact"),
-                f" would be {_WORDS[details['sign']]}, which the next steps rule out.",
-            )
-        case "square":
-            return Prose("Complete the square in ", symbol, ", and go on with what is left over.")
-        case "product":
-            return Prose(
-                "Split off ",
-                _shown(line, "product"),
-                f", a {_WORDS[details['sign']]} multiple of known facts.",
-            )
-        case "outweigh":
-            return Prose("Compare the square of ", _shown(line, "part"), " with that of the rest.")
-    return None

@@ -1,0 +1,15 @@
+"""An optimum that is said to exist, and to be the only one."""
+
+from typing import Any
+
+from derivations.audit.findings import Severity
+from derivations.audit.kinds.provable import Provable
+from derivations.audit.wording import Wording
+from derivations.model.prose import Prose
+
+
+class UniqueOptimum(Provable):
+    severity = Severity.THEOREM
+
+    def sentence(self, claim: Any, words: Wording) -> Prose:
+        return Prose(words.subject, f" has exactly one {words.goal}")

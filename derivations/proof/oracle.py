@@ -1,0 +1,54 @@
+"""The prover, answering the questions of an argument within a budget."""
+
+from collections.abc import Callable
+
+from derivations.proof import signs
+from derivations.proof.checker import Proof
+from derivations.proof.domain import Obligation
+from derivations.proof.inquiry import Inquiry, Recorded, answered_by, key_of_question
+from derivations.proof.prover import QUICK, THOROUGH, Stuck, prove
+from derivations.proof.sampling import apparent_signs
+
+# What one argument may spend on searches that fail, in multiples of its budget.
+MOST_WASTED = 12
+
+
+class Searching(Recorded):
+    """Its first answer to a question is final, so that a replay gets the same ones."""
+
+    def __init__(self, budget: int) -> None:
+        super().__init__()
+        self.budget, self.wasted = budget, 0
+        self.answers: dict[str, bool] = {}
+        self.proofs: dict[Obligation, Proof] = {}
+
+    @property
+    def granted(self) -> tuple[str, ...]:
+        return tuple(key for key, answer in self.answers.items() if answer)
+
+    def grants(self, question: Obligation, thorough: bool) -> bool:
+        if (key := key_of_question(question, thorough)) not in self.answers:
+            self.answers[key] = question in self.proofs or self._proves(question, thorough)
+        return self.answers[key]
+
+    def _proves(self, question: Obligation, thorough: bool) -> bool:
+        if self.wasted > MOST_WASTED * self.budget:
+            return False
+        signed = question.wanted != signs.ANY
+        if signed and apparent_signs(question.expression, question.domain) - question.wanted:
+            return False
+        budget = self.budget if thorough else min(self.budget, QUICK)
+        if isinstance(outcome := prove(question, budget), Stuck):
+            self.wasted += budget
+            if thorough:
+                self.obstacle = f"for {question.label}, {outcome.reason}"
+            return False
+        self.proofs[question] = outcome
+        return True
+
+
+def succeeds(argument: Callable[[Inquiry], object], budget: int = THOROUGH // 4) -> bool:
+    """Runs an argument for which no certificate is kept, such as one about a witness."""
+    with answered_by(Searching(budget)):
+        inquiry = Inquiry()
+        return inquiry.tries(lambda: argument(inquiry))
