@@ -36,7 +36,7 @@ def rewritten(value: Any, change: Callable[[sp.Basic], sp.Basic]) -> Any:
         vars(claim).update(rewritten(vars(value), change))
         return claim
     if is_dataclass(value) and not isinstance(value, type):
-        parts = {each.name: getattr(value, each.name) for each in fields(value)}
+        parts = {each.name: getattr(value, each.name) for each in fields(value) if each.init}
         return replace(value, **rewritten(parts, change))
     return value
 

@@ -6,10 +6,19 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.errors import ModelError, caller
+from derivations.errors import ModelError, caller, suggestion
 from derivations.model.examples import Lists, checked_example
 from derivations.model.expressions import exact, relation
-from derivations.model.parts import FIRST_MOVER, Constraint, Definition, Equilibrium, Sense, Stage
+from derivations.model.parts import (
+    FIRST_MOVER,
+    Constraint,
+    Definition,
+    Equilibrium,
+    Sense,
+    SimultaneousStage,
+    Stage,
+    in_rounds,
+)
 from derivations.model.quantities import Quantity
 from derivations.model.symbols import Symbols
 
@@ -71,6 +80,11 @@ class Formulation(Symbols):
         opening = [Stage(FIRST_MOVER, first, self.sense, self.objective)] if first else []
         return [*opening, *self.stages]
 
+    @property
+    def rounds(self) -> list[list[Stage | Equilibrium]]:
+        """The moves in order, with those that are made at the same time in one list."""
+        return in_rounds(self.moves)
+
     def minimize(self, expression: object = None, /, **terms: object) -> sp.Expr:
         """Set the objective to a cost, and return it.
 
@@ -111,13 +125,22 @@ class Formulation(Symbols):
         self.constraints.append(Constraint(name, stated, self.over(stated), switch))
 
     def stage(
-        self, party: str, *variables: sp.Symbol, minimize: object = None, maximize: object = None
+        self,
+        party: str,
+        *variables: sp.Symbol,
+        minimize: object = None,
+        maximize: object = None,
+        together_with: str | None = None,
     ) -> None:
         """Have `party` choose `variables` for its own objective, `minimize` or `maximize`.
 
         Stages move in the order of their declaration, and each foresees the later ones. The
         variables of no stage are chosen first, for the model's objective. A claim names the party
         with `stage=`.
+
+        With `together_with`, a party of the round declared last, it moves at the same time as all
+        of that round, and they play a Nash equilibrium in pure strategies. A bound or constraint
+        that holds the variables of several of them binds each.
         """
         what = f"The stage of {party}"
         if (minimize is None) == (maximize is None):
@@ -125,7 +148,11 @@ class Formulation(Symbols):
         goal = exact(maximize if minimize is None else minimize, what)
         self._check_move(variables, goal, what)
         sense: Sense = "maximize" if minimize is None else "minimize"
-        self.stages.append(Stage(str(party), variables, sense, goal))
+        if together_with is None:
+            self.stages.append(Stage(str(party), variables, sense, goal))
+        else:
+            self._check_rival(str(party), together_with, what)
+            self.stages.append(SimultaneousStage(str(party), variables, sense, goal, together_with))
 
     def equilibrium(self, variable: sp.Symbol, equation: object) -> None:
         """Fix `variable` by an equation, which holds once the later stages have responded.
@@ -209,3 +236,23 @@ class Formulation(Symbols):
             if x in taken:
                 raise ModelError(f"{what} decides {x}, which is decided already.")
             taken.append(x)
+
+    def _check_rival(self, party: str, rival: object, what: str) -> None:
+        if not isinstance(rival, str):
+            raise ModelError(f"{what} takes one party's name as `together_with`, not {rival!r}.")
+        parties = [each.party for each in self.stages if isinstance(each, Stage)]
+        if rival not in parties:
+            raise ModelError(
+                f"{what} moves together with {rival!r}, which has no stage yet; declare that "
+                f"first. {suggestion(rival, parties)}".strip()
+            )
+        last = [each.party for each in in_rounds(self.stages)[-1] if isinstance(each, Stage)]
+        if rival not in last:
+            raise ModelError(
+                f"{what} cannot move together with {rival!r}, since another move lies between "
+                "them. Declare the stages of one round one after the other."
+            )
+        if party in last:
+            raise ModelError(
+                f"{party} moves in this round already; give all its variables to one stage."
+            )

@@ -13,7 +13,7 @@ from derivations.model.entries import Entry, checked_entry
 from derivations.model.expressions import exact
 from derivations.model.formulation import Formulation
 from derivations.model.optima import AtOptimum, Owner
-from derivations.model.parts import Constraint, Equilibrium, Stage
+from derivations.model.parts import Constraint, Stage, as_round, in_rounds
 from derivations.model.prose import Prose
 
 
@@ -80,10 +80,13 @@ class Model(Formulation):
                     f"{self.name} has no variable {name}. {suggestion(name, variables)}"
                 )
             held.quantities[variables[name].symbol] = replace(variables[name], role="parameter")
-        for stage in self.stages:
-            if left := tuple(x for x in stage.variables if x.name not in names):
-                whole = isinstance(stage, Equilibrium)
-                held.stages.append(stage if whole else replace(stage, variables=left))  # type: ignore[arg-type]
+        for moves in in_rounds(self.stages):
+            left = {x: tuple(y for y in x.variables if y.name not in names) for x in moves}
+            kept = [each for each in moves if left[each]]
+            held.stages += [x for x in kept if not isinstance(x, Stage)]
+            held.stages += as_round(
+                replace(x, variables=left[x]) for x in kept if isinstance(x, Stage)
+            )
         return held
 
     def within(self, entry: Entry) -> "Model":
@@ -100,7 +103,7 @@ class Model(Formulation):
         return twin
 
     def moves_from(self, entry: Entry) -> list[Any]:
-        """The stage that a claim names, and those later moves that matter to it."""
+        """The stage that a claim names, and those moves of later rounds that matter to it."""
         claim, moves = entry.claim, self.moves if self.terms else self.stages
         own = [x for x in moves if isinstance(x, Stage) and x.party == claim.stage]
         if not own:
@@ -110,7 +113,9 @@ class Model(Formulation):
         meant = [x for x in own if len(own) == 1 or set(x.variables) & set(claim.moving)]
         if len(meant) != 1:
             raise ModelError(f"{claim.stage} moves more than once; name variables of one stage.")
-        (stage,), later = meant, moves[moves.index(meant[0]) + 1 :]
+        (stage,), rounds = meant, in_rounds(moves)
+        place = next(k for k, each in enumerate(rounds) if stage in each)
+        later = [move for each in rounds[place + 1 :] for move in each]
         read = sp.Tuple(stage.objective, *claim.expressions(), *entry.given).free_symbols
         limits = [*self.assumptions, *(each.relation for each in self.constraints)]
         limits += [c for each in self.variables for c in each.conditions]

@@ -1,6 +1,7 @@
 """The records that a model keeps of what its author declared."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Literal
 
 import sympy as sp
@@ -40,6 +41,15 @@ class Stage:
     variables: tuple[sp.Symbol, ...]
     sense: Sense
     objective: sp.Expr
+    # Kept on the class, since a model's fingerprint covers what each stage holds of its own.
+    together_with: str | None = field(default=None, init=False)
+
+
+@dataclass(frozen=True)
+class SimultaneousStage(Stage):
+    """A move in the same round as the stage before it: each takes the others' choices as given."""
+
+    together_with: str | None = None
 
 
 @dataclass(frozen=True)
@@ -52,3 +62,23 @@ class Equilibrium:
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
         return (self.variable,)
+
+
+def in_rounds(moves: Iterable[Stage | Equilibrium]) -> list[list[Stage | Equilibrium]]:
+    """The moves in order, with those that are made at the same time in one list."""
+    rounds: list[list[Stage | Equilibrium]] = []
+    for move in moves:
+        if isinstance(move, SimultaneousStage):
+            rounds[-1].append(move)
+        else:
+            rounds.append([move])
+    return rounds
+
+
+def as_round(stages: Iterable[Stage]) -> list[Stage]:
+    """These stages as one round, whichever of their rivals have been left out."""
+    found: list[Stage] = []
+    for each in stages:
+        parts = each.party, each.variables, each.sense, each.objective
+        found.append(SimultaneousStage(*parts, found[0].party) if found else Stage(*parts))
+    return found

@@ -14,7 +14,7 @@ from derivations.calculus.written_out import rewritten
 from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
 from derivations.model.model import Model
-from derivations.model.parts import Equilibrium, Stage
+from derivations.model.parts import Equilibrium, Stage, in_rounds
 from derivations.model.prose import listed
 from derivations.model.quantities import Quantity
 from derivations.model.readings import NoReading
@@ -35,6 +35,8 @@ class Foreseen:
 def foreseen(model: Model, entry: Entry) -> Foreseen:
     own, *later = model.moves_from(entry)
     gone = {x for each in later for x in each.variables}
+    if any(sum(x in later for x in each) > 1 for each in in_rounds(model.stages)):
+        raise NoReading("responses are not derived for parties that move at the same time")
     if model.indices and later:
         raise NoReading("responses are not derived for a model with an index set")
     tied = [*model.assumptions, *(each.relation for each in model.constraints)]

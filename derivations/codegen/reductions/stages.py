@@ -46,6 +46,8 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
             f"The solver of {problem.name} cannot honour stages together with an index set. "
             "Write the members out."
         )
+    if any(isinstance(each, Stage) and each.together_with is not None for each in problem.stages):
+        raise Unsolvable(f"The solver of {problem.name} cannot honour a simultaneous move.")
     taken = {x for stage in problem.stages for x in stage.variables}
     first = tuple(x for x in problem.unknowns if x not in taken)
     opening = [Stage(_OPENING, first, problem.sense, problem.objective)] * bool(first)
