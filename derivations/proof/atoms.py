@@ -5,7 +5,7 @@ converse fails, which is why witnesses are checked on the original expression.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -66,6 +66,8 @@ def translate(
     rational_goal = atoms.rewrite(goal)
     generators = (*(each.symbol for each in domain.quantities), *atoms.meanings)
     field, context = _context(generators, domain.positive, (*known, *atoms.facts))
+    whole = frozenset(place for place, each in enumerate(domain.quantities) if each.integer)
+    context = replace(context, whole=whole)
     meanings = [atoms.meanings.get(symbol, symbol) for symbol in generators]
     return Translation(
         field.ratio(rational_goal), context, dict(zip(context.names, meanings, strict=True))

@@ -34,6 +34,7 @@ class Context:
     facts: tuple[Fact, ...] = ()
     slacks: int = 0
     impossible: bool = False
+    whole: frozenset[int] = frozenset()  # the generators that stand for integers
 
     def sign_of(self, poly: Poly) -> Signs:
         """The sign that can be read off: from the coefficients, or because it is a fact."""
@@ -189,6 +190,7 @@ class Substitution:
                 "names": _put(context.names, self.index, f"_s{context.slacks + 1}"),
                 "ranges": _put(context.ranges, self.index, self.slack),
                 "slacks": context.slacks + 1,
+                "whole": context.whole - {self.index},
             }
         after = context.restated(self.index, self.into, **renamed)
         # The generator's own sign survives as a side condition on its new value.
