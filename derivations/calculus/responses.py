@@ -1,0 +1,146 @@
+"""Formulas for best responses, from first-order conditions. Nothing here shows that one is best."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import sympy as sp
+
+from derivations.calculus.derivatives import derivative
+from derivations.calculus.joint import stationary_point
+from derivations.calculus.rational import Field, Ratio, TooLarge
+from derivations.calculus.roots import roots, two_powers
+from derivations.calculus.terms import collect, degree, shortest
+from derivations.calculus.written_out import rebuilt
+from derivations.model.expressions import unfold
+
+Responses = dict[sp.Symbol, sp.Expr]
+
+
+def put(node: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """With the values put in. A relation stays one, and names that hold them are opened."""
+    if node.is_Relational:
+        return node.func(*(put(each, values) for each in node.args), evaluate=False)
+    return unfold(node, frozenset(values)).xreplace(values)
+
+
+def shortened(formula: sp.Expr) -> sp.Expr:
+    """`shortest`, also inside branches, powers and functions. It may cancel a pole."""
+    if isinstance(formula, sp.Piecewise):
+        return sp.Piecewise(*((shortened(x), where) for x, where in formula.args))
+    if isinstance(formula, sp.Max | sp.Min):
+        return formula.func(*map(shortened, formula.args))
+    if isinstance(formula, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log):
+        formula = _shortened_inside(formula)
+    try:
+        return shortest(formula)
+    except ZeroDivisionError:
+        return formula
+
+
+def _shortened_inside(formula: sp.Expr) -> sp.Expr:
+    rational = formula.is_Add or formula.is_Mul or (formula.is_Pow and formula.exp.is_Integer)
+    if rational:
+        return rebuilt(formula, [_shortened_inside(each) for each in formula.args])
+    if isinstance(formula, sp.Pow | sp.exp | sp.log):
+        return rebuilt(formula, [shortened(each) for each in formula.args])
+    return formula
+
+
+def composed(later: Responses, found: Responses) -> Responses:
+    """The responses of a round, and the later ones with them put in."""
+    return found | {x: shortened(put(value, found)) for x, value in later.items()}
+
+
+def scale_and_core(slope: sp.Expr, variables: Collection[sp.Symbol]) -> tuple[sp.Expr, sp.Expr]:
+    """Two factors of a slope: its powers, exponentials and divisors in the variables, and the rest.
+
+    With iso-elastic or exponential demand, the rest is linear.
+    """
+    if degree(slope, variables) <= 1:
+        return sp.S.One, slope
+    opened = unfold(slope, frozenset(variables)).replace(
+        lambda x: x.is_Pow and x.exp.is_Add, _whole_part_apart
+    )
+    try:
+        field = Field.around([opened])
+        parts = sp.Mul.make_args(field.factored(field.ratio(opened)))
+    except (TooLarge, ZeroDivisionError):
+        return sp.S.One, slope
+
+    def is_scale(factor: sp.Expr) -> bool:
+        return factor.has(*variables) and not factor.is_Add
+
+    scale, core = sp.sift(parts, is_scale, binary=True)
+    return sp.Mul(*scale), sp.Mul(*core)
+
+
+def _whole_part_apart(power: sp.Pow) -> sp.Expr:
+    number, rest = power.exp.as_coeff_Add()
+    return power.base**number * power.base**rest if number.is_Integer else power
+
+
+def linear_solution(
+    equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
+) -> Responses | None:
+    """Where these linear forms are all zero. None if their determinant is identically zero."""
+    origin = dict.fromkeys(unknowns, sp.S.Zero)
+    entries = [
+        [*(put(derivative(each, x), origin) for x in unknowns), -put(each, origin)]
+        for each in equations
+    ]
+    field = Field.around(x for row in entries for x in row)
+    rows = [[field.ratio(x) for x in row] for row in entries]
+    for place in range(len(unknowns)):
+        usable = [k for k in range(place, len(rows)) if not rows[k][place].top.is_zero()]
+        if not usable:
+            return None
+        rows[place], rows[usable[0]] = rows[usable[0]], rows[place]
+        rows[place] = pivot = [x * rows[place][place] ** -1 for x in rows[place]]
+        for k, row in enumerate(rows):
+            if k != place:
+                factor = Ratio(-row[place].top, row[place].bottom)
+                rows[k] = [x + factor * y for x, y in zip(row, pivot, strict=True)]
+    return {x: field.factored(row[-1]) for x, row in zip(unknowns, rows, strict=True)}
+
+
+def zeros(slope: sp.Expr, x: sp.Symbol, positive: bool) -> list[sp.Expr]:
+    """The formulas that may be a zero of a slope in one variable."""
+    core = scale_and_core(slope, [x])[1]
+    if degree(core, [x]) == 1:
+        return list((linear_solution([core], [x]) or {}).values())
+    found = roots(slope, x, positive) or roots(core, x, positive)
+    if found is None and positive:
+        found = two_powers(slope, x) or two_powers(core, x)
+    return [each.doit() for each in found.values] if found else []
+
+
+def balance_of(slope: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """If a slope has two terms in `x`, what must be positive for them to cancel."""
+    coefficients = list(collect(slope, [x]).values())
+    return shortened(-coefficients[0] * coefficients[1]) if len(coefficients) == 2 else None
+
+
+def joint_zero(slopes: Responses, positive: Collection[sp.Symbol]) -> Responses | None:
+    """A formula for the one point at which all the slopes vanish."""
+    variables = list(slopes)
+    cores = {x: scale_and_core(slope, variables)[1] for x, slope in slopes.items()}
+    try:
+        if all(degree(each, variables) <= 1 for each in cores.values()):
+            return linear_solution(list(cores.values()), variables)
+        if len(variables) == 1:
+            (x,) = variables
+            found = zeros(slopes[x], x, x in positive)
+            return {x: found[0]} if len(found) == 1 else None
+        return stationary_point(slopes, positive) or _by_substitution(cores, positive)
+    except (TooLarge, ZeroDivisionError):
+        return None
+
+
+def _by_substitution(cores: Responses, positive: Collection[sp.Symbol]) -> Responses | None:
+    """Solve a condition that is linear in its variable, and the others with that put in."""
+    for x, core in cores.items():
+        if degree(core, [x]) == 1 and (first := linear_solution([core], [x])):
+            rest = {y: put(each, first) for y, each in cores.items() if y != x}
+            if found := joint_zero(rest, positive):
+                solution = composed(first, found)
+                return {y: solution[y] for y in cores}
+    return None
