@@ -8,7 +8,7 @@ from flint import arb
 from derivations.calculus.derivatives import derivative
 from derivations.model.expressions import symbols_in
 from derivations.proof.box_ranges import ONE, ZERO, Box, Range, Ranges
-from derivations.proof.pieces import expanded
+from derivations.proof.numeric_pieces import expanded
 
 FARTHEST = arb(2) ** 130  # a tail that begins beyond it, or within its inverse of zero, is not cut
 NARROWEST = arb(2) ** -80  # as a share of the ends

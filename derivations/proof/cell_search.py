@@ -19,7 +19,7 @@ from derivations.proof.box_ranges import INFINITY, Box, Range, Ranges
 from derivations.proof.boxes import halves, least, middle, slope
 from derivations.proof.cells import Cell
 from derivations.proof.domain import Domain
-from derivations.proof.pieces import expanded
+from derivations.proof.numeric_pieces import expanded
 from derivations.proof.points import Recipe, confirm, sign_at
 
 MOST_BOXES = 1500

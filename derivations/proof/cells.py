@@ -16,7 +16,16 @@ from derivations.model.expressions import symbols_in
 from derivations.proof import signs
 from derivations.proof.box_ranges import Box, Ranges
 from derivations.proof.boxes import halves, least, middle, with_whole_ends
-from derivations.proof.pieces import Gap, Piece, box_of, expanded, known_from, power, put, sign_of
+from derivations.proof.numeric_pieces import (
+    Gap,
+    Piece,
+    box_of,
+    expanded,
+    known_from,
+    power,
+    put,
+    sign_of,
+)
 from derivations.proof.signs import Signs
 
 MOST_SIGN_BOXES = 120

@@ -16,7 +16,7 @@ from derivations.proof.box_ranges import Range
 from derivations.proof.cell_search import Candidate, Search, conditions, is_only_root
 from derivations.proof.cells import cells
 from derivations.proof.domain import Domain
-from derivations.proof.pieces import pieces, sign_of
+from derivations.proof.numeric_pieces import pieces, sign_of
 
 MOST_CELLS = 400
 PRECISION = 192  # bits, of the ranges over boxes
