@@ -1,6 +1,6 @@
 """Obligations that together make a function convex, or a stationary point a global minimum."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -236,19 +236,31 @@ def doubled(domain: Domain, variables: Variables) -> tuple[Domain, dict[sp.Symbo
     return domain.with_quantities(*copies).where(*limits), primed
 
 
+def with_midpoint(
+    domain: Domain, variables: Variables
+) -> tuple[Domain, dict[sp.Symbol, sp.Symbol]]:
+    """Two points such that the one halfway between them lies in the domain too."""
+    both, primed = doubled(domain, variables)
+    halfway = {x: (x + y) / 2 for x, y in primed.items()}
+    limits = [] if is_convex_set(domain, variables) else limits_on(domain, variables)
+    stated = [(gap.xreplace(halfway), sign) for gap, sign in map(signs.of_relation, limits)]
+    return both.where(*(signs.as_relation(*each) for each in stated)), primed
+
+
+def apart(primed: Mapping[sp.Symbol, sp.Symbol]) -> Relational:
+    return sp.Gt(sp.Add(*((x - y) ** 2 for x, y in primed.items())), 0, evaluate=False)
+
+
 def chord(function: sp.Expr, variables: Variables, domain: Domain, *, strict: bool) -> Obligation:
     """Midpoint convexity, which needs no derivative."""
-    both, primed = doubled(domain, variables)
+    both, primed = with_midpoint(domain, variables)
     middle = function.xreplace({x: (x + y) / 2 for x, y in primed.items()})
     gap = (function + function.xreplace(primed)) / 2 - middle
     label = "the mean of the values at two points, less the value halfway between them"
     valued = tuple(map(Proviso, (function, function.xreplace(primed), middle)))
     if not strict:
         return Obligation(gap, signs.NONNEGATIVE, both, label, provisos=valued)
-    apart = sp.Add(*((x - y) ** 2 for x, y in primed.items()))
-    return Obligation(
-        gap, signs.POSITIVE, both.where(sp.Gt(apart, 0, evaluate=False)), label, provisos=valued
-    )
+    return Obligation(gap, signs.POSITIVE, both.where(apart(primed)), label, provisos=valued)
 
 
 def interior(domain: Domain, variables: Variables) -> Domain | None:

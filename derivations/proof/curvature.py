@@ -13,20 +13,34 @@ from derivations.calculus.singularities import without_singularities
 from derivations.proof import convexity, signs
 from derivations.proof.branches import joints
 from derivations.proof.domain import Domain, Obligation, Proviso
+from derivations.proof.inquiry import argued
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
+from derivations.proof.quasiconvexity import has_global_stationary_points, is_convex
 from derivations.proof.values import where_defined
 
 MOST_REDUCED = 4  # variables
+MOST_BEFORE_PIECES = 3  # routes
 
 Variables = Sequence[sp.Symbol]
+
+_COMPOSITION = (
+    "The domain is convex. The function is built from parts of known curvature by sums, extremes, "
+    "norms and monotone outer functions; where it has regimes, each has the required curvature, "
+    "they join without a jump, and the slope turns the same way at each joint."
+)
+_PSEUDOCONVEXITY = (
+    "From any point the function improves at once towards any better point: its slope changes "
+    "sign only once, or it is a ratio, a product or a monotone function of parts of known "
+    "curvature. So no point is better than a stationary one."
+)
 
 
 def convex(function: sp.Expr, variables: Variables, domain: Domain, *, strict: bool) -> Theorem:
     chord = convexity.chord(function, variables, domain, strict=strict)
     local = _local(function, variables, where_defined(function, variables, domain))
+    composed = argued(partial(is_convex, function, variables, domain, strict=strict), _COMPOSITION)
     if not convexity.is_convex_set(domain, variables):
-        obstacle = "the domain is not known to be convex in these variables"
-        return Theorem(domain, {}, local, obstacle=obstacle)
+        return Theorem(domain, {"composition": composed}, [*local, chord])
     ends = [] if strict else _ends(variables, domain)
     routes = _on_the_inside(function, variables, domain, ends, strict)
     firm = [x for x in ends if domain.shows(_rate(x, variables), signs.NONZERO)]
@@ -40,7 +54,13 @@ def convex(function: sp.Expr, variables: Variables, domain: Domain, *, strict: b
         )
     if function.has(sp.Abs, sp.Max, sp.Min, sp.Piecewise):
         routes["chords"] = Route(lambda: [convexity.smooth(function, (), domain), chord])
-    return Theorem(domain, routes, [*local, chord])
+    return Theorem(domain, _with(routes, {"composition": composed}, function), [*local, chord])
+
+
+def _with(routes: dict[str, Route], more: dict[str, Route], function: sp.Expr) -> dict[str, Route]:
+    """Only a few routes get a search, and a kink lets those for smooth functions look hopeful."""
+    kinked = function.has(sp.Abs, sp.Max, sp.Min, sp.Piecewise)
+    return dict(list(routes.items())[: MOST_BEFORE_PIECES if kinked else None]) | more | routes
 
 
 def _local(function: sp.Expr, variables: Variables, domain: Domain) -> list[Obligation]:
@@ -133,10 +153,10 @@ def global_optimum(cost: sp.Expr, variables: Variables, domain: Domain) -> Theor
         replace(x, domain=x.domain.at(*stationary_set.local))
         for x in _local(cost, variables, stationary_set.whole())[-1:]
     ]
+    argument = partial(has_global_stationary_points, cost, variables, domain)
+    last = {"pseudoconvexity": argued(argument, _PSEUDOCONVEXITY)}
     if not convexity.is_convex_set(domain, variables):
-        return Theorem(
-            stationary_set, {}, necessary, obstacle="the domain is not known to be convex"
-        )
+        return Theorem(stationary_set, last, necessary)
     regular = [convexity.smooth(cost, variables, domain)]
     routes: dict[str, Obligations] = {}
     positive = [x for x in variables if domain.shows(x, signs.POSITIVE)]
@@ -154,4 +174,5 @@ def global_optimum(cost: sp.Expr, variables: Variables, domain: Domain) -> Theor
             for gone in combinations(variables, count):
                 name = f"reduction by {', '.join(map(str, gone))}"
                 routes[name] = partial(convexity.reduction, cost, variables, gone, domain)
-    return Theorem(stationary_set, {name: Route(core) for name, core in routes.items()}, necessary)
+    smooth = {name: Route(core) for name, core in routes.items()}
+    return Theorem(stationary_set, _with(smooth, last, cost), necessary)
