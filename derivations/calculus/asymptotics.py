@@ -1,6 +1,7 @@
 """The expansion of a formula, operation by operation. It exists only if the formula has a value."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import reduce
 
 import sympy as sp
@@ -31,32 +32,49 @@ _POINT = sp.Symbol("_point", real=True)
 _ONE, _MINUS = constant(sp.S.One), sp.S.NegativeOne
 
 
-class Expander:
-    """As x tends to `end` from above (side 1) or below: x is end + side / w, or else w or -w.
+@dataclass(frozen=True)
+class Approach:
+    """`symbol` is end + side / w**rate; or, if the end is infinite, w**rate with its sign."""
 
-    `checked` gives back a part that is free of x, or raises `NoExpansion` if it may lack a value.
-    """
+    symbol: sp.Symbol
+    end: sp.Expr
+    side: int  # 1 from above, -1 from below
+    rate: int = 1
+
+
+Path = tuple[Approach, ...]
+
+
+class Expander:
+    """`checked` gives back a part that does not move, or raises if it may lack a value."""
 
     def __init__(
-        self,
-        x: sp.Symbol,
-        end: sp.Expr,
-        side: int,
-        arithmetic: Arithmetic,
-        checked: Callable[[sp.Expr], sp.Expr],
+        self, path: Path, arithmetic: Arithmetic, checked: Callable[[sp.Expr], sp.Expr]
     ) -> None:
-        self.x, self.arithmetic, self.checked = x, arithmetic, checked
+        self.arithmetic, self._checked = arithmetic, checked
+        self.moving = frozenset(each.symbol for each in path)
+        self.constants: dict[sp.Expr, sp.Expr] = {}
+        self._known = {each.symbol: self._start(each) for each in path}
+
+    def _start(self, approach: Approach) -> Expansion:
+        end, rate = approach.end, sp.Integer(approach.rate)
         if end in (sp.oo, -sp.oo):
-            moving = Expansion(((power_of_w(sp.S.One), sp.sign(end)),))
-        else:
-            step = (power_of_w(_MINUS), sp.Integer(side))
-            moving = Expansion((*constant(checked(end)).terms, step))
-        self._known = {x: moving}
+            return Expansion(((power_of_w(rate), sp.sign(end)),))
+        step = (power_of_w(-rate), sp.Integer(approach.side))
+        return Expansion((*constant(self.checked(end)).terms, step))
+
+    def checked(self, part: sp.Expr) -> sp.Expr:
+        if part not in self.constants:
+            self.constants[part] = self._checked(part)
+        return self.constants[part]
 
     def __call__(self, node: sp.Expr) -> Expansion:
         if node not in self._known:
             self._known[node] = self._expand(node)
         return self._known[node]
+
+    def limit(self, node: sp.Expr) -> sp.Expr:
+        return self.arithmetic.limit(self(node))
 
     def sign(self, node: sp.Expr) -> int:
         value = self(node)
@@ -69,7 +87,7 @@ class Expander:
 
     def _expand(self, node: sp.Expr) -> Expansion:
         do = self.arithmetic
-        if self.x not in symbols_in(node):
+        if not self.moving & symbols_in(node):
             return constant(self.checked(node))
         if isinstance(node, Named):
             return self(node.body)
@@ -77,13 +95,13 @@ class Expander:
             return do.add(*map(self, node.args))
         if node.is_Mul:
             return reduce(do.multiply, map(self, node.args))
-        if node.is_Pow and self.x in symbols_in(node.exp):
+        if node.is_Pow and self.moving & symbols_in(node.exp):
             return do.exp(do.multiply(self(node.exp), do.log(self(node.base))))
         if node.is_Pow:
             return do.power(self(node.base), self.checked(node.exp))
         if isinstance(node, sp.Piecewise):
             for branch, condition in node.args:
-                if self._holds(condition):
+                if self.holds(condition):
                     return self(branch)
             raise NoExpansion
         if isinstance(node, sp.Max | sp.Min):
@@ -101,13 +119,13 @@ class Expander:
         self(left), self(right)  # each needs a value, whatever cancels in their difference
         return self.sign(left - right)
 
-    def _holds(self, condition: sp.Basic) -> bool:
+    def holds(self, condition: sp.Basic) -> bool:
         if isinstance(condition, Relational):
             return bool(condition.func(self._order(condition.lhs, condition.rhs), 0))
         if condition in (sp.true, sp.false):
             return bool(condition)
         if isinstance(condition, sp.And | sp.Or | sp.Not | sp.ITE):
-            return bool(condition.func(*map(self._holds, condition.args)))
+            return bool(condition.func(*map(self.holds, condition.args)))
         raise NoExpansion
 
     def _function(self, node: sp.Expr, inner: Expansion) -> Expansion:

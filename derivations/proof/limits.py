@@ -4,27 +4,24 @@ Both are read off an expansion. The inquiry gives the sign of each coefficient t
 where that sign varies, each case is taken apart.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import TypeVar
 
 import sympy as sp
-from sympy.core.relational import Relational
 
-from derivations.calculus.asymptotics import Expander, known_values
-from derivations.calculus.derivatives import derivative
+from derivations.calculus.asymptotics import Approach, Expander, Path, known_values
 from derivations.calculus.expansions import Arithmetic, Doubtful, Imprecise, NoExpansion, tidy
 from derivations.calculus.rational import TooLarge, is_zero
 from derivations.model.expressions import unfold
-from derivations.model.quantities import Bound
 from derivations.proof import signs
-from derivations.proof.domain import Domain
+from derivations.proof.domain import Domain, Obligation
 from derivations.proof.inquiry import Inquiry
+from derivations.proof.ranges import fixed_by, without
 from derivations.proof.signs import Signs
 
 LENGTHS = (2, 4, 7, 11)  # of the series, tried in turn
-MOST_CASES = 16
+MOST_CASES = 32
 INFINITE = (sp.oo, -sp.oo)
 
 Answer = TypeVar("Answer")
@@ -39,9 +36,10 @@ def limit_at(
     value near that end.
     """
     found: list[sp.Expr] = []
+    path, others = (Approach(x, sp.sympify(end), side),), without(x, domain)
 
     def one_formula() -> bool:
-        cases = limits_by_case(function, x, end, side, without(x, domain), inquiry) or []
+        cases = by_case(lambda near: near.limit(function), path, others, inquiry) or []
         for limit in dict.fromkeys(limit for _, limit in cases):
             if all(own == limit or agree(own, limit, where, inquiry) for where, own in cases):
                 found.append(limit)
@@ -55,65 +53,75 @@ def sign_near(
     function: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int, domain: Domain, inquiry: Inquiry
 ) -> Signs:
     """The signs that it may have on some neighbourhood of that end, on which it has a value."""
-    cases = by_case(lambda near: near.sign(function), x, end, side, without(x, domain), inquiry)
+    path = (Approach(x, sp.sympify(end), side),)
+    cases = by_case(lambda near: near.sign(function), path, without(x, domain), inquiry)
     return frozenset(sign for _, sign in cases) if cases else signs.ANY
-
-
-def limits_by_case(
-    function: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int, others: Domain, inquiry: Inquiry
-) -> list[tuple[Domain, sp.Expr]] | None:
-    """Parts that cover `others`, which is free of x, each with the limit there."""
-    return by_case(
-        lambda near: near.arithmetic.limit(near(function)), x, end, side, others, inquiry
-    )
 
 
 def agree(left: sp.Expr, right: sp.Expr, domain: Domain, inquiry: Inquiry) -> bool:
     """Whether two limits are the same throughout. The left one is known to exist."""
     if left in INFINITE or right in INFINITE:
         return left == right or inquiry.is_empty(domain)
-    gap = known_values((left - right).xreplace(_fixed(domain)))
+    gap = known_values((left - right).xreplace(fixed_by(domain)))
     return inquiry.is_smooth(right, (), domain) and (
         gap == 0 or inquiry.shows(gap, signs.ZERO, domain, "the difference from the limit")
     )
 
 
 def by_case(
-    ask: Callable[[Expander], Answer],
-    x: sp.Symbol,
-    end: sp.Expr,
-    side: int,
-    others: Domain,
-    inquiry: Inquiry,
+    ask: Callable[[Expander], Answer], path: Path, others: Domain, inquiry: Inquiry
 ) -> list[tuple[Domain, Answer]] | None:
     """Parts that cover `others`, each with what `ask` reads off the expansions there."""
     found: list[tuple[Domain, Answer]] = []
 
-    def answer(case: _Coefficients) -> Answer:
+    def covers() -> bool:
+        for where, answer in cases_along(ask, path, others, inquiry):
+            if answer is not None:
+                found.append((where, answer))
+            elif where == others or not inquiry.is_empty(where):
+                return False
+        return True
+
+    return found if inquiry.tries(covers) else None
+
+
+def cases_along(
+    ask: Callable[[Expander], Answer], path: Path, others: Domain, inquiry: Inquiry
+) -> Iterator[tuple[Domain, Answer | None]]:
+    """The same one by one, with None where there is no answer. `others` holds nothing that moves."""
+
+    def answer(case: _Coefficients) -> Answer | None:
         for length in LENGTHS:
             try:
-                return ask(Expander(x, end, side, Arithmetic(case.sign, length), case.checked))
+                return ask(Expander(path, Arithmetic(case.sign, length), case.checked))
             except Imprecise:
                 continue
-        raise NoExpansion
-
-    def covers() -> bool:
-        pending = [_Coefficients(others, inquiry, {})]
-        for _ in range(MOST_CASES):
-            case = pending.pop()
-            try:
-                found.append((case.domain, answer(case)))
-            except Doubtful as doubt:
-                pending += [case.where(doubt.expression, sign) for sign in sorted(doubt.possible)]
             except (NoExpansion, TooLarge):
-                if case.domain == others or not inquiry.is_empty(case.domain):
-                    return False
-            if not pending:
-                return True
-        return False
+                break
+        return None
 
-    end = sp.sympify(end)
-    return found if not end.has(x) and inquiry.tries(covers) else None
+    pending = [_Coefficients(others, inquiry, {})]
+    moving_end = any(x.end.has(y.symbol) for x in path for y in path)
+    for _ in range(0 if moving_end else MOST_CASES):
+        if not pending:
+            return
+        case = pending.pop()
+        try:
+            yield case.domain, answer(case)
+        except Doubtful as doubt:
+            pending += [case.where(doubt.expression, sign) for sign in sorted(doubt.possible)]
+    if pending:
+        yield others, None
+
+
+class Reading(Inquiry):
+    """Knows only the signs that can be read off, so any other sign splits a case.
+
+    It takes each constant part to have a value: whoever uses a case has to see to that.
+    """
+
+    def grants(self, obligations: Sequence[Obligation], thorough: bool = True) -> bool:
+        return all(each.domain.shows(each.expression, each.wanted) for each in obligations)
 
 
 class _Coefficients:
@@ -121,7 +129,7 @@ class _Coefficients:
 
     def __init__(self, domain: Domain, inquiry: Inquiry, known: dict[sp.Expr, Signs]) -> None:
         self.domain, self.inquiry, self.known = domain, inquiry, known
-        self.fixed = _fixed(domain)
+        self.fixed = fixed_by(domain)
 
     def where(self, expression: sp.Expr, sign: int) -> "_Coefficients":
         settled = {each: own for each, own in self.known.items() if len(own) == 1}
@@ -184,84 +192,3 @@ class _Coefficients:
             if wanted < found and self.inquiry.shows(expression, wanted, self.domain, label):
                 return wanted
         return found
-
-
-def _fixed(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
-    """The symbols that an equation sets to a number."""
-    found = {}
-    for gap in domain.equations:
-        if len(gap.free_symbols) == 1 and (line := _line(gap, *gap.free_symbols)):
-            slope, rest = line
-            if slope.is_Rational and rest.is_Rational and slope != 0:
-                found[min(gap.free_symbols)] = -rest / slope
-    return found
-
-
-def without(x: sp.Symbol, domain: Domain) -> Domain:
-    """A domain of the other symbols that holds all their values, whatever x is."""
-
-    def free(bound: Bound | None) -> Bound | None:
-        return None if bound and bound.value.has(x) else bound
-
-    found = Domain(
-        tuple(
-            replace(each, lower=free(each.lower), upper=free(each.upper))
-            for each in domain.quantities
-            if each.symbol != x
-        ),
-        tuple(each for each in domain.conditions if not each.has(x)),
-        tuple({y: v for y, v in each.items() if y != x} for each in domain.examples),
-        tuple(each for each in domain.local if not each.has(x)),
-    )
-    ends = list(bounds_on(x, domain))
-    for low in (bound for way, bound in ends if way > 0):
-        for high in (bound for way, bound in ends if way < 0):
-            wanted = signs.NONNEGATIVE if low.closed and high.closed else signs.POSITIVE
-            found = narrowed(found, high.value - low.value, wanted)
-    return found
-
-
-def narrowed(domain: Domain, gap: sp.Expr, wanted: Signs) -> Domain:
-    """With a gap positive, or nonnegative. On one symbol, that is stated as a bound."""
-    if domain.shows(gap, wanted):
-        return domain
-    if len(gap.free_symbols) == 1 and (line := _line(gap, y := min(gap.free_symbols))):
-        slope, rest = line
-        if slope.is_Rational and rest.is_Rational and slope != 0:
-            bound, own = Bound(-rest / slope, 0 in wanted), domain[y]
-            if slope > 0 and own.lower is None:
-                return domain.with_quantities(replace(own, lower=bound))
-            if slope < 0 and own.upper is None:
-                return domain.with_quantities(replace(own, upper=bound))
-    return domain.where(signs.as_relation(gap, wanted))
-
-
-def bounds_on(x: sp.Symbol, domain: Domain) -> Iterator[tuple[int, Bound]]:
-    """The relations that are linear in x, as lower (1) and upper (-1) bounds on it."""
-    for each in domain.relations:
-        if each.has(x) and (found := as_bound(each, x, domain)):
-            yield found
-
-
-def as_bound(relation: Relational, x: sp.Symbol, domain: Domain) -> tuple[int, Bound] | None:
-    """The slope in x must have one sign by relations that are free of x."""
-    gap, sign = signs.of_relation(relation)
-    if sign in (signs.ZERO, signs.NONZERO) or (line := _line(gap, x)) is None:
-        return None
-    slope, rest = line
-    free = Domain(
-        tuple(each.without([c for c in each.conditions if c.has(x)]) for each in domain.quantities),
-        tuple(each for each in domain.further if not each.has(x)),
-    )
-    way = signs.multiply(free.plain_sign(slope), sign - signs.ZERO)
-    if way not in (signs.POSITIVE, signs.NEGATIVE):
-        return None
-    return min(way), Bound(-rest / slope, 0 in sign)
-
-
-def _line(gap: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
-    """Its slope and its value at zero, if it is linear in x."""
-    gap = unfold(gap, frozenset({x}))
-    if not gap.is_polynomial(x) or (slope := derivative(gap, x)).has(x):
-        return None
-    return slope, gap.xreplace({x: sp.S.Zero})
