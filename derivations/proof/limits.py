@@ -88,7 +88,7 @@ def by_case(
 def cases_along(
     ask: Callable[[Expander], Answer], path: Path, others: Domain, inquiry: Inquiry
 ) -> Iterator[tuple[Domain, Answer | None]]:
-    """The same one by one, with None where there is no answer. `others` holds nothing that moves."""
+    """The same one by one, with None for no answer. `others` holds nothing that moves."""
 
     def answer(case: _Coefficients) -> Answer | None:
         for length in LENGTHS:

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 
+from derivations.calculus.derivatives import derivative
 from derivations.calculus.rational import HIGHEST_POWER, rational
 from derivations.model.expressions import unfold
 from derivations.model.quantities import Bound
@@ -22,7 +23,7 @@ from derivations.proof.oracle import succeeds
 from derivations.proof.points import Recipe, confirm
 from derivations.proof.ranges import as_bound
 from derivations.proof.sampling import CLEAR_MARGIN, has_sign, samples
-from derivations.proof.unique_root import TwoRoots, has_no_root
+from derivations.proof.unique_root import TwoRoots, has_no_root, turns_at_most_once
 from derivations.proof.values import meets
 from derivations.proof.witness import Provisos, Witness
 
@@ -53,7 +54,7 @@ def against(claim: TwoRoots, stages: int) -> Refuted | None:
             elif len(own) and not spans:
                 none.append((faint[place], row))
             elif len(changes) and place < TRIES and _leaps(claim, sample.recipe(row), spans[0]):
-                none.append((0.0, row))
+                none.append((np.inf, row))
         for row, spans in two[:TRIES]:
             if found := _two_roots(claim, sample.recipe(row), spans):
                 return Refuted(claim, found)
@@ -72,7 +73,7 @@ def _look_whole(claim: TwoRoots, columns: dict[sp.Symbol, Array], size: int) -> 
 def _scanned(
     claim: TwoRoots, columns: dict[sp.Symbol, Array], size: int
 ) -> tuple[Array, Array, Array]:
-    """For each row: values of x, the clear signs there, and how near the function comes to zero."""
+    """For each row: values of x, the clear signs there, and how easily a root may have been missed."""
     x, at, domain = claim.pair[0], Floats(columns), claim.single
     low, high = np.full((size, 1), -np.inf), np.full((size, 1), np.inf)
     with np.errstate(all="ignore"):
@@ -93,7 +94,8 @@ def _scanned(
         # A zero far out is an underflow.
         clear = (margin > CLEAR_MARGIN) | np.isinf(value) | ((value == 0) & (np.abs(grid) < 30))
         clear &= (value != 0) | (np.abs(grid) > 1e-3) | (grid == 0)
-        faint = -np.where(inside & ~np.isnan(margin), margin, 1).min(axis=1, initial=1)
+        least = np.where(inside & ~np.isnan(margin), margin, 1).min(axis=1, initial=1)
+        faint = (inside & ~clear).sum(axis=1) - least
     return grid, np.where(inside & clear, np.sign(value), np.nan), faint
 
 
@@ -177,4 +179,31 @@ def lacks_root(claim: TwoRoots, point: Point) -> bool:
         if gap.has(x) and signs.as_relation(gap, wanted) not in own.conditions
     ]
     line = Domain((replace(own, lower=placed(own.lower), upper=placed(own.upper)),), (*limits,))
-    return succeeds(lambda inquiry: has_no_root(function, x, line, inquiry))
+    sign = _sign_at_turn(replace(claim, function=derivative(function, x), single=line), function)
+    return succeeds(
+        lambda inquiry: (
+            (sign and turns_at_most_once(function, x, line, sign, inquiry))
+            or has_no_root(function, x, line, inquiry)
+        )
+    )
+
+
+def _sign_at_turn(slope: TwoRoots, function: sp.Expr) -> int:
+    """Its sign on a short span of the range across which its slope changes sign; else 0."""
+    x = slope.pair[0]
+    (grid,), (sign,), _ = _scanned(slope, {}, 1)
+    clear = np.flatnonzero(np.abs(sign) == 1)
+    changes = np.flatnonzero(np.diff(sign[clear]))
+    if len(changes) != 1:
+        return 0
+    (low, high), _ = _narrowed(slope, Recipe({}), grid[clear[changes[0] : changes[0] + 2]], 4)
+    ends = [{x: balls.exactly(f"{each:.17g}")} for each in (2 * low - high, 2 * high - low)]
+    try:
+        turn = [balls.sign(balls.value(slope.function, each)) for each in ends]
+        with balls.precision():
+            found = balls.sign(balls.value(function, {x: arb(ends[0][x]).union(arb(ends[1][x]))}))
+    except balls.Unknown:
+        return 0
+    inside = all(confirm(Recipe(each), slope.single) is not None for each in ends)
+    turns = signs.multiply(*turn) == signs.NEGATIVE
+    return min(found) if inside and turns and signs.is_strict(found) else 0

@@ -136,6 +136,19 @@ def has_no_root(function: sp.Expr, x: sp.Symbol, domain: Domain, inquiry: Inquir
     )
 
 
+def turns_at_most_once(
+    function: sp.Expr, x: sp.Symbol, domain: Domain, sign: int, inquiry: Inquiry
+) -> bool:
+    """Whether it has this sign at both ends of the range, and one stationary point at most."""
+    intervals = _intervals(x, domain)
+    return intervals is not None and all(
+        _is_continuous(function, each, inquiry)
+        and all(_at_end(function, each, s, sign, inquiry) == signs.POSITIVE for s in (1, -1))
+        and _turns_once(function, each, inquiry, DEPTH)
+        for each in (_off_poles(function, each, inquiry) for each in intervals)
+    )
+
+
 def _count_is(count: int, function: sp.Expr, interval: _Interval, inquiry: Inquiry) -> bool:
     x, interval = interval.x, _off_poles(function, interval, inquiry)
     if not inquiry.is_smooth(function, (), domain := interval.domain()):

@@ -31,7 +31,7 @@ class UniqueRoot(Provable):
         )
 
     def judge(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
-        """A proof comes first: a root that lies far out looks like none, and is dear to disprove."""
+        """A proof comes first: a root far out looks like none, and a search for that is dear."""
         meaning = theorem(model, entry)
         if isinstance(decision := attempt(meaning, THOROUGH // 4), Proved):
             return symbolic.proved(model, entry, meaning, decision)
