@@ -74,10 +74,10 @@ class Arithmetic:
     `branches` records the side taken at each condition, kink and root: a formula is smooth
     between points with the same record. `lost` is set once a small term has been swamped, after
     which a zero may be only apparent. `dropped` holds the derivatives that were so small as
-    to be taken for the error of their differences.
+    to be taken for the error of their differences. `zeros` counts the sums that vanished.
     """
 
-    def __init__(self, bits: int) -> None:
+    def __init__(self, bits: int, largest: int = LARGEST_EXPONENT) -> None:
         self.bits, self.precise = bits, bits > FLOAT_BITS
         self.context = mpmath.mp.clone() if self.precise else mpmath.fp
         if self.precise:
@@ -87,7 +87,8 @@ class Arithmetic:
         self.add = self._precise_sum if self.precise else _float_sum
         self.zero, self.one = self.context.mpf(0), self.context.mpf(1)
         self.branches: list[Any] = []
-        self.lost = False
+        self.largest = largest  # exponent
+        self.lost, self.zeros = False, 0
         self.spread = 0  # the most bits between two terms of a sum
         self.dropped: list[Real] = []
         self.ratio = cache(self._ratio)
@@ -113,9 +114,11 @@ class Arithmetic:
         if not sizes:
             return self.zero
         total, noise = mpf_sum(raw, self.bits, "n"), max(sizes) - self.bits + NOISE_BITS
+        vanishes = not total[1] or total[2] + total[3] < noise
         self.lost |= min(sizes) < noise
+        self.zeros += vanishes
         self.spread = max(self.spread, max(sizes) - min(sizes))
-        return self.zero if total[2] + total[3] < noise else self.context.make_mpf(total)
+        return self.zero if vanishes else self.context.make_mpf(total)
 
     def difference(self, left: Real, right: Real) -> Real:
         """Zero where the two agree as far as a derivative by differences can be trusted."""
@@ -149,7 +152,7 @@ class Arithmetic:
         raise CannotTell
 
     def power(self, base: Real, exponent: Real) -> Real:
-        if abs(exponent) > LARGEST_EXPONENT:
+        if abs(exponent) > self.largest:
             raise CannotTell
         self.lost |= abs(exponent) > 12
         if base == 0:
@@ -165,7 +168,7 @@ class Arithmetic:
 
     def moderate(self, argument: Real, saturates_at: float) -> Real:
         """The argument of a function that soon gets too near a limit, or too large, to resolve."""
-        if abs(argument) > LARGEST_EXPONENT and self.precise:
+        if abs(argument) > self.largest and self.precise:
             raise CannotTell
         self.lost |= abs(argument) > saturates_at
         return argument

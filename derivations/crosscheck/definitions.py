@@ -1,6 +1,7 @@
 """Each kind of symbolic claim, read straight from its definition at one point."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,6 +12,7 @@ import sympy as sp
 
 from derivations.crosscheck import games, search
 from derivations.crosscheck.arithmetic import (
+    COMPARE,
     Arithmetic,
     CannotTell,
     NoValue,
@@ -21,6 +23,7 @@ from derivations.crosscheck.arithmetic import (
 from derivations.crosscheck.differences import Around, Function, Kink, gradient, solved
 from derivations.crosscheck.formulas import Formula
 from derivations.crosscheck.instance import Instance
+from derivations.crosscheck.marked import Marked
 from derivations.crosscheck.readings import PRECISIONS, Reading, State, Test
 from derivations.crosscheck.trials import Trial, Trials, limits
 from derivations.model import claims
@@ -32,6 +35,8 @@ NO_VALUE = Reading(State.OUTSIDE, "the model's own side has no value")
 NOT_SMOOTH = Reading(State.OUTSIDE, "the function is not smooth")
 NO_OPTIMUM = Reading(State.OUTSIDE, "there is no optimum")
 UNDEFINED = Reading(State.FAILS, "what is claimed has no real value")
+
+Assertion = Callable[[Point, Arithmetic], Reading]
 
 CHORD_LENGTHS = (
     Fraction(1, 10**9),
@@ -46,10 +51,13 @@ class Definition:
     """A claim on an instance. A subclass says what it asserts at a point of the domain."""
 
     jointly = False  # whether its variables are those of all members
+    effort = 1  # the allowance of work that it gets, against a plain claim's
+    takes_enclosures = False  # whether it allows for a witness that is only near the truth
 
     def __init__(self, model: Model, entry: Entry, sizes: Mapping[str, int] | int) -> None:
         self.claim: Any = entry.claim
         self.instance = instance = Instance(model, entry, sizes)
+        self.enclosed: set[str] = set()  # what a witness only encloses, at either of its points
         claim, sense, self.later = self.claim, model.sense, []
         stated = sp.Add(*model.terms.values()) if claim.of is None else claim.of
         if claim.stage is not None:
@@ -66,11 +74,24 @@ class Definition:
         )
         self.stationary = instance.every(claim.stationary, own)
         self.focus = [instance.formula(stated)] if claim.moving else []
-        self.function = games.after(instance, self.later, instance.formula(stated))
+        self.marked = self._marked(model, entry, sizes) if entry.optima else None
+        self.function = games.after(instance, self.later, self.at_optima(instance.formula(stated)))
+
+    def _marked(self, model: Model, entry: Entry, sizes: Mapping[str, int] | int) -> Marked:
+        claim, variables = entry.claim, [each.symbol for each in model.variables]
+        plain = sp.Tuple(*claim.expressions(), *entry.given).has(*variables)
+        if not (plain or claim.of_objective or claim.stage is not None):
+            self.instance.forget(self.instance.every(variables))
+        return Marked(model, entry, Instance(model, replace(entry, given=()), sizes))
+
+    def at_optima(self, function: Function) -> Function:
+        if (marked := self.marked) is None:
+            return function
+        return lambda point, numbers: function(marked.placed(point, numbers), numbers)
 
     def side(self, expression: sp.Expr) -> Function:
         self.focus.append(found := self.instance.formula(expression))
-        return games.after(self.game, self.later, found)
+        return games.after(self.game, self.later, self.at_optima(found))
 
     def cost(self, point: Point, numbers: Arithmetic) -> Real:
         return self.sign * self.function(point, numbers)
@@ -90,7 +111,7 @@ class Definition:
         played = games.played(self.game, self.later, point, numbers)
         if not self.instance.contains(played, numbers):
             raise NoValue
-        return self.sign * self.focus[0](played, numbers)
+        return self.sign * self.at_optima(self.focus[0])(played, numbers)
 
     def slopes(self, point: Point, numbers: Arithmetic) -> list[Real]:
         return gradient(self.function, self.stationary, point, numbers)
@@ -107,11 +128,28 @@ class Definition:
         raise NotImplementedError
 
     def contains(self, point: Point, numbers: Arithmetic) -> bool:
-        return self.instance.contains(games.played(self.game, self.later, point, numbers), numbers)
+        point = games.played(self.game, self.later, point, numbers)
+        inside = self.instance.contains(point, numbers)
+        if not (inside and self.marked):
+            return inside
+        point, selection = self.marked.placed(point, numbers), self.instance.selection
+        if numbers.precise and self.instance.grazes(point, numbers, selection):
+            raise CannotTell
+        return self.instance.contains(point, numbers, selection)
 
-    def reading(
-        self, trial: Trial, asserted: Callable[[Point, Arithmetic], Reading], numbers: Arithmetic
-    ) -> Reading:
+    def reading(self, trial: Trial, asserted: Assertion, numbers: Arithmetic) -> Reading:
+        if self.marked is None:
+            return self._reading(trial, asserted, numbers)
+        self.marked.tied = False
+        found = self._reading(trial, asserted, numbers)
+        if self.marked.tied and found.state is not State.FAILS:
+            with self.marked.other_choice():
+                found = self._reading(trial, asserted, numbers)
+        if found is NOT_SMOOTH:  # an optimum may be smooth where its search is not
+            raise CannotTell
+        return found
+
+    def _reading(self, trial: Trial, asserted: Assertion, numbers: Arithmetic) -> Reading:
         point = trial.point(numbers)
         if trial.unknowns and numbers.bits == PRECISIONS[-1]:
             numbers.lost |= self.instance.grazes(point, numbers)
@@ -141,16 +179,47 @@ def _compared(
 
 
 class Holds(Definition):
+    """In Kleene's logic: a relation without a value is unknown, and the outcome must be true."""
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.sides = [self.side(each) for each in self.claim.relation.args]
+        statement = self.claim.relation
+        self.sides = {x: [self.side(each) for each in x.args] for x in _relations(statement)}
+        if not statement.is_Relational:
+            self.focus += [self.instance.formula(each) for each in self.sides]
 
     def at(self, point: Point, numbers: Arithmetic) -> Reading:
-        try:
-            left, right = (each(point, numbers) for each in self.sides)
-        except NoValue:
-            return UNDEFINED
-        return Reading.of(self.claim.relation.rel_op, numbers.difference(left, right))
+        gaps = {}
+        for relation, sides in self.sides.items():
+            with suppress(NoValue):
+                gaps[relation] = numbers.difference(*(each(point, numbers) for each in sides))
+        statement, margins = self.claim.relation, tuple(gaps.values())
+        outcome = _truth(statement, {x: COMPARE[x.rel_op](gap, 0) for x, gap in gaps.items()})
+        if outcome is None:
+            return replace(UNDEFINED, margins=margins)
+        if statement.is_Relational:
+            return Reading.of(statement.rel_op, *margins)
+        state, why = (State.HOLDS, "it holds") if outcome else (State.FAILS, "it fails")
+        return Reading(state, why, margins)
+
+
+def _relations(statement: sp.Basic) -> list[sp.Basic]:
+    if statement.is_Relational:
+        return [statement]
+    return [each for part in statement.args for each in _relations(part)]
+
+
+def _truth(statement: sp.Basic, known: Mapping[sp.Basic, bool]) -> bool | None:
+    """None is for unknown."""
+    if statement.is_Relational or not statement.args:
+        return known.get(statement) if statement.args else bool(statement)
+    parts = [_truth(each, known) for each in statement.args]
+    if isinstance(statement, sp.Not | sp.Implies):
+        parts[0] = None if parts[0] is None else not parts[0]
+    if isinstance(statement, sp.Equivalent):
+        return False if True in parts and False in parts else None if None in parts else True
+    deciding = not isinstance(statement, sp.And)
+    return deciding if deciding in parts else None if None in parts else not deciding
 
 
 class Printed(Definition):
@@ -294,6 +363,8 @@ class GlobalOptimum(_TwoPoints):
 
 
 class ClosedForm(Printed):
+    takes_enclosures = True
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.stationary, (self.name,) = [], self.variables
@@ -376,17 +447,3 @@ class ClosedForm(Printed):
             if abs(point[self.name] - x) > 1e-3 * abs(x) or not self.contains(point, numbers):
                 raise CannotTell
         return _compared(point[self.name], "==", self.printed, point, numbers)
-
-
-DEFINITIONS: dict[type, type[Definition]] = {
-    claims.Holds: Holds,
-    claims.Formula: Equals,
-    claims.Stationary: Stationary,
-    claims.Derivative: Derivative,
-    claims.Minor: Derivative,
-    claims.Definite: Definite,
-    claims.Convex: Convex,
-    claims.Concave: Convex,
-    claims.GlobalOptimum: GlobalOptimum,
-    claims.ClosedForm: ClosedForm,
-}

@@ -157,7 +157,7 @@ def solved(
                 break
             if count % 3 == 0 or not numbers.precise:
                 slopes = [_column(equations, point, x, residuals, finer) for x in unknowns]
-            steps = _newton_step(slopes, residuals)
+            steps = newton_step(slopes, residuals)
             for x, step in zip(unknowns, steps, strict=True):
                 if numbers.precise and abs(step) > abs(point[x]) / 100 + 1e-9:
                     raise CannotTell  # the start was no solution after all
@@ -186,7 +186,7 @@ def _column(
     return [(after - before) / step for after, before in zip(moved, residuals, strict=True)]
 
 
-def _newton_step(columns: list[list[Real]], residuals: list[Real]) -> list[Real]:
+def newton_step(columns: list[list[Real]], residuals: list[Real]) -> list[Real]:
     rows = [list(row) for row in zip(*columns, residuals, strict=True)]
     if len(rows) < len(columns):
         raise CannotTell

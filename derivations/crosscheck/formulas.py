@@ -51,7 +51,7 @@ class Formula:
 
     def __init__(self, expression: sp.Basic, members: Members, place: Place) -> None:
         self.expression, self.members, self.place = expression, members, place
-        self._bound: dict[int, Callable[[Point], Real]] = {}
+        self._bound: dict[Arithmetic, Callable[[Point], Real]] = {}
 
     @cached_property
     def _compiled(self) -> tuple[Any, "_Printer"]:
@@ -76,11 +76,11 @@ class Formula:
 
     def __call__(self, point: Point, numbers: Arithmetic) -> Real:
         code, printer = self._compiled
-        if numbers.bits not in self._bound:
-            self._bound[numbers.bits] = FunctionType(code, _namespace(numbers))
+        if numbers not in self._bound:
+            self._bound[numbers] = FunctionType(code, _namespace(numbers))
         Work.spend((printer.operations + 2) * numbers.cost)
         try:
-            value = self._bound[numbers.bits](point)
+            value = self._bound[numbers](point)
         except ZeroDivisionError:
             raise Pole from None
         except OverflowError:

@@ -69,7 +69,18 @@ class Instance:
             self.require([constraint.relation], constraint.when)
         for other in entry.alongside if entry else ():
             self.share_parameters(other)
-        self.require(given)
+        marked = entry.marked(model) if entry else {}
+        self.require(each for each in given if not each.has(*marked))
+        # What is given of the optima picks among the points of the domain.
+        self.selection = [
+            Condition(self.formula(gap(*x.args)), x.rel_op) for x in given if x.has(*marked)
+        ]
+
+    def forget(self, names: Collection[str]) -> None:
+        """Drop these coordinates, and the conditions on them."""
+        dropped = self.limits_on(names)
+        self.conditions = [each for each in self.conditions if each not in dropped]
+        self.coordinates = {x: each for x, each in self.coordinates.items() if x not in names}
 
     def share_parameters(self, other: Model, ignored: Collection[sp.Basic] = ()) -> None:
         data = {x: each for x, each in other.quantities.items() if each.role == "parameter"}
@@ -134,9 +145,12 @@ class Instance:
         tested = self.conditions if conditions is None else conditions
         return all(each.holds(point, numbers) for each in tested)
 
-    def grazes(self, point: Point, numbers: Arithmetic) -> bool:
+    def grazes(
+        self, point: Point, numbers: Arithmetic, conditions: list[Condition] | None = None
+    ) -> bool:
         """Whether the error of a root could have put the point on either side of a border."""
-        for each in (each for each in self.conditions if each.operator != "=="):
+        unequal = [each for each in self.conditions if each.operator != "=="]
+        for each in unequal if conditions is None else conditions:
             with suppress(NoValue):
                 if 0 < abs(each.gap(point, numbers)) < numbers.small(1 / 3):
                     return True

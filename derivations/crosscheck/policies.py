@@ -13,7 +13,7 @@ from derivations.crosscheck.arithmetic import FLOATS, Arithmetic, CannotTell, No
 from derivations.crosscheck.differences import Kink
 from derivations.crosscheck.formulas import Formula
 from derivations.crosscheck.instance import End, Instance, sizes_in
-from derivations.crosscheck.trials import Trials
+from derivations.crosscheck.trials import Trials, described
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.lead_time import Tables
@@ -105,10 +105,6 @@ def against_solution(solution: Solution) -> str | None:
         policy = described({name: found.point[name] for name in choice.variables})
         return f"the policy {policy} gives {choice.sign * found.cost:.9g}, which beats {value:.9g}"
     return None
-
-
-def described(point: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {float(value):.10g}" for name, value in point.items())
 
 
 def _tables(*models: Model) -> dict[str, Sequence[sp.Rational]]:

@@ -76,8 +76,11 @@ def _swept(
     return found
 
 
-def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
-    """The best value of one coordinate, the others staying as they are."""
+def along(cost: Cost, point: Point, coordinate: Coordinate, refined: bool = False) -> Best:
+    """The best value of one coordinate, the others staying as they are.
+
+    With `refined`, the value that it has is a local optimum already.
+    """
     name = coordinate.name
 
     def at(x: float) -> float:
@@ -87,12 +90,18 @@ def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
         grid, ends = spread(coordinate, point), limits(coordinate, point)
     except (NoValue, CannotTell):
         return Best(point, math.inf, False)
+    if refined and not coordinate.integer:
+        nearby = (point[name] * share for share in (0.7, 0.95, 1.05, 1.4))
+        grid = sorted({*grid, *(x for x in nearby if ends[0] < x < ends[1])})
     costs = [at(x) for x in grid]
     if not grid or math.isinf(min(costs)):
         return Best(point, math.inf, False)
     k = costs.index(min(costs))
-    refined = _golden(at, grid[max(k - 1, 0)], grid[k], grid[min(k + 1, len(grid) - 1)])
-    x = refined if is_better(at(refined), costs[k], 1e-14) else grid[k]
+    x = grid[k]
+    outermost = abs(x) >= 1e12 or (k in (0, 1, len(grid) - 2, len(grid) - 1) and _is_at(ends, x))
+    if coordinate.integer or not (outermost or (refined and x == point[name])):
+        lower = golden(at, grid[max(k - 1, 0)], x, grid[min(k + 1, len(grid) - 1)])
+        x = lower if is_better(at(lower), costs[k], 1e-14) else x
     x, least = (float(round(x)) if coordinate.integer else x), at(x)
     step = 1 if coordinate.integer else (abs(x) or 1) * 1e-6
 
@@ -114,7 +123,11 @@ def along(cost: Cost, point: Point, coordinate: Coordinate) -> Best:
     return Best(point | {name: x}, least, rises and gentle)  # not at a pole or a cliff
 
 
-def _golden(at: Callable[[float], float], left: float, middle: float, right: float) -> float:
+def _is_at(ends: Sequence[float], x: float) -> bool:
+    return any(abs(x - end) < 2e-12 * max(abs(x), 1) for end in ends)
+
+
+def golden(at: Callable[[float], float], left: float, middle: float, right: float) -> float:
     least = at(middle)
     for _ in range(GOLDEN_STEPS):
         far = right if right - middle > middle - left else left

@@ -57,7 +57,7 @@ class Trial:
         return Trial(self.values).point(FLOATS)
 
     def point(self, numbers: Arithmetic) -> Point:
-        if numbers.bits != PRECISIONS[0]:  # the higher ones also watch for lost digits
+        if numbers is not PRECISE:  # the higher ones also watch for lost digits
             return self._point(numbers)
         if numbers.bits not in self._points:
             self._points[numbers.bits] = self._point(numbers)
@@ -90,16 +90,23 @@ def exactly(value: float | Fraction) -> Fraction:
 
 
 class Trials:
-    """Seeded points of an instance. `focus` holds the formulas whose borders matter."""
+    """Seeded points of an instance. `focus` holds the formulas whose borders matter.
 
-    def __init__(self, instance: Instance, focus: Sequence[Formula]) -> None:
+    `read` names further coordinates that matter.
+    """
+
+    def __init__(
+        self, instance: Instance, focus: Sequence[Formula], read: Collection[str] = ()
+    ) -> None:
         self.instance, self.random = instance, random.Random(0)
         model = instance.model
         self.example = example_point(model, next(iter(model.examples))) if model.examples else {}
-        self.read = sorted(set().union(*(each.names for each in focus)) & set(instance.coordinates))
+        known = set(instance.coordinates)
+        self.read = sorted(set(read).union(*(each.names for each in focus)) & known)
         tied = [x.gap for x in instance.limits_on(self.read) if len(x.gap.names) > 1]
         self.read = sorted(set(self.read).union(*(each.names for each in tied)))
-        self.borders = [*tied, *(x for each in (*focus, *tied) for x in each.borders)]
+        borders = [*tied, *(x for each in (*focus, *tied) for x in each.borders)]
+        self.borders = [each for each in borders if each.names <= known]
 
     def stream(
         self, function: Function | None = None, stationary: Sequence[str] = ()
@@ -245,17 +252,27 @@ def spread(coordinate: Coordinate, point: Point) -> list[float]:
     return sorted({float(round(x)) for x in inside} if coordinate.integer else set(inside))
 
 
+def _scan(curve: Callable[[float], float], grid: Sequence[float]) -> Iterator[tuple[float, float]]:
+    for x in grid:
+        with suppress(NoValue, CannotTell, Kink):
+            yield x, curve(x)
+
+
+def roots(curve: Callable[[float], float], grid: Sequence[float]) -> Iterator[float]:
+    """Each change of sign that a scan finds."""
+    for (left, before), (right, after) in pairwise(x for x in _scan(curve, grid) if x[1]):
+        if before * after < 0:
+            yield quadrature.crossing(FLOATS, curve, left, right)
+
+
 def root(curve: Callable[[float], float], grid: Sequence[float]) -> float:
     """The first zero that a scan finds."""
-    values = []
-    for x in grid:
-        try:
-            values.append((x, curve(x)))
-        except (NoValue, CannotTell, Kink):
-            continue
-    for (left, before), (right, after) in pairwise(each for each in values if each[1]):
-        if before * after < 0:
-            return quadrature.crossing(FLOATS, curve, left, right)
-    if len(zeros := [x for x, value in values if not value]) != 1:  # several are only rounding
-        raise CannotTell
+    for x in roots(curve, grid):
+        return x
+    if len(zeros := [x for x, value in _scan(curve, grid) if not value]) != 1:
+        raise CannotTell  # several are only rounding
     return zeros[0]
+
+
+def described(point: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {float(value):.10g}" for name, value in point.items())

@@ -10,8 +10,9 @@ from typing import ParamSpec
 
 import sympy as sp
 
-from derivations.crosscheck import policies
+from derivations.crosscheck import policies, witnesses
 from derivations.crosscheck.arithmetic import (
+    FLOATS,
     Arithmetic,
     CannotTell,
     NoValue,
@@ -19,15 +20,16 @@ from derivations.crosscheck.arithmetic import (
     Work,
     arithmetic,
 )
-from derivations.crosscheck.definitions import DEFINITIONS, Definition
+from derivations.crosscheck.definitions import Definition
 from derivations.crosscheck.instance import Instance, sizes_in
-from derivations.crosscheck.policies import Solution, described
+from derivations.crosscheck.kinds import definition_of
+from derivations.crosscheck.marked import Marked
+from derivations.crosscheck.policies import Solution
 from derivations.crosscheck.readings import PRECISIONS, Reading, State, Test, firm
-from derivations.crosscheck.trials import Trial, Trials
+from derivations.crosscheck.trials import Trial, Trials, described
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
-from derivations.model.quantities import second_point_marks
 from derivations.model.readings import readings
 
 SIZES = (2, 1, 3)
@@ -36,7 +38,9 @@ MOST_TRIALS = 150
 ALLOWANCE = 45_000
 STATIONARY_ALLOWANCE = 100_000
 OVERRUN = 8  # times the allowance, to finish the point in hand or to find a first one
+MOST_OVERRUN = 2_000_000
 GAME_ALLOWANCE = 600_000
+SEARCH_CONFIRMATION_ALLOWANCE = 4_000_000
 CONFIRMATION_ALLOWANCE = 20_000_000
 
 _STATIONARY: dict[tuple[object, ...], list[Trial]] = {}
@@ -58,44 +62,49 @@ def _silent_in_doubt(
 @_silent_in_doubt
 def against_claim(model: Model, entry: Entry) -> str | None:
     """A point at which a claim that is taken for true fails."""
-    if _is_unread(entry):
-        return None
     sizes = SIZES if model.indices else (1,)
-    searches = entry.claim.stage is not None or entry.claim.other
     for size in sizes:
-        allowance = GAME_ALLOWANCE if searches else ALLOWANCE
-        with suppress(OutOfWork), Work.allowed(OVERRUN * (share := allowance / len(sizes))):
+        with suppress(CannotTell, OutOfWork):
             if entry.claim.other:
+                allowance = GAME_ALLOWANCE
                 outcomes = islice(policies.against_comparison(model, entry), MOST_TRIALS // 15)
             else:
-                definition = DEFINITIONS[type(entry.claim)](model, entry, size)
+                definition = definition_of(model, entry, size)
+                searches = definition.marked or entry.claim.stage is not None
+                allowance = GAME_ALLOWANCE if searches else ALLOWANCE * definition.effort
                 outcomes = islice(_failures(definition), MOST_TRIALS // len(sizes))
-            for reason in outcomes:
-                if reason:
-                    return reason
-                if Work.left < (OVERRUN - 1) * share:
-                    break
+            share = allowance / len(sizes)
+            with Work.allowed(share + (reserve := min((OVERRUN - 1) * share, MOST_OVERRUN))):
+                for reason in outcomes:
+                    if reason:
+                        return reason
+                    if Work.left < reserve:
+                        break
     return None
 
 
-def _is_unread(entry: Entry) -> bool:
-    claim = entry.claim
-    compound = isinstance(claim, claims.Holds) and not claim.relation.is_Relational
-    return bool(entry.optima) or compound or not (claim.other or type(claim) in DEFINITIONS)
-
-
 def _failures(definition: Definition) -> Iterator[str | None]:
-    trials = Trials(definition.instance, definition.focus)
+    marked = definition.marked
+    trials = Trials(definition.instance, definition.focus, marked.data if marked else ())
     for trial in _stationary_trials(definition) if definition.stationary else trials.stream():
         reason = None
         with suppress(CannotTell, NoValue):
             for test in definition.tests(trial, trials) if trial else ():
-                if trial and (found := firm(_confirming(test), [State.FAILS])):
+                if marked and marked.in_game and not _looks_wrong(test):
+                    continue
+                if trial and (found := firm(_confirming(test, definition), [State.FAILS])):
                     point = trial.roughly()
-                    reason = (
-                        f"{found.why} at or near {described({x: point[x] for x in trials.read})}"
-                    )
+                    shown = described({x: point[x] for x in trials.read})
+                    reason = f"{found.why} at or near {shown}" if shown else found.why
+                    break
         yield reason
+
+
+def _looks_wrong(test: Test) -> bool:
+    """In floats, in which a game is played much faster."""
+    with suppress(CannotTell):
+        return test(FLOATS).state is State.FAILS
+    return False
 
 
 def _stationary_trials(definition: Definition) -> list[Trial]:
@@ -103,6 +112,7 @@ def _stationary_trials(definition: Definition) -> list[Trial]:
     instance = definition.instance
     key = (*instance.coordinates.values(), *instance.conditions, *definition.stationary)
     key += (definition.focus[0], *definition.later, *map(str, instance.model.examples.values()))
+    key += (definition.marked,)
     if key not in _STATIONARY:
         _STATIONARY[key] = found = []
         trials = Trials(instance, definition.focus[:1])
@@ -119,15 +129,24 @@ def _stationary_trials(definition: Definition) -> list[Trial]:
     return _STATIONARY[key]
 
 
-def _confirming(test: Test) -> Test:
+def _confirming(test: Test, definition: Definition) -> Test:
     """A suspicion is followed up, whatever is left of the allowance."""
+    searches = definition.marked or definition.effort > 1
+    allowance = SEARCH_CONFIRMATION_ALLOWANCE if searches else CONFIRMATION_ALLOWANCE
 
     def metered(numbers: Arithmetic) -> Reading:
         if numbers.bits == PRECISIONS[0]:
             return test(numbers)
         Work.spend(ALLOWANCE / 50)
-        with Work.allowed(CONFIRMATION_ALLOWANCE):
-            return test(numbers)
+        spent = 0.0
+        try:
+            with Work.allowed(allowance):
+                try:
+                    return test(numbers)
+                finally:
+                    spent = allowance - Work.left
+        finally:
+            Work.left -= spent / 2 if searches else 0
 
     return metered
 
@@ -146,23 +165,12 @@ def against_witness(
         return policies.for_comparison(model, entry, rough)
     if isinstance(entry.claim, claims.Procedure):
         return policies.for_procedure(model, entry, rough, tables_in(model, values))
-    if _is_unread(entry):
-        return None
     entry = readings(model, entry)[-1]  # a party's claim is not refuted on another's objective
-    definition = DEFINITIONS[type(entry.claim)](model, entry, sizes)
-    instance = definition.instance
-    marks = second_point_marks(instance.coordinates, definition.variables)
-    second = {x: values[x + marks] for x in definition.variables if x + marks in values}
-    if any(name not in instance.coordinates for name in enclosed):
-        raise CannotTell
-    stated = [each.gap for each in instance.conditions if each.operator == "==" and not each.when]
-    witness = Trial(
-        {name: values.get(name, Fraction(1)) for name in instance.coordinates},
-        tuple(enclosed),
-        lambda at, numbers: [*(x(at, numbers) for x in stated), *definition.slopes(at, numbers)],
-    )
-    found = firm(definition.at_witness(witness, second), [State.HOLDS, State.OUTSIDE])
-    return f"at the witness, {found.why}" if found else None
+    definition = definition_of(model, entry, sizes)
+    searches = definition.marked or definition.effort > 1
+    with Work.allowed(SEARCH_CONFIRMATION_ALLOWANCE if searches else CONFIRMATION_ALLOWANCE):
+        reason = witnesses.innocence(definition, values, enclosed)
+    return reason and f"at the witness, {reason}"
 
 
 def tables_in(model: Model, values: Mapping[str, Fraction]) -> dict[str, list[sp.Rational]]:
@@ -176,9 +184,21 @@ def tables_in(model: Model, values: Mapping[str, Fraction]) -> dict[str, list[sp
 
 @_silent_in_doubt
 def against_number(
-    model: Model, expression: sp.Expr, values: Mapping[str, Fraction], printed: Decimal
+    model: Model,
+    expression: sp.Expr,
+    values: Mapping[str, Fraction],
+    printed: Decimal,
+    entry: Entry | None = None,
 ) -> str | None:
-    """Why an expression does not round to the digits of a number."""
+    """Why an expression does not round to the digits of a number.
+
+    With `entry`, the values of its marked symbols must also be near an optimum.
+    """
+    if entry and entry.optima:
+        with suppress(CannotTell, NoValue):
+            marked = Marked(model, entry, Instance(model))
+            if reason := marked.against(values, enclosed=marked.names):
+                return reason
     formula = Instance(model, None, sizes_in(model, values)).formula(expression)
     half = Fraction(1, 2) * Fraction(10) ** int(printed.as_tuple().exponent)
 
