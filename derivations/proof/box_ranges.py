@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import arb
@@ -13,12 +13,29 @@ from derivations.functions.normal import normal_loss
 from derivations.functions.special import ARGUMENT, SpecialFunction, Tail, definition
 from derivations.model.expressions import symbols_in
 from derivations.proof import balls, signs
-from derivations.proof.balls import Number, Unknown
+from derivations.proof.balls import Number, Point, Unknown
 from derivations.proof.signs import Signs
 
 INFINITY, ZERO, ONE = arb.pos_inf(), arb(0), arb(1)
 LARGEST_ARGUMENT = arb(2) ** 40  # of a monotone function; beyond it, its limit is the bound
 REWRITINGS = 3  # one inside another
+
+
+class _Uncertain(sp.AtomicExpr):
+    """One number between -1 and 1. What is shown with it holds whichever number it is."""
+
+    is_commutative = is_real = True
+
+
+UNCERTAIN = _Uncertain()
+
+
+def value_of(expression: sp.Expr, point: Point | None = None) -> Number:
+    return balls.value(expression, with_uncertain(point or {}))
+
+
+def with_uncertain(point: Point) -> dict[sp.Symbol, Any]:
+    return {**point, UNCERTAIN: arb(0, 1)}
 
 
 class Range(NamedTuple):
@@ -259,7 +276,7 @@ def _varies(node: sp.Expr) -> bool:
 
 @lru_cache(maxsize=8192)
 def _constant(node: sp.Expr) -> Range:
-    return Range.of(balls.value(node, {}))
+    return Range.of(value_of(node))
 
 
 @lru_cache(maxsize=8192)

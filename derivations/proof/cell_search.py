@@ -3,28 +3,35 @@
 import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import lru_cache
 from itertools import count
 
 import sympy as sp
-from flint import arb, arb_mat, fmpq
+from flint import arb, fmpq
 
-from derivations.calculus.derivatives import minor
-from derivations.calculus.rational import Field, factors, rational
-from derivations.model.expressions import symbols_in
+from derivations.calculus.rational import rational
+from derivations.model.expressions import size, symbols_in
 from derivations.proof import balls, signs
-from derivations.proof.balls import Number, Point, Unknown
-from derivations.proof.box_ranges import INFINITY, Box, Range, Ranges
+from derivations.proof.balls import Number, Point
+from derivations.proof.box_ranges import (
+    INFINITY,
+    Box,
+    Range,
+    Ranges,
+    value_of,
+)
 from derivations.proof.boxes import halves, least, middle, slope
+from derivations.proof.cell_roots import conditions, is_only_root, krawczyk, root_near, value_near
 from derivations.proof.cells import Cell
-from derivations.proof.domain import Domain
-from derivations.proof.numeric_pieces import expanded
-from derivations.proof.points import Recipe, confirm, sign_at
 
 MOST_BOXES = 1500
 MOST_BARREN_BOXES = 300
-LARGEST_DENOMINATOR = 10**15  # of a root that is tried as a fraction
+
+
+@dataclass
+class Effort:
+    """Work done, in units of about one small box."""
+
+    spent: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +46,7 @@ class Candidate:
     def point(self) -> Point:
         found = dict(self.root)
         for x, formula in reversed(self.cell.solved):
-            found[x] = balls.value(formula, found)
+            found[x] = value_of(formula, found)
         return found
 
 
@@ -59,7 +66,8 @@ class Search:
     it to a candidate or into a region whose lower bound is in `barren` or `unsettled`.
     """
 
-    def __init__(self, cells: Iterable[Cell]) -> None:
+    def __init__(self, cells: Iterable[Cell], effort: Effort) -> None:
+        self.effort = effort
         self.ceiling = INFINITY  # some feasible point costs no more
         self.candidates: list[Candidate] = []
         self.barren: list[arb] = []  # these regions hold no minimiser
@@ -108,6 +116,7 @@ class Search:
 
     def _visit(self, node: _Node) -> None:
         cell, box = node.cell, node.box
+        self.effort.spent += len(box) * (1 + size(cell.cost) // 25)
         if cell.misses(ranges := Ranges(box, cell.known)):
             return
         node.floor = max(node.floor, least(cell.cost, ranges))
@@ -183,7 +192,7 @@ class Search:
                 return False
         if any(0 not in ranges(each).sign for each in system):
             return True
-        if not system or (contraction := _krawczyk(system, cell.continuous, box)) is None:
+        if not system or (contraction := krawczyk(system, cell.continuous, box)) is None:
             return False
         is_injective, is_empty = contraction
         if is_empty or not is_injective:
@@ -192,8 +201,9 @@ class Search:
         found = self._roots.setdefault((cell, tuple(counts.values())), [])
         if any(is_only_root(cell, box, root) for root in found):
             return True
+        self.effort.spent += 20 * len(box)
         start = {x: side.low.fmpq() for x, side in middle(box, ()).items()}
-        if (root := _root(system, cell.continuous, start)) is None:
+        if (root := root_near(system, cell.continuous, start)) is None:
             return False
         if any(all(arb(root[x]).overlaps(arb(other[x])) for x in root) for other in found):
             return False
@@ -208,13 +218,13 @@ class Search:
         rest = {x: root[x] for x in own.variables}
         is_sure = len(cell.equations) <= len(cell.continuous) or not own.equations
         for gap in own.gaps:
-            if (sign := balls.sign(balls.value(gap.slack, rest))) <= signs.NEGATIVE:
+            if (sign := balls.sign(value_of(gap.slack, rest))) <= signs.NEGATIVE:
                 return
             is_sure &= sign == signs.POSITIVE
         unsolved = own.equations[len(cell.continuous) :]
-        if any(0 not in balls.sign(balls.value(each, rest)) for each in unsolved):
+        if any(0 not in balls.sign(value_of(each, rest)) for each in unsolved):
             return
-        found = Candidate(own, rest, balls.value(own.cost, rest))
+        found = Candidate(own, rest, value_near(own.cost, rest))
         if not is_sure:
             (self.barren if own.is_limit else self.unsettled).append(Range.of(found.value).low)
             return
@@ -239,87 +249,3 @@ class Search:
             return float(rate.size * (box[x].high - box[x].low)) * (4 if x in cell.whole else 1)
 
         return sorted(free, key=lambda x: -change(x))
-
-
-@lru_cache(maxsize=256)
-def conditions(cell: Cell) -> tuple[sp.Expr, ...]:
-    """As many equations as continuous variables, which each local minimiser in the cell meets."""
-    variables, bound = cell.continuous, len(cell.equations)
-    if not symbols_in(sp.Tuple(*cell.equations)) - cell.whole:
-        return _simple([slope(cell.cost, x) for x in variables])
-    found = list(cell.equations[: len(variables)])
-    # The gradients of the cost and of the equations are linearly dependent.
-    variables = sorted(variables, key=lambda x: x not in symbols_in(sp.Tuple(*found)))
-    for x in variables[bound:]:
-        rows = [
-            [slope(f, y) for y in (*variables[:bound], x)] for f in (*cell.equations, cell.cost)
-        ]
-        found.append(expanded(minor(rows, range(bound + 1))))
-    return _simple(found)
-
-
-def _simple(system: list[sp.Expr]) -> tuple[sp.Expr, ...]:
-    """Krawczyk's test cannot enclose a repeated root, so a polynomial's factors are taken once."""
-    ring = Field.around(system)
-    if len(system) != 1 or not all(x.is_Symbol for x in ring.generators):
-        return tuple(system)
-    found = factors(ring.ratio(system[0]).top)[1]
-    if all(multiplicity == 1 for _, multiplicity in found):
-        return tuple(system)
-    return (expanded(sp.Mul(*(ring.expression(factor) for factor, _ in found))),)
-
-
-def is_only_root(cell: Cell, box: Box, root: Point) -> bool:
-    """Whether the cell's conditions have no other root in the box."""
-    own = {x: Range.of(root[x]) for x in box}
-    hull = {x: Range(min(s.low, own[x].low), max(s.high, own[x].high)) for x, s in box.items()}
-    found = _krawczyk(conditions(cell), cell.continuous, hull)
-    return found is not None and found[0]
-
-
-def _krawczyk(
-    system: tuple[sp.Expr, ...], unknowns: list[sp.Symbol], box: Box
-) -> tuple[bool, bool] | None:
-    """Whether the system is one-to-one on the box, and whether it has no root there."""
-    ranges, size = Ranges(box, {}), len(unknowns)
-    rates = [ranges(slope(each, x)) for each in system for x in unknowns]
-    if not all(x.is_finite for x in (*rates, *map(ranges, system))) or not ranges.is_regular:
-        return None
-    centre, jacobian = middle(box, ()), arb_mat(size, size, [each.ball for each in rates])
-    try:
-        inverse = jacobian.mid().inv().mid()
-    except ZeroDivisionError:
-        return None
-    identity = arb_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
-    rest = identity - inverse * jacobian
-    at, offsets = Ranges(centre, {}), [box[x].ball - centre[x].low for x in unknowns]
-    residual = inverse * arb_mat(size, 1, [at(each).ball for each in system])
-    image = (rest * arb_mat(size, 1, offsets) - residual).entries()
-    weights = [
-        each.rad() + abs(centre[x].low) / 2**200 for x, each in zip(unknowns, offsets, strict=True)
-    ]
-    sums = [sum(abs(rest[i, j]) * weights[j] for j in range(size)) for i in range(size)]
-    return (
-        all(total < weight for total, weight in zip(sums, weights, strict=True)),
-        any(not new.overlaps(old) for new, old in zip(image, offsets, strict=True)),
-    )
-
-
-def _root(
-    system: tuple[sp.Expr, ...], unknowns: list[sp.Symbol], start: Mapping[sp.Symbol, fmpq]
-) -> Point | None:
-    """Near the start; in fractions, if it is rational."""
-    domain = Domain((), tuple(signs.as_relation(each, signs.ZERO) for each in system))
-    found = confirm(Recipe(start, tuple(unknowns), tuple(range(len(system)))), domain)
-    if found is None or not all(map(balls.is_moderate, found.values())):
-        return None
-    short = dict(found)
-    for x in unknowns:
-        near = Fraction(str(arb(found[x]).mid().fmpq())).limit_denominator(LARGEST_DENOMINATOR)
-        short[x] = fmpq(near.numerator, near.denominator)
-        if not arb(found[x]).overlaps(arb(short[x])):
-            return found
-    try:
-        return short if all(sign_at(each, short) == signs.ZERO for each in system) else found
-    except Unknown:
-        return found

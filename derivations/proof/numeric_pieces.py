@@ -16,8 +16,8 @@ from derivations.functions.special import SpecialFunction
 from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, symbols_in
 from derivations.proof import balls, signs
-from derivations.proof.balls import Undefined, Unknown
-from derivations.proof.box_ranges import INFINITY, LINE, Box, Range, Ranges
+from derivations.proof.balls import Point, Undefined, Unknown
+from derivations.proof.box_ranges import INFINITY, LINE, UNCERTAIN, Box, Range, Ranges, value_of
 from derivations.proof.signs import Signs
 
 MOST_CASES = 200
@@ -49,7 +49,7 @@ def pieces(
     cost: sp.Expr,
     limits: Sequence[Relational],
     variables: Sequence[sp.Symbol],
-    values: Mapping[sp.Symbol, fmpq],
+    values: Point,
 ) -> Iterator[Piece]:
     """Each point that meets the limits, and at which the cost has a value, lies in just one."""
     pending: list[tuple[Signs, ...]] = [()]
@@ -79,7 +79,7 @@ class _Reader:
     def __init__(
         self,
         variables: Sequence[sp.Symbol],
-        values: Mapping[sp.Symbol, fmpq],
+        values: Point,
         choices: Sequence[Signs],
     ) -> None:
         self.variables, self.values, self.choices = variables, values, iter(choices)
@@ -131,8 +131,11 @@ class _Reader:
             if isinstance(value := self._value(node), fmpq):
                 return rational(value)
             if isinstance(node, Mean):
-                numbers = {x: rational(self.values[x]) for x in symbols_in(node)}
-                return _sealed(put(node, numbers))
+                return _sealed(put(node, {x: self(x) for x in symbols_in(node)}))
+            if node.is_Symbol:
+                return _sealed(
+                    rational(value.mid().fmpq()) + rational(value.rad().fmpq()) * UNCERTAIN
+                )
         if node.is_Atom:
             return node
         if isinstance(node, Named):
@@ -266,7 +269,7 @@ def expanded(node: sp.Expr) -> sp.Expr:
 
 def sign_of(number: sp.Expr) -> Signs:
     """The one sign that it has."""
-    if len(found := balls.sign(balls.value(number, {}))) == 1:
+    if len(found := balls.sign(value_of(number))) == 1:
         return found
     if is_zero(number) or sp.expand(number) == 0:
         return signs.ZERO
@@ -300,5 +303,5 @@ def _bound(slack: sp.Expr) -> tuple[sp.Symbol, Range] | None:
     (x,) = held
     if (sign := sign_of(rate := derivative(slack, x))) == signs.ZERO:
         return None
-    low, high = Range.of(balls.value(-put(slack, {x: sp.S.Zero}) / rate, {}))
+    low, high = Range.of(value_of(-put(slack, {x: sp.S.Zero}) / rate))
     return x, Range(low, INFINITY) if 1 in sign else Range(-INFINITY, high)
