@@ -82,7 +82,7 @@ def has_feasible_point(variables: Variables, domain: Domain, inquiry: Inquiry) -
         )
 
     # An integer goes last, when the least is asked of it.
-    order = sorted(reversed(variables), key=lambda x: domain[x].integer)
+    order = sorted(variables[::-1], key=lambda x: domain[x].integer)
     order = order[:1] if convexity.is_box(domain, variables) else order[:3]
     return any(inquiry.tries(partial(by, x)) for x in order) or inquiry.gives_up(
         "it was not shown that some policy is always feasible"

@@ -8,6 +8,7 @@ from itertools import islice
 import sympy as sp
 from flint import arb, fmpq
 
+from derivations.calculus.terms import degree
 from derivations.proof import balls, convexity, signs
 from derivations.proof.balls import Point, Unknown
 from derivations.proof.choices import without
@@ -132,6 +133,16 @@ class Refuter:
                 for row in range(min(count, sample.size)):
                     recipe = sample.recipe(row)
                     yield (recipe.unknowns and confirm(recipe, domain)) or recipe.values
+
+    def on_bounds(self) -> Iterator[Point]:
+        """A point with one optimum, with one symbol at a time moved to a closed bound."""
+        for usual in [each for each in self.seen.values() if isinstance(each, dict)][:1]:
+            for limit in self.around.relations:
+                gap, sign = signs.of_relation(limit)
+                linear = [x for x in self.symbols if degree(gap, [x]) == 1]
+                for x in linear[:2] if 0 in sign else ():
+                    level = Domain((), (signs.as_relation(gap, signs.ZERO),))
+                    yield confirm(Recipe(usual, (x,), (0,)), level) or {}
 
     def leads(self, refused: Iterable[Obligation]) -> Iterator[Point]:
         """The points that break what a proof needed."""

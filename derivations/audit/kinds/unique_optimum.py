@@ -62,6 +62,8 @@ class UniqueOptimum(Provable):
         share = SECOND_LOOK // max(len(refuters), 1)
         if outcome := refuted(lambda x: x.among(x.trial_points(2), FIRST_LOOK)):
             return outcome
+        if outcome := refuted(lambda x: x.among(x.on_bounds(), FIRST_LOOK)):
+            return outcome
         # Whole numbers nearly always tie somewhere.
         if outcome := refuted(lambda x: x.tie(share) if _has_integers(x) else None):
             return outcome
