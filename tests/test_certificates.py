@@ -21,6 +21,7 @@ from helpers import (
     equal,
     exactly,
     judged,
+    n,
     playground,
     small,
     w,
@@ -46,6 +47,13 @@ SEARCH = [
     "witness",
     "decide",
     "conditions",
+    "elimination",
+    "hypotheses",
+    "normal_forms",
+    "trials",
+    "squares",
+    "semidefinite",
+    "means",
 ]
 
 
@@ -237,6 +245,35 @@ FORGERIES = [
     (a * x - b * y > 0, [], step("collect", by=["a", "b"]), WRONG_SIGN),
     (z * x + y > 0, [], step("collect", by=["z"]), WRONG_SIGN),
     (a * (x - y) + b > 0, [], step("collect", by=["a"], signs={"x - y": None}), WRONG_SIGN),
+    (x > y, [], step("rationalize", "x", fact="x", factor="x", equation="x^2 - y"), "not known"),
+    (
+        z**2 <= y,
+        [equal(x**2, y), z <= x],
+        step("rationalize", "x", fact="z - x", factor="z + x", equation="x^2 - y"),
+        WRONG_SIGN,
+    ),
+    (x >= 1, [], step("whole", on="x"), "need not be one"),
+    (n >= 2, [], step("whole", on="1/2*n"), "need not be one"),
+    (n >= 2, [], step("whole", on="n - 1"), WRONG_SIGN),
+    (x <= 1, [], step("scale", "x", weights={"x": 1}), "not homogeneous"),
+    (x <= 1, [], step("scale", "x", weights={"y": 1}), "cannot get there"),
+    (w > 0, [], step("scale", "w", weights={"w": 1}), "cannot get there"),
+    (2 * x > y, [y < 2], step("scale", "x", weights={"x": 1, "y": 1}), WRONG_SIGN),
+    (x > y, [], step("sturm", "x"), "several symbols"),
+    ((x**2 - 2) ** 2 > 0, [], step("sturm", "x"), WRONG_SIGN),
+    (w**3 + w > 0, [], step("sturm", "w"), WRONG_SIGN),
+    (x > y, [], step("squares", scale="-1", squares=[]), "not positive"),
+    (x**2 + y**2 > 2 * x * y, [], step("squares", scale="1", squares=[["x - y"]]), WRONG_SIGN),
+    (z**3 >= 0, [], step("squares", scale="1", squares=[["z", "z"]]), WRONG_SIGN),
+    (x + y >= 2, [], step("means", terms=["x", "y"], weights=[1, 1], bound="2", side=1), "reach"),
+    (z >= 0, [], step("means", terms=["z"], weights=[2], bound="0", side=1), "may be negative"),
+    (x >= 1, [], step("means", terms=[], weights=[], bound="1", side=1), "positive integer"),
+    (
+        x**2 + 1 > 2 * x,
+        [],
+        step("means", terms=["x^2", "1"], weights=[1, 1], bound="2*x", side=1),
+        WRONG_SIGN,
+    ),
 ]
 
 
@@ -292,7 +329,7 @@ def test_random_steps_never_give_a_sign_that_a_point_contradicts():
         if depth == 0:
             return None
         rule = rng.choice(sorted({forged["rule"] for _, _, forged, _ in FORGERIES if forged}))
-        keys = ("factor", "fact", "lower", "upper", "equation", "on", "part", "top")
+        keys = ("factor", "fact", "lower", "upper", "equation", "on", "part", "top", "bound")
         made = step(rule, rng.choice("xwz"), **{key: text() for key in keys})
         split = rng.choice([(">", "<="), (">", "==", "<"), (">=", "<")]) if rule == "cases" else ()
         return made | {
@@ -300,6 +337,10 @@ def test_random_steps_never_give_a_sign_that_a_point_contradicts():
             "bottom": "1",
             "scale": rng.choice(["1", "x"]),
             "products": [[text(), text()]],
+            "squares": [[text(), text()]],
+            "terms": [text(), text()],
+            "weights": {k: rng.randint(0, 2) for k in "xwz"} if rule == "scale" else [1, 2],
+            "side": rng.choice([1, -1]),
             "cases": {each: steps(depth - 1, near) for each in split},
             "then": steps(rng.randrange(depth), near),
         }

@@ -62,7 +62,7 @@ def _combine(
     awkward = [
         powers
         for powers, coefficient in target.items()
-        if coefficient < 0 or not _signed(powers, context)
+        if coefficient < 0 or not is_signed(powers, context)
     ]
     shifts: dict[tuple[int, Powers], Column] = {}
     for place, parts in enumerate(products):
@@ -70,13 +70,13 @@ def _combine(
         for wanted in awkward:
             for powers, coefficient in terms.items():
                 shift = tuple(a - b for a, b in zip(wanted, powers, strict=True))
-                if coefficient * target[wanted] > 0 and _signed(shift, context):
+                if coefficient * target[wanted] > 0 and is_signed(shift, context):
                     shifts[place, shift] = {_plus(p, shift): w for p, w in terms.items()}
     chosen = sorted(shifts, key=lambda key: sum(p not in target for p in shifts[key]))
     chosen = chosen[:MOST_MULTIPLIERS]
     rows = list(dict.fromkeys([*target, *(powers for key in chosen for powers in shifts[key])]))
-    spare = [{powers: fmpq(1)} for powers in rows if _signed(powers, context)]
-    coefficients = _nonnegative_solution([*(shifts[key] for key in chosen), *spare], target, rows)
+    spare = [{powers: fmpq(1)} for powers in rows if is_signed(powers, context)]
+    coefficients = nonnegative_solution([*(shifts[key] for key in chosen), *spare], target, rows)
     if coefficients is None or not (
         used := [(k, w) for k, w in zip(chosen, coefficients, strict=False) if w]
     ):
@@ -96,7 +96,7 @@ def _plus(left: Powers, right: Powers) -> Powers:
     return tuple(a + b for a, b in zip(left, right, strict=True))
 
 
-def _signed(powers: Powers, context: Context) -> bool:
+def is_signed(powers: Powers, context: Context) -> bool:
     """Whether the monomial, which may have negative powers, is defined and nonnegative."""
     return all(
         sign == signs.POSITIVE if k < 0 else k % 2 == 0 or sign <= signs.NONNEGATIVE
@@ -104,7 +104,7 @@ def _signed(powers: Powers, context: Context) -> bool:
     )
 
 
-def _nonnegative_solution(
+def nonnegative_solution(
     columns: list[Column], target: Column, rows: list[Powers]
 ) -> list[fmpq] | None:
     """Weights w >= 0 with sum(w * column) = target: phase one of the simplex method, by Bland."""

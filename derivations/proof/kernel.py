@@ -5,7 +5,7 @@ file, `checker.py` and the facts in `atoms.py`; the search only proposes steps.
 """
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -111,6 +111,18 @@ class Context:
             if index in fact.generators:
                 context = context.assume(change(fact.poly), fact.signs)
         return context
+
+    def scaled(self, index: int, weights: Sequence[int]) -> "Context":
+        """What is still known once the generators are scaled so that one of them is 1."""
+        kept = replace(
+            self,
+            facts=tuple(fact for fact in self.facts if is_homogeneous(fact.poly, weights)),
+            whole=frozenset(i for i in self.whole if not weights[i]),
+        )
+        return kept.restated(index, lambda poly: poly.subs({index: 1}))
+
+    def is_whole(self, poly: Poly) -> bool:
+        return self.whole.issuperset(generators_of(poly)) and all(x.q == 1 for x in poly.coeffs())
 
     def text(self, poly: Poly) -> str:
         """The polynomial as a certificate writes it."""
@@ -248,6 +260,19 @@ def quadratic(poly: Poly, index: int) -> tuple[Poly, Poly] | None:
         return None
     c, b, a = coefficients[::middle]
     return a, 4 * times(a, c) - times(b, b)
+
+
+def is_homogeneous(poly: Poly, weights: Sequence[int]) -> bool:
+    degrees = {sum(w * k for w, k in zip(weights, each, strict=True)) for each in poly.monoms()}
+    return len(degrees) <= 1
+
+
+def mean_margin(terms: Sequence[Poly], weights: Sequence[int], bound: Poly) -> Poly:
+    """G**W - bound**W, where W is the total weight, and G what AM-GM puts below the terms' sum."""
+    total, product = sum(weights), bound**0
+    for term, weight in zip(terms, weights, strict=True):
+        product = times(product, power(term * total / weight, weight))
+    return product - power(bound, total)
 
 
 def _put(items: tuple, index: int, value: object) -> tuple:

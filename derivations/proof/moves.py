@@ -30,6 +30,10 @@ Need = Callable[[Signs], bool]
 Found = tuple[Signs, Step]
 
 
+class OutOfWork(Exception):
+    """The budget is spent."""
+
+
 def is_zero(found: Signs) -> bool:
     return found <= signs.ZERO
 

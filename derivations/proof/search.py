@@ -21,6 +21,7 @@ from derivations.calculus.rational import (
 )
 from derivations.proof import signs
 from derivations.proof.combination import combination
+from derivations.proof.elimination import contradiction, eliminated
 from derivations.proof.kernel import Context, Fact, binomial, grouped, quadratic
 from derivations.proof.moves import (
     MOST_DEPTH,
@@ -30,6 +31,7 @@ from derivations.proof.moves import (
     Move,
     Moves,
     Need,
+    OutOfWork,
     is_nonzero,
     is_zero,
     minority,
@@ -43,21 +45,28 @@ BRANCHING = 4
 STEP_COST = 25  # in terms handled
 
 
-class OutOfWork(Exception):
-    """The budget is spent."""
-
-
 class _Hopeless(Exception):
     """Points that meet all the facts break the need, here and in each equivalent goal above."""
 
 
 class Search(Moves):
     def __init__(self, budget: int) -> None:
-        self.budget = budget
+        self.budget = self.allowance = budget
         self.stuck_on: tuple[Poly, Context] | None = None
         self._seen: dict[tuple[Any, ...], tuple[int, Found | None]] = {}
 
     def sign(self, goal: Poly, context: Context, need: Need) -> Found | None:
+        return self.substituting(goal, context, need, MOST_DETOURS) or eliminated(
+            goal, context, need, self.allowance, _side_search
+        )
+
+    def absurdity(self, context: Context) -> Found | None:
+        """Steps that show the facts to clash. They prove any sign of any goal."""
+        return contradiction(context, self.allowance, _side_search)
+
+    def substituting(
+        self, goal: Poly, context: Context, need: Need, most_detours: int
+    ) -> Found | None:
         """Facts about the goal's own symbols are tried first; the others mostly distract."""
         held = frozenset(generators_of(goal))
         own = tuple(
@@ -65,7 +74,7 @@ class Search(Moves):
             for f in context.facts
             if f.generators <= held and (f.signs != signs.ZERO or _defines_atom(f, context))
         )
-        rounds = [(context, detours) for detours in range(MOST_DETOURS + 1)]
+        rounds = [(context, detours) for detours in range(most_detours + 1)]
         if need is not is_zero and len(own) < len(context.facts):
             rounds.insert(0, (replace(context, facts=own), 0))
         for known, detours in rounds:
@@ -371,6 +380,13 @@ class Search(Moves):
         return found, step_of(
             "outweigh", part=context.text(part), sign=direction[1], then=margin[1]
         )
+
+
+def _side_search(
+    goal: Poly, context: Context, need: Need, detours: int, budget: int
+) -> tuple[Found | None, int]:
+    search = Search(budget)
+    return search.substituting(goal, context, need, detours), budget - search.budget
 
 
 def _defines_atom(fact: Fact, context: Context) -> bool:

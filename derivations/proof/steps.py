@@ -10,10 +10,20 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_mpoly
 
-from derivations.calculus.rational import Poly, coefficients_of, power, times
+from derivations.calculus.rational import Poly, coefficients_of, generators_of, power, times
 from derivations.proof import signs
-from derivations.proof.kernel import Context, Substitution, binomial, grouped, quadratic, reduced
+from derivations.proof.kernel import (
+    Context,
+    Substitution,
+    binomial,
+    grouped,
+    is_homogeneous,
+    mean_margin,
+    quadratic,
+    reduced,
+)
 from derivations.proof.signs import Signs
+from derivations.proof.sturm import signs_on_line
 
 Step = dict[str, Any] | None
 
@@ -225,3 +235,84 @@ class Replay:
         margin = self.sign(times(goal, 2 * part - goal), context, step.get("then"), depth)
         require(margin <= signs.NONNEGATIVE, "the part is not shown to outweigh the rest")
         return direction - signs.ZERO if margin <= signs.POSITIVE else direction | signs.ZERO
+
+    def rule_rationalize(
+        self, goal: Poly, context: Context, step: dict[str, Any], depth: int
+    ) -> Signs:
+        """A fact times a factor, with its degree lowered by an equation, takes the fact's place."""
+        fact, factor = context.read(step["fact"], goal), context.read(step["factor"], goal)
+        equation, index = self._equation(goal, context, step), context.index(step["for"])
+        require(equation.degrees()[index] > 0, "an equation lacks the symbol that it should lower")
+        lead = coefficients_of(equation, index)[-1]
+        slope = self._strict(lead, context, step.get("slope"), depth)
+        own = self.sign(factor, context.without(fact), step.get("sign"), depth, quiet=True)
+        result = reduced(times(fact, factor), equation, index, slope)
+        known = signs.multiply(context.sign_of(fact), own)
+        self.note("rationalize", depth, context, fact=fact, result=result, sign=known)
+        after = context.without(fact).assume(result, known)
+        return self.sign(goal, after, step.get("then"), depth)
+
+    def rule_whole(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
+        """An integer is at most 0 or at least 1."""
+        subject = context.read(step["on"], goal)
+        require(context.is_whole(subject), "it takes for an integer what need not be one")
+        self.note("whole", depth, context, subject=subject)
+        found = signs.IMPOSSIBLE
+        for key, gap, case in (
+            ("low", subject, signs.NONPOSITIVE),
+            ("high", subject - 1, signs.NONNEGATIVE),
+        ):
+            self.note("case", depth, context, subject=gap, sign=case)
+            found |= self.sign(goal, context.assume(gap, case), step.get(key), depth + 1)
+        return found
+
+    def rule_scale(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
+        """Scaling each symbol by a power of one number keeps all signs, and makes one symbol 1."""
+        index = context.index(step["for"])
+        weights = [step["weights"].get(name, 0) for name in context.names]
+        require(all(isinstance(each, int) for each in weights), "a weight is not an integer")
+        movable = weights[index] and context.ranges[index] == signs.POSITIVE
+        require(movable, "it scales to 1 a symbol that cannot get there")
+        require(is_homogeneous(goal, weights), "the expression is not homogeneous")
+        self.note("scale", depth, context, symbol=step["for"])
+        after = context.scaled(index, weights)
+        return self.sign(goal.subs({index: 1}), after, step.get("then"), depth)
+
+    def rule_sturm(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
+        """In one symbol, the roots of the goal and of the facts settle the sign."""
+        index = context.index(step["for"])
+        require(set(generators_of(goal)) <= {index}, "it counts roots in several symbols")
+        found = context.sign_of(goal) & signs_on_line(goal, index, context)
+        self.note("sturm", depth, context, goal=goal, symbol=step["for"], sign=found)
+        return found
+
+    def rule_squares(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
+        """The goal, times a positive `scale`, is squares times signed polynomials, plus a rest."""
+        scale = context.read(step["scale"], goal)
+        require(context.sign_of(scale) <= signs.POSITIVE, "it scales by something not positive")
+        self.note("squares", depth, context, scale=scale)
+        rest, found = times(goal, scale), signs.ZERO
+        for texts in step["squares"]:
+            base, *others = (context.read(text, goal) for text in texts)
+            product, sign = times(base, base), signs.raised(context.sign_of(base), 2)
+            for each in others:
+                product, sign = times(product, each), signs.multiply(sign, context.sign_of(each))
+            self.note("summand", depth, context, product=product, sign=sign)
+            rest, found = rest - product, signs.add(found, sign)
+        return signs.add(found, self.sign(rest, context, step.get("then"), depth))
+
+    def rule_means(self, goal: Poly, context: Context, step: dict[str, Any], depth: int) -> Signs:
+        """Nonnegative terms add up to at least `bound`, if their geometric mean does (AM-GM)."""
+        terms, weights = [context.read(text, goal) for text in step["terms"]], step["weights"]
+        bound, side = context.read(step["bound"], goal), step["side"]
+        proper = terms and all(isinstance(each, int) and each > 0 for each in weights)
+        require(proper and side in (1, -1), "a weight is not a positive integer")
+        signed = all(context.sign_of(each) <= signs.NONNEGATIVE for each in terms)
+        require(signed, "it takes the mean of terms that may be negative")
+        gap = mean_margin(terms, weights, bound)
+        margin = self.sign(gap, context, step.get("margin"), depth, quiet=True)
+        require(margin <= signs.NONNEGATIVE, "the geometric mean is not shown to reach the bound")
+        self.note("means", depth, context, total=sum(terms), bound=bound)
+        own = signs.POSITIVE if margin <= signs.POSITIVE else signs.NONNEGATIVE
+        rest = self.sign(goal - side * (sum(terms) - bound), context, step.get("then"), depth)
+        return signs.add(own if side == 1 else signs.negate(own), rest)

@@ -125,4 +125,42 @@ def sentence(line: Line) -> Prose | None:
             )
         case "outweigh":
             return Prose("Compare the square of ", _shown(line, "part"), " with that of the rest.")
+        case "rationalize":
+            return Prose(
+                "Clear the root from what is known of ",
+                _shown(line, "fact"),
+                ": then ",
+                _shown(line, "result"),
+                f" is {WORDS.get(details['sign'], 'of no concern')}.",
+            )
+        case "whole":
+            return Prose("The integer ", _shown(line, "subject"), " is at most 0 or at least 1.")
+        case "scale":
+            return Prose("By homogeneity, take ", symbol, " to be 1.")
+        case "sturm" if not details["sign"]:
+            return Prose("By Sturm's theorem, no value of ", symbol, " meets what is known.")
+        case "sturm":
+            return Prose(
+                "By Sturm's theorem, ",
+                _shown(line, "goal"),
+                f" is {WORDS[details['sign']]} over the range of ",
+                symbol,
+                ".",
+            )
+        case "squares" if not line.polys["scale"][1].is_constant():
+            return Prose("Multiply by ", _shown(line, "scale"), ", which is positive.")
+        case "summand" if details["sign"]:
+            return Prose(
+                "Split off ",
+                _shown(line, "product"),
+                f", a {WORDS[details['sign']]} multiple of a square.",
+            )
+        case "means":
+            return Prose(
+                "By the inequality of arithmetic and geometric means, ",
+                _shown(line, "total"),
+                " is at least ",
+                _shown(line, "bound"),
+                ". Go on with what is left over.",
+            )
     return None
