@@ -56,6 +56,8 @@ def _in_its_reading(model: Model, entry: Entry, solvers: Solvers) -> tuple[Entry
 
 def _outcome(model: Model, entry: Entry, solvers: Solvers) -> Outcome:
     kind = kind_of(entry.claim)
+    if entry.optima:
+        return kind.judge_at_optima(model, entry)
     return (kind.judge_indexed if model.indices else kind.judge)(model, entry, solvers)
 
 

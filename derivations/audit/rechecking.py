@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from derivations.audit import at_optima
 from derivations.audit.kinds import kind_of
 from derivations.audit.witnesses import stored_witness
 from derivations.calculus.written_out import WrittenOut, written_out
@@ -49,6 +50,10 @@ def check_witness(model: Model, entry: Entry, finding: Mapping[str, Any]) -> Non
         stored = stored_witness(model, finding)
     except ValueError as error:
         raise Rejected(str(error)) from None
+    if entry.optima:
+        if not at_optima.is_broken_by(model, entry, stored, kind_of(entry.claim).is_broken_by):
+            raise Rejected("its witness is not confirmed to be an optimum that breaks the claim")
+        return
     if model.indices:
         whole = WrittenOut(model, stored.sizes)
         model, entry = whole.model, whole.entry(entry)

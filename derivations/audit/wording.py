@@ -42,6 +42,16 @@ class Wording:
             self.where_stationary, what, " of ", self.subject, " in ", variables, " is ", value
         )
 
+    @property
+    def _at_optima(self) -> str:
+        owners = [self.entry.models(self.model)[each.place] for each in self.entry.optima]
+        places = [
+            ("equilibrium" if each.stages else "optimum")
+            + f" of {each.name}" * (each is not self.model or len(owners) > 1)
+            for each in owners
+        ]
+        return f"at every {' and every '.join(places)}, " if places else ""
+
     def on_its_domain(self, sentence: Prose) -> Prose:
         """With all in which the claim's domain differs from the model's."""
         model, entry, claim = self.model, self.entry, self.entry.claim
@@ -60,7 +70,11 @@ class Wording:
             (", without ", dropped, ""),
             (", for any number of members ", sets, ""),
         ]
-        return Prose(sentence, *(Prose(x, listed(items), y) for x, items, y in clauses if items))
+        return Prose(
+            self._at_optima,
+            sentence,
+            *(Prose(x, listed(items), y) for x, items, y in clauses if items),
+        )
 
 
 def settings(values: dict[sp.Symbol, Any]) -> Prose:

@@ -469,13 +469,14 @@ class Trend(Claim):
     """The optimum moves in `direction`, "rises" or "falls", as `subject` grows.
 
     `subject` is a parameter, or an index set that gains members. Unless `strictly`, the optimum
-    may also stay as it is. The claim is tried on instances near the examples, which cannot prove
-    it: the verdict is undecided, with the outcome.
+    may also stay as it is. Any two values of a parameter are compared, where both have an optimum.
+    A trend in an index set is only tried on instances near the examples, and stays undecided.
     """
 
     kind = "trend"
-    takes_optima = False
-    provable, needs_solver = False, True
+    fingerprinted = ("subject", "direction", "strictly")
+    takes_optima, needs_solver = False, True
+    provable = property(lambda self: isinstance(self.subject, sp.Symbol))
 
     def __init__(
         self, subject: sp.Symbol | Index, direction: str, *, strictly: bool = False

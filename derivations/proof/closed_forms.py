@@ -9,8 +9,13 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.terms import degree
 from derivations.model import claims
 from derivations.proof import convexity, signs
+from derivations.proof.candidates import NoConditions
 from derivations.proof.domain import Attained, Domain, Obligation, Proviso
+from derivations.proof.inquiry import Inquiry, argued
+from derivations.proof.logic import all_follow
 from derivations.proof.meaning import Route, Theorem, joined
+from derivations.proof.normal_form import put, put_with_poles
+from derivations.proof.optimality import Conditions
 from derivations.proof.signs import as_relation
 from derivations.proof.values import existence, sealed_in, where_defined
 
@@ -119,7 +124,36 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
             partial(existence, both, domain, cost),
             homes=(domain,),
         )
+    summary = (
+        "An optimum is stationary in one of the regimes, or lies on a bound or a joint from which "
+        "no small step pays. Each such point is the formula's, or does no better."
+    )
+    routes["candidates"] = argued(
+        partial(_by_candidates, cost, x, printed, domain), summary, (domain,)
+    )
     return Theorem(stationary_set, routes, necessary, x, obstacle, printed=unreal_at)
+
+
+def _by_candidates(
+    cost: sp.Expr, x: sp.Symbol, printed: sp.Expr, domain: Domain, inquiry: Inquiry
+) -> bool:
+    try:
+        conditions = Conditions(cost, [x], domain, inquiry)
+    except NoConditions as error:
+        return inquiry.gives_up(str(error))
+    sealed = {x: sealed_in(printed)}
+    as_good = [put(each, sealed) for each in convexity.limits_on(domain, [x])]
+    for each in conditions.found:
+        there, rules = conditions.domain(each), conditions.rivals(each)
+        assert there is not None
+        same = put_with_poles(sp.Eq(x, printed, evaluate=False), each.values)
+        tied = [*as_good, sp.Le(put(cost, sealed), each.cost, evaluate=False)]
+        if not any(
+            inquiry.tries(partial(all_follow, goals, there, inquiry, rules))
+            for goals in ([same], *[tied] * (not printed.has(x)))
+        ):
+            return False
+    return bool(conditions.found) or inquiry.gives_up("there is never an optimum")
 
 
 def single_minimum(cost: sp.Expr, x: sp.Symbol, domain: Domain) -> list[Obligation]:

@@ -32,6 +32,10 @@ class Recorded:
     def grants(self, question: Obligation, thorough: bool) -> bool:
         return key_of_question(question, thorough) in self.keys
 
+    def may_be_empty(self, domain: Domain) -> bool:
+        """Whether it is worth asking. This proves nothing."""
+        return key_of_domain(domain) in self.keys
+
 
 _ORACLE: ContextVar[Recorded | None] = ContextVar("oracle", default=None)
 
@@ -50,6 +54,10 @@ def key_of_question(question: Obligation, thorough: bool) -> str:
     whole = [each.symbol for each in domain.quantities if each.integer]
     parts = [question.expression, sorted(question.wanted), question.smooth_in, thorough]
     return fingerprint([parts, domain.relations, len(domain.local), whole], 10)
+
+
+def key_of_domain(domain: Domain) -> str:
+    return key_of_question(Obligation(sp.S.One, signs.ZERO, domain), False)
 
 
 class Inquiry:
@@ -95,7 +103,7 @@ class Inquiry:
         """Whether one of its conditions is shown to fail wherever the others hold."""
         if domain.is_plainly_empty():
             return True
-        for each in reversed(domain.further):
+        for each in reversed(domain.further) if self.oracle.may_be_empty(domain) else ():
             gap, sign = signs.of_relation(each)
             label = "what would rule this case out"
             if self.shows(gap, signs.ANY - sign, _without(domain, each), label, thorough):

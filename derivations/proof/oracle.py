@@ -1,16 +1,21 @@
 """The prover, answering the questions of an argument within a budget."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
+from derivations.calculus.rational import TooLarge
 from derivations.proof import signs
 from derivations.proof.checker import Proof
-from derivations.proof.domain import Obligation
-from derivations.proof.inquiry import Inquiry, Recorded, answered_by, key_of_question
+from derivations.proof.domain import Domain, Obligation
+from derivations.proof.inquiry import Inquiry, Recorded, answered_by, key_of_domain, key_of_question
 from derivations.proof.prover import QUICK, THOROUGH, Stuck, prove
 from derivations.proof.sampling import apparent_signs
+from derivations.proof.witness import NEAR, some_point
 
 # What one argument may spend on searches that fail, in multiples of its budget.
 MOST_WASTED = 12
+
+Result = TypeVar("Result")
 
 
 class Searching(Recorded):
@@ -31,11 +36,18 @@ class Searching(Recorded):
             self.answers[key] = question in self.proofs or self._proves(question, thorough)
         return self.answers[key]
 
+    def may_be_empty(self, domain: Domain) -> bool:
+        if (key := key_of_domain(domain)) not in self.answers:
+            self.answers[key] = some_point(domain, NEAR + 1) is None
+        return self.answers[key]
+
     def _proves(self, question: Obligation, thorough: bool) -> bool:
         if self.wasted > MOST_WASTED * self.budget:
             return False
         signed = question.wanted != signs.ANY
         if signed and apparent_signs(question.expression, question.domain) - question.wanted:
+            return False
+        if question.wanted == signs.NONZERO and _changes_sign(question):
             return False
         budget = self.budget if thorough else min(self.budget, QUICK)
         if isinstance(outcome := prove(question, budget), Stuck):
@@ -47,8 +59,23 @@ class Searching(Recorded):
         return True
 
 
+def _changes_sign(question: Obligation) -> bool:
+    """Then it has a zero, unless a condition cuts that out."""
+    cut = any(each.rel_op == "!=" for each in question.domain.further)
+    return not cut and apparent_signs(question.expression, question.domain) == signs.NONZERO
+
+
 def succeeds(argument: Callable[[Inquiry], object], budget: int = THOROUGH // 4) -> bool:
     """Runs an argument for which no certificate is kept, such as one about a witness."""
     with answered_by(Searching(budget)):
         inquiry = Inquiry()
         return inquiry.tries(lambda: argument(inquiry))
+
+
+def found_by(argument: Callable[[Inquiry], Result], budget: int = THOROUGH // 4) -> Result | None:
+    """The same for an argument that works something out."""
+    with answered_by(Searching(budget)):
+        try:
+            return argument(Inquiry())
+        except TooLarge:
+            return None

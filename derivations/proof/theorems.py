@@ -23,9 +23,13 @@ from derivations.proof.closed_forms import closed_form
 from derivations.proof.comparisons import comparison, lead_times_clash
 from derivations.proof.curvature import convex, global_optimum
 from derivations.proof.domain import Domain, Obligation, Proviso
+from derivations.proof.logic import compound
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
 from derivations.proof.members import restated
+from derivations.proof.optimum_claims import at_optima
 from derivations.proof.quasiconvexity import pseudoconvex, quasiconvex
+from derivations.proof.stationary_regimes import across_regimes
+from derivations.proof.trends import trend
 from derivations.proof.unique_optimum import unique_optimum, unique_outcome
 from derivations.proof.unique_root import unique_root
 from derivations.proof.values import existence
@@ -36,6 +40,10 @@ MOST_SWITCHED = 3  # constraints that apply to some scenarios only
 def theorem(model: Model, entry: Entry) -> Theorem:
     if any(lead_times_clash(*pair) for pair in combinations(entry.models(model), 2)):
         return _unread(model, "the two models give one name to lead times that differ")
+    if entry.optima:
+        return at_optima(model, entry, theorem)
+    if isinstance(entry.claim, claims.Trend):
+        return trend(model, entry, theorem)
     if isinstance(entry.claim, claims.UniqueOptimum) and not entry.claim.variables:
         return unique_outcome(model, entry, theorem)
     if entry.claim.stage is not None:
@@ -265,6 +273,21 @@ def _turned(shape: Callable[..., Theorem]) -> Callable[[Any, sp.Expr, sp.Expr, D
     return meaning
 
 
+def _holds(claim: Any, function: sp.Expr, cost: sp.Expr, domain: Domain) -> Theorem:
+    meaning = pointwise.comparing(lambda _, case: case.printed[0], poles_refute=True)
+    if claim.relation.is_Relational:
+        found = meaning(claim, function, cost, domain)
+    else:
+        found = compound(claim, function, domain)
+    return across_regimes(found, claim, claim.relation, function, domain)
+
+
+def _stationary(claim: Any, function: sp.Expr, cost: sp.Expr, domain: Domain) -> Theorem:
+    (x,) = claim.variables
+    found = pointwise.comparing(lambda *_: x)(claim, function, cost, domain)
+    return across_regimes(found, claim, sp.Eq(x, claim.printed, evaluate=False), function, domain)
+
+
 # For each kind of claim about one model: its theorem, from the function, the cost and the domain.
 MEANINGS: dict[type[Claim], Callable[[Any, sp.Expr, sp.Expr, Domain], Theorem]] = {
     claims.ClosedForm: lambda claim, _, cost, domain: closed_form(claim, cost, domain),
@@ -278,7 +301,7 @@ MEANINGS: dict[type[Claim], Callable[[Any, sp.Expr, sp.Expr, Domain], Theorem]] 
     claims.GlobalOptimum: lambda claim, _, cost, domain: global_optimum(
         cost, claim.variables, domain
     ),
-    claims.Holds: pointwise.comparing(lambda _, case: case.printed[0], poles_refute=True),
+    claims.Holds: _holds,
     claims.Limit: lambda claim, _, __, domain: limit_claims.limit(claim, domain),
     claims.Series: lambda claim, _, __, domain: limit_claims.series(claim, domain),
     claims.UniqueRoot: lambda claim, function, _, domain: unique_root(
@@ -294,5 +317,5 @@ MEANINGS: dict[type[Claim], Callable[[Any, sp.Expr, sp.Expr, Domain], Theorem]] 
     claims.Minor: pointwise.comparing(
         lambda claim, case: determinant(case.function, claim.variables)
     ),
-    claims.Stationary: pointwise.comparing(lambda claim, _: claim.variables[0]),
+    claims.Stationary: _stationary,
 }

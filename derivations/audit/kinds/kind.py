@@ -26,6 +26,10 @@ class Kind:
     def judge_indexed(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         return members.at_one_size(model, entry, solvers, self.judge)
 
+    def judge_at_optima(self, model: Model, entry: Entry) -> Outcome:
+        """For a claim that holds `at_optimum`."""
+        raise NotImplementedError
+
     def veto(self, model: Model, entry: Entry, outcome: Outcome) -> str | None:
         """What the cross-check finds against the verdict."""
         return against_verdict(model, entry, outcome)

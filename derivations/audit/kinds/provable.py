@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.audit import corrections, members, symbolic
+from derivations.audit import at_optima, corrections, members, symbolic
 from derivations.audit.confirming import breaks
 from derivations.audit.edits import difference_in_words
 from derivations.audit.findings import Outcome, Severity, Solvers
@@ -46,6 +46,9 @@ class Provable(Kind):
 
     def judge_indexed(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         return members.for_any_size(model, entry, self)
+
+    def judge_at_optima(self, model: Model, entry: Entry) -> Outcome:
+        return at_optima.judged(model, entry, self)
 
     def is_broken_by(self, model: Model, entry: Entry, witness: StoredWitness) -> bool:
         return breaks(witness, theorem(model, entry))

@@ -1,13 +1,15 @@
-"""Claims about how the optimum moves. Instances can speak for or against one, and no more."""
+"""Claims about how the optimum moves. Where there is no proof or witness, instances are tried."""
 
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from derivations.audit.findings import Outcome, Solvers
+from derivations.audit import at_optima, symbolic
+from derivations.audit.findings import Outcome, Severity, Solvers
 from derivations.audit.kinds.kind import Kind
 from derivations.audit.scenario import SOLVED
+from derivations.audit.witnesses import StoredWitness
 from derivations.audit.wording import Wording
 from derivations.errors import ModelError
 from derivations.model import claims
@@ -20,6 +22,8 @@ INSTANCES_PER_EXAMPLE = 20
 
 
 class Trend(Kind):
+    severity = Severity.PROPERTY
+
     def sentence(self, claim: Any, words: Wording) -> Prose:
         weakly = {"rises": "does not fall", "falls": "does not rise"}[claim.direction]
         growth = " grows" if isinstance(claim.subject, sp.Symbol) else " gains members"
@@ -34,7 +38,11 @@ class Trend(Kind):
             raise ModelError(
                 f"{entry.ref} is about {subject}, not a parameter or index of the model."
             )
+        if claim.provable and (decided := at_optima.judged_trend(model, entry)):
+            return decided
         if entry.given or entry.ignoring:
+            if claim.provable:
+                return symbolic.undecided("the instances near the examples know no other domain")
             raise ModelError(
                 f"{entry.ref} is tried near the examples, so it takes no other domain."
             )
@@ -66,6 +74,9 @@ class Trend(Kind):
         return {"verdict": "undecided", "note": note if tried else "No instance had an optimum."}
 
     judge_indexed = judge
+
+    def is_broken_by(self, model: Model, entry: Entry, witness: StoredWitness) -> bool:
+        return at_optima.breaks_trend(model, entry, witness)
 
 
 def _pair(model: Model, claim: claims.Trend, instance: dict[str, Any]) -> list[dict[str, Any]]:

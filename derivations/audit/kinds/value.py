@@ -17,6 +17,8 @@ from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.proof import balls
+from derivations.proof.optimum_witnesses import Enclosures
+from derivations.proof.outcomes import Setting
 
 
 class Value(Kind):
@@ -30,6 +32,29 @@ class Value(Kind):
         claim = entry.claim
         assert isinstance(claim, claims.Value)
         scenario = Scenario.of(model, entry.ref, claim.example, claim.at)
+        return self._judged(entry, scenario)
+
+    def judge_at_optima(self, model: Model, entry: Entry) -> Outcome:
+        """Of tied optima, the printed number may be that of any."""
+        claim, setting = entry.claim, Setting(model, entry)
+        assert isinstance(claim, claims.Value)
+        scenario = Scenario.of(model, entry.ref, claim.example, claim.at)
+        for other in entry.alongside:
+            data = other.examples.get(claim.example, {})
+            scenario = scenario.adding(
+                {x: balls.exactly(v) for x, v in data.items() if x not in scenario.values}
+            )
+        scenario.require(entry.ref, set(setting.data.symbols("parameter")))
+        found = None if setting.obstacle else Enclosures(setting).at(scenario.values)
+        if not found:
+            why = "There is no optimum there." if found == [] else "The optimum was not enclosed."
+            return {"verdict": "undecided", "note": f"{why} A Table would use the solver."}
+        outcomes = [self._judged(entry, scenario.adding(each)) for each in found]
+        return next((x for x in outcomes if x["verdict"] == "reproduced"), outcomes[0])
+
+    def _judged(self, entry: Entry, scenario: Scenario) -> Outcome:
+        claim = entry.claim
+        assert isinstance(claim, claims.Value)
         scenario.require(entry.ref, claim.expression.free_symbols)
         if not scenario.may_meet(entry.given):
             return {"verdict": "undecided", "note": "The values lie outside what is given."}
