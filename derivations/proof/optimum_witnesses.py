@@ -15,7 +15,7 @@ from derivations.model.quantities import Bound, second_point_marks
 from derivations.proof import balls, signs
 from derivations.proof.balls import Number, Point, Unknown
 from derivations.proof.domain import Domain, Obligation
-from derivations.proof.enclosed_optima import some_optima_at
+from derivations.proof.enclosed_optima import Instance
 from derivations.proof.existence import has_minimum
 from derivations.proof.games import Played, played
 from derivations.proof.inquiry import Inquiry
@@ -77,7 +77,7 @@ class Enclosures:
                     return []
                 points: list[Point] = [data]
                 if game.variables:
-                    if not (found := some_optima_at(game.cost, game.variables, game.domain, data)):
+                    if not (found := Instance(game.cost, game.variables, game.domain).optima(data)):
                         return None
                     points = found.points
                 formulas = {y: game.responses.get(x, x) for x, y in marks.items()}
