@@ -125,3 +125,48 @@ def vertical_nash(demand="linear", constrained=False):
     model.stage("maker", m, maximize=m * sales)
     model.stage("retailer", n, maximize=n * sales, together_with="maker")
     return finished(model, a=20, b=3, c=1)
+
+
+def duel(first, second, whole=False, **bounds):
+    """Two parties, who choose x and y at once to maximise these functions of (x, y, a)."""
+    model = Model("duel")
+    a = model.parameter("a")
+    x, y = ((model.integer if whole else model.variable)(name, **bounds) for name in "xy")
+    model.stage("one", x, maximize=first(x, y, a))
+    model.stage(
+        "two",
+        y,
+        maximize=(second or (lambda x, y, a: first(y, x, a)))(x, y, a),
+        together_with="one",
+    )
+    return finished(model, a=2)
+
+
+def logit(makers=0):
+    """Prices under logit demand, whose equilibrium has no formula."""
+    model = Model("logit")
+    a, c = model.parameter("a"), model.parameter("c")
+    wholesale = [model.variable(f"w{k}") for k in range(makers)]
+    costs = {0: [c, 2 * c], 1: wholesale * 2, 2: wholesale}[makers]
+    prices = [model.variable(f"p{k}") for k in range(2)]
+    draws = [sp.exp(a - p) for p in prices]
+    shares = [each / (1 + sum(draws)) for each in draws]
+    for k, w in enumerate(wholesale):
+        sold = shares[k] if makers == 2 else sum(shares)
+        model.stage(
+            f"maker {k}", w, maximize=(w - c) * sold, together_with="maker 0" if k else None
+        )
+    for k, p in enumerate(prices):
+        rival = "retailer 0" if k else None
+        model.stage(f"retailer {k}", p, maximize=(p - costs[k]) * shares[k], together_with=rival)
+    return finished(model, a=3, c=1)
+
+
+def shared_capacity():
+    model = Model("shared_capacity")
+    a, room = model.parameter("a"), model.parameter("K")
+    x = model.variable("x", at_least=0)
+    y = model.variable("y", at_least=0, at_most=room - x)
+    model.stage("one", x, maximize=x * (a - x - y))
+    model.stage("two", y, maximize=y * (a - x - y), together_with="one")
+    return finished(model, a=9, K=20)

@@ -70,7 +70,8 @@ class Formulation(Symbols):
         chosen = [each.symbol for each in self.variables if each.symbol not in staged]
         tied = any(each.has(*staged) and each.has(*chosen) for each in limits)
         balanced = any(isinstance(each, Equilibrium) for each in self.stages)
-        return self.optimises_objective and not (tied or balanced)
+        contested = any(isinstance(each, SimultaneousStage) for each in self.stages)
+        return self.optimises_objective and not (tied or balanced or contested)
 
     @property
     def moves(self) -> list[Stage | Equilibrium]:

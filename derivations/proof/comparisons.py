@@ -107,7 +107,8 @@ def _stages_allow(
     for stage in model.stages:
         own = [each for each in limits if each.has(*stage.variables)]
         if not isinstance(stage, Equilibrium):
-            if any(each.has(*chosen) for each in own):
+            # Rivals may have no equilibrium after some of its choices.
+            if stage.together_with is not None or any(each.has(*chosen) for each in own):
                 return None
             continue
         x, gap = stage.variable, stage.equation.lhs - stage.equation.rhs

@@ -2,9 +2,19 @@
 
 from derivations.codegen.plan import Plan, Reduction
 from derivations.codegen.problem import Problem
-from derivations.codegen.reductions import box, constraints, kinks, linear, members, regimes, stages
+from derivations.codegen.reductions import (
+    box,
+    constraints,
+    kinks,
+    linear,
+    members,
+    regimes,
+    simultaneous,
+    stages,
+)
 
 REDUCTIONS: list[Reduction] = [
+    simultaneous,
     stages,
     linear,
     regimes,

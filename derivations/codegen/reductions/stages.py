@@ -41,22 +41,24 @@ def accepts(problem: Problem) -> bool:
 
 
 def apply(problem: Problem, reduce: Reduce) -> Plan:
+    return planned(problem, reduce, Game)
+
+
+def planned(problem: Problem, reduce: Reduce, kind: type["Game"]) -> Plan:
     if problem.indices:
         raise Unsolvable(
             f"The solver of {problem.name} cannot honour stages together with an index set. "
             "Write the members out."
         )
-    if any(isinstance(each, Stage) and each.together_with is not None for each in problem.stages):
-        raise Unsolvable(f"The solver of {problem.name} cannot honour a simultaneous move.")
     taken = {x for stage in problem.stages for x in stage.variables}
     first = tuple(x for x in problem.unknowns if x not in taken)
     opening = [Stage(_OPENING, first, problem.sense, problem.objective)] * bool(first)
-    game = _Game(problem, reduce, [*opening, *problem.stages]).built()
+    game = kind(problem, reduce, [*opening, *problem.stages]).built()
     steps = [*game.steps, Prose(WEAKEST, " A search makes it local at best." * bool(game.searches))]
     plan = composite(problem, steps, *game.method())
     if game.relaxed:
         with suppress(Unsolvable):  # then such a row fails
-            careful = _Game(problem, reduce, [*opening, *problem.stages], before=game).built()
+            careful = kind(problem, reduce, [*opening, *problem.stages], before=game).built()
             step = Prose("Where that leaves a later party without a move:")
             steps.insert(-1, joined([step, *careful.steps], " "))
             plan = replace(plan, steps=steps, methods=[*plan.methods, careful.method()])
@@ -64,11 +66,11 @@ def apply(problem: Problem, reduce: Reduce) -> Plan:
 
 
 @dataclass
-class _Game:
+class Game:
     problem: Problem
     reduce: Reduce
     stages: list[Stage | Equilibrium]
-    before: "_Game | None" = None  # the relaxed game, whose failures this one takes over
+    before: "Game | None" = None  # the relaxed game, whose failures this one takes over
     moves: list[Declaration] = field(default_factory=list)
     steps: list[Prose] = field(default_factory=list)
     # By the place of each move with continuous variables, the arguments of its `party`.
@@ -77,23 +79,43 @@ class _Game:
     relaxed: bool = False
     searches: int = 0
 
-    def built(self) -> "_Game":
+    def built(self) -> "Game":
         for place, _ in enumerate(self.stages):  # a move may defer a part of itself to the end
             self.add(place)
-        parties: list[Declaration] = []
         searched = (leaders.Leader, joint_leaders.JointLeader, equilibria.Equilibrium)
         newton = [place for place in self.choices if self.moves[place].kind in searched]
-        for place in sorted(self.choices, reverse=True):
-            if newton and place >= newton[0]:
-                parties.insert(0, party(self.problem, self._name(place), *self.choices[place]))
-            if place in newton:
-                move = self.moves[place]
-                self.moves[place] = replace(move, fields={**move.fields, "parties": [*parties]})
+        needed = sorted({x for place in newton for x in self._followers(place)}, reverse=True)
+        parties = {x: party(self.problem, self._name(x), *self.choices[x]) for x in needed}
+        for place in newton:
+            move, own = self.moves[place], [parties[x] for x in self._followers(place)]
+            self.moves[place] = replace(move, fields={**move.fields, "parties": own})
         return self
 
     def method(self) -> tuple[Declaration, int]:
-        game = declare(runtime.Game, moves=self.moves, relaxed=self.relaxed or None)
+        game = declare(runtime.Game, moves=self._in_order(), relaxed=self.relaxed or None)
         return game, ROWS[min(self.searches, len(ROWS) - 1)]
+
+    def _in_order(self) -> list[Declaration]:
+        return self.moves
+
+    def _followers(self, move: int) -> list[int]:
+        """The moves whose conditions Newton's method solves along with this one's, itself first."""
+        return [each for each in sorted(self.choices) if each >= move]
+
+    def _after(self, place: int) -> int:
+        """The place of the first stage that responds to this one."""
+        return place + 1
+
+    def _alone(self, whole: Problem, place: int, goal: sp.Expr) -> Problem:
+        """The problem of one stage, with all that it does not choose as data."""
+        stage = self.stages[place]
+        assert isinstance(stage, Stage)
+        bound = self._constraints(stage)
+        read = sp.Tuple(
+            goal, *(x for each in bound for x in (each.relation, each.when) if x is not None)
+        )
+        alone = whole.choice_of(stage.variables, stage.sense, read)
+        return replace(alone, terms={"total": goal}, constraints=bound)
 
     def add(self, place: int) -> None:
         stage, later = self.stages[place], self._later(place)
@@ -120,7 +142,7 @@ class _Game:
 
     def _is_hemmed_in(self, place: int) -> bool:
         """Whether some choice of this stage may leave a later party nothing to choose from."""
-        for after, stage in list(enumerate(self.stages))[place + 1 :]:
+        for after, stage in list(enumerate(self.stages))[self._after(place) :]:
             earlier = [x for each in self.stages[place:after] for x in each.variables]
             if any(each.relation.has(*earlier) for each in self._constraints(stage)):
                 return True
@@ -144,7 +166,7 @@ class _Game:
         return tuple(each for each in self.problem.constraints if owner(each) is stage)
 
     def _later(self, place: int) -> set[sp.Symbol]:
-        return {x for stage in self.stages[place + 1 :] for x in stage.variables}
+        return {x for stage in self.stages[self._after(place) :] for x in stage.variables}
 
     def _foreseen(
         self, place: int, stage: Stage, relied: dict[str, sp.Expr] | None = None
@@ -189,11 +211,7 @@ class _Game:
         relied: dict[str, sp.Expr] = {}
         goal = self._foreseen(place, stage, relied)
         bound = self._constraints(stage)
-        read = sp.Tuple(
-            goal, *(x for each in bound for x in (each.relation, each.when) if x is not None)
-        )
-        alone = self.problem.choice_of(stage.variables, stage.sense, read)
-        plan = self.reduce(replace(alone, terms={"total": goal}, constraints=bound).with_signs())
+        plan = self.reduce(self._alone(self.problem, place, goal).with_signs())
         part = subproblem(reviewed(plan), self._name(), f"The choice of {stage.party}")
         whose = "" if stage.party == _OPENING else f"for {stage.party}, "
         foreseen = self._formula("foreseen", "The later responses.", relied) if relied else None
