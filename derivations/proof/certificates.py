@@ -18,7 +18,7 @@ from derivations.proof.meaning import Theorem
 from derivations.proof.points import Recipe, confirm
 
 FORMAT = 1
-SIDE_KINDS = ("defined", "lemmas", "facts", "parts")
+SIDE_KINDS = ("defined", "lemmas", "facts", "parts", "asked")
 
 Certificate = dict[str, Any]
 

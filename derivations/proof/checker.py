@@ -10,8 +10,10 @@ import sympy as sp
 from derivations.calculus.rational import TooLarge
 from derivations.model.expressions import fingerprint
 from derivations.proof import lemmas, signs
+from derivations.proof.analytic.rules import applied
 from derivations.proof.atoms import Statement, Unsupported, is_supported, opened, translate
 from derivations.proof.domain import Obligation
+from derivations.proof.inquiry import Inquiry, Recorded, answered_by, key_of_question
 from derivations.proof.signs import Signs
 from derivations.proof.steps import Line, Rejected, Replay, require
 
@@ -41,6 +43,8 @@ def _check_once(obligation: Obligation, proof: str) -> Signs:
 def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Signs:
     if proof.get("everywhere"):
         obligation = replace(obligation, domain=obligation.domain.whole())
+    if "argument" in proof:
+        return _by_argument(obligation, proof, lines)
     level = proof.get("keep", "means")
     require(level in ("names", "means", "nothing"), "it keeps something unknown whole")
     goal = opened(obligation.expression, level)
@@ -85,6 +89,24 @@ def _check(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Si
     found = signs.multiply(top, below - signs.ZERO)  # defined, so the denominator is not zero
     require(found <= obligation.wanted, "its steps do not give the sign that is claimed")
     return found
+
+
+def _by_argument(obligation: Obligation, proof: Proof, lines: list[Line] | None) -> Signs:
+    """An analytic rule, run on the recorded answers. Each answer that it uses has its proof."""
+    sign, asked = signs.ANY & frozenset(proof["sign"]), proof["asked"]
+    require(sign and sign <= obligation.wanted, "its rule does not give the sign that is claimed")
+    with answered_by(Recorded(asked)):
+        inquiry = Inquiry()
+        told = applied(proof["argument"], inquiry, replace(obligation, wanted=sign))
+    require(told is not None, "its rule does not apply")
+    used = []
+    for question in dict.fromkeys(inquiry.needed):
+        keys = [key_of_question(question, thorough) for thorough in (False, True)]
+        reason = asked[keys[0] if keys[0] in asked else keys[1]]
+        used.append((question, reason, _check_once(question, json.dumps(reason))))
+    if lines is not None:
+        lines.append(Line("argument", 0, details={"told": told, "parts": used}))
+    return sign
 
 
 def parts_of(expression: sp.Expr) -> list[sp.Expr]:

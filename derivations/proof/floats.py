@@ -17,6 +17,8 @@ from derivations.model.expressions import Named
 
 Array = Any
 
+TINY = 1e-290
+
 
 class Floats:
     """Evaluates at many points at once; what is undefined or unknown comes out as NaN."""
@@ -35,6 +37,9 @@ class Floats:
         """The size of the terms that were added up: rounding errors are small next to it."""
         if isinstance(node, Named):
             return self.scale(node.body)
+        if node.is_Pow and node.exp.is_Integer and node.exp < 0 and node.base.has(sp.exp):
+            # Underflow here would drop a term that the exponentials beside it make large.
+            return np.where(np.abs(self(node)) > TINY, np.abs(self(node)), np.nan)
         if not (node.is_Add or node.is_Mul):
             return np.abs(self(node))
         if node not in self.scales:

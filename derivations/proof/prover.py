@@ -13,6 +13,7 @@ from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, symbols_in
 from derivations.model.quantities import Bound
 from derivations.proof import lemmas, signs
+from derivations.proof.analyst import Analyst, is_plausible, may_help
 from derivations.proof.atoms import (
     Level,
     Statement,
@@ -34,6 +35,7 @@ from derivations.proof.signs import Signs
 # Budgets count polynomial terms handled, so a verdict does not depend on the machine's speed.
 THOROUGH = 50_000
 QUICK = 6_000
+ALLOWANCES = (150, 500)  # of the analytic rules, in a quick search and in a longer one
 MOST_QUOTED_TERMS = 12
 MOST_SCANNED_TERMS = 1000
 MOST_COEFFICIENTS = 8
@@ -49,14 +51,31 @@ class Stuck:
 
 def prove(obligation: Obligation, budget: int = THOROUGH) -> Proof | Stuck:
     outcome = _prove(obligation, _need(obligation.wanted), budget)
-    return outcome if isinstance(outcome, Stuck) else outcome[1]
+    if not isinstance(outcome, Stuck):
+        return outcome[1]
+    return _analysed(obligation, ALLOWANCES[budget > QUICK]) or outcome
+
+
+@lru_cache(maxsize=2048)
+def _analysed(obligation: Obligation, allowance: int) -> Proof | None:
+    if not (may_help(obligation) and is_plausible(obligation)):
+        return None
+    return Analyst(_algebraic, allowance).proof(obligation)
+
+
+def _algebraic(question: Obligation) -> Proof | None:
+    if not question.domain.quantities:
+        return None
+    outcome = _prove(question, _need(question.wanted), QUICK // 4)
+    return None if isinstance(outcome, Stuck) else outcome[1]
 
 
 def shows(expression: sp.Expr, wanted: Signs, domain: Domain, budget: int = QUICK) -> bool:
-    """Whether a short search proves the sign. False means only that it did not."""
+    """Whether a short search on polynomials proves the sign. False means only that it did not."""
     if domain.shows(expression, wanted):
         return True
-    return not isinstance(prove(Obligation(expression, wanted, domain), budget), Stuck)
+    outcome = _prove(Obligation(expression, wanted, domain), _need(wanted), budget)
+    return not isinstance(outcome, Stuck)
 
 
 def all_shown(obligations: list[Obligation], budget: int = QUICK) -> bool:

@@ -98,6 +98,10 @@ class Narrator:
     def _steps(self, lines: list[Line]) -> list[Prose]:
         if lines[0].rule == "plain":
             return [Prose("This can be read off.")]
+        if lines[0].rule == "argument":
+            numbers = sorted(set(self._parts(lines[0])))
+            cited = f"Use lemma{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}."
+            return [lines[0].details["told"], *[Prose(cited)] * bool(numbers)]
         if lines[0].rule == "parts":
             kind = "term by term" if lines[0].details["whole"].is_Add else "factor by factor"
             numbers = sorted(set(self._parts(lines[0])))
@@ -121,7 +125,9 @@ class Narrator:
         """The lemmas for those terms and factors whose sign is not plain."""
         numbers = []
         for part, proof, sign in line.details["parts"]:
-            if "parts" in proof:
+            if sign == signs.ANY and line.rule == "argument":
+                continue  # that it has a value
+            if "parts" in proof and line.rule == "parts":
                 inner: list[Line] = []
                 check(part, proof, inner)
                 numbers += self._parts(inner[0])
