@@ -64,6 +64,8 @@ class normal_tail_inverse(TailInverse):
     @staticmethod
     def precise(context: Any, chance: Any) -> Any:
         """Newton's method from the value in floats; each step doubles the digits."""
+        if chance > 0.5:  # in floats it may round to 1
+            return -normal_tail_inverse.precise(context, 1 - chance)
         k = context.mpf(float(special.normal_tail_inverse(float(chance))))
         for _ in range(context.prec.bit_length() - 4):
             k += (context.erfc(k / context.sqrt(2)) / 2 - chance) / context.npdf(k)
