@@ -3,12 +3,14 @@
 import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import count
 
 import sympy as sp
 from flint import arb, fmpq
 
 from derivations.calculus.rational import rational
+from derivations.calculus.terms import short_form
 from derivations.model.expressions import size, symbols_in
 from derivations.proof import balls, signs
 from derivations.proof.balls import Number, Point
@@ -23,8 +25,14 @@ from derivations.proof.boxes import halves, least, middle, slope
 from derivations.proof.cell_roots import conditions, is_only_root, krawczyk, root_near, value_near
 from derivations.proof.cells import Cell
 
-MOST_BOXES = 1500
-MOST_BARREN_BOXES = 300
+MOST_EFFORT = 3000
+NODES_PER_UNIT = 10  # of formulas whose range is found, in a unit of effort
+
+
+@lru_cache(maxsize=256)
+def _factored(rate: sp.Expr) -> sp.Expr:
+    found = short_form(rate, 3 * size(rate))
+    return rate if found is None else found
 
 
 @dataclass
@@ -82,23 +90,22 @@ class Search:
         self._run()
 
     def _run(self) -> None:
-        spent = {False: 0, True: 0}
+        start = self.effort.spent
         while self._queue:
             node = heapq.heappop(self._queue)
             if node.floor > self.ceiling:
                 continue
             is_fruitless = node.is_barren and not self._has_hope()
-            spent[node.is_barren] += 1
-            is_deep = node.is_barren and not node.cell.is_limit
-            if is_fruitless or spent[node.is_barren] > (
-                MOST_BARREN_BOXES if is_deep else MOST_BOXES
-            ):
+            if is_fruitless or self.effort.spent - start > MOST_EFFORT:
                 self._leave(node)
             else:
-                self._visit(node)
+                self._visit(node, ranges := Ranges(node.box, node.cell.known))
+                self.effort.spent += 1 + len(ranges.found) // NODES_PER_UNIT
 
     def _has_hope(self) -> bool:
-        """Whether anything is left that may be a minimiser."""
+        """Whether anything is left that may be a minimiser, or no point is known to be feasible."""
+        if not self.ceiling.is_finite():
+            return True
         real = [each.value for each in self.candidates if not each.cell.is_limit]
         return any(not each > self.ceiling for each in (*real, *self.unsettled))
 
@@ -114,10 +121,9 @@ class Search:
         node = _Node(is_barren, float(floor), next(self._numbers), floor, cell, box, cuts)
         heapq.heappush(self._queue, node)
 
-    def _visit(self, node: _Node) -> None:
+    def _visit(self, node: _Node, ranges: Ranges) -> None:
         cell, box = node.cell, node.box
-        self.effort.spent += len(box) * (1 + size(cell.cost) // 25)
-        if cell.misses(ranges := Ranges(box, cell.known)):
+        if cell.misses(ranges):
             return
         node.floor = max(node.floor, least(cell.cost, ranges))
         if node.floor > self.ceiling:
@@ -154,7 +160,10 @@ class Search:
         for x, side in box.items():
             if side.low == side.high and x in cell.whole:
                 continue
-            if not signs.is_strict(sign := ranges.sign(slope(cell.cost, x))):
+            sign = ranges.sign(rate := slope(cell.cost, x))
+            if not signs.is_strict(sign) and not all(each.is_finite for each in box.values()):
+                sign &= ranges.sign(_factored(rate))  # far out, its leading terms may cancel
+            if not signs.is_strict(sign):
                 continue
             end, direction = (side.low, -1) if 1 in sign else (side.high, 1)
             # A gap that stops a continuous variable leads to another cell; a wall leads nowhere.

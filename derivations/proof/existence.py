@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -217,7 +218,12 @@ def reductions(problem: Problem, inquiry: Inquiry) -> Iterator[Problem]:
     if len(variables) > MOST_ELIMINATED:
         return
     # A variable in which the cost is quadratic leaves the plainest formula behind.
-    for x in sorted(variables, key=lambda x: degree(cost, [x])):
+    usable = (
+        x
+        for x in sorted(variables, key=lambda x: degree(cost, [x]))
+        if not domain[x].integer and _has_formula(cost, x, domain)
+    )
+    for x in islice(usable, 1 if len(variables) > 2 else 2):
         rest, found = tuple(y for y in variables if y != x), list[Problem]()
 
         def eliminates(x: sp.Symbol = x, rest: Variables = rest, found: list = found) -> bool:
@@ -232,8 +238,6 @@ def reductions(problem: Problem, inquiry: Inquiry) -> Iterator[Problem]:
             found.append(Problem(reduced, tuple(rest), left))
             return pieces.has_value(reduced, left, inquiry)
 
-        if domain[x].integer or not _has_formula(cost, x, domain):
-            continue
         asked = len(inquiry.needed)
         try:
             if eliminates():

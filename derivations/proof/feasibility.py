@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.calculus.derivatives import derivative
-from derivations.calculus.responses import put, shortened
+from derivations.calculus.responses import put, shortened, zeros
 from derivations.calculus.terms import degree
 from derivations.proof import convexity, signs
 from derivations.proof.choices import has_value, without
@@ -136,6 +136,10 @@ def _ways_to_meet(x: sp.Symbol, domain: Domain, inquiry: Inquiry) -> list[list[L
         ):
             return [[(gap, signs.POSITIVE) for gap, _ in room]]
     values = [_first_point(each, whole, domain) for each in ends]
+    # A curved limit has most room where its slope is zero.
+    for gap, _ in map(signs.of_relation, [] if whole else curved[:1]):
+        turns = zeros(derivative(gap, x), x, domain.shows(x, signs.NONNEGATIVE))
+        values += [each for each in turns if inquiry.is_smooth(each, (), others)]
     found = [
         [(put(gap, {x: value}), sign) for gap, sign in gaps]
         for value in values

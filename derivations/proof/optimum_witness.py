@@ -3,17 +3,22 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
-from itertools import islice
+from itertools import combinations, islice
 
+import numpy as np
 import sympy as sp
 from flint import arb, fmpq
 
+from derivations.calculus.regimes import switches
+from derivations.calculus.responses import Responses
 from derivations.calculus.terms import degree
+from derivations.model.quantities import second_point_marks
 from derivations.proof import balls, convexity, signs
 from derivations.proof.balls import Point, Unknown
 from derivations.proof.choices import without
-from derivations.proof.domain import Domain, Obligation
+from derivations.proof.domain import Domain, Obligation, borders
 from derivations.proof.enclosed_optima import Instance
+from derivations.proof.floats import Floats
 from derivations.proof.points import Recipe, confirm
 from derivations.proof.sampling import samples
 from derivations.proof.tied_optima import Rivals, distance
@@ -24,7 +29,7 @@ from derivations.proof.witness import NEAR, Witness, counterexample, simplified
 ROWS = (1, 3, 6, 10, 3)  # of each stage of trial points
 MOST_LEADS = 6
 MOST_STARTS = 3  # from which a tie is looked for
-FACTORS = (fmpq(5), fmpq(1, 5), fmpq(100), fmpq(1, 100))
+FACTORS = (fmpq(5), fmpq(1, 5), fmpq(1000), fmpq(1, 1000))
 BISECTIONS = 12
 LEAST_JUMP = 0.01  # as a share of a variable's size
 LEAST_WORK = 15  # that an attempt counts for
@@ -45,11 +50,16 @@ class Failure:
 
 
 class Refuter:
-    """`around` is the domain of the given symbols, if the problem's own is narrower."""
+    """`around` is the domain of the given symbols, if the problem's own is narrower.
 
-    def __init__(self, case: OneOptimum, around: Domain | None = None) -> None:
+    In a game, `responses` extend an optimum of the first mover to an outcome.
+    """
+
+    def __init__(self, case: OneOptimum, around: Domain | None = None, responses: Responses | None = None) -> None:
         self.case, self.own = case, without(case.domain, case.variables)
-        self.around = around or self.own
+        self.around, self.responses = around or self.own, responses or {}
+        self.counts = [x for x in case.variables if case.domain[x].integer]
+        self.borders = [x for each in switches(case.cost, case.variables) for x in _borders(each)]
         self.symbols = [each.symbol for each in self.around.quantities]
         self.instance = Instance(case.cost, case.variables, case.domain)
         self.seen: dict[tuple[fmpq, ...], Failure | Point | None] = {}
@@ -58,14 +68,23 @@ class Refuter:
         """With a second optimum under primed names."""
         point = {x: failure.given[x] for x in self.symbols}
         if failure.pair:
-            primed = self.primed
-            point |= {x: failure.pair[0][x] for x in primed}
-            point |= {y: failure.pair[1][x] for x, y in primed.items()}
+            first, second = (
+                {**each, **{x: balls.value(y, each) for x, y in self.responses.items()}}
+                for each in failure.pair
+            )
+            primed = self._primed([*self.case.variables, *self.responses])
+            point |= {x: first[x] for x in primed} | {y: second[x] for x, y in primed.items()}
         return Witness(Recipe({}), point)
 
     @property
     def primed(self) -> dict[sp.Symbol, sp.Symbol]:
-        return convexity.doubled(self.case.domain, self.case.variables)[1]
+        every = self._primed([*self.case.variables, *self.responses])
+        return {x: every[x] for x in self.case.variables}
+
+    def _primed(self, variables: list[sp.Symbol]) -> dict[sp.Symbol, sp.Symbol]:
+        names = [x.name for x in variables]
+        marks = second_point_marks([*names, *(x.name for x in self.symbols)], names)
+        return {x: sp.Symbol(x.name + marks, real=True) for x in variables}
 
     def at(self, values: Point) -> Failure | Point | None:
         """How the claim fails there, or else the one optimum; None if that is not known."""
@@ -172,31 +191,33 @@ class Refuter:
         return None
 
     def _between(self, start: Point, moving: sp.Symbol, far: fmpq) -> Failure | None:
-        variables, domain = self.case.variables, self.case.domain
-        counts = [x for x in variables if domain[x].integer]
-
-        def jump(one: Point, other: Point) -> float:
-            steps = sum(abs(float(one[x] - other[x])) for x in counts)
-            return steps or max(distance(one, other, x) for x in variables) * (not is_smooth)
-
-        is_smooth = bool(counts) and not self.case.cost.has(sp.Piecewise, sp.Min)
+        """Closes in on a jump by bisection."""
         end = self.at({**start, moving: far})
-        for _ in range(BISECTIONS):
+        for step in range(BISECTIONS + 1):
             if not isinstance(end, dict):
                 return end if isinstance(end, Failure) else None
-            if (apart := jump(start, end)) < LEAST_JUMP:
+            if (apart := self._jump(start, end)) < LEAST_JUMP:
                 return None
-            if apart == 1 and counts:
+            if step == BISECTIONS or (apart == 1 and self.counts):
                 break
-            halfway = balls.exactly(balls.decimal((start[moving] + end[moving]) / 2, 6))
-            middle = self.at({**start, moving: halfway})
-            if isinstance(middle, dict) and jump(start, middle) < min(1, jump(middle, end)):
+            middle = self.at({**start, moving: _halfway(start[moving], end[moving])})
+            if isinstance(middle, dict) and self._jump(start, middle) < min(1, self._jump(middle, end)):
                 start = middle
             else:
                 end = middle
-        if not isinstance(end, dict):
-            return end if isinstance(end, Failure) else None
         return self._tied(moving, start, end, start[moving], end[moving])
+
+    def _jump(self, one: Point, other: Point) -> float:
+        """Steps of the integers; or else a distance, unless both lie plainly in one regime."""
+        if steps := sum(abs(float(one[x] - other[x])) for x in self.counts):
+            return steps
+        if (self.counts or self.borders) and self._regime(one) == self._regime(other):
+            return 0
+        return max(distance(one, other, x) for x in self.case.variables)
+
+    def _regime(self, point: Point) -> list[float]:
+        at = Floats({x: np.float64(float(each)) for x, each in point.items()})
+        return [float(np.sign(np.nan_to_num(at(each)))) for each in self.borders]
 
     def _tied(
         self, moving: sp.Symbol, first: Point, second: Point, low: fmpq, high: fmpq
@@ -229,6 +250,19 @@ class Refuter:
         return all(any(_is_near(x, y) for y in found.pair) for x in named) and (
             not named or named[0] != named[1]
         )
+
+
+def _borders(switch: sp.Expr) -> list[sp.Expr]:
+    if isinstance(switch, sp.Piecewise):
+        return borders(switch)
+    return [a - b for a, b in combinations(switch.args, 2)] or list(switch.args)
+
+
+def _halfway(low: fmpq, high: fmpq) -> fmpq:
+    """A short number; halfway in logarithms, if they are far apart."""
+    is_wide = low * high > 0 and max(low / high, high / low) > 4
+    middle = low * arb(high / low).sqrt() if is_wide else (low + high) / 2
+    return balls.exactly(balls.decimal(middle, 6))
 
 
 def _is_near(stored: Point, true: Point) -> bool:

@@ -8,9 +8,11 @@ from functools import partial
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
+from derivations.calculus.rational import factored
+from derivations.calculus.regimes import switches
 from derivations.calculus.responses import put
-from derivations.calculus.terms import degree
 from derivations.model.entries import Entry
+from derivations.model.expectations import Mean
 from derivations.model.model import Model
 from derivations.proof import coercivity, convexity, signs
 from derivations.proof.choices import without
@@ -83,8 +85,7 @@ def _has_one(problem: Problem, inquiry: Inquiry) -> bool:
     def by_elimination() -> bool:
         return any(_has_one(each, inquiry) for each in reductions(problem, inquiry))
 
-    is_plain = len(problem.variables) == 1 or degree(problem.cost, problem.variables) == 2
-    return any(map(inquiry.tries, (directly, by_elimination)[:: 1 if is_plain else -1]))
+    return inquiry.tries(directly) or inquiry.tries(by_elimination)
 
 
 def _has_at_most_one(problem: Problem, inquiry: Inquiry) -> bool:
@@ -95,12 +96,38 @@ def _has_at_most_one(problem: Problem, inquiry: Inquiry) -> bool:
         )
     ways = [partial(is_quasiconvex, cost, variables, domain, inquiry, strict=True)]
     if convexity.is_convex_set(domain, variables) and len(variables) == 1:
+        ways.insert(0, partial(_slope_turns_once, problem, inquiry))
         ways.append(partial(inquiry.grants, single_minimum(cost, variables[0], domain)))
     if convexity.is_box(domain, variables) and len(variables) > 1:
         ways.insert(0, partial(_is_strict_posynomial, problem, inquiry))
         ways.append(partial(_is_strictly_convex_in_logarithms, problem, inquiry))
     return any(map(inquiry.tries, ways)) or inquiry.gives_up(
         "it was not shown that there is at most one optimum"
+    )
+
+
+def _slope_turns_once(problem: Problem, inquiry: Inquiry) -> bool:
+    """The slope is a positive multiple of a rising function, as it is under logit demand."""
+    cost, (x,), domain = problem.cost, problem.variables, problem.domain
+    powers = sorted((each for each in cost.atoms(sp.exp) if each.has(x)), key=sp.default_sort_key)
+    if len(powers) != 1 or switches(cost, [x]) or cost.has(Mean):
+        return False
+    # SymPy would merge the square of an exponential into one that does not factor out.
+    stand_in = sp.Symbol("_exponential", real=True)
+    plain, rate = cost.xreplace({powers[0]: stand_in}), derivative(powers[0].args[0], x)
+    slope = derivative(plain, x) + derivative(plain, stand_in) * stand_in * rate
+    parts = sp.Mul.make_args(factored(slope))
+    sums = [each for each in parts if each.is_Add and each.has(x)]
+    if len(sums) != 1:
+        return False
+    back = {stand_in: powers[0]}
+    core, scale = sums[0].xreplace(back), sp.Mul(*(y for y in parts if y != sums[0])).xreplace(back)
+    sign = inquiry.sign(scale, domain, f"the factor {scale} of the slope")
+    return (
+        signs.is_strict(sign)
+        and inquiry.is_smooth(cost, [x], domain)
+        and inquiry.is_smooth(core, [x], domain)
+        and inquiry.shows(derivative(core, x), sign, domain, f"the derivative of {core}", False)
     )
 
 

@@ -65,7 +65,7 @@ class UniqueOptimum(Provable):
         if outcome := refuted(lambda x: x.among(x.on_bounds(), FIRST_LOOK)):
             return outcome
         # Whole numbers nearly always tie somewhere.
-        if outcome := refuted(lambda x: x.tie(share) if _has_integers(x) else None):
+        if outcome := refuted(lambda x: x.tie(share) if x.counts else None):
             return outcome
         if isinstance(decision := attempt(meaning, THOROUGH // 2), Proved):
             return symbolic.proved(model, entry, meaning, decision)
@@ -73,7 +73,7 @@ class UniqueOptimum(Provable):
         return (
             refuted(lambda x: x.among(x.leads(refused), share))
             or refuted(lambda x: x.among(x.trial_points(), share))
-            or refuted(lambda x: None if _has_integers(x) else x.tie(share))
+            or refuted(lambda x: None if x.counts else x.tie(share))
             or symbolic.undecided(decision.reason)
         )
 
@@ -92,7 +92,7 @@ class UniqueOptimum(Provable):
             small, own = whole.model, whole.entry(entry)
             for each in _refuters(small, own, theorem(small, own)):
                 found = each.among(each.trial_points(), FIRST_LOOK)
-                if found := found or (_has_integers(each) and each.tie(SECOND_LOOK // 2)) or None:
+                if found := found or (each.tie(SECOND_LOOK // 2) if each.counts else None):
                     return _refutation(small, own, each, found) | {"refutation": {"members": size}}
         return symbolic.undecided(reason)
 
@@ -100,10 +100,6 @@ class UniqueOptimum(Provable):
         values = {name: fmpq(*each.as_integer_ratio()) for name, each in witness.values.items()}
         refuters = _refuters(model, entry, theorem(model, entry))
         return any(each.confirms(values, witness.enclosed) for each in refuters)
-
-
-def _has_integers(refuter: Refuter) -> bool:
-    return any(refuter.case.domain[x].integer for x in refuter.case.variables)
 
 
 def _refuters(model: Model, entry: Entry, meaning: Theorem) -> list[Refuter]:
@@ -116,7 +112,7 @@ def _refuters(model: Model, entry: Entry, meaning: Theorem) -> list[Refuter]:
         if (reduced := game_of(model, entry, inquiry)) is not None:
             parameters, game = reduced
             case = one_optimum(game.cost, game.variables, game.domain, everywhere=True)
-            found.append(Refuter(case, parameters))
+            found.append(Refuter(case, parameters, game.responses))
         return bool(found)
 
     return found if meaning.routes and succeeds(plays) else []
@@ -144,8 +140,7 @@ def _refused(meaning: Theorem) -> list[Obligation]:
 def _refutation(model: Model, entry: Entry, refuter: Refuter, failure: Failure) -> Outcome:
     variables, is_game = listed(refuter.case.variables), is_about_game(model, entry)
     if failure.flaw is Flaw.TWO:
-        second = listed(list(refuter.primed.values()))
-        note = Prose("At the witness there are two optima: ", variables, "; and ", second, ".")
+        note = Prose("At the witness there are two optima in ", variables, "; the second is primed.")
     elif failure.flaw is Flaw.UNATTAINED:
         note = Prose(
             *("At the witness there is no optimum in ", variables, ": each feasible choice is "),
