@@ -55,7 +55,9 @@ class Refuter:
     In a game, `responses` extend an optimum of the first mover to an outcome.
     """
 
-    def __init__(self, case: OneOptimum, around: Domain | None = None, responses: Responses | None = None) -> None:
+    def __init__(
+        self, case: OneOptimum, around: Domain | None = None, responses: Responses | None = None
+    ) -> None:
         self.case, self.own = case, without(case.domain, case.variables)
         self.around, self.responses = around or self.own, responses or {}
         self.counts = [x for x in case.variables if case.domain[x].integer]
@@ -147,6 +149,9 @@ class Refuter:
 
     def trial_points(self, stages: int = len(ROWS)) -> Iterator[Point]:
         """Those of the whole domain come first: at them some policy is feasible."""
+        if not self.symbols:
+            yield {}
+            return
         for domain in dict.fromkeys([self.case.domain, *[self.around] * self.case.everywhere]):
             for sample, count in zip(samples(domain, stages), ROWS, strict=False):
                 for row in range(min(count, sample.size)):
@@ -201,7 +206,9 @@ class Refuter:
             if step == BISECTIONS or (apart == 1 and self.counts):
                 break
             middle = self.at({**start, moving: _halfway(start[moving], end[moving])})
-            if isinstance(middle, dict) and self._jump(start, middle) < min(1, self._jump(middle, end)):
+            if isinstance(middle, dict) and self._jump(start, middle) < min(
+                1, self._jump(middle, end)
+            ):
                 start = middle
             else:
                 end = middle

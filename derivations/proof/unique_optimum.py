@@ -25,6 +25,8 @@ from derivations.proof.inquiry import Inquiry, argued
 from derivations.proof.meaning import Route, Theorem, joined
 from derivations.proof.quasiconvexity import is_quasiconvex
 
+LAST_TURN = 10  # the largest whole optimum that is looked for one number at a time
+
 _ONE = (
     "An optimum exists, since the objective does not improve towards any end that is open or "
     "infinite, or since a formula gives one. There is no second, since the objective is strictly "
@@ -148,9 +150,21 @@ def _has_no_tie(problem: Problem, inquiry: Inquiry) -> bool:
         )
     ):
         return True
-    return inquiry.shows(step, signs.NONZERO, pair, label) and is_quasiconvex(
-        cost, [n], domain, inquiry, strict=True
-    )
+    return inquiry.tries(
+        lambda: (
+            inquiry.shows(step, signs.NONZERO, pair, label)
+            and is_quasiconvex(cost, [n], domain, inquiry, strict=True)
+        )
+    ) or (is_interval and inquiry.tries(lambda: _turns_at_a_number(step, n, pair, inquiry)))
+
+
+def _turns_at_a_number(step: sp.Expr, n: sp.Symbol, pair: Domain, inquiry: Inquiry) -> bool:
+    """The cost falls with each step up to some whole number, and rises with each from there."""
+    for turn in range(1, LAST_TURN + 1):
+        below, above = pair.where(n <= turn - 1), pair.where(n >= turn)
+        if inquiry.shows(step, signs.POSITIVE, above, f"the step from {n} >= {turn}", False):
+            return inquiry.shows(step, signs.NEGATIVE, below, f"the step from {n} < {turn}")
+    return False
 
 
 def _is_strict_posynomial(problem: Problem, inquiry: Inquiry) -> bool:

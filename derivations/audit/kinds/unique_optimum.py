@@ -140,7 +140,9 @@ def _refused(meaning: Theorem) -> list[Obligation]:
 def _refutation(model: Model, entry: Entry, refuter: Refuter, failure: Failure) -> Outcome:
     variables, is_game = listed(refuter.case.variables), is_about_game(model, entry)
     if failure.flaw is Flaw.TWO:
-        note = Prose("At the witness there are two optima in ", variables, "; the second is primed.")
+        note = Prose(
+            "At the witness there are two optima in ", variables, "; the second is primed."
+        )
     elif failure.flaw is Flaw.UNATTAINED:
         note = Prose(
             *("At the witness there is no optimum in ", variables, ": each feasible choice is "),
