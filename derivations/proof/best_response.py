@@ -80,7 +80,8 @@ class _Line:
     def _around(self, root: sp.Expr) -> Reply | None:
         """Where the root is no zero, the slope has none, and a closed end is best or nothing is."""
         guards: list[Relational] = []
-        conditions, pieces = [], []
+        conditions: list[Relational] = []
+        pieces: list[tuple[sp.Expr, Relational]] = []
         for gap in self._guards(root):
             known, label = self.choice.before.where(*guards), "what gives the slope a zero"
             if not self.inquiry.is_smooth(gap, (), known):

@@ -84,7 +84,8 @@ class Cell:
         if signs.is_strict(found := Ranges(box, self.known).sign(expression)):
             return found
         wanted = Ranges(middle(box, ()), {})(expression).sign
-        turned, pending = expression if 1 in wanted else -expression, [(box, 0)]
+        turned = expression if 1 in wanted else -expression
+        pending: list[tuple[Box, int]] = [(box, 0)]
         for _ in range(MOST_SIGN_BOXES if signs.is_strict(wanted) else 0):
             part, depth = pending.pop()
             if not least(turned, Ranges(part, self.known)) > 0:
@@ -267,7 +268,8 @@ def _level_samples(cell: Cell) -> list[dict[sp.Symbol, sp.Expr]]:
     if any(symbols_in(each) & level for each in cell.excluded if not symbols_in(each) - cell.whole):
         return []
     part, order = replace(cell, gaps=own, equations=()), sorted(level, key=str)
-    pending, found = [({x: cell.box[x] for x in order}, 0)], []
+    pending: list[tuple[Box, int]] = [({x: cell.box[x] for x in order}, 0)]
+    found: list[dict[sp.Symbol, sp.Expr]] = []
     while pending and len(found) < 2 and pending[0][1] < 12 and len(pending) < MOST_SIGN_BOXES:
         box, depth = pending.pop(0)
         if part.misses(Ranges(box, cell.known)):

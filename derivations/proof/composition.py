@@ -259,7 +259,7 @@ class Composition:
                     several
                     or not strict
                     or slopes.has_isolated_zeros(
-                        derivative(function, *held * 2), *held, domain, inquiry
+                        derivative(function, *held * 2), held[0], domain, inquiry
                     )
                 )
             )

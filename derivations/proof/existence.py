@@ -85,7 +85,9 @@ def is_attained(problem: Problem, inquiry: Inquiry) -> bool:
     else:
         ways = [(_by_growth, each) for each in dict.fromkeys((problem, trimmed))]
     ways += [(_at_stationary_point, problem), (_by_elimination, problem), (_by_closing, trimmed)]
-    return any(inquiry.tries(partial(*each, inquiry)) for each in ways) or inquiry.gives_up(
+    return any(
+        inquiry.tries(partial(way, each, inquiry)) for way, each in ways
+    ) or inquiry.gives_up(
         "it was not shown that an optimum exists: the best values may only be approached"
     )
 

@@ -82,7 +82,7 @@ def has_feasible_point(variables: Variables, domain: Domain, inquiry: Inquiry) -
         )
 
     # An integer goes last, when the least is asked of it.
-    order = sorted(variables[::-1], key=lambda x: domain[x].integer)
+    order = [x for whole in (False, True) for x in variables[::-1] if domain[x].integer == whole]
     order = order[:1] if convexity.is_box(domain, variables) else order[:3]
     return any(inquiry.tries(partial(by, x)) for x in order) or inquiry.gives_up(
         "it was not shown that some policy is always feasible"

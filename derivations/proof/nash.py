@@ -131,10 +131,10 @@ class _Round:
         if not closed:
             return free
         boxed = all(len(x.free_symbols & set(self.variables)) == 1 for x in closed)
-        orders, what = principal_indices(len(matrix)), "the slopes' Jacobian"
+        every, what = principal_indices(len(matrix)), "the slopes' Jacobian"
         if len(self.parties) > 1 and not (
             # On a box, a P-matrix has exactly one solution.
-            self._are_positive(matrix, orders, self.before, what)
+            self._are_positive(matrix, every, self.before, what)
             if boxed
             else self._is_monotone(matrix, self.before)
         ):

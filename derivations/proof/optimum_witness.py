@@ -98,7 +98,7 @@ class Refuter:
         return self.seen[key]
 
     def _admits(self, given: Point, domain: Domain) -> bool:
-        inside = confirm(Recipe(given), domain) is not None  # type: ignore[arg-type]
+        inside = confirm(Recipe(given), domain) is not None
         return inside and meets(given, self.case.provisos)
 
     def _examine(self, given: Point) -> Failure | Point | None:
@@ -143,7 +143,7 @@ class Refuter:
             serves = isinstance(found, Failure) and found.flaw == failure.flaw
             return Witness(recipe, recipe.values) if serves else None
 
-        start = Witness(Recipe(failure.given), failure.given)  # type: ignore[arg-type]
+        start = Witness(Recipe(failure.given), failure.given)
         found = self.at(simplified(start, self.around, tested, self.symbols).point)
         return found if isinstance(found, Failure) else failure
 
@@ -204,7 +204,7 @@ class Refuter:
             if (apart := self._jump(start, end)) < LEAST_JUMP:
                 return None
             if step == BISECTIONS or (apart == 1 and self.counts):
-                break
+                return self._tied(moving, start, end, start[moving], end[moving])
             middle = self.at({**start, moving: _halfway(start[moving], end[moving])})
             if isinstance(middle, dict) and self._jump(start, middle) < min(
                 1, self._jump(middle, end)
@@ -212,7 +212,7 @@ class Refuter:
                 start = middle
             else:
                 end = middle
-        return self._tied(moving, start, end, start[moving], end[moving])
+        return None
 
     def _jump(self, one: Point, other: Point) -> float:
         """Steps of the integers; or else a distance, unless both lie plainly in one regime."""
@@ -249,7 +249,7 @@ class Refuter:
         solved = [x for x in self.symbols if x.name in enclosed]
         if len(solved) == 1 and named:
             low, high = (given[solved[0]] * (1 + side * NEARLY) for side in (-1, 1))
-            found: Failure | Point | None = self._tied(solved[0], *named, low, high)
+            found: Failure | Point | None = self._tied(solved[0], named[0], named[1], low, high)
         else:
             found = None if solved else self.at(given)
         if not isinstance(found, Failure) or len(found.pair) != len(named):

@@ -250,7 +250,7 @@ def game_of(model: Model, entry: Entry, inquiry: Inquiry) -> tuple[Domain, Playe
         inquiry.gives_up("an equilibrium is not derived under a `given` about the decisions")
         return None
     found = played(model, domain := _declared(model, entry), inquiry)
-    return found and (without(domain, variables), found)
+    return None if found is None else (without(domain, variables), found)
 
 
 def _declared(model: Model, entry: Entry) -> Domain:

@@ -122,7 +122,7 @@ class NashSearch:
 
     def responses(self, model: Formulation, rows: Rows, rest: Continuation) -> Array:
         """Of each party to the others' values, or NaN."""
-        best = {}
+        best: dict[str, Array] = {}
         for rival in self.rivals:
             found = rival.deviation(model, rows, rest)
             best |= {
