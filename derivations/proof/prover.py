@@ -290,7 +290,11 @@ def _coefficients(bare: Translation, domain: Domain) -> list[Poly]:
                     found[str(factor)] = factor
     if not domain.local and all(plain[i] for i in generators_of(bare.goal.top * bare.goal.bottom)):
         return []  # the goal is such a coefficient itself
-    return sorted(found.values(), key=lambda each: (len(each), str(each)))[:MOST_COEFFICIENTS]
+    chosen = sorted(found.values(), key=lambda each: (len(each), str(each)))[:MOST_COEFFICIENTS]
+    if not (whole := domain.whole()).equations:
+        return chosen
+    # To show that one has a value, the same equation would offer it again.
+    return [x for x in chosen if not Obligation(bare.meaning(x), signs.ANY, whole).prerequisites()]
 
 
 def _best_sign(expression: sp.Expr, domain: Domain) -> tuple[Signs, Proof] | None:

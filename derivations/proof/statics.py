@@ -52,6 +52,10 @@ def by_envelope(
         return False
     if not over_range and 0 not in wanted and any(x.rel_op not in ("<", ">", "!=") for x in own):
         return False
+    if (shares := _in_shares(game, theta, inquiry)) and inquiry.tries(
+        lambda: by_envelope(shares, theta, wanted, inquiry, over_range=over_range)
+    ):
+        return True
     # A policy must stay feasible on the way to the side on which the cost is lower.
     wide = _without(domain, limits)
     for gap, sign in map(signs.of_relation, limits):
@@ -69,6 +73,30 @@ def by_envelope(
         and is_continuous(game.cost, [theta], domain, inquiry)
         and at_optima(signs.as_relation(slope, wanted))
     )
+
+
+def _in_shares(game: Played, theta: sp.Symbol, inquiry: Inquiry) -> Played | None:
+    """The same problem, with a variable between zero and a moving bound as a share of that."""
+    domain = game.domain
+    for x in game.variables:
+        own, others = domain[x], [each for each in domain.quantities if each.symbol != x]
+        if own.integer or not (own.lower and own.lower.value == 0 and own.upper):
+            continue
+        end = own.upper.value
+        tied = any(each.value.has(x) for y in others for each in y.bounds)
+        if tied or not end.has(theta) or end.has(*game.variables):
+            continue
+        if not inquiry.shows(end, signs.POSITIVE, Domain(tuple(others)), "a bound", False):
+            continue
+        share, scaled = replace(own, upper=replace(own.upper, value=sp.S.One)), {x: x * end}
+        there = replace(
+            domain,
+            quantities=tuple(share if each is own else each for each in domain.quantities),
+            conditions=tuple(put(each, scaled) for each in domain.conditions),
+            local=tuple(put(each, scaled) for each in domain.local),
+        )
+        return Played(put(game.cost, scaled), game.variables, there, {})
+    return None
 
 
 def _without(domain: Domain, limits: Sequence[sp.Basic]) -> Domain:

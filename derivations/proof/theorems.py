@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, determinant
+from derivations.calculus.regimes import switches
 from derivations.calculus.written_out import rewritten, written_out
 from derivations.model import claims
 from derivations.model.assertions import Claim
@@ -277,6 +278,11 @@ def _holds(claim: Any, function: sp.Expr, cost: sp.Expr, domain: Domain) -> Theo
     meaning = pointwise.comparing(lambda _, case: case.printed[0], poles_refute=True)
     if claim.relation.is_Relational:
         found = meaning(claim, function, cost, domain)
+        # A contradiction needs conditions to play against each other.
+        if claim.stationary and not switches(function, claim.stationary):
+            found = replace(
+                found, routes={**found.routes, **compound(claim, function, domain).routes}
+            )
     else:
         found = compound(claim, function, domain)
     return across_regimes(found, claim, claim.relation, function, domain)
