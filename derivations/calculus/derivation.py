@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement, islice
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, hessian, leading_indices, minor
+from derivations.calculus.induction import Passage, induction
 from derivations.calculus.joint import stationary_point
 from derivations.calculus.linear import is_linear, linear_terms
 from derivations.calculus.members import Inseparable, any_size
@@ -20,7 +21,6 @@ from derivations.calculus.written_out import rewritten
 from derivations.model import notebook
 from derivations.model.expressions import Named, size
 from derivations.model.model import Model
-from derivations.model.parts import Stage
 from derivations.model.prose import listed
 from derivations.model.sums import total
 
@@ -40,6 +40,9 @@ class Derivation:
     `closed_forms`, and of all together in `stationary_point`. `regimes` and `stages` hold the same
     for each branch and each party. Integer variables count as positive reals, and an indexed one is
     any one member's.
+
+    A game is derived backwards. A party's objective has the later `responses` put in, and
+    `equilibrium` and `payoffs` are filled if all have formulas. These hold where no limit binds.
     """
 
     gradient: Formulas = field(default_factory=dict)
@@ -52,6 +55,10 @@ class Derivation:
     stationary_minors: dict[Variables, sp.Expr] = field(default_factory=dict)
     stages: dict[str, "Derivation"] = field(default_factory=dict)  # by party
     regimes: dict[str, "Derivation"] = field(default_factory=dict)  # by their conditions
+    responses: Formulas = field(default_factory=dict)  # each in the earlier rounds' variables
+    equilibrium: Formulas = field(default_factory=dict)
+    payoffs: dict[str, sp.Expr] = field(default_factory=dict)  # by party
+    passages: dict[str, Passage] = field(default_factory=dict)  # as it is told, by heading
 
     def _repr_markdown_(self) -> str:
         return notebook.derivation(self)
@@ -59,14 +66,20 @@ class Derivation:
 
 def derive(model: Model) -> Derivation:
     if model.indices:
-        return _of_members(model)
-    taken = {x for stage in model.stages for x in stage.variables}
-    stages: dict[str, Derivation] = {}
-    for stage in (each for each in model.stages if isinstance(each, Stage)):
-        party = stage.party + f", move {len(stages) + 1}" * (stage.party in stages)
-        stages[party] = _by_regime(model, stage.objective, stage.variables)
-    first = [each.symbol for each in model.variables if each.symbol not in taken]
-    return replace(_by_regime(model, model.objective, first), stages=stages)
+        return Derivation() if model.stages else _of_members(model)
+    if not model.stages:
+        return _by_regime(model, model.objective, [each.symbol for each in model.variables])
+    game = induction(model)
+    return Derivation(
+        stages={
+            party: _by_regime(model, each.objective, each.variables)
+            for party, each in reversed(game.objectives.items())
+        },
+        responses=game.responses,
+        equilibrium={} if game.implicit else game.outcome,
+        payoffs=game.payoffs,
+        passages={str(each.heading): each for each in game.passages},
+    )
 
 
 def _of_members(model: Model) -> Derivation:

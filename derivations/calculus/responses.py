@@ -6,7 +6,7 @@ import sympy as sp
 
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.joint import stationary_point
-from derivations.calculus.rational import Field, Ratio, TooLarge
+from derivations.calculus.rational import Field, Ratio, TooLarge, product
 from derivations.calculus.roots import roots, two_powers
 from derivations.calculus.terms import collect, degree, shortest
 from derivations.calculus.written_out import rebuilt
@@ -43,6 +43,26 @@ def _shortened_inside(formula: sp.Expr) -> sp.Expr:
     if isinstance(formula, sp.Pow | sp.exp | sp.log):
         return rebuilt(formula, [shortened(each) for each in formula.args])
     return formula
+
+
+def facing(formula: sp.Expr, example: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A product with each difference in the order that makes it positive in the example."""
+    number, rest = formula.as_coeff_Mul(rational=True)
+    if not formula.is_Mul:
+        return formula
+    factors, free = list(sp.Mul.make_args(rest)), []
+    for place, (base, power) in enumerate(each.as_base_exp() for each in factors):
+        if base.is_Add and power.is_Integer:
+            value = (
+                unfold(base).xreplace(example) if degree(base, base.free_symbols) < sp.oo else base
+            )
+            if value.is_Rational and value < 0:
+                number, factors[place] = number * (-1) ** power, (-base) ** power
+            elif (value == 0 or not value.is_number) and power == 1:
+                free += [place] * (len({x.could_extract_minus_sign() for x in base.args}) == 2)
+    if number < 0 and free:
+        number, factors[free[-1]] = -number, -factors[free[-1]]
+    return product(number, sp.Mul(*factors))
 
 
 def composed(later: Responses, found: Responses) -> Responses:

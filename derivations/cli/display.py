@@ -102,7 +102,8 @@ def derivation(model: Model, found: Derivation) -> None:
             for x in model.definitions
             for body in [x.expression.body]
         ],
-        f"Objective f, to {model.sense}": [
+        "Objective f"
+        + f", to {model.sense}" * (model.optimises_objective or model.moves != model.stages): [
             f"{name}: {Prose(term)}" for name, term in model.terms.items()
         ],
         "Constraints": [
@@ -111,9 +112,10 @@ def derivation(model: Model, found: Derivation) -> None:
             + ("" if x.when is None else f", if {Prose(x.when)}")
             for x in model.constraints
         ],
-        "Later moves": [
+        "Moves" if model.moves == model.stages else "Later moves": [
             f"{x.party} chooses {', '.join(map(str, x.variables))} to {x.sense} "
             + Prose(x.objective)
+            + f", at the same time as {x.together_with}" * (x.together_with is not None)
             if isinstance(x, Stage)
             else f"{x.variable} makes {Prose(x.equation)}"
             for x in model.stages
@@ -150,8 +152,13 @@ def _calculus(found: Derivation, whose: str) -> dict[str, Sequence[str]]:
     sections = {heading + whose: lines for heading, lines in sections.items()}
     for where, own in found.regimes.items():
         sections |= _calculus(own, f"{whose}, where {where}")
-    for party, own in found.stages.items():
-        sections |= _calculus(own, f", for {party}")
+    for heading, passage in found.passages.items():
+        sections[heading] = [
+            x.words if x.formula is None else Prose(x.words, " " * bool(x.words), x.formula)
+            for x in passage.steps
+        ]
+        if passage.calculus:
+            sections |= _calculus(found.stages[passage.calculus], f", for {passage.calculus}")
     return sections
 
 

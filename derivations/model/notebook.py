@@ -4,6 +4,7 @@ from typing import Any
 
 from derivations.model.formulation import Formulation
 from derivations.model.notation import Notation
+from derivations.model.parts import Equilibrium, Stage
 from derivations.model.prose import Prose, joined, parts_of
 from derivations.output import markdown
 
@@ -39,6 +40,7 @@ def model(shown: Formulation) -> str:
     lines += [Prose(x.expression, " = ", x.expression.body) for x in shown.definitions]
     lines += [Prose(f"{shown.sense} {label}: ", term) for label, term in shown.terms.items()]
     lines += [Prose(f"{each.name}: ", each.relation) for each in shown.constraints]
+    lines += map(_move, shown.stages)
     return "\n\n".join(
         [
             f"**{markdown.escaped(shown.title)}**",
@@ -46,6 +48,14 @@ def model(shown: Formulation) -> str:
             "\n".join(f"- {prose(each, notation)}" for each in lines),
         ]
     )
+
+
+def _move(move: Stage | Equilibrium) -> Prose:
+    if isinstance(move, Equilibrium):
+        return Prose("then ", move.variable, " solves ", move.equation)
+    when = "then " if move.together_with is None else "at the same time, "
+    chosen = joined(move.variables, ", ")
+    return Prose(when, move.party, " chooses ", chosen, f" to {move.sense} ", move.objective)
 
 
 def derivation(found: Any) -> str:
@@ -61,6 +71,11 @@ def derivation(found: Any) -> str:
         for heading, pairs in sections.items()
         if pairs
     ]
-    for word, parts in (("Where", found.regimes), ("For", found.stages)):
-        blocks += [f"*{word}* {prose(key)}\n\n{derivation(own)}" for key, own in parts.items()]
+    blocks += [f"*Where* {prose(key)}\n\n{derivation(own)}" for key, own in found.regimes.items()]
+    for passage in found.passages.values():
+        blocks.append(f"**{prose(passage.heading)}**")
+        for step in passage.steps:
+            blocks += [prose(step.words)] * bool(step.words)
+            blocks += [] if step.formula is None else [f"$${_math(step.formula)}$$"]
+        blocks += [derivation(found.stages[passage.calculus])] if passage.calculus else []
     return "\n\n".join(blocks)

@@ -1,0 +1,315 @@
+"""A game by backward induction, as a reader would derive it. It shows, and proves nothing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from derivations.calculus.derivatives import derivative, hessian, leading_indices, minor
+from derivations.calculus.rational import TooLarge
+from derivations.calculus.regimes import switches
+from derivations.calculus.responses import (
+    Responses,
+    composed,
+    facing,
+    joint_zero,
+    linear_solution,
+    put,
+    shortened,
+)
+from derivations.calculus.terms import short_form, with_float_exponents
+from derivations.model.expressions import size, unfold
+from derivations.model.model import Model
+from derivations.model.parts import Equilibrium, Stage
+from derivations.model.prose import Prose, listed
+
+LONGEST_SHOWN = 150  # symbols and numbers in a formula that substitution has made
+MOST_IMPLICIT = 2  # later variables whose rates are worked out
+
+Key = tuple[object, ...]  # the parts of a label in the report
+
+
+@dataclass(frozen=True)
+class Step:
+    words: Prose
+    formula: sp.Basic | None = None
+    key: Key = ()
+
+
+@dataclass(frozen=True)
+class Passage:
+    """`calculus` names a party whose gradient, roots and minors follow the steps."""
+
+    heading: Prose
+    steps: Sequence[Step]
+    calculus: str | None = None
+    key: Key = ()
+
+
+@dataclass
+class Induction:
+    model: Model
+    example: Mapping[sp.Symbol, sp.Expr]
+    passages: list[Passage] = field(default_factory=list)
+    # By party, its objective with the later responses put in, where they have formulas.
+    objectives: dict[str, Stage] = field(default_factory=dict)
+    responses: Responses = field(default_factory=dict)  # to the earlier rounds
+    outcome: Responses = field(default_factory=dict)  # all responses so far, composed
+    payoffs: dict[str, sp.Expr] = field(default_factory=dict)
+    # The later variables without a formula, each with what is zero at it, if that is known.
+    implicit: dict[sp.Symbol, sp.Expr | None] = field(default_factory=dict)
+    heeded: set[sp.Symbol] = field(default_factory=set)  # what those respond to
+
+    def __post_init__(self) -> None:
+        for number, moves in reversed(list(enumerate(self.model.rounds, 1))):
+            self._round(number, moves)
+        self._equilibrium()
+
+    def _round(self, number: int, moves: list[Stage | Equilibrium]) -> None:
+        own = [x for each in moves for x in each.variables]
+        goals = [self._reduced(_goal(each)) for each in moves]
+        hidden = [self._hidden(each, goal) for each, goal in zip(moves, goals, strict=True)]
+        conditions: dict[sp.Symbol, sp.Expr | None] = {}
+        for move, goal, later in zip(moves, goals, hidden, strict=True):
+            conditions |= {x: self._condition(move, goal, x, later) for x in move.variables}
+        known = {x: each for x, each in conditions.items() if each is not None}
+        positive = [x for x in own if (low := self.model.quantities[x].lower) and low.value == 0]
+        found = joint_zero(known, positive) if known == conditions and not any(hidden) else None
+        if found and max(map(size, found.values())) > LONGEST_SHOWN:
+            found = None
+        found = {x: self._shown(value) for x, value in (found or {}).items()}
+        for move, goal, later in zip(moves, goals, hidden, strict=True):
+            opening = Prose(f"Move {number}" + ", simultaneous" * (len(moves) > 1) + ": ")
+            if isinstance(move, Stage):
+                self._stage(opening, move, goal, later, known, found, alone=len(moves) == 1)
+            else:
+                self._equation(opening, move, goal, found)
+        if len(moves) > 1:
+            steps = self._solution(found, "Together, their conditions give", ("nash", number))
+            none = Step(Prose("It solves their conditions together, and has no formula."))
+            heading = Prose(f"Move {number}: the Nash equilibrium in ", listed(own))
+            self.passages.append(Passage(heading, steps or [none]))
+        if found:
+            self.responses |= found
+            self.outcome = composed(self.outcome, found)
+            self.implicit = {x: y if y is None else put(y, found) for x, y in self.implicit.items()}
+        else:
+            self.implicit |= conditions
+            self.heeded |= sp.Tuple(*goals, *self._limits(own)).free_symbols
+
+    def _reduced(self, goal: sp.Expr) -> sp.Expr:
+        goal = with_float_exponents(goal)
+        return self._shown(put(goal, self.outcome)) if goal.has(*self.outcome) else goal
+
+    def _hidden(self, move: Stage | Equilibrium, goal: sp.Expr) -> list[sp.Symbol]:
+        """The later variables in it that answer this move, by no formula."""
+        return [x for x in self.implicit if goal.has(x) and self.heeded & set(move.variables)]
+
+    def _condition(
+        self, move: Stage | Equilibrium, goal: sp.Expr, x: sp.Symbol, hidden: list[sp.Symbol]
+    ) -> sp.Expr | None:
+        """What is zero at the best `x`. The implicit function theorem gives the later rates."""
+        if isinstance(move, Equilibrium):
+            return goal
+        timed = any(lead.time == x for lead in self.model.lead_times)
+        if timed or self.model.quantities[x].integer or switches(goal, [x]):
+            return None
+        if not hidden:
+            return derivative(goal, x)
+        later = [each for each in self.implicit.values() if each is not None]
+        if not len(later) == len(self.implicit) <= MOST_IMPLICIT:
+            return None
+        if sum(map(size, later)) > LONGEST_SHOWN:
+            return None
+        rates = {y: sp.Dummy(real=True) for y in self.implicit}
+
+        def total(formula: sp.Expr) -> sp.Expr:
+            return derivative(formula, x) + sum(
+                derivative(formula, y) * r for y, r in rates.items()
+            )
+
+        try:
+            solved = linear_solution([*map(total, later)], [*rates.values()])
+        except (TooLarge, ZeroDivisionError):
+            return None
+        slope = shortened(total(goal).xreplace(solved)) if solved else None
+        return slope if slope is not None and size(slope) <= LONGEST_SHOWN else None
+
+    def _stage(
+        self,
+        opening: Prose,
+        stage: Stage,
+        goal: sp.Expr,
+        hidden: list[sp.Symbol],
+        slopes: Responses,
+        found: Responses,
+        alone: bool,
+    ) -> None:
+        place = self.model.stages.index(stage) + 1 if stage in self.model.stages else 0
+        numbered = sum(isinstance(x, Stage) for x in self.model.stages[:place])
+        key: Key = ("stage", numbered) if place else ()
+        twice = sum(isinstance(x, Stage) and x.party == stage.party for x in self.model.stages) > 1
+        party, own = stage.party + f", stage {numbered}" * twice, stage.variables
+        changed = stage.objective.has(*self.outcome)
+        words = "With the later responses put in, it " if changed else "It "
+        steps = [Step(Prose(words, f"{stage.sense}s"), goal, (*key, "reduced"))]
+        if hidden:
+            steps += self._foreseeing(own, goal, hidden, slopes, key)
+        else:
+            self.objectives[party] = Stage(party, own, stage.sense, goal)
+        if found:
+            steps += self._conditions(stage, goal, slopes, found, key)
+        elif not hidden:
+            signs = "are positive" if stage.sense == "minimize" else "alternate, from negative"
+            words = "Between its limits the gradient in the continuous variables is zero, and the "
+            words += f"second-order condition is that the leading minors {signs}."
+            steps.append(Step(Prose(words)))
+        if found and alone:
+            steps += self._solution(found, "So it chooses", (*key, "root"))
+        elif found and (best := joint_zero({x: slopes[x] for x in own}, own)):
+            best = {x: self._shown(value) for x, value in best.items()}
+            steps += _equations("Its best response to its rivals is", best, (*key, "root"))
+        heading = Prose(opening, stage.party, " chooses ", listed(own))
+        self.passages.append(Passage(heading, steps, None if found or hidden else party, key))
+
+    def _foreseeing(
+        self,
+        own: Sequence[sp.Symbol],
+        goal: sp.Expr,
+        hidden: list[sp.Symbol],
+        slopes: Responses,
+        key: Key,
+    ) -> list[Step]:
+        words = Prose(
+            "It foresees ", listed(hidden), ", for which there is no formula. So the slope in each "
+            "of its variables is the partial derivative in that, plus the one in each later "
+            "variable times the rate at which that responds. The rates follow from the later "
+            "conditions by the implicit function theorem."
+        )  # fmt: skip
+        if all(x in slopes for x in own):
+            return [Step(words), *(_first_order(x, slopes[x], key) for x in own)]
+        return [Step(words)] + [
+            Step(Prose("The partial derivative in ", x, " is"), slope, (*key, "partial", x))
+            for x in (*own, *hidden)
+            for slope in [shortened(derivative(goal, x))]
+        ]
+
+    def _conditions(
+        self, stage: Stage, goal: sp.Expr, slopes: Responses, found: Responses, key: Key
+    ) -> list[Step]:
+        own = stage.variables
+        steps = [_first_order(x, self._shown(slopes[x]), key) for x in own]
+        matrix = hessian(goal, own)
+        for order in leading_indices(len(own)):
+            value = minor(matrix, order)
+            value = min(self._shown(value), self._shown(put(value, found)), key=size)
+            negative = stage.sense == "maximize" and len(order) % 2
+            what = "curvature in " if len(order) == 1 else "minor of the Hessian in "
+            words = Prose("The second-order condition on the ", what, listed(own[: len(order)]))
+            relation = (sp.Lt if negative else sp.Gt)(value, 0, evaluate=False)
+            steps.append(Step(Prose(words, " is"), relation, (*key, "minor", len(order))))
+        return steps
+
+    def _equation(self, opening: Prose, move: Equilibrium, gap: sp.Expr, found: Responses) -> None:
+        key = ("balance", move.variable)
+        later = move.equation.has(*self.outcome)
+        stated = sp.Eq(gap, 0, evaluate=False) if later else move.equation
+        words = "With the later responses put in, it solves" if later else "It solves"
+        steps = [Step(Prose(words), stated, key), *self._solution(found, "So", (*key, "root"))]
+        self.passages.append(Passage(Prose(opening, "an equation fixes ", move.variable), steps))
+
+    def _limits(self, own: Sequence[sp.Symbol]) -> list[Relational]:
+        model = self.model
+        stated = [c for each in model.variables for c in each.conditions]
+        stated += [*model.assumptions, *(each.relation for each in model.constraints)]
+        return [each for each in stated if each.has(*own)]
+
+    def _solution(self, found: Responses, words: str, key: Key) -> list[Step]:
+        """The formulas, and what it takes for them to keep within the bounds and constraints."""
+        steps = _equations(words, found, key)
+        for limit in self._limits([*found]) if found else ():
+            if limit.has(*self.outcome) or isinstance(limit, sp.Eq | sp.Ne):
+                continue
+            factors = sp.Mul.make_args(self._shown(put(limit.gts - limit.lts, found)))
+            if (gap := sp.Mul(*(x for x in factors if not self._is_evidently_positive(x)))) != 1:
+                needed = (sp.Gt if limit.rel_op in "<>" else sp.Ge)(gap, 0, evaluate=False)
+                steps.append(Step(Prose("That meets ", limit, " if"), needed))
+        return steps
+
+    def _is_evidently_positive(self, factor: sp.Expr) -> bool:
+        quantities, base = self.model.quantities, unfold(factor).as_base_exp()[0]
+        stated = [
+            *self.model.assumptions,
+            *(c for x in self.model.parameters for c in x.conditions),
+        ]
+        gaps = [x.gts - x.lts for x in stated if isinstance(x, sp.Gt | sp.Lt)]
+        positive = {x: sp.Dummy(positive=True) for x, each in quantities.items() if each.positive}
+        return any(
+            each.xreplace(positive).is_positive
+            for each in (base, *(shortened(base / unfold(gap)) for gap in gaps if gap != 0))
+        )
+
+    def _equilibrium(self) -> None:
+        if self.implicit:
+            words = Prose(
+                "There is no formula for ", listed([x for x in self.model.quantities if x in self.implicit]),
+                ". The conditions above define the equilibrium together.",
+            )  # fmt: skip
+            self.passages.append(Passage(Prose("The equilibrium"), [Step(words)]))
+            return
+        variables = [each.symbol for each in self.model.variables]
+        self.outcome = {x: self._shown(self.outcome[x]) for x in variables}
+        steps = _equations("Where no limit binds, the parties choose", self.outcome, ("outcome",))
+        stages = [each for each in self.model.moves if isinstance(each, Stage)]
+        for number, stage in enumerate(stages, 1):
+            value = self._reduced(stage.objective)
+            if stage.party not in self.payoffs and size(value) <= LONGEST_SHOWN:
+                self.payoffs[stage.party] = value
+                what = "payoff" if stage.sense == "maximize" else "cost"
+                steps.append(
+                    Step(Prose(f"The {what} of {stage.party} is"), value, ("payoff", number))
+                )
+        totals = {"model's objective": self.model.objective}
+        totals |= {f"output {each.name}": each.expression for each in self.model.outputs}
+        for number, (name, formula) in enumerate(totals.items(), 1):
+            if size(value := self._reduced(formula)) <= LONGEST_SHOWN:
+                steps.append(Step(Prose(f"The {name} is"), value, ("total", number)))
+        self.passages.append(Passage(Prose("The equilibrium"), steps))
+
+    def _shown(self, formula: sp.Expr) -> sp.Expr:
+        short = shortened(formula)
+        factored = short_form(short, size(short) * 3 // 2) if _has_inner_fraction(short) else None
+        return facing(short if factored is None else factored, self.example)
+
+
+def induction(model: Model) -> Induction:
+    """A first pass finds the example's outcome, by which the second one orders each difference."""
+    example = next(iter(model.examples.values()), {})
+    first = Induction(model, example)
+    if first.implicit or not example:
+        return first
+    outcome = {x: unfold(value) for x, value in first.outcome.items()}
+    rational = {x: y.xreplace(example) for x, y in outcome.items() if y.is_rational_function()}
+    return Induction(model, example | rational)
+
+
+def _has_inner_fraction(formula: sp.Expr) -> bool:
+    sums = [each for each in sp.Mul.make_args(formula) if each.is_Add and formula.is_Mul]
+    return any(x.exp.is_negative for each in sums for x in each.atoms(sp.Pow))
+
+
+def _goal(move: Stage | Equilibrium) -> sp.Expr:
+    return move.objective if isinstance(move, Stage) else move.equation.lhs - move.equation.rhs
+
+
+def _first_order(x: sp.Symbol, slope: sp.Expr, key: Key) -> Step:
+    words = Prose("The first-order condition in ", x, " is")
+    return Step(words, sp.Eq(slope, 0, evaluate=False), (*key, "gradient", x))
+
+
+def _equations(words: str, values: Responses, key: Key) -> list[Step]:
+    return [
+        Step(Prose("" if place else words), sp.Eq(x, value, evaluate=False), (*key, x))
+        for place, (x, value) in enumerate(values.items())
+    ]
