@@ -11,7 +11,6 @@ from derivations.calculus.rational import TooLarge
 from derivations.calculus.regimes import switches
 from derivations.calculus.responses import (
     Responses,
-    composed,
     facing,
     joint_zero,
     linear_solution,
@@ -60,6 +59,8 @@ class Induction:
     # The later variables without a formula, each with what is zero at it, if that is known.
     implicit: dict[sp.Symbol, sp.Expr | None] = field(default_factory=dict)
     heeded: set[sp.Symbol] = field(default_factory=set)  # what those respond to
+    # A variable that was solved for through its square root: squaring would lose that one's sign.
+    square_roots: Responses = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for number, moves in reversed(list(enumerate(self.model.rounds, 1))):
@@ -74,11 +75,8 @@ class Induction:
         for move, goal, later in zip(moves, goals, hidden, strict=True):
             conditions |= {x: self._condition(move, goal, x, later) for x in move.variables}
         known = {x: each for x, each in conditions.items() if each is not None}
-        positive = [x for x in own if (low := self.model.quantities[x].lower) and low.value == 0]
-        found = joint_zero(known, positive) if known == conditions and not any(hidden) else None
-        if found and max(map(size, found.values())) > LONGEST_SHOWN:
-            found = None
-        found = {x: self._shown(value) for x, value in (found or {}).items()}
+        found, halves = self._zero(known) if known == conditions and not any(hidden) else ({}, {})
+        self.square_roots |= halves
         for move, goal, later in zip(moves, goals, hidden, strict=True):
             opening = Prose(f"Move {number}" + ", simultaneous" * (len(moves) > 1) + ": ")
             if isinstance(move, Stage):
@@ -87,20 +85,48 @@ class Induction:
                 self._equation(opening, move, goal, found)
         if len(moves) > 1:
             steps = self._solution(found, "Together, their conditions give", ("nash", number))
-            none = Step(Prose("It solves their conditions together, and has no formula."))
+            none = Step(Prose("It solves their conditions together, and no formula was found."))
             heading = Prose(f"Move {number}: the Nash equilibrium in ", listed(own))
             self.passages.append(Passage(heading, steps or [none]))
         if found:
             self.responses |= found
-            self.outcome = composed(self.outcome, found)
-            self.implicit = {x: y if y is None else put(y, found) for x, y in self.implicit.items()}
+            self.outcome = found | {x: self._at(y, found) for x, y in self.outcome.items()}
+            self.square_roots = {x: self._at(y, found) for x, y in self.square_roots.items()}
+            self.implicit = {
+                x: y if y is None else self._at(y, found) for x, y in self.implicit.items()
+            }
         else:
             self.implicit |= conditions
             self.heeded |= sp.Tuple(*goals, *self._limits(own)).free_symbols
 
+    def _zero(self, conditions: Responses) -> tuple[Responses, Responses]:
+        """The variables at which the conditions are zero, and some of their square roots."""
+        lows = {x: self.model.quantities[x].lower for x in conditions}
+        positive = [x for x, low in lows.items() if low and low.value == 0]
+        stated = sp.Tuple(*conditions.values())
+        roots = {
+            x: sp.Symbol(f"_root_{x}", real=True) for x in positive if _half_powers(stated, {x: x})
+        }
+        squares = {x: root**2 for x, root in roots.items()}
+        found = joint_zero(
+            {
+                roots.get(x, x): put(each.xreplace(_half_powers(each, roots)), squares)
+                for x, each in conditions.items()
+            },
+            [roots.get(x, x) for x in positive],
+        )
+        if not found or max(map(size, found.values())) > LONGEST_SHOWN:
+            return {}, {}
+        halves = {x: found[root] for x, root in roots.items()}
+        return {x: self._shown(halves[x] ** 2 if x in roots else found[x]) for x in lows}, halves
+
+    def _at(self, formula: sp.Expr, values: Responses) -> sp.Expr:
+        roots = {x: each for x, each in self.square_roots.items() if x in values}
+        return self._shown(put(formula.xreplace(_half_powers(formula, roots)), values))
+
     def _reduced(self, goal: sp.Expr) -> sp.Expr:
         goal = with_float_exponents(goal)
-        return self._shown(put(goal, self.outcome)) if goal.has(*self.outcome) else goal
+        return self._at(goal, self.outcome) if goal.has(*self.outcome) else goal
 
     def _hidden(self, move: Stage | Equilibrium, goal: sp.Expr) -> list[sp.Symbol]:
         """The later variables in it that answer this move, by no formula."""
@@ -167,8 +193,7 @@ class Induction:
             steps.append(Step(Prose(words)))
         if found and alone:
             steps += self._solution(found, "So it chooses", (*key, "root"))
-        elif found and (best := joint_zero({x: slopes[x] for x in own}, own)):
-            best = {x: self._shown(value) for x, value in best.items()}
+        elif found and (best := self._zero({x: slopes[x] for x in own})[0]):
             steps += _equations("Its best response to its rivals is", best, (*key, "root"))
         heading = Prose(opening, stage.party, " chooses ", listed(own))
         self.passages.append(Passage(heading, steps, None if found or hidden else party, key))
@@ -182,11 +207,12 @@ class Induction:
         key: Key,
     ) -> list[Step]:
         words = Prose(
-            "It foresees ", listed(hidden), ", for which there is no formula. So the slope in each "
-            "of its variables is the partial derivative in that, plus the one in each later "
-            "variable times the rate at which that responds. The rates follow from the later "
-            "conditions by the implicit function theorem."
-        )  # fmt: skip
+            "It foresees ",
+            listed(hidden),
+            ", for which no formula was found. Where the response is smooth, its slope is the "
+            "partial derivative in its own variable, plus that in each later variable times the "
+            "rate at which this responds. The implicit function theorem gives the rates.",
+        )
         if all(x in slopes for x in own):
             return [Step(words), *(_first_order(x, slopes[x], key) for x in own)]
         return [Step(words)] + [
@@ -203,10 +229,10 @@ class Induction:
         matrix = hessian(goal, own)
         for order in leading_indices(len(own)):
             value = minor(matrix, order)
-            value = min(self._shown(value), self._shown(put(value, found)), key=size)
+            value = min(self._shown(value), self._at(value, found), key=size)
             negative = stage.sense == "maximize" and len(order) % 2
-            what = "curvature in " if len(order) == 1 else "minor of the Hessian in "
-            words = Prose("The second-order condition on the ", what, listed(own[: len(order)]))
+            what = "in " if len(order) == 1 else "on the Hessian's minor in "
+            words = Prose("The second-order condition ", what, listed(own[: len(order)]))
             relation = (sp.Lt if negative else sp.Gt)(value, 0, evaluate=False)
             steps.append(Step(Prose(words, " is"), relation, (*key, "minor", len(order))))
         return steps
@@ -231,31 +257,18 @@ class Induction:
         for limit in self._limits([*found]) if found else ():
             if limit.has(*self.outcome) or isinstance(limit, sp.Eq | sp.Ne):
                 continue
-            factors = sp.Mul.make_args(self._shown(put(limit.gts - limit.lts, found)))
-            if (gap := sp.Mul(*(x for x in factors if not self._is_evidently_positive(x)))) != 1:
+            slack = limit.gts - limit.lts
+            factors = sp.Mul.make_args(self._at(self.square_roots.get(slack, slack), found))
+            unclear = [x for x in factors if not _is_evidently_positive(x, self.model)]
+            if (gap := sp.Mul(*unclear)) != 1:
                 needed = (sp.Gt if limit.rel_op in "<>" else sp.Ge)(gap, 0, evaluate=False)
                 steps.append(Step(Prose("That meets ", limit, " if"), needed))
         return steps
 
-    def _is_evidently_positive(self, factor: sp.Expr) -> bool:
-        quantities, base = self.model.quantities, unfold(factor).as_base_exp()[0]
-        stated = [
-            *self.model.assumptions,
-            *(c for x in self.model.parameters for c in x.conditions),
-        ]
-        gaps = [x.gts - x.lts for x in stated if isinstance(x, sp.Gt | sp.Lt)]
-        positive = {x: sp.Dummy(positive=True) for x, each in quantities.items() if each.positive}
-        return any(
-            each.xreplace(positive).is_positive
-            for each in (base, *(shortened(base / unfold(gap)) for gap in gaps if gap != 0))
-        )
-
     def _equilibrium(self) -> None:
         if self.implicit:
-            words = Prose(
-                "There is no formula for ", listed([x for x in self.model.quantities if x in self.implicit]),
-                ". The conditions above define the equilibrium together.",
-            )  # fmt: skip
+            left = listed([x for x in self.model.quantities if x in self.implicit])
+            words = Prose("No formula was found for ", left, ". The moves above define it.")
             self.passages.append(Passage(Prose("The equilibrium"), [Step(words)]))
             return
         variables = [each.symbol for each in self.model.variables]
@@ -292,6 +305,29 @@ def induction(model: Model) -> Induction:
     outcome = {x: unfold(value) for x, value in first.outcome.items()}
     rational = {x: y.xreplace(example) for x, y in outcome.items() if y.is_rational_function()}
     return Induction(model, example | rational)
+
+
+def _half_powers(formula: sp.Basic, roots: Responses) -> dict[sp.Expr, sp.Expr]:
+    powers = (x for x in formula.atoms(sp.Pow) if x.base in roots and x.exp.is_Rational)
+    return {x: roots[x.base] ** x.exp.p for x in powers if x.exp.q == 2}
+
+
+def _is_evidently_positive(factor: sp.Expr, model: Model) -> bool:
+    """By the signs of the symbols, perhaps once a stated gap is taken out or away."""
+    base = unfold(factor).as_base_exp()[0]
+    stated = [*model.assumptions, *(c for x in model.parameters for c in x.conditions)]
+    gaps = [unfold(x.gts - x.lts) for x in stated if isinstance(x, sp.Gt | sp.Lt)]
+    positive = {x: sp.Dummy(positive=True) for x, each in model.quantities.items() if each.positive}
+    weights = [sp.S.One, *(x for x in positive if base.has(x))]
+    return (
+        bool(base.xreplace(positive).is_positive)
+        or any(shortened(base / gap).xreplace(positive).is_positive for gap in gaps if gap != 0)
+        or any(
+            sp.expand_mul(base - weight * gap).xreplace(positive).is_nonnegative
+            for gap in gaps
+            for weight in weights
+        )
+    )
 
 
 def _has_inner_fraction(formula: sp.Expr) -> bool:
