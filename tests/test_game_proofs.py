@@ -1,0 +1,146 @@
+"""Claims about games: at the equilibrium, for one party, and in the reading that was meant."""
+
+import pytest
+import supply_chains as chains
+import sympy as sp
+from helpers import a, b, c, judged, w, witness_of, x
+from test_limit_claims import checked
+
+from derivations import claims
+
+e, g, m, n, p, p0, p1, w0, w1 = sp.symbols("e g m n p p0 p1 w0 w1", real=True)
+q0, q1, c0, c1, K = sp.symbols("q0 q1 c0 c1 K", real=True)
+DUOPOLY = (a - 2 * c0 + c1) / 3
+CORNERED = sp.Max(0, sp.Min(DUOPOLY, (a - c0) / 2))
+
+# A game, a variable, its value at the equilibrium, and a slip.
+OUTCOMES = {
+    "two levels": (chains.stackelberg, p, (3 * a / b + c) / 4, (a / b + c) / 2),
+    "elastic demand": (lambda: chains.stackelberg("iso-elastic"), w, b * c / (b - 1), b * c),
+    "an effort": (lambda: chains.effort(real=True), w, (a / b + c) / 2, a / (2 * b)),
+    "advertising": (lambda: chains.advertising(at_least=0), w, a / 2, a / 3),
+    "quantities": (chains.cournot, q0, DUOPOLY, (a - c0) / 3),
+    "a firm that may stay out": (lambda: chains.cournot(at_least=0), q0, CORNERED, DUOPOLY),
+    "prices": (chains.rivals, p0, (a + b * c) / (2 * b - g), (a + b * c) / (2 * b)),
+    "margins": (chains.vertical_nash, m, (a / b - c) / 3, (a / b - c) / 2),
+}
+
+
+@pytest.mark.parametrize("name", OUTCOMES)
+def test_an_equilibrium_is_proved_and_a_slip_in_it_refuted(name):
+    build, variable, right, wrong = OUTCOMES[name]
+    for printed, outcome in (right, "proved"), (wrong, "refuted"):
+        model = build()
+        claim = claims.Formula(model.at_optimum(variable), printed=printed)
+        assert checked(claim, model).verdict == outcome
+
+
+@pytest.mark.parametrize(
+    ("model", "outcome"),
+    [
+        (chains.stackelberg, "proved"),
+        (chains.rivals, "proved"),
+        (lambda: chains.cournot(at_least=0), "proved"),
+        (chains.cournot, "refuted"),  # the dearer firm may want to make nothing, which is barred
+    ],
+)
+def test_a_game_has_one_outcome_or_none(model, outcome):
+    assert checked(claims.UniqueOptimum(), model()).verdict == outcome
+
+
+# In each, x has the printed value at one equilibrium, and there are others.
+SEVERAL = {
+    "matching": (lambda: chains.duel(lambda x, y, a: -((x - y) ** 2), None, at_least=0), a),
+    "strong substitutes": (
+        lambda: chains.duel(lambda x, y, a: x * (a - x - 3 * y), None, at_least=0),
+        a / 5,
+    ),
+    "a shared capacity": (chains.shared_capacity, sp.Min(a / 3, K / 2)),
+    "convex payoffs": (
+        lambda: chains.duel(lambda x, y, a: x**2 - x * y, None, at_least=-1, at_most=1),
+        1,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SEVERAL)
+def test_one_of_several_equilibria_is_not_taken_for_the_only_one(name):
+    build, printed = SEVERAL[name]
+    model = build()
+    assert judged(claims.Formula(model.at_optimum(x), printed=printed), model).verdict != "proved"
+    assert judged(claims.UniqueOptimum(), build()).verdict != "proved"
+
+
+def test_the_price_rises_with_the_cost_and_not_with_its_weight():
+    for parameter, outcome in (c, "proved"), (b, "refuted"):
+        model = chains.stackelberg()
+        claim = claims.Derivative(parameter, of=model.at_optimum(p), sign="positive")
+        assert checked(claim, model).verdict == outcome
+
+
+@pytest.mark.parametrize(
+    ("model", "claim", "outcome"),
+    [
+        (chains.stackelberg, claims.Derivative(w, w, printed=-b, stage="maker"), "proved"),
+        (chains.stackelberg, claims.Derivative(w, w, printed=0, stage="maker"), "refuted"),
+        (
+            chains.stackelberg,
+            claims.Stationary(w, printed=(a / b + c) / 2, stage="maker"),
+            "proved",
+        ),
+        (chains.stackelberg, claims.Definite(w, stage="maker"), "proved"),
+        (chains.stackelberg, claims.GlobalOptimum(w, stage="maker"), "proved"),
+        (chains.stackelberg, claims.Pseudoconcave(w, stage="maker"), "proved"),
+        (chains.stackelberg, claims.Quasiconvex(w, stage="maker"), "refuted"),
+        (chains.stackelberg, claims.UniqueOptimum(stage="retailer"), "proved"),
+        (chains.effort, claims.Minor(p, e, printed=4 * b - g**2, stage="retailer"), "proved"),
+        (chains.effort, claims.Concave(p, e, strictly=True, stage="retailer"), "proved"),
+        # A rival of the same round is held still.
+        (
+            chains.rivals,
+            claims.ClosedForm(p0, printed=(a + b * c + g * p1) / (2 * b), stage="retailer 0"),
+            "proved",
+        ),
+        (chains.rivals, claims.Derivative(p0, p0, printed=-2 * b, stage="retailer 0"), "proved"),
+        (
+            chains.rivals,
+            claims.ClosedForm(p0, printed=(a + b * c) / (2 * b - g), stage="retailer 0"),
+            "refuted",
+        ),
+        (lambda: chains.rivals(makers=1), claims.Concave(w0, w1, stage="maker"), "proved"),
+        (lambda: chains.rivals(makers=1), claims.Convex(w0, stage="maker"), "refuted"),
+    ],
+)
+def test_a_stage_reads_its_partys_objective_with_the_later_responses(model, claim, outcome):
+    assert checked(claim, model()).verdict == outcome
+
+
+def test_a_follower_that_is_driven_out_puts_a_kink_in_the_leaders_profit():
+    claim = claims.Derivative(q0, q0, printed=-1, stage="firm 0")
+    point = witness_of(checked(claim, chains.cournot(leader=True, at_least=0)))
+    assert point["q0"] > point["a"] - point["c1"]
+
+
+@pytest.mark.parametrize(
+    ("claim", "outcome", "reading"),
+    [
+        (claims.Concave(p), "proved", "the objective is"),
+        (claims.Concave(w, strictly=True), "proved", "objective of maker"),
+        (claims.ClosedForm(p, printed=(a / b + w) / 2), "proved", "objective of retailer"),
+        (claims.ClosedForm(p, printed=(a / b + c) / 2), "proved", "of the objective"),
+        (claims.ClosedForm(p, printed=a / b + w), "refuted", "objective of retailer"),
+    ],
+)
+def test_the_statement_names_the_reading_of_its_verdict(claim, outcome, reading):
+    finding = checked(claim, chains.stackelberg())
+    assert finding.verdict == outcome
+    assert reading in finding.statement
+
+
+@pytest.mark.parametrize(
+    ("model", "variables"), [(chains.stackelberg, (w, p)), (chains.cournot, (q0, q1))]
+)
+def test_variables_of_several_stages_ask_for_a_reading(model, variables):
+    finding = judged(claims.Concave(*variables, strictly=True), model())
+    assert finding.verdict == "undecided"
+    assert "stage=" in finding.note and "at_optimum" in finding.note

@@ -1,0 +1,90 @@
+"""Solvers of games with simultaneous moves, against closed forms and brute force."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+import supply_chains as chains
+import sympy as sp
+from games import highest
+from helpers import solver_of
+
+
+def test_three_firms_share_a_market_unless_one_is_too_dear():
+    solver = solver_of(chains.cournot(3, at_least=0))
+    result = solver.solve(a=10, c0=1, c1=2, c2=[3, 9])
+    assert result.status.tolist() == ["optimal"] * 2
+    assert np.array([result.q0, result.q1, result.q2]).T == pytest.approx(
+        np.array([[3, 2, 1], [10 / 3, 7 / 3, 0]])
+    )
+
+
+def test_a_leader_foresees_the_equilibrium_of_its_followers():
+    result = solver_of(chains.cournot(3, leader=True, at_least=0)).solve(a=20, c0=1, c1=2, c2=3)
+    assert (result.q0, result.q1, result.q2) == pytest.approx((11, 8 / 3, 5 / 3))
+
+
+def test_two_chains_have_the_prices_of_mcguire_and_staelin():
+    g = np.array([0.1, 0.5, 0.9])
+    result = solver_of(chains.rivals(makers=2)).solve(a=1, b=1, c=1e-12, g=g)
+    wholesale = (2 + g) / (4 - g - 2 * g**2)
+    assert result.w0 == pytest.approx(wholesale)
+    assert result.p1 == pytest.approx((1 + wholesale) / (2 - g))
+
+
+def test_margins_under_elastic_demand():
+    result = solver_of(chains.vertical_nash("iso-elastic")).solve(a=20, b=[2.5, 6], c=3)
+    assert np.array([result.m, result.n]) == pytest.approx(np.array([[6, 0.75]] * 2))
+
+
+@pytest.mark.slow
+def test_without_a_formula_each_price_is_the_best_against_the_other():
+    result = solver_of(chains.logit()).solve(a=(sizes := [1, 5]), c=1)
+    for a, *prices in zip(sizes, result.p0, result.p1, strict=True):
+        for own, other, cost in (*prices, 1), (*prices[::-1], 2):
+
+            def profit(p, a=a, other=other, cost=cost):
+                return (p - cost) / (1 + np.exp(p - a) + np.exp(p - other))
+
+            assert own == pytest.approx(highest(profit, 0, 30), rel=1e-6)
+
+
+@pytest.mark.slow
+def test_whole_choices_match_an_enumeration():
+    def payoff(x, y, a):
+        return x * (a - x - y / 2)
+
+    def is_best(x, y, a):
+        return payoff(x, y, a) >= max(payoff(other, y, a) for other in range(12))
+
+    solver = solver_of(chains.duel(payoff, None, whole=True, at_least=0, at_most=11))
+    for a in (5.1, 12.4, 40):
+        pairs = product(range(12), repeat=2)
+        (only,) = ((x, y) for x, y in pairs if is_best(x, y, a) and is_best(y, x, a))
+        result = solver.solve(a=a)
+        assert (result.x, result.y) == only
+
+
+def test_a_shared_capacity_gives_an_answer_only_where_it_is_slack():
+    result = solver_of(chains.shared_capacity()).solve(a=9, K=[20, 4])
+    assert (result.x[0], result.y[0]) == pytest.approx((3, 3))
+    assert result.status[1] == "failed"
+
+
+UNIT = {"at_least": 0, "at_most": 1}
+WITHOUT_ONE_EQUILIBRIUM = {
+    "a chase": lambda: chains.duel(
+        lambda x, y, a: -a * (x - y) ** 2, lambda x, y, a: (x - y) ** 2, **UNIT
+    ),
+    "a race": lambda: chains.duel(lambda x, y, a: -((x - y - a) ** 2), None),
+    "three of them": lambda: chains.duel(lambda x, y, a: x * (a - x - 3 * y), None, at_least=0),
+    "a stationary point that is worst": lambda: chains.duel(
+        lambda x, y, a: sp.exp(x) - x * (a + y / 9), None
+    ),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", WITHOUT_ONE_EQUILIBRIUM)
+def test_no_equilibrium_or_several_fail_the_row(name):
+    assert solver_of(WITHOUT_ONE_EQUILIBRIUM[name]()).solve(a=2).status == "failed"
