@@ -119,7 +119,7 @@ def test_every_library_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = [group for key, group in project["optional-dependencies"].items() if key != "dev"]
     listed = [each for group in (project["dependencies"], *extras) for each in group]
-    declared = {re.match(r"[\w-]+", each)[0].removeprefix("python-") for each in listed}
+    declared = {re.match(r"(?:python-)?(\w+)", each)[1] for each in listed}
     used = {name.split(".")[0] for path in PACKAGE.rglob("*.py") for name in imports(path)}
     assert used - sys.stdlib_module_names <= {"derivations", *declared}
 

@@ -54,6 +54,7 @@ SEARCH = [
     "squares",
     "semidefinite",
     "means",
+    "suggestions",
 ]
 
 

@@ -12,7 +12,7 @@ import sys
 import time
 from collections.abc import Iterable
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import distributions, version
 from pathlib import Path
 
 from derivations.output.rendering import template_folders
@@ -38,7 +38,8 @@ def files_digest(root: Path, paths: Iterable[Path]) -> str:
 def _toolkit() -> str:
     """Once for a process, like the code that it stands for. The papers count as models."""
     sources = (p for p in PACKAGE.rglob("*.py") if not p.is_relative_to(PACKAGE / "papers"))
-    return digest(files_digest(PACKAGE, sources), sys.version, *map(version, _LIBRARIES))[:20]
+    versions = [*map(version, _LIBRARIES), *(x.version for x in distributions(name="z3-solver"))]
+    return digest(files_digest(PACKAGE, sources), sys.version, *versions)[:20]
 
 
 def _root() -> Path | None:

@@ -28,6 +28,15 @@ class Inseparable(Exception):
 
 
 @dataclass(frozen=True)
+class Summed:
+    """`value` is the sum of `term` over an index. It is the same whichever member is in sight."""
+
+    index: str
+    term: sp.Expr
+    value: sp.Expr
+
+
+@dataclass(frozen=True)
 class AnySize:
     model: Model  # its indexed symbols are those of any one member
     entry: Entry | None
@@ -35,6 +44,7 @@ class AnySize:
     summands: list[sp.Expr]  # each has to be defined, for its sum to be
     own_terms: list[sp.Expr]  # one member's term of each sum on the model's own side
     printed_terms: list[sp.Expr]  # the same in what is claimed, before anything is taken out
+    sums: list[Summed]  # those that the author wrote, and those that they were split into
 
     def restored(self, expression: sp.Basic) -> sp.Basic:
         return expression.xreplace(self.meanings)
@@ -77,7 +87,8 @@ def any_size(
     scalar.quantities = {each.symbol: each for each in (*sums.parameters, *quantities)}
     scalar.indices, scalar.outputs, scalar.entries = {}, [], []
     _add_examples(scalar, model, sums.meanings)
-    return AnySize(scalar, claim, sums.meanings, list(dict.fromkeys(sums.summands)), own, printed)
+    summands, known = list(dict.fromkeys(sums.summands)), list(dict.fromkeys(sums.known))
+    return AnySize(scalar, claim, sums.meanings, summands, own, printed, known)
 
 
 def _sides(model: Model, entry: Entry | None) -> tuple[list[sp.Basic], list[sp.Basic]]:
@@ -118,6 +129,7 @@ class _Sums:
         self.parameters: list[Quantity] = []
         self.meanings: dict[sp.Symbol, sp.Expr] = {}
         self.summands: list[sp.Expr] = []
+        self.known: list[Summed] = []
         self.done: dict[sp.Basic, sp.Basic] = {}
         # For each index, independent summands in echelon form: a pivot, their terms, their sum.
         self.bases: dict[str, list[tuple[sp.Expr, Terms, sp.Expr]]] = {}
@@ -157,6 +169,7 @@ class _Sums:
                 raise Inseparable(self._restored(tied.xreplace({y: x for x, y in inner.items()})))
             label = named if named is not None and summand * tied == body else None
             found.append(factor.xreplace(values) * self._of_members(summand * tied, index, label))
+        self.known.append(Summed(index, body.xreplace(values), sp.Add(*found)))
         return sp.Add(*found)
 
     def _of_members(self, summand: sp.Expr, index: str, named: Named | None) -> sp.Expr:
@@ -187,6 +200,7 @@ class _Sums:
             bound = Bound(sp.S.Zero, closed=True)
         self.parameters.append(Quantity(symbol, "parameter", str(whole), lower=bound))
         self.meanings[symbol] = whole - self._restored(own)
+        self.known.append(Summed(index, summand, own + symbol))
         return own + symbol
 
     def _restored(self, expression: sp.Expr) -> sp.Expr:

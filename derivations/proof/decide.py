@@ -19,6 +19,7 @@ from derivations.proof.witness import (
     Witness,
     counterexample,
     some_point,
+    suggested_counterexample,
     unreal_point,
 )
 
@@ -50,7 +51,8 @@ def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
         return refuted
     if isinstance(proved := attempt(theorem, THOROUGH // 4), Proved):
         return proved
-    return refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
+    outcome = refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
+    return (suggested(theorem) if isinstance(outcome, Stuck) else None) or outcome
 
 
 def rests_on_proofs(theorem: Theorem) -> bool:
@@ -67,6 +69,14 @@ def refute(theorem: Theorem, stages: int) -> Refuted | None:
         theorem.necessary, key=lambda each: stages > NEAR and each is not richest
     ):
         if witness := counterexample(obligation, stages, breed=obligation is richest):
+            return Refuted(obligation, witness)
+    return None
+
+
+def suggested(theorem: Theorem) -> Refuted | None:
+    """A refutation at a point that Z3 proposes, if it is installed."""
+    for obligation in theorem.necessary:
+        if (witness := suggested_counterexample(obligation)) and rests_on_proofs(theorem):
             return Refuted(obligation, witness)
     return None
 

@@ -41,6 +41,7 @@ MOST_FACT_TERMS = 60
 MOST_GENERATORS = 14
 MOST_MOVES = 3
 EFFORT = 2  # the budget, as a multiple of that for substitution
+MOST_WORK = 40_000
 
 
 def eliminated(
@@ -51,7 +52,7 @@ def eliminated(
     own = connected(_short(context), generators_of(goal))
     if goal.is_constant() or len(goal) > MOST_GOAL_TERMS or not _is_small(own, goal):
         return None
-    finder = _Elimination(EFFORT * budget, search, (goal, own))
+    finder = _Elimination(budget, search, (goal, own))
     return finder.within(1, partial(finder.show, goal, own, need, 0))
 
 
@@ -62,7 +63,7 @@ def contradiction(context: Context, budget: int, search: SideSearch) -> Found | 
 
 @lru_cache(maxsize=1024)
 def _contradiction(known: Known, budget: int, search: SideSearch) -> Found | None:
-    finder, context = _Elimination(EFFORT * budget, search), known.context
+    finder, context = _Elimination(budget, search), known.context
     nothing = context.facts[0].poly ** 0
 
     def attempt() -> Found | None:
@@ -85,7 +86,7 @@ class _Elimination(Hypotheses):
     def __init__(
         self, budget: int, search: SideSearch, failed: tuple[Poly, Context] | None = None
     ) -> None:
-        super().__init__(budget, search)
+        super().__init__(min(EFFORT * budget, MOST_WORK), search)
         self.failed = failed  # where substitution has had its turn
 
     def attempts(

@@ -30,6 +30,7 @@ from derivations.proof.members import restated
 from derivations.proof.optimum_claims import at_optima
 from derivations.proof.quasiconvexity import pseudoconvex, quasiconvex
 from derivations.proof.stationary_regimes import across_regimes
+from derivations.proof.sum_bounds import tied_routes
 from derivations.proof.trends import trend
 from derivations.proof.unique_optimum import unique_optimum, unique_outcome
 from derivations.proof.unique_root import unique_root
@@ -195,7 +196,7 @@ def _for_any_size(model: Model, entry: Entry) -> Theorem:
 
     routes = {
         name: replace(route.after(exist).with_edges(edges), homes=small.homes(name))
-        for name, route in found.routes.items()
+        for name, route in {**found.routes, **tied_routes(model, general, found, theorem)}.items()
     }
     return replace(shell, routes=routes, obstacle=found.obstacle)
 

@@ -17,6 +17,7 @@ from derivations.proof.domain import Domain, Obligation
 from derivations.proof.floats import Array, Floats
 from derivations.proof.points import Recipe, confirm, sign_at
 from derivations.proof.sampling import CLEAR_MARGIN, STAGES, Sample, descendants, has_sign, samples
+from derivations.proof.suggestions import suggested_point
 from derivations.proof.values import lacks_value, meets
 
 NEAR, EVERYWHERE = 2, len(STAGES)
@@ -126,6 +127,27 @@ def counterexample(
         domain, _trials(domain, stages, margin if breeding else None), suspects, plainness
     )
     return found or (_past_threshold(obligation) if breeding and stages == EVERYWHERE else None)
+
+
+def suggested_counterexample(obligation: Obligation) -> Witness | None:
+    """One that Z3 proposes. Ask for it last, so that no other verdict depends on having Z3."""
+    provisos, domain = Provisos(obligation), obligation.domain
+
+    def tested(recipe: Recipe) -> Witness | None:
+        if (point := confirm(recipe, domain)) is None:
+            return None
+        try:
+            found = sign_at(obligation.expression, point, 0 not in obligation.wanted)
+            breaks = not found & obligation.wanted and provisos.met_at(point)
+        except Unknown:
+            return None
+        return Witness(recipe, point) if breaks else None
+
+    if not ((recipe := suggested_point(obligation)) and (witness := tested(recipe))):
+        return None
+    return simplified(
+        witness, domain, tested, [x for x in recipe.values if x not in recipe.unknowns]
+    )
 
 
 def _past_threshold(obligation: Obligation) -> Witness | None:
