@@ -129,10 +129,16 @@ class Instance:
 
     def _roots(self, name, scope, arithmetic):
         """Of an equation that is at most quadratic in this variable."""
-        below, level, above = (
-            _value(self.equations[name], scope | {name: arithmetic.number(x)}) for x in (-1, 0, 1)
-        )
-        curve, slope = (above + below) / 2 - level, (above - below) / 2
+
+        def at(x):
+            return _value(self.equations[name], scope | {name: x})
+
+        # Beside a large constant term, the effect of a unit step would be lost in rounding.
+        level = at(arithmetic.number(0))
+        step = arithmetic.Max(abs(level), arithmetic.number(1))
+        curve = ((at(step) + at(-step)) / 2 - level) / step / step
+        step = arithmetic.Max(arithmetic.sqrt(step / (abs(curve) + 1 / step)), arithmetic.number(1))
+        slope = (at(step) - at(-step)) / 2 / step
         root = arithmetic.sqrt(arithmetic.Max(slope * slope - 4 * curve * level, 0))
         half = -(slope + arithmetic.where(slope < 0, -root, root)) / 2
         return [arithmetic.quotient(level, half), arithmetic.quotient(half, curve)]

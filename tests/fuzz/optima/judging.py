@@ -12,6 +12,7 @@ from fuzz.optima.search import QUICK, THOROUGH, search
 
 TOLERANCE = 1e-6  # of a cost or a constraint's sides; absolute where they are below one
 _CANCELLATION = 1e-12  # of the terms of a cost
+_ROUNDING = 1e-15
 _BOUND_SLACK = 1e-9
 _RESPONSE_SLACK = 1e-5  # a follower's minimum may have been placed by its values alone
 _CLEAR_VIOLATION = 1e-3
@@ -61,7 +62,7 @@ class Judge:
         return next(filter(None, (check(answer) for check in checks[answer.status])), None)
 
     def beaten(self, answer):
-        cost = self.sign * answer.objective
+        cost = self._cost(answer)
         for best in self.quick.points[:1]:
             if best.cost < cost - self._margin(answer.policy):
                 return self._shown("a better policy exists", best)
@@ -135,7 +136,7 @@ class Judge:
         directions = np.hstack([axes, np.random.default_rng(0).uniform(-1, 1, (len(here), 200))])
         directions *= (free & ~whole) * np.maximum(abs(here), 1e-3)
         courses = [[here + directions * step for step in _STEPS], [here + axes * whole]]
-        cost, margin = self.sign * answer.objective, self._margin(answer.policy)
+        cost, margin = self._cost(answer), self._margin(answer.policy)
         for course in courses:
             _, costs, violation = instance.floats(course[0], 1e60)
             suspects = np.flatnonzero((violation == 0) & (costs < cost - margin))
@@ -168,6 +169,14 @@ class Judge:
         if status == "unattained" and (point := limits.bottomless(self.instance, found)):
             return self._shown("the objective improves without limit", point)
         return None
+
+    def _cost(self, answer):
+        """Floats seldom meet an equation: the policy that does, within their rounding, counts."""
+        cost, point = self.sign * answer.objective, self.instance.exact(answer.policy)
+        if not (point and self.instance.equations):
+            return cost
+        moved = max(abs(x - y) for x, y in zip(point.values, answer.policy, strict=True))
+        return min(cost, point.cost) if moved <= _ROUNDING * max(map(abs, answer.policy)) else cost
 
     def _margin(self, policy):
         value, _ = self.instance.as_given(policy, _BOUND_SLACK)

@@ -5,8 +5,10 @@ from itertools import pairwise
 
 from fuzz.description import words
 from fuzz.optima.arithmetic import mp
+from fuzz.optima.search import REACHES
 
 NEAR = 1e5  # a point that is more remote may stand for a limit
+_AT_THE_EDGE = 1e-3
 _TIE = mp.mpf("1e-200")
 _FACTORS = [mp.mpf(x) for x in ("1.5", "10", "1e4", "1e30", "1e60", "1e120")]
 _BOTTOMLESS = -1e40  # far below any finite optimum of the generator's data
@@ -61,7 +63,8 @@ def attained(instance, found):
             points += filter(None, [instance.exact([x[k >> n & 1] for n, x in enumerate(pairs)])])
     least = min(x.cost for x in points)
     witness = min((x for x in points if not below(least, x.cost)), key=lambda x: x.remoteness)
-    if witness.remoteness > NEAR:
+    # At the edge of its reach a search was still on its way, perhaps along a curved constraint.
+    if witness.remoteness > NEAR or abs(witness.remoteness / REACHES[0] - 1) < _AT_THE_EDGE:
         return None
     outward = (x for path in paths(instance, witness.values) for x in path if x)
     return None if any(below(x.cost, witness.cost) for x in outward) else witness
