@@ -58,12 +58,16 @@ def best_candidate(
     if integer:
         candidates = [rounded(x) for x in candidates for rounded in (np.floor, np.ceil)]
     best = candidates[0]
-    least = cost(best)
+    least = most = cost(best)
     for x in [*candidates[1:], low, high]:
         value, margin = cost(np.asarray(x, dtype=float)), ROUNDING * np.abs(least)
         smaller_tie = integer & (value <= least + margin) & (x < best)
         better = (value < least - np.nan_to_num(margin)) | smaller_tie
         best, least = np.where(better, x, best), np.where(better | np.isnan(value), value, least)
+        most = np.maximum(most, value)
+    # Where the data make the cost level, a root may have been clamped to an excluded end.
+    level = (most == least) & np.isfinite(least) & (not integer)
+    best = np.where(level, candidates[-1], best)
     return np.where(np.isnan(least), np.nan, best)
 
 

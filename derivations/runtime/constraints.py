@@ -9,7 +9,7 @@ from derivations.runtime.formulation import Formulation, Method
 from derivations.runtime.parts import adopt, multiplier_fields, solve_part, values_of
 from derivations.runtime.refinement import around_zeros, refine
 from derivations.runtime.rows import Array, Formula, Rows, argmin_by, count_of, take
-from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, OPTIMAL
+from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, OPTIMAL, UNATTAINED
 from derivations.runtime.tolerances import (
     FEASIBILITY,
     FIXED_POINT,
@@ -52,10 +52,24 @@ class DualAscent:
         done = np.abs(multipliers * violation).sum(axis=0) <= FEASIBILITY * scale
         two_sided = (multipliers != 0) | np.isin(np.arange(len(size)), self.equations)[:, None]
         done &= (np.where(two_sided, np.abs(violation), violation) <= FEASIBILITY * size).all(0)
+        if (held := np.flatnonzero(done & multipliers.any(axis=0))).size:
+            done[held] = ~self.is_at_open_end(model, take(rows, held), multipliers[:, held])
         policy |= dict(zip(multiplier_fields(model), multipliers, strict=True))
         reason = np.asarray("no multipliers make the best policy meet the constraints", object)
         failure: Rows = {"status": FAILED, "reason": reason}
         return policy | {key: np.where(done, policy[key], x) for key, x in failure.items()}
+
+    def is_at_open_end(self, model: Formulation, rows: Rows, multipliers: Array) -> Array:
+        """Where the policies end: only rounding may have let the last one meet a constraint."""
+        tiny = np.abs(multipliers) < TRIAL_MULTIPLIERS[1]
+        step = multipliers * np.where(tiny, 1, MULTIPLIER_STEP)
+        less, (more, violation, size) = (
+            self.relaxed(model, rows, multipliers - step)[0],
+            self.relaxed(model, rows, multipliers + step),
+        )
+        # A multiplier that is merely small still moves its constraint.
+        moved = (tiny & (step != 0) & (np.abs(violation) > FEASIBILITY * size)).any(axis=0)
+        return ((less["status"] == UNATTAINED) | (more["status"] == UNATTAINED)) & ~moved
 
     def relaxed(self, model: Formulation, rows: Rows, multipliers: Array) -> Violations:
         """The minimum of the Lagrangian, whose value is under `objective`."""

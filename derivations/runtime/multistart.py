@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from derivations.runtime.fading import unless_faded
 from derivations.runtime.open_ends import FAR_VALLEY
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import Iterate, SmoothProgram
@@ -16,12 +17,20 @@ from derivations.runtime.sqp import (
     outward_gain,
 )
 from derivations.runtime.status import FAILED, INFEASIBLE, LOCAL, OPTIMAL, UNATTAINED, UNBOUNDED
-from derivations.runtime.tolerances import COST_NOISE, INFEASIBILITY, SIGNIFICANT_GAIN, TINY
+from derivations.runtime.tolerances import (
+    COST_NOISE,
+    INFEASIBILITY,
+    RESIDUAL,
+    SIGNIFICANT_GAIN,
+    TINY,
+)
 
 FEW_STARTS, MANY_STARTS = 4, 16  # after the first
 SAMPLED_POINTS = 512  # half of them corners; the starts are chosen among them
 SAMPLED_DECADES = 2.5  # each way from the first answer, along a range without an end
 PROBED_POINTS, PROBED_DECADES = 2048, 20  # likewise, for points that are only evaluated
+PROJECTED_ENTRIES = 2**13  # of the Jacobians of the probes that are moved onto the equations
+PROJECTION_STEPS = 60  # far from the root of a square, each only halves the distance
 POLL_RADII = 10.0 ** np.arange(-7, 0)  # in scales, around a point that has no multipliers
 
 
@@ -51,6 +60,7 @@ class MultiStartSearch:
             best = self.after_far_probes(best, first)
         if best.status in (LOCAL, FAILED) and not self.is_proved(best) and starts:
             best = self.confirmed(best)
+        best = unless_faded(best) if best.status == LOCAL else best
         proved = self.is_proved(best)
         return replace(best, status=OPTIMAL) if proved and best.status == LOCAL else best, proved
 
@@ -90,6 +100,8 @@ class MultiStartSearch:
         points = self.completed(sampled_points(first, PROBED_DECADES, PROBED_POINTS)).clip(
             *program.limits
         )
+        if best.status == UNATTAINED and program.equation.any():
+            points = np.vstack([points, self.on_equations(program, points)])
         costs = program.feasible_costs(points) + SIGNIFICANT_GAIN * program.values(points)[1][:, 0]
         if not np.fmin(costs, np.inf).min() < best.cost - SIGNIFICANT_GAIN * best.size:
             return best
@@ -97,6 +109,27 @@ class MultiStartSearch:
         return better_outcome(
             better_outcome(best, local_search(start)), LocalOutcome(FAILED, start)
         )
+
+    def on_equations(self, program: SmoothProgram, points: Array) -> Array:
+        """No sampled point meets an equation. Newton's method moves some variables of each."""
+        lines, size = 1 + np.flatnonzero(program.equation), points.shape[1]
+        points = points[-max(PROJECTED_ENTRIES // (size * max(size, len(lines))), 1) :].copy()
+        ranks = np.random.default_rng(0).random(points.shape) + (program.low >= program.high)
+        moved, active = ranks.argsort().argsort() < len(lines), np.arange(len(points))
+        for _ in range(PROJECTION_STEPS):
+            values, sizes = (each[:, lines] for each in program.values(points[active]))
+            errors = values / (sizes + TINY)
+            going = np.isfinite(errors).all(axis=1) & (np.abs(errors) > RESIDUAL).any(axis=1)
+            if not (active := active[going]).size:
+                break
+            x = points[active]
+            slopes = program.jacobians(x)[:, lines] / sizes[going, :, None]
+            slopes = np.where(np.isfinite(slopes) & moved[active, None], slopes, 0)
+            lengths = np.abs(slopes).max(axis=1) + TINY
+            step = np.linalg.pinv(slopes / lengths[:, None]) @ errors[going, :, None]
+            points[active] = (x - step[..., 0] / lengths).clip(*program.limits)
+            active = active[(points[active] != x).any(axis=1)]
+        return points
 
     def confirmed(self, best: LocalOutcome) -> LocalOutcome:
         """Restarts nearby, which leave a saddle point.

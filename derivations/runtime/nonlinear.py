@@ -50,6 +50,7 @@ class NonlinearProgram:
     unknowns: Sequence[Unknown]  # the model's variables, and then the auxiliary ones
     restrictions: Sequence[Restriction] = ()
     bounds: Formula
+    poles: Formula | None = None  # whether the data exclude a lower bound that is closed
     # The cost and then each constraint, as what is added and what is subtracted.
     sides: Formula
     tangents: Formula  # the change in those, for a change `_d_x` in each unknown x
@@ -173,6 +174,8 @@ class FlatScenario:
         low, high = (self.joined(each, self.shapes, 1)[0] for each in ends)
         low, high = closed_range(low, high, self.integer)
         open_low, open_high = np.array([each.open_ends for each in self.owners]).T
+        if self.method.poles:
+            open_low |= self.joined(apply(self.method.poles, self.data), self.shapes, 1)[0] > 0
         return SmoothProgram(
             values=partial(self.values, logarithms=logarithms),
             jacobians=partial(self.jacobians, logarithms=logarithms),

@@ -9,6 +9,7 @@ from derivations.runtime.active_set import LEVEL_SLOPE, Stationary
 from derivations.runtime.rows import Array
 from derivations.runtime.smooth_program import RESIDUAL, Iterate
 from derivations.runtime.tolerances import (
+    CHECK_STEP,
     CLEAR_RISE,
     MODEST_REACH,
     ROUNDING_OF_SUMS,
@@ -66,17 +67,33 @@ def is_unresolved(found: Stationary) -> bool:
     return bool((np.abs(at.x[level_variables(found)]) > far).any())
 
 
-def excluded_heading(found: Stationary, start: Iterate) -> Array:
-    """The way to the open bounds that a minimum lies on but for rounding, with no slope there."""
+def excluded_heading(found: Stationary, start: Iterate) -> tuple[Array, bool]:
+    """The way to the open bounds that a minimum lies on but for rounding, with no slope there.
+
+    Also whether the Lagrangian rises away from them.
+    """
     at, program = found.at, found.at.program
     (below, above), size = program.gaps(at.x), np.maximum(np.abs(at.x), start.scale)
     heading = 1.0 * (above < SIGNIFICANT_GAIN * size) - (below < SIGNIFICANT_GAIN * size)
     if not heading.any():
-        return heading
+        return heading, False
     ends = np.select([heading < 0, heading > 0], [program.low, program.high], at.x)
     values = program.values(np.array([ends, at.x - heading * size / 100]))[0]
     there, inside = np.abs((values - at.values) @ np.r_[1, found.multipliers]) / at.sizes[0]
-    return heading * (there <= ROUNDING_OF_SUMS and inside > SIGNIFICANT_GAIN)
+    return heading * (there <= ROUNDING_OF_SUMS), bool(inside > SIGNIFICANT_GAIN)
+
+
+def kept_inside(at: Iterate, heading: Array, start: Iterate) -> Iterate:
+    """In a program whose bounds keep clear of these open ones."""
+    program, room = at.program, CHECK_STEP * np.maximum(np.abs(at.x), start.scale)
+    room = np.minimum(room, CHECK_STEP * (program.high - program.low))
+    return replace(
+        program,
+        low=np.where(heading < 0, program.low + room, program.low),
+        high=np.where(heading > 0, program.high - room, program.high),
+        open_low=program.open_low & (heading >= 0),
+        open_high=program.open_high & (heading <= 0),
+    ).at(at.x, np.where(heading != 0, room, at.scale))
 
 
 def level_variables(found: Stationary) -> Array:

@@ -13,6 +13,7 @@ from derivations.runtime.open_ends import (
     extrapolated,
     fading_direction,
     is_unresolved,
+    kept_inside,
     level_variables,
     pushed_outward,
 )
@@ -221,11 +222,18 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
         return LocalOutcome(FAILED if known else limit_status(start, at), at, heading=heading)
-    if (heading := excluded_heading(found, start)).any():
+    heading, rises = excluded_heading(found, start)
+    if heading.any() and (rises or is_dearer_inside(at, heading, start)):
         return LocalOutcome(UNATTAINED, at, heading=heading)
     if found.level.size:
         return along_level_directions(found, start)
     return LocalOutcome(LOCAL, at, found.multipliers)
+
+
+def is_dearer_inside(at: Iterate, heading: Array, start: Iterate) -> bool:
+    """At a degenerate vertex, the multipliers may leave out an open bound that holds it."""
+    inside, found = sqp_rounds(kept_inside(at, heading, start))
+    return found is not None and inside.cost > at.cost + SIGNIFICANT_GAIN * at.sizes[0]
 
 
 def outward_gain(

@@ -104,6 +104,8 @@ DEPENDENT = 1e-10  # a singular value of the constraints' unit normals that coun
 SETTLED_STEP = 1e-9  # of each variable's scale; the step is still taken
 STRAY_COMPONENT = 1e-7  # of a direction's largest: a smaller one is the error of its differences
 CLEAR_RISE = 1e-6  # of all that a search has gained: no error of a level direction gives so much
+FADED_EFFECT = 1e-7  # of a function's terms: a search does not follow a variable that has less
+PLAIN_EFFECT = 1e-4  # likewise: even the square of this shows in the cost
 WHOLE = 1e-9  # absolute: a relaxed integer this near a whole number is tried as that
 INWARD_NUDGES = (1e-16, 1e-15, 1e-14, 1e-13, 1e-12)  # undo rounding at the edge of a domain
 

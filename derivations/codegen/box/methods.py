@@ -29,6 +29,7 @@ from derivations.runtime.newton_search import NewtonSearch
 from derivations.runtime.probes import rises_to_every_end
 
 _COST = "What is minimised, up to a constant."
+_ALL_BUT = sp.Rational(99, 100)
 
 
 def without_search(problem: Problem, strategy: Strategy) -> Declaration:
@@ -236,6 +237,8 @@ def _open_ends(strategy: Strategy, ends: dict[sp.Symbol, Limits]) -> dict[str, s
         rises = f"{own.name} " + (f"rises to {own.upper.value}" if own.upper else "grows")
         if each.symbol != own.symbol and not own.lower:  # it is measured down from its upper bound
             falls, rises = rises, falls
+        # Another variable may stop just short of taking this one to the stand-in for infinity.
+        low, high = low if each.lower else low * _ALL_BUT, high if each.upper else high * _ALL_BUT
         if not (each.lower and each.lower.closed):
             found[falls] = sp.Le(each.symbol, low, evaluate=False)
         if not (each.upper and each.upper.closed):

@@ -48,6 +48,7 @@ class Lifted:
         self.problem, self.box = problem, box_domain(problem)
         self.variables = [replace(self.box[x.symbol], integer=x.integer) for x in problem.variables]
         self.meanings: dict[sp.Symbol, sp.Expr] = {}  # of the auxiliary variables
+        self.poles: dict[sp.Symbol, sp.Basic] = {}  # where the data exclude the zero of one
         self.lines: list[Line] = []
         self._known: dict[tuple[sp.Expr, object], sp.Symbol] = {}
         # The problem as it was stated, with each bound that moves as a constraint.
@@ -99,7 +100,10 @@ class Lifted:
             return self._extreme(node, list(node.args), push, when)
         if when is None and (closed := self._edge(node)) is not None:
             rest = (self._lifted(each, 0, when) for each in node.args[1:])
-            return node.func(self._bounded(node.args[0], closed), *rest)
+            base = self._bounded(node.args[0], closed)
+            if closed and not has_sign(node.exp, signs.NONNEGATIVE, self.box):
+                self.poles[base] = self.poles.get(base, sp.false) | (node.exp < 0)
+            return node.func(base, *rest)
         pushes = [push and push * self._direction(node, k) for k in range(len(node.args))]
         parts = (self._lifted(x, own, when) for x, own in zip(node.args, pushes, strict=True))
         return node.func(*parts)
@@ -133,7 +137,10 @@ class Lifted:
             return None
         if whole:  # a pole, of which the constraints may keep to one side
             return False if has_sign(base, signs.NONNEGATIVE, self.region) else None
-        return bool(node.is_Pow and has_sign(node.exp, signs.POSITIVE, self.box))
+        if not node.is_Pow or has_sign(node.exp, signs.NEGATIVE, self.box):
+            return False
+        given = not node.exp.has(*self.unknowns) and {*self._over(node.exp)} <= {*self._over(base)}
+        return given or has_sign(node.exp, signs.NONNEGATIVE, self.box)
 
     def _auxiliary(self, meaning: sp.Expr, lower: Bound | None) -> Quantity:
         symbol = sp.Symbol(f"_part_{len(self.meanings) + 1}", real=True)

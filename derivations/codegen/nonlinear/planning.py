@@ -98,6 +98,7 @@ class General:
             for x in lifted.variables
         ]
         switches = [sp.true if x.when is None else testable(x.when) for x in lifted.lines]
+        poles = [lifted.poles.get(each, sp.false) for each in lifted.unknowns]
         kinks = sp.Tuple(*functions).atoms(sp.Min, sp.Max, sp.Piecewise)
         box = lifted.box.with_quantities(*lifted.variables).relaxed()
         rules = Curvature(lifted.unknowns, box, box)
@@ -115,6 +116,7 @@ class General:
             ]
             or None,
             bounds=formula(problem, "bounds", "The range of each unknown.", bounds),
+            poles=formula(problem, "poles", _POLES, poles) if lifted.poles else None,
             sides=formula(problem, "functions", _SIDES, sides),
             tangents=formula(problem, "tangents", _TANGENTS, tangents),
             auxiliaries=formula(
@@ -216,6 +218,7 @@ class General:
         return declare(BestSegment, segments=segments, method=method, sign=problem.sign)
 
 
+_POLES = "Whether a negative exponent excludes the lower bound of each unknown."
 _SIDES = "The cost and each constraint, as the terms that are added and those subtracted."
 _TANGENTS = "The change in each of those for a small move _d_x of each unknown x."
 _AUXILIARIES = "What each auxiliary variable stands for."
