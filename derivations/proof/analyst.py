@@ -26,6 +26,7 @@ DEEPEST = 18
 SHARED_LEVELS = 2
 SEARCH_COST = 6  # of a short search that fails, in questions that trial points answer
 SIZE_OF_A_QUESTION = 30
+SIZE_OF_A_DOMAIN = 60  # of the conditions and equations that make a search cost as much again
 CLEAR = 1e-5  # relative to the terms that were added up
 MOST_DECADES = 30
 
@@ -78,8 +79,7 @@ class Analyst:
             if self.is_spent:
                 return None
             self.plain[question] = found = self.algebraic(question)
-            cost = SEARCH_COST + size(question.expression) // SEARCH_COST
-            self.allowance -= cost if found is None else 0
+            self.allowance -= _search_cost(question) // (1 if found is None else SEARCH_COST + 1)
         if self.plain[question] is not None or path is None:
             return self.plain[question]
         if question not in self.deep:
@@ -122,6 +122,12 @@ class Analyst:
             yield
         finally:
             self.reserve = before
+
+
+def _search_cost(question: Obligation) -> int:
+    stated = sum(size(unfold(each)) for each in question.domain.further)
+    own = SEARCH_COST + size(question.expression) // SEARCH_COST
+    return own * (1 + stated // SIZE_OF_A_DOMAIN)
 
 
 @lru_cache(maxsize=8192)

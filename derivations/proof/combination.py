@@ -6,6 +6,7 @@ the same ones.
 
 from collections.abc import Callable
 from itertools import combinations_with_replacement
+from math import inf
 from typing import Any
 
 from flint import fmpq
@@ -18,13 +19,14 @@ from derivations.proof.signs import Signs
 MOST_GOAL_TERMS = 80
 MOST_MULTIPLIERS = 80
 MOST_PIVOTS = 300
+ENTRIES_PER_TERM = 60  # of the tableau that may be updated, for each term in a search's budget
 
 Powers = tuple[int, ...]
 Column = dict[Powers, fmpq]
 
 
 def combination(
-    goal: Poly, context: Context, need: Callable[[Signs], bool]
+    goal: Poly, context: Context, need: Callable[[Signs], bool], budget: int
 ) -> tuple[Signs, dict[str, Any]] | None:
     if len(goal) > MOST_GOAL_TERMS:
         return None
@@ -38,7 +40,7 @@ def combination(
     small = [fact for fact in facts if len(fact) <= 4][:5]
     products = [(fact,) for fact in facts] + list(combinations_with_replacement(small, 2))
     for direction in (1, -1):
-        found = _combine(direction * goal, products, context)
+        found = _combine(direction * goal, products, context, budget * ENTRIES_PER_TERM)
         if found is None:
             continue
         scale, used = found
@@ -55,7 +57,7 @@ def combination(
 
 
 def _combine(
-    goal: Poly, products: list[tuple[Poly, ...]], context: Context
+    goal: Poly, products: list[tuple[Poly, ...]], context: Context, work: float
 ) -> tuple[Poly, list[tuple[Poly, tuple[Poly, ...]]]] | None:
     ring = goal.context()
     target = _column(goal)
@@ -76,7 +78,9 @@ def _combine(
     chosen = chosen[:MOST_MULTIPLIERS]
     rows = list(dict.fromkeys([*target, *(powers for key in chosen for powers in shifts[key])]))
     spare = [{powers: fmpq(1)} for powers in rows if is_signed(powers, context)]
-    coefficients = nonnegative_solution([*(shifts[key] for key in chosen), *spare], target, rows)
+    coefficients = nonnegative_solution(
+        [*(shifts[key] for key in chosen), *spare], target, rows, work
+    )
     if coefficients is None or not (
         used := [(k, w) for k, w in zip(chosen, coefficients, strict=False) if w]
     ):
@@ -105,9 +109,11 @@ def is_signed(powers: Powers, context: Context) -> bool:
 
 
 def nonnegative_solution(
-    columns: list[Column], target: Column, rows: list[Powers]
+    columns: list[Column], target: Column, rows: list[Powers], work: float = inf
 ) -> list[fmpq] | None:
     """Weights w >= 0 with sum(w * column) = target: phase one of the simplex method, by Bland."""
+    if len(rows) * len(columns) > work:
+        return None
     zero = fmpq(0)
     table = []
     for powers in rows:
@@ -120,7 +126,7 @@ def nonnegative_solution(
             solved = {index: row[-1] for index, row in zip(basis, table, strict=True)}
             return [solved.get(index, zero) for index in range(len(columns))]
         entering = next((j for j, gain in enumerate(excess[:-1]) if gain > 0), None)
-        if entering is None:
+        if entering is None or work < 0:
             return None
         ratios = [
             (row[-1] / row[entering], basis[i], i)
@@ -132,5 +138,6 @@ def nonnegative_solution(
         for row in (*table, excess):
             if multiple := row[entering]:
                 row[:] = [a - multiple * b for a, b in zip(row, pivot, strict=True)]
+                work -= len(row)
         table[leaving], basis[leaving] = pivot, entering
     return None

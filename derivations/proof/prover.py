@@ -35,7 +35,8 @@ from derivations.proof.signs import Signs
 # Budgets count polynomial terms handled, so a verdict does not depend on the machine's speed.
 THOROUGH = 50_000
 QUICK = 6_000
-ALLOWANCES = (150, 500)  # of the analytic rules, in a quick search and in a longer one
+ALLOWANCES = (150, 500)  # of the analytic rules, in a short search and in a longer one
+FEW_EQUATIONS = 2
 MOST_QUOTED_TERMS = 12
 MOST_SCANNED_TERMS = 1000
 MOST_COEFFICIENTS = 8
@@ -53,7 +54,13 @@ def prove(obligation: Obligation, budget: int = THOROUGH) -> Proof | Stuck:
     outcome = _prove(obligation, _need(obligation.wanted), budget)
     if not isinstance(outcome, Stuck):
         return outcome[1]
-    return _analysed(obligation, ALLOWANCES[budget > QUICK]) or outcome
+    return _analysed(obligation, _allowance(obligation, budget)) or outcome
+
+
+def _allowance(obligation: Obligation, budget: int) -> int:
+    """Trial points seldom expose a false goal on many equations, so it waits for the last try."""
+    tied = len(obligation.domain.equations) > FEW_EQUATIONS and budget < THOROUGH
+    return ALLOWANCES[budget > 2 * QUICK] // (5 if tied else 1)
 
 
 @lru_cache(maxsize=2048)

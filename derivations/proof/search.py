@@ -329,7 +329,7 @@ class Search(Moves):
         if need is is_zero:
             return
         self.spend(10 * len(goal) * len(context.facts))
-        if combined := combination(goal, context, need):
+        if combined := combination(goal, context, need, self.allowance):
             yield combined
         for index in held:
             yield self._square(goal, index, context, need, detours, depth)
