@@ -14,6 +14,7 @@ from derivations.model.prose import Prose
 from derivations.proof import balls, signs
 from derivations.proof.analytic import domains
 from derivations.proof.analytic.forms import hypotheses
+from derivations.proof.analytic.hints import Brief
 from derivations.proof.analytic.order import order_facts
 from derivations.proof.analytic.quotients import is_radical, quotient
 from derivations.proof.atoms import Statement
@@ -73,9 +74,17 @@ def by_bound(inquiry: Inquiry, goal: Obligation) -> Prose | None:
     return None
 
 
+def by_tail_bound(inquiry: Inquiry, goal: Obligation) -> Prose | None:
+    """The same, where it comes before slopes: for the normal functions, if polynomials finish."""
+    normal = goal.expression.has(normal_loss, normal_tail)
+    return by_bound(Brief(inquiry), goal) if normal else None
+
+
 def _reason(term: sp.Expr) -> str:
     if isinstance(term, Mean):
         return ", by Jensen's inequality"
+    if isinstance(term, normal_loss | normal_tail):
+        return ", by the bounds on Mills's ratio"
     return (
         ", by Taylor's theorem"
         if isinstance(term, sp.exp | sp.log | sp.Pow) and term.free_symbols

@@ -145,7 +145,7 @@ def turning_points(expression: sp.Expr) -> list[sp.Expr]:
     logs = [each.args[0] for each in form.terms if isinstance(each, sp.log)]
     bases = [each.base for each in form.terms if each.is_Pow]
     for family in (logs, bases):
-        family.sort(key=size)
+        family.sort(key=lambda each: (each.is_number, size(each)))
         found += [factored(each / family[0] - 1) for each in family[1:]]
         found += [each - 1 for each in family]
     others = (x for x in form.terms if x.is_Function and not isinstance(x, sp.exp | sp.log))

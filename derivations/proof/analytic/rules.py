@@ -24,6 +24,7 @@ RULES: dict[str, Callable[[Inquiry, Obligation], Prose | None]] = {
     "comparison": order.by_comparison,
     "substitution": reshaping.by_substitution,
     "elimination": reshaping.by_elimination,
+    "tail": estimates.by_tail_bound,
     "slope": slopes.by_slope,
     "order": order.by_order,
     "facts": estimates.by_facts,
