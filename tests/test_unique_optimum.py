@@ -129,6 +129,8 @@ def test_the_counts_of_a_witness_tie_exactly():
         ([z], exp(z) - a * z, (), "proved"),
         ([w, z], w**2 + 2 * t * w * z + z**2 - r * z, (), "proved"),
         ([w, z], w**2 + 2 * a * w * z + z**2, a <= 1, "refuted"),
+        ([n], (n - 30 - t / 2) ** 2, (), "proved"),
+        ([n], (n - 30 - t) ** 2, (), "refuted"),
         ([n], (n - r) ** 2, r < Rational(3, 2), "proved"),
         ([n], (n - r) ** 2, r <= Rational(3, 2), "refuted"),
     ],

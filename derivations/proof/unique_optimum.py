@@ -1,6 +1,7 @@
 """The claim that an optimum exists, and only one."""
 
 import copy
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -25,7 +26,7 @@ from derivations.proof.inquiry import Inquiry, argued
 from derivations.proof.meaning import Route, Theorem, joined
 from derivations.proof.quasiconvexity import is_quasiconvex
 
-LAST_TURN = 10  # the largest whole optimum that is looked for one number at a time
+LAST_TURN = 1024  # the largest whole optimum that is looked for by bisection
 
 _ONE = (
     "An optimum exists, since the objective does not improve towards any end that is open or "
@@ -160,11 +161,17 @@ def _has_no_tie(problem: Problem, inquiry: Inquiry) -> bool:
 
 def _turns_at_a_number(step: sp.Expr, n: sp.Symbol, pair: Domain, inquiry: Inquiry) -> bool:
     """The cost falls with each step up to some whole number, and rises with each from there."""
-    for turn in range(1, LAST_TURN + 1):
-        below, above = pair.where(n <= turn - 1), pair.where(n >= turn)
-        if inquiry.shows(step, signs.POSITIVE, above, f"the step from {n} >= {turn}", False):
-            return inquiry.shows(step, signs.NEGATIVE, below, f"the step from {n} < {turn}")
-    return False
+
+    def rises_from(turn: int) -> bool:
+        label = f"the step from {n} >= {turn}"
+        return inquiry.shows(step, signs.POSITIVE, pair.where(n >= turn), label, thorough=False)
+
+    if not rises_from(LAST_TURN):
+        return False
+    turn = bisect_left(range(LAST_TURN), True, key=rises_from)
+    return rises_from(turn) and inquiry.shows(
+        step, signs.NEGATIVE, pair.where(n <= turn - 1), f"the step from {n} < {turn}"
+    )
 
 
 def _is_strict_posynomial(problem: Problem, inquiry: Inquiry) -> bool:
