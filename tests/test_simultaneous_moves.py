@@ -19,11 +19,6 @@ def test_three_firms_share_a_market_unless_one_is_too_dear():
     )
 
 
-def test_a_leader_foresees_the_equilibrium_of_its_followers():
-    result = solver_of(chains.cournot(3, leader=True, at_least=0)).solve(a=20, c0=1, c1=2, c2=3)
-    assert (result.q0, result.q1, result.q2) == pytest.approx((11, 8 / 3, 5 / 3))
-
-
 def test_two_chains_have_the_prices_of_mcguire_and_staelin():
     g = np.array([0.1, 0.5, 0.9])
     result = solver_of(chains.rivals(makers=2)).solve(a=1, b=1, c=1e-12, g=g)

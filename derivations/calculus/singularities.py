@@ -45,12 +45,12 @@ def without_common_factors(expression: sp.Expr, variables: Sequence[sp.Symbol]) 
 def _is_singular(node: sp.Basic, x: sp.Symbol) -> bool:
     """Whether it divides by something that is zero where `x` is."""
     divisors = (each.base for each in node.atoms(sp.Pow) if each.exp.is_negative)
-    return any(x in symbols_in(each) and _at_zero(each, x) == 0 for each in divisors)
+    return any(x in symbols_in(each) and value_at(each, x) == 0 for each in divisors)
 
 
-def _at_zero(node: sp.Expr, x: sp.Symbol) -> sp.Expr:
+def value_at(node: sp.Expr, x: sp.Symbol, point: sp.Expr = sp.S.Zero) -> sp.Expr:
     try:
-        return node.xreplace({x: sp.S.Zero})
+        return node.xreplace({x: point})
     except (TypeError, ValueError):  # SymPy refuses to compare what has no value
         return sp.nan
 
@@ -75,7 +75,7 @@ def expanded(node: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
         return node
     if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer):
         return node.func(*(expanded(each, x, order) for each in node.args))
-    if isinstance(node, sp.log) and _at_zero(node.args[0], x) == 1:
+    if isinstance(node, sp.log) and value_at(node.args[0], x) == 1:
         u = expanded(node.args[0] - 1, x, order)
         start = sum((-u) ** k / k for k in range(1, order))
         return -start - (-u) ** order * log_remainder(order, 0, node.args[0] - 1)
@@ -83,11 +83,11 @@ def expanded(node: sp.Expr, x: sp.Symbol, order: int) -> sp.Expr:
         return node
     base, exponent = node.as_base_exp()
     rate = exponent * sp.log(base)
-    if (at_zero := _at_zero(rate, x)).has(sp.nan, sp.zoo):
+    if (at_zero := value_at(rate, x)).has(sp.nan, sp.zoo):
         return node
     rest = sp.expand_mul(rate - at_zero)
-    if _at_zero(rest, x) != 0 or (at_zero != 0 and base.has(x)):
+    if value_at(rest, x) != 0 or (at_zero != 0 and base.has(x)):
         return node
     u = expanded(rest, x, order)
     start = sum(u**k / sp.factorial(k) for k in range(order))
-    return _at_zero(node, x) * (start + u**order * exp_remainder(order, 0, rest))
+    return value_at(node, x) * (start + u**order * exp_remainder(order, 0, rest))

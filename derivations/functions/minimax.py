@@ -19,6 +19,7 @@ class minimax_loss(SpecialFunction):
         r"$\bar{\Phi}_{\max}$ is the negative of its derivative."
     )
     always_positive = True
+    falls = True
     numpy = staticmethod(special.minimax_loss)
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:

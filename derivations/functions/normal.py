@@ -94,6 +94,7 @@ class normal_loss(_Normal):
     factor k is the standard deviation of demand times this.
     """
 
+    falls = True
     notation = r"\psi"
     numpy = staticmethod(special.normal_loss)
     safety_stock_lemma = True

@@ -42,6 +42,7 @@ class SpecialFunction(sp.Function):
     notation: ClassVar[str] = ""  # in LaTeX; by default, its name
     glossary: ClassVar[str] = ""  # a sentence in LaTeX with which a report defines it
     always_positive: ClassVar[bool] = False
+    falls: ClassVar[bool] = False  # on the whole line
     provable: ClassVar[bool] = True  # if not, the prover knows no more of it than its domain
 
     # Static functions for its value, where the definition would be slow or lose digits.

@@ -8,8 +8,6 @@ import sympy as sp
 from flint import arb
 
 from derivations.calculus.derivatives import derivative
-from derivations.functions.minimax import minimax_loss
-from derivations.functions.normal import normal_loss
 from derivations.functions.special import ARGUMENT, SpecialFunction, Tail, definition
 from derivations.model.expressions import symbols_in
 from derivations.proof import balls, signs
@@ -317,6 +315,8 @@ def _trend(function: type) -> tuple[int, Range] | None:
     """Whether it rises or falls on the whole line, and the values that it keeps within."""
     if issubclass(function, Tail):
         return -1, Range(ZERO, ONE)
+    if issubclass(function, SpecialFunction) and function.falls:
+        return -1, HALF_LINE if function.always_positive else LINE
     return {
         sp.exp: (1, HALF_LINE),
         sp.sinh: (1, LINE),
@@ -324,6 +324,4 @@ def _trend(function: type) -> tuple[int, Range] | None:
         sp.atan: (1, Range(arb(-2), arb(2))),
         sp.erf: (1, Range(-ONE, ONE)),
         sp.erfc: (-1, Range(ZERO, arb(2))),
-        normal_loss: (-1, HALF_LINE),
-        minimax_loss: (-1, HALF_LINE),
     }.get(function)

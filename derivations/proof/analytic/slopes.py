@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
+from derivations.calculus.singularities import value_at
 from derivations.model.expectations import Mean
 from derivations.model.expressions import size
 from derivations.model.prose import Prose
@@ -118,7 +119,7 @@ def _from(
     elif not domains.is_real(anchor):
         return False
     else:
-        value = function.xreplace({x: anchor})
+        value = value_at(function, x, anchor)
         if domains.is_real(value) and not is_promising(inquiry, Obligation(value, weak, domain)):
             return False
         place = inquiry.sign(x - anchor, domain, _WAY)
@@ -204,7 +205,7 @@ def by_chord(inquiry: Inquiry, goal: Obligation) -> Prose | None:
     function, domain, weak = goal.expression, goal.domain, goal.wanted | signs.ZERO
     for x in _variables(goal):
         own, (rest, _) = domain[x], domains.freed(domain, x)
-        ends = [function.xreplace({x: each.value}) for each in own.bounds]
+        ends = [value_at(function, x, each.value) for each in own.bounds]
         if len(ends) < 2 or not all(map(domains.is_real, ends)):
             continue
         lower, upper = (Bound(each.value, closed=True) for each in own.bounds)
