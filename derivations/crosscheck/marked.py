@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 
+import sympy as sp
+
 from derivations.crosscheck import games, landscape, search
 from derivations.crosscheck.arithmetic import FLOATS, Arithmetic, CannotTell, NoValue, Point
 from derivations.crosscheck.differences import Kink
@@ -26,10 +28,10 @@ STARTS = 4  # from which a game is played, to find several equilibria
 class Solver:
     """One model's own problem. Its optima are points of its own coordinates."""
 
-    def __init__(self, model: Model, ignoring: tuple[object, ...] = ()) -> None:
+    def __init__(self, model: Model, ignoring: tuple[sp.Basic, ...] = ()) -> None:
         if model.indices or model.lead_times or not (model.terms or model.stages):
             raise CannotTell
-        self.instance = instance = Instance(model, Entry("", Claim(), (), ignoring))  # type: ignore[arg-type]
+        self.instance = instance = Instance(model, Entry("", Claim(), (), ignoring))
         self.names = [each.name for each in model.variables]
         self.data = [name for name in instance.coordinates if name not in self.names]
         self.moves = (model.moves if model.terms else model.stages) if model.stages else []
@@ -92,7 +94,8 @@ class Solver:
 
     def _players(self) -> Iterator[landscape.Player]:
         """The last to move comes first."""
-        found, later = [], self.moves
+        found: list[landscape.Player] = []
+        later: games.Moves = self.moves
         while later:
             now, later = games.first_round(self.instance, later)
             found += games.players(self.instance, now, later)

@@ -104,8 +104,8 @@ class Problem:
         least = self.cost(found[0]) if found else math.inf
         if math.isinf(least):
             return []
-        for each in self.coordinates:
-            scan = search.along(self.cost, found[0], each, refined=True)
+        for coordinate in self.coordinates:
+            scan = search.along(self.cost, found[0], coordinate, refined=True)
             if not scan.attained or not is_comparable(least, scan.cost):
                 return []
         kept: list[Point] = []

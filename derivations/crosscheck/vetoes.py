@@ -70,8 +70,7 @@ def against_claim(model: Model, entry: Entry) -> str | None:
                 outcomes = islice(policies.against_comparison(model, entry), MOST_TRIALS // 15)
             else:
                 definition = definition_of(model, entry, size)
-                searches = definition.marked or entry.claim.stage is not None
-                allowance = GAME_ALLOWANCE if searches else ALLOWANCE * definition.effort
+                allowance = _allowance(definition)
                 outcomes = islice(_failures(definition), MOST_TRIALS // len(sizes))
             share = allowance / len(sizes)
             with Work.allowed(share + (reserve := min((OVERRUN - 1) * share, MOST_OVERRUN))):
@@ -81,6 +80,13 @@ def against_claim(model: Model, entry: Entry) -> str | None:
                     if Work.left < reserve:
                         break
     return None
+
+
+def _allowance(definition: Definition) -> int:
+    if definition.marked and definition.marked.in_game:
+        return 2 * GAME_ALLOWANCE
+    searches = definition.marked or definition.claim.stage is not None
+    return GAME_ALLOWANCE if searches else ALLOWANCE * definition.effort
 
 
 def _failures(definition: Definition) -> Iterator[str | None]:

@@ -18,7 +18,7 @@ from fuzz.building import model_file
 from fuzz.optima import running
 from fuzz.rewritings import REWRITINGS
 from fuzz.shrinking import shrunk
-from fuzz.strategies import distinct_cases
+from fuzz.strategies import KINDS, distinct_cases
 from fuzz.tally import Tally
 from fuzz.trial import ORIGINAL, Failure, Trial, tried
 
@@ -31,6 +31,7 @@ def parsed_options():
     subject = parser.add_mutually_exclusive_group()
     subject.add_argument("--claims", type=int, default=10_000, help="distinct claims to judge")
     subject.add_argument("--models", type=int, help="distinct models to solve, instead")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS, help="only these")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--rewritings", type=int, default=1, help="for each claim, at most")
@@ -46,7 +47,7 @@ def parsed_options():
 def trials(options, tally):
     def tasks():
         random = Random(options.seed)
-        for case in distinct_cases(options.seed):
+        for case in distinct_cases(options.seed, options.kinds):
             if tally.claims >= options.claims:
                 return
             order = random.sample(list(REWRITINGS), len(REWRITINGS))

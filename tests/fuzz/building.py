@@ -67,7 +67,9 @@ def _statements(model, owner, names):
         yield f"{handle} = {owner}.define({name(handle)}, {body})"
     yield f"{owner}.{model.sense}({model.objective})"
     for each in model.stages:
-        yield f'{owner}.stage("{each.party}", {each.variable}, {each.sense}={each.objective})'
+        rival = {"together_with": f'"{each.together_with}"'} if each.together_with else {}
+        goal = {each.sense: each.objective}
+        yield _call(f"{owner}.stage", f'"{each.party}"', each.variable, **goal, **rival)
     yield from (f"{owner}.{each}" for each in model.calls)
     data = [each for each in model.declarations if each.role == "parameter"]
     sized = words(*(each.over for each in data))

@@ -10,27 +10,27 @@ SIGNS = {1: ['"nonnegative"', '"positive"'], -1: ['"nonpositive"', '"negative"']
 
 
 def derivative_printed(draft):
-    function, keywords = _subject(draft, draft.function(joint=draft.chance(20)))
+    function, keywords = subject(draft, draft.function(joint=draft.chance(20)))
     variables = [draft.pick(draft.variables) for _ in range(draft.pick([1, 1, 2]))]
     if draft.chance(10) and "a" in words(function):
         variables = ["a"]
     printed = naive.derivative(function, variables, draft.declarations)
-    keywords |= {"printed": _misprinted(draft, printed)}
+    keywords |= {"printed": misprinted(draft, printed)}
     return ClaimText("Derivative", tuple(variables), keywords | _stationary(draft, 5))
 
 
 def derivative_sign(draft):
     sign, order = draft.pick([1, -1]), draft.pick([1, 1, 2])
     function = draft.function(**{"slope" if order == 1 else "curvature": sign})
-    keywords = _subject(draft, function)[1] | {"sign": draft.pick(SIGNS[sign])}
+    keywords = subject(draft, function)[1] | {"sign": draft.pick(SIGNS[sign])}
     return ClaimText("Derivative", ("x",) * order, keywords | _stationary(draft, 15 * (order - 1)))
 
 
 def minor(draft):
-    function, keywords = _subject(draft, draft.function(joint=draft.chance(80), curvature=1))
+    function, keywords = subject(draft, draft.function(joint=draft.chance(80), curvature=1))
     if draft.chance(50):
         printed = naive.minor(function, draft.variables, draft.declarations)
-        keywords |= {"printed": _misprinted(draft, printed)}
+        keywords |= {"printed": misprinted(draft, printed)}
     else:
         keywords |= {"sign": draft.pick(SIGNS[1])}
     return ClaimText("Minor", tuple(draft.variables), keywords | _stationary(draft, 15))
@@ -41,14 +41,14 @@ def identity(draft):
     actual, printed = map(draft.fill, draft.pick(ingredients.IDENTITIES))
     if draft.layout and draft.chance(60):
         actual, printed = (tidy(draft.layout.total.format(each)) for each in (actual, printed))
-    return ClaimText("Formula", (actual,), {"printed": _misprinted(draft, printed, 10)})
+    return ClaimText("Formula", (actual,), {"printed": misprinted(draft, printed, 10)})
 
 
 def simplification(draft):
     draft.optimise(draft.function())
     way = draft.pick(naive.SIMPLIFICATIONS)
     printed = naive.simplified(draft.objective, way, draft.declarations)
-    return ClaimText("Formula", (draft.objective,), {"printed": _misprinted(draft, printed)})
+    return ClaimText("Formula", (draft.objective,), {"printed": misprinted(draft, printed)})
 
 
 def inequality(draft):
@@ -65,8 +65,8 @@ def inequality(draft):
 
 def at_stationary_points(draft):
     function, root = draft.solved()
-    keywords = _subject(draft, function)[1] | {"stationary": "x"}
-    root = _misprinted(draft, root)
+    keywords = subject(draft, function)[1] | {"stationary": "x"}
+    root = misprinted(draft, root)
     if draft.chance(50):
         return ClaimText("Formula", ("x ** 2",), keywords | {"printed": tidy(f"({root}) ** 2")})
     relation = draft.pick(["Eq", "Ge", "Le", "Gt"])
@@ -75,7 +75,7 @@ def at_stationary_points(draft):
 
 def stationary(draft):
     function, root = draft.solved(joint=draft.chance(35))
-    keywords = _subject(draft, function)[1] | {"printed": _misprinted(draft, root)}
+    keywords = subject(draft, function)[1] | {"printed": misprinted(draft, root)}
     if "y" in draft.variables and draft.chance(70):
         keywords["jointly"] = draft.pick(["(x, y)", "(x, y)", "y"])
     return ClaimText("Stationary", ("x",), keywords)
@@ -83,16 +83,14 @@ def stationary(draft):
 
 def closed_form(draft):
     function, root = draft.solved(joint=draft.chance(15))
-    for keyword, limit in _bounds(draft.declared("x")):
-        if keyword in ("at_least", "at_most") and draft.chance(60):
-            root = f"{'Max' if keyword == 'at_least' else 'Min'}({root}, {limit})"
-    keywords = _subject(draft, function)[1] | {"printed": _misprinted(draft, root, 15)}
+    root = clamped(draft, root, 60)
+    keywords = subject(draft, function)[1] | {"printed": misprinted(draft, root, 15)}
     return ClaimText("ClosedForm", ("x",), keywords)
 
 
 def curvature(draft):
     kind, sign = draft.pick([("Convex", 1), ("Concave", -1)])
-    keywords = _subject(draft, draft.function(joint=draft.chance(25), curvature=sign))[1]
+    keywords = subject(draft, draft.function(joint=draft.chance(25), curvature=sign))[1]
     keywords |= {"strictly": "True"} if draft.chance(25) else {}
     return ClaimText(kind, tuple(draft.variables), keywords)
 
@@ -103,7 +101,7 @@ def second_order(draft):
         function = draft.solved(joint=joint)[0]
     else:
         function = draft.as_objective(f"{draft.function(joint=joint, curvature=1)} - b * x")
-    keywords = _subject(draft, tidy(function))[1]
+    keywords = subject(draft, tidy(function))[1]
     return ClaimText(draft.pick(["Definite", "GlobalOptimum"]), tuple(draft.variables), keywords)
 
 
@@ -122,7 +120,7 @@ def outperforms(draft):
 def value(draft):
     draft.optimise(draft.solved()[0])
     actual, formula = map(draft.fill, draft.pick(ingredients.IDENTITIES))
-    number = naive.at_samples(_misprinted(draft, formula), draft.declarations).evalf()
+    number = naive.at_samples(misprinted(draft, formula), draft.declarations).evalf()
     printed = f'"{float(number):.2f}"' if number.is_real and number.is_finite else '"1.00"'
     at = f"{{x: {draft.declared('x').sample}}}"
     return ClaimText("Value", (actual,), {"printed": printed, "example": '"base"', "at": at})
@@ -152,11 +150,19 @@ def relations_of_bounds(declaration):
     return [f"{declaration.handle} {signs[x]} {y}" for x, y in _bounds(declaration) if x in signs]
 
 
+def clamped(draft, root, percent):
+    """Kept within each closed bound of x, so often."""
+    for keyword, limit in _bounds(draft.declared("x")):
+        if keyword in ("at_least", "at_most") and draft.chance(percent):
+            root = f"{'Max' if keyword == 'at_least' else 'Min'}({root}, {limit})"
+    return root
+
+
 def _bounds(declaration):
     return [each.split("=") for each in declaration.arguments.split(", ") if each]
 
 
-def _subject(draft, function):
+def subject(draft, function):
     """Make the claim one about `function`. Returns it as it is summed, and the claim's `of`."""
     if not draft.chance(35 if draft.layout else 20):
         draft.optimise(function)
@@ -169,7 +175,7 @@ def _stationary(draft, percent):
     return {"stationary": f"({', '.join(draft.variables)},)"} if draft.chance(percent) else {}
 
 
-def _misprinted(draft, formula, percent=30):
+def misprinted(draft, formula, percent=30):
     if draft.chance(percent):
         return tidy(draft.pick(ingredients.MISPRINTS).format(formula))
     return formula

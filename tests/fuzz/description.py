@@ -21,6 +21,7 @@ class Stage:
     variable: str
     sense: str
     objective: str
+    together_with: str = ""
 
 
 @dataclass(frozen=True)

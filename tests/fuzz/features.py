@@ -7,10 +7,11 @@ from fuzz.building import model_file
 _FUNCTIONS = "Min Max Abs log exp normal_loss minimax_loss tanh atan sinh cosh gamma"
 _KINDS = (
     "Derivative Minor Formula Holds Stationary ClosedForm Convex Concave Definite GlobalOptimum "
-    "Outperforms Value"
+    "Outperforms Value Quasiconvex Quasiconcave Pseudoconvex Pseudoconcave UniqueOptimum "
+    "UniqueRoot Limit Series Trend"
 )
 _METHODS = "integer define assume constrain stage equilibrium minimize maximize"
-_KEYWORDS = "when given ignoring alongside stationary jointly of stage"
+_KEYWORDS = "when given ignoring alongside stationary jointly of stage together_with"
 
 FEATURES = {
     **{each: rf"\b{each}\(" for each in _FUNCTIONS.split()},
@@ -43,6 +44,14 @@ FEATURES = {
     "printed derivative": r"Derivative\(.*printed=",
     "sign of a derivative": r"Derivative\(.*sign=",
     "implicit closed form": r"ClosedForm\(.*printed=[^=\n]*\bx\b",
+    "relation at the optimum": r"Holds\(.*at_optimum",
+    "formula at the optimum": r"Formula\(model\.at_optimum",
+    "comparative statics": r"Derivative\(.*at_optimum.*sign=",
+    "given at the optimum": r"given=.*at_optimum",
+    "optima of two models": r"other\.at_optimum",
+    "equilibrium of rivals": r"(?s)together_with=.*at_optimum",
+    "compound relation": r"Holds\((And|Or|Not|Implies|Equivalent)\(",
+    "bound on a square": r"assume\(a \*\* 2 < b \*\* 2",
     "strict curvature": r"(Convex|Concave)\(.*strictly=True",
 }
 

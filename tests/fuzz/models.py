@@ -1,10 +1,11 @@
 """Draws the symbols, the function and the side conditions of a model."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from fuzz import ingredients, naive
+from fuzz import ingredients, naive, optimised
 from fuzz.description import Declaration, ModelText, Stage
 from fuzz.syntax import tidy
 
@@ -14,7 +15,7 @@ OPPOSITE = {"minimize": "maximize", "maximize": "minimize"}
 class Draft:
     """A model in the making. It declares every symbol, and those left unused are pruned later."""
 
-    def __init__(self, draw, *, indexed):
+    def __init__(self, draw, *, indexed, usual=False):
         self.draw = draw
         self.layout = self.pick(ingredients.LAYOUTS) if indexed else None
         self.declarations = [Declaration(each, "index") for each in "ij"]
@@ -22,15 +23,17 @@ class Draft:
         self.variables, self.calls, self.stages, self.other = ["x"], [], [], None
         self.member = self.objective = None
         self.slots = {each: each for each in "abnuvxy"}
+        parameters = optimised.USUAL_PARAMETERS if usual else ingredients.PARAMETER_RANGES
+        variables = optimised.USUAL_VARIABLES if usual else ingredients.VARIABLE_RANGES
         for handle in "ab":
-            self.declare(handle, "parameter", *self.pick(ingredients.PARAMETER_RANGES))
+            self.declare(handle, "parameter", *self.pick(parameters))
         self.declare("n", "parameter", *self.pick(ingredients.WHOLE_RANGES))
         uniform, mean, square = map(self.fill, self.pick(ingredients.UNIFORMS))
         self.slots |= {"mean": f"({mean})", "square": f"({square})"}
         for handle, distribution in (("u", uniform), ("v", self.fill(ingredients.MOMENTS))):
             self.declarations.append(Declaration(handle, "random", f'"", {distribution}'))
         for handle in "xy":
-            self.declare(handle, *self.pick(ingredients.VARIABLE_RANGES))
+            self.declare(handle, *self.pick(variables))
 
     # Hypothesis mixes the constants of imported modules into its draws, but none below 100.
     # So a seed means the same cases whatever the toolkit's source holds.
@@ -58,6 +61,10 @@ class Draft:
             else:
                 bounds, sample = "", "1"
         self.declarations.append(Declaration(handle, role, bounds, over, sample))
+
+    def redeclare(self, handle, **changes):
+        old = self.declared(handle)
+        self.declarations[self.declarations.index(old)] = replace(old, **changes)
 
     def term(self, atoms, variable="x", **wanted):
         """With `curvature=1`, a term that looks convex; with `slope=-1`, one that seems to fall."""
@@ -128,6 +135,8 @@ class Draft:
             cost = self.fill(self.pick(ingredients.SOLVED_WITH_Y).cost, x="y", y="x")
             rival = Stage("rival", "y", self.sense, self.as_objective(cost))
             self.stages.insert(self.pick([0, 1]), rival)
+            if self.chance(35):
+                self.stages[1] = replace(self.stages[1], together_with=self.stages[0].party)
             self.objective = tidy(f"({self.objective}) + ({rival.objective})")
 
     def finished(self, *, has_example):

@@ -35,6 +35,10 @@ class Total(sp.Function):
         return Total(slope, *left) if left and slope != 0 else slope
 
 
+class AtOptimum(sp.Function):
+    is_real = True
+
+
 class _Member(sp.Symbol):
     """A symbol such as x__i, which is x of any one member of i."""
 
@@ -57,7 +61,9 @@ class _Printer(StrPrinter):
 
 
 def evaluated(text, declarations, **assumptions):
-    namespace = {"model": SimpleNamespace(expected=Expected, sum=Total)}
+    namespace = dict.fromkeys(
+        ("model", "other"), SimpleNamespace(expected=Expected, sum=Total, at_optimum=AtOptimum)
+    )
     for word in words(text):
         for home in (sp, derivations):
             if word in home.__all__:

@@ -9,11 +9,24 @@ import sympy as sp
 from fuzz import ingredients, naive
 from fuzz.description import edited, expressions, words
 from fuzz.models import OPPOSITE
-from fuzz.syntax import compounds, kinks_as_piecewise, substituted, tidy
+from fuzz.syntax import (
+    as_exponentials,
+    compounds,
+    kinks_as_piecewise,
+    multiplied_out,
+    substituted,
+    tidy,
+)
 
 _MIRRORED = {
     "Convex": "Concave",
     "Concave": "Convex",
+    "Quasiconvex": "Quasiconcave",
+    "Quasiconcave": "Quasiconvex",
+    "Pseudoconvex": "Pseudoconcave",
+    "Pseudoconcave": "Pseudoconvex",
+    "rises": "falls",
+    "falls": "rises",
     "positive": "negative",
     "negative": "positive",
     "nonnegative": "nonpositive",
@@ -45,6 +58,34 @@ def piecewise(case):
     return edited(case, kinks_as_piecewise)
 
 
+def exponentials(case):
+    if not words(*expressions(case)) & {"cosh", "sinh", "tanh"}:
+        return None
+    return edited(case, as_exponentials)
+
+
+def expanded(case):
+    wording = edited(case, multiplied_out)
+    pairs = zip(expressions(edited(case, tidy)), expressions(wording), strict=True)
+    changed = [pair for pair in pairs if pair[0] != pair[1]]
+    if not changed or case.model.definitions:
+        return None
+    try:
+        kept = all(_needs(old, case) == _needs(new, case) for old, new in changed)
+    except naive.REFUSALS:
+        return None
+    return wording if kept else None
+
+
+def unsquared(case):
+    """a^2 < b^2 becomes -b < a < b, where b is positive."""
+    model, squared = case.model, "assume(a ** 2 < b ** 2)"
+    if squared not in model.calls or "ignoring" in case.claim.options:
+        return None
+    calls = (*(each for each in model.calls if each != squared), "assume(-b < a)", "assume(a < b)")
+    return replace(case, model=replace(model, calls=calls))
+
+
 def negated(case):
     """Every objective changes its sign and its sense, and so does `of`."""
     claim, keywords = case.claim, dict(case.claim.keywords)
@@ -55,6 +96,9 @@ def negated(case):
             keywords["sign"] = repr(_MIRRORED[ast.literal_eval(keywords["sign"])])
         else:
             keywords["printed"] = _minus(keywords["printed"])
+    if claim.kind == "Trend":
+        parameter, direction = claim.arguments
+        claim = replace(claim, arguments=(parameter, repr(_MIRRORED[ast.literal_eval(direction)])))
     return replace(
         case,
         model=_negated_model(case.model),
@@ -65,11 +109,12 @@ def negated(case):
 
 def defined(case):
     """One part of the function gets a name, wherever it occurs."""
-    if case.model.definitions:
+    if case.model.definitions or "other.at_optimum" in "".join(case.claim.arguments):
         return None
-    is_formula = case.claim.kind in ("Formula", "Holds", "Value")
+    is_formula = case.claim.kind in ("Formula", "Holds", "Value", "UniqueRoot", "Limit", "Series")
     subject = case.claim.arguments[0] if is_formula else case.model.objective
     parts = [ast.unparse(each) for each in compounds(case.claim.keywords.get("of", subject))]
+    parts = [each for each in parts if "at_optimum" not in each]
     random.Random(case.salt).shuffle(parts)
     for part in parts[:4]:
         named = edited(case, lambda text, part=part: substituted(text, {part: "H"}))
@@ -86,7 +131,19 @@ def inlined(case):
     return replace(plain, model=replace(plain.model, definitions={}))
 
 
-REWRITINGS = {each.__name__: each for each in (renamed, piecewise, negated, defined, inlined)}
+REWRITINGS = {
+    each.__name__: each
+    for each in (renamed, piecewise, exponentials, expanded, unsquared, negated, defined, inlined)
+}
+
+
+def _needs(text, case):
+    """The parts that may lack a value, however their arguments are written."""
+    parts = naive.evaluated(text, case.model.declarations).atoms(*_PARTIAL)
+    whole = {x for x in parts if x.is_Pow and x.exp.is_Integer and x.exp > 0}
+    return {
+        (x.func, *(sp.expand(y) for y in x.args if isinstance(y, sp.Expr))) for x in parts - whole
+    }
 
 
 def _minus(text):

@@ -1,4 +1,4 @@
-"""Whole cases, as a Hypothesis strategy and as an endless stream without repeats."""
+"""Whole cases, as a Hypothesis strategy and as a stream without repeats."""
 
 import itertools
 import tempfile
@@ -8,32 +8,38 @@ import hypothesis
 from hypothesis import configuration
 from hypothesis import strategies as st
 
-from fuzz import claims, ingredients, naive, rewritings
+from fuzz import claims, ingredients, naive, rewritings, theorems
 from fuzz.description import Case, Declaration, ModelText, expressions, pruned, words
 from fuzz.models import Draft
 
-_RECIPES = [recipe for recipe, weight in claims.RECIPES.items() for _ in range(weight)]
+_WEIGHTS = claims.RECIPES | theorems.RECIPES
+KINDS = [recipe.__name__ for recipe in _WEIGHTS]
+_WITHOUT_FUNCTION = ("Outperforms", "Value", "UniqueRoot", "Limit", "Series", "Trend")
 _BATCH = 200
 
 
 @st.composite
-def cases(draw):
-    recipe = _RECIPES[draw(st.integers(0, len(_RECIPES) - 1))]
-    plain = recipe in claims.NEED_EXAMPLE
-    draft = Draft(draw, indexed=not plain and draw(st.integers(0, 99)) >= 85)
+def cases(draw, kinds=KINDS):
+    recipes = [x for x, weight in _WEIGHTS.items() if x.__name__ in kinds for _ in range(weight)]
+    recipe = recipes[draw(st.integers(0, len(recipes) - 1))]
+    plain, theorem = recipe in claims.NEED_EXAMPLE, recipe in theorems.RECIPES
+    share = draw(st.integers(0, 99))
+    draft = Draft(
+        draw, indexed=not (plain or theorem) and share >= 85, usual=theorem and share < 65
+    )
     try:
         claim = recipe(draft)
     except naive.REFUSALS:
         hypothesis.reject()
     draft.add_conditions()
-    if not draft.layout and recipe is not claims.value and draft.chance(12):
+    if not (draft.layout or draft.stages or recipe is claims.value) and draft.chance(12):
         draft.add_moves()
-    about_function = claim.kind not in ("Outperforms", "Value") and "of" not in claim.keywords
-    if draft.stages and about_function and draft.chance(60):
+    about_function = claim.kind not in _WITHOUT_FUNCTION and "of" not in claim.keywords
+    if draft.stages and about_function and recipe is not theorems.game and draft.chance(60):
         claim = replace(claim, keywords=claim.keywords | {"stage": '"firm"'})
     model = draft.finished(has_example=plain or draft.chance(25))
     case = Case(model, claim, salt=draw(st.integers(0, 99)))
-    options = {} if recipe is claims.value else _options(draft, case)
+    options = {} if recipe is claims.value else _options(draft, case) | claim.options
     case = pruned(replace(case, claim=replace(claim, options=options), other=draft.other))
     return (draft.chance(15) and rewritings.defined(case)) or case
 
@@ -69,18 +75,22 @@ def _neighbour(draft):
     return ModelText(declarations, "minimize", "a / z + c * z", calls=calls)
 
 
-def distinct_cases(seed):
-    """Hypothesis often varies an example slightly; here the function or the claim must be new."""
+def distinct_cases(seed, kinds=KINDS):
+    """Hypothesis often varies an example slightly; here the claim or the range must be new."""
     seen = set()
     for number in itertools.count():
-        for case in _batch(f"{seed}/{number}"):
-            key = case.claim.kind, *expressions(case)
+        known = len(seen)
+        for case in _batch(f"{seed}/{number}", kinds):
+            ranges = [each.arguments for each in case.model.declarations if each.handle == "x"]
+            key = case.claim.kind, *expressions(case), *ranges, *case.model.stages
             if key not in seen:
                 seen.add(key)
                 yield case
+        if len(seen) == known:  # these kinds have no more to give
+            return
 
 
-def _batch(seed):
+def _batch(seed, kinds):
     """Cases are judged outside Hypothesis, which would stop at the first failure."""
     found = []
 
@@ -92,7 +102,7 @@ def _batch(seed):
         phases=[hypothesis.Phase.generate],
         suppress_health_check=list(hypothesis.HealthCheck),
     )
-    @hypothesis.given(cases())
+    @hypothesis.given(cases(kinds))
     def collect(case):
         found.append(case)
 
