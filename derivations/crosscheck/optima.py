@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 
 from derivations.crosscheck import landscape, search
 from derivations.crosscheck.arithmetic import (
@@ -26,6 +26,7 @@ from derivations.crosscheck.trials import Trials
 MOST_VARIABLES = 5
 MOST_ACTIVE = 4
 RESTARTS = 3
+MOST_STRIDES = 60
 SMALL_DATUM = 1e-3  # below it, a cost may lose many digits to cancellation
 SPARE_BITS = 136
 
@@ -67,7 +68,9 @@ class Problem:
         self._cancels, cost.function = False, self.function
         self.names = [name for name in instance.coordinates if name in names]
         self.coordinates = [instance.coordinates[name] for name in self.names]
-        self.real = [each.name for each in self.coordinates if not each.integer]
+        self._real_coordinates = [each for each in self.coordinates if not each.integer]
+        self.real = [each.name for each in self._real_coordinates]
+        self.whole = [name for name in self.names if name not in self.real]
         gaps = [each.gap for each in cost.conditions]
         borders = [*gaps, *(x for each in (*formulas, *gaps) for x in each.borders)]
         self.borders = [each for each in dict.fromkeys(borders) if each.names & set(names)]
@@ -93,7 +96,9 @@ class Problem:
         best = [x for x, cost in zip(found, costs, strict=True) if not numbers.add(cost, -least)]
         if is_thorough(numbers):
             lost = numbers.lost
-            if any(self._is_lower(x, least, numbers) for x in self._far(best[0].point, numbers)):
+            point = best[0].point
+            rivals = chain(self._far(point, numbers), self._unranked(point, data, numbers))
+            if any(self._is_lower(x, least, numbers) for x in rivals):
                 raise CannotTell
             numbers.lost = lost
         return best
@@ -146,13 +151,47 @@ class Problem:
             probes = sorted(landscape.probes(best, coordinates), key=cost)
             away = [x for x in probes if not coincide(best, x, self.names, 0.5)]
             found += [x for each in (probes[0], *away[:RESTARTS]) for x in self._descended(each)]
+        if found and thorough and self.whole:
+            best = self._walked(min(found, key=cost))
+            found += [best, *self._neighbours(best)]
         return sorted(found, key=cost)
+
+    def _stepped(self, point: Point, name: str, step: int) -> Point:
+        """With one whole number moved, and the real variables adjusted to it."""
+        moved, real = point | {name: point[name] + step}, self._real_coordinates
+        if not real:
+            return moved
+        found = search.best(self.cost, moved, real).point
+        return min(found, landscape.newton([(self.cost, real)], found) or found, key=self.cost)
+
+    def _neighbours(self, point: Point) -> list[Point]:
+        found = (self._stepped(point, x, step) for x in self.whole for step in (1, -1))
+        return [each for each in found if math.isfinite(self.cost(each))]
+
+    def _walked(self, point: Point) -> Point:
+        """Downhill in each whole number. A scan may stop in the dip that belongs to another."""
+        for name in self.whole:
+            stride = 1
+            for _ in range(MOST_STRIDES):
+                moved = min((self._stepped(point, name, x) for x in (stride, -stride)), key=self.cost)
+                if search.is_better(self.cost(moved), self.cost(point), 1e-14):
+                    point, stride = moved, 2 * stride
+                elif not (stride := stride // 2):
+                    break
+        return point
+
+    def _unranked(self, point: Point, data: Point, numbers: Arithmetic) -> Iterator[Point]:
+        """The optima at the neighbouring whole numbers, unless floats show them to be worse."""
+        rough = {x: float(value) for x, value in point.items()}
+        for each in self._neighbours(rough):
+            if is_comparable(self.cost(each), self.cost(rough)):
+                yield self.near(each, data, numbers).point
 
     def _descended(self, start: Point) -> list[Point]:
         """A local optimum, and those at the neighbours of its whole numbers."""
-        cost, real = self.cost, [each for each in self.coordinates if not each.integer]
+        cost, real = self.cost, self._real_coordinates
         found = [search.best(cost, start, self.coordinates).point]
-        for name in (x for x in self.names if x not in self.real):
+        for name in self.whole:
             for moved in [found[0] | {name: found[0][name] + step} for step in (1, -1)]:
                 if math.isfinite(cost(moved)):
                     found.append(search.best(cost, moved, real).point)

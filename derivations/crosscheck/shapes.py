@@ -72,6 +72,9 @@ class Quasiconvex(_Shape):
         inner, far = (point | {x: numbers.real(v) for x, v in y.items()} for y in (middle, end))
         if far == point or not (self.contains(far, numbers) and self.contains(inner, numbers)):
             return OUT_OF_DOMAIN
+        for outer in (point, far):  # a tie of a point with itself shows nothing
+            if not any(numbers.add(inner[x], -outer[x]) for x in self.variables):
+                raise CannotTell
         worst = max(self.cost(each, numbers) for each in (point, far))
         try:
             room = numbers.add(worst, -self.cost(inner, numbers))

@@ -113,7 +113,8 @@ def _inside(
     places: tuple[int, ...],
 ) -> Sample:
     solved = [domain.equations[place] for place in places]
-    at, inside = Floats(columns), np.ones(len(next(iter(columns.values()))), dtype=bool)
+    count = max(map(len, columns.values()), default=1)  # a domain without symbols is one point
+    at, inside = Floats(columns), np.ones(count, dtype=bool)
     for expression, wanted in map(signs.of_relation, domain.relations):
         if not (wanted == signs.ZERO and expression in solved):
             inside &= has_sign(at(expression), wanted)

@@ -51,7 +51,8 @@ def foreseen(model: Model, entry: Entry) -> Foreseen:
     plain.quantities = {x: each for x, each in model.quantities.items() if x not in gone}
     plain.assumptions = [each for each in model.assumptions if not each.has(*gone)]
     plain.constraints = [each for each in model.constraints if each.relation not in theirs]
-    given = [each for each in entry.given if not each.has(*gone)]
+    foreign = {x for other in entry.others for x in other.quantities} - set(model.quantities)
+    given = [each for each in entry.given if not each.has(*gone, *foreign)]
     game = _Induction(Domain.of(plain, entry.ignoring).where(*given), conditions=theirs)
     rounds = [kept for each in in_rounds(model.stages) if (kept := [x for x in each if x in later])]
     choices = [
