@@ -10,6 +10,8 @@ from sympy import And, Equivalent, Implies, Max, Min, Not, Or, Piecewise, exp, l
 
 from derivations import Model, claims
 from derivations.crosscheck import vetoes
+from derivations.crosscheck.arithmetic import Work, arithmetic
+from derivations.crosscheck.marked import Solver
 from derivations.model.claims import (
     Derivative,
     Formula,
@@ -365,3 +367,26 @@ def test_a_number_at_the_optimum(optimum, printed, vetoed):
     values = {"a": Fraction(4), "b": Fraction(1), "x^*": Fraction(optimum)}
     found = vetoes.against_number(model, entry.claim.relation.lhs, values, Decimal(printed), entry)
     assert bool(found) == vetoed
+
+
+@pytest.mark.parametrize(("major", "holding"), [(10, 0.01), (10, 20), (0.1, 2000), (900, 1e4)])
+def test_the_best_whole_number_is_found_on_nearly_level_ground(major, holding):
+    """With the best lot, the cost rises with 2 * a * n + b * c / n."""
+    model = small((a + b / n) * 1000 / x + (c + 2 * n) * x / 2, integers={"n": {}}, x={})
+    model.quantities = {each: model.quantities[each] for each in (a, b, c, x, n)}
+    numbers, data = arithmetic(384), {"a": 0.001, "b": major, "c": holding}
+    with Work.allowed(vetoes.CONFIRMATION_ALLOWANCE):
+        found = Solver(model).optima({k: numbers.real(v) for k, v in data.items()}, numbers)
+    best = min(range(1, 10**5), key=lambda k: 0.002 * k + major * holding / k)
+    assert [each.point["n"] for each in found] == [best]
+
+
+def test_a_point_does_not_tie_with_itself():
+    def falling_then_rising():
+        model = small(x**3 - b * x, x={})
+        model.constrain("limit", x**2 <= b)
+        model.example("base", b=2)
+        return model
+
+    claim = claims.Quasiconvex(x, strictly=True)
+    assert vetoes.against_claim(*stated(falling_then_rising, claim)) is None

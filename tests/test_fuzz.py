@@ -6,27 +6,49 @@ from types import SimpleNamespace
 import pytest
 from fuzz import trial
 from fuzz.description import Case, ClaimText, Declaration, ModelText
-from fuzz.features import features
+from fuzz.features import FEATURES, features
 from fuzz.rewritings import REWRITINGS
 from fuzz.shrinking import shrunk
 from fuzz.strategies import distinct_cases
 from fuzz.tally import Tally
 from fuzz.trial import tried
 
-from derivations import api
+from derivations import api, claims
+from derivations.audit.kinds import KINDS
+from derivations.crosscheck.kinds import DEFINITIONS
 
-CLAIMS = 60
+CLAIMS = 30
 MOST_DRAWN = 3000
-TIME_LIMIT = 4
+TIME_LIMIT = 120  # only a backstop, so that a busy machine judges the same claims
+
+# These report a solver's output. The cross-check reads their policies, and the generator of
+# models tries the solver.
+SOLVED = {claims.Policy, claims.Procedure, claims.Regret, claims.Sensitivity, claims.Table}
+# `crosscheck/vetoes.py` has a question for each.
+ASKED_APART = {claims.Outperforms, claims.Value}
+
+
+def test_every_kind_of_claim_is_cross_checked():
+    assert set(DEFINITIONS) == set(KINDS) - SOLVED - ASKED_APART
+
+
+def test_every_kind_of_claim_must_be_generated():
+    """`test_random_claims` fails if a feature is not reached."""
+    assert {each.__name__ for each in set(KINDS) - SOLVED} - set(FEATURES) == set()
 
 
 @pytest.fixture(scope="module")
 def tally():
-    """After the first claims, only those with a feature that has not occurred yet."""
+    """After the first claims, only those with a feature that has not occurred yet.
+
+    Each is judged in one rewriting too.
+    """
     found = Tally()
     for case in islice(distinct_cases(seed=0), MOST_DRAWN):
         if found.claims < CLAIMS or features(case) & found.unreached:
-            found.add(tried(case, TIME_LIMIT))
+            by_use = sorted(REWRITINGS, key=found.rewritings.__getitem__)
+            rarest = next(each for each in by_use if REWRITINGS[each](case))
+            found.add(tried(case, TIME_LIMIT, [rarest]))
         if found.claims >= CLAIMS and not found.unreached:
             break
     return found

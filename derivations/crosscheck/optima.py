@@ -173,7 +173,9 @@ class Problem:
         for name in self.whole:
             stride = 1
             for _ in range(MOST_STRIDES):
-                moved = min((self._stepped(point, name, x) for x in (stride, -stride)), key=self.cost)
+                moved = min(
+                    (self._stepped(point, name, x) for x in (stride, -stride)), key=self.cost
+                )
                 if search.is_better(self.cost(moved), self.cost(point), 1e-14):
                     point, stride = moved, 2 * stride
                 elif not (stride := stride // 2):

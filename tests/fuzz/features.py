@@ -51,7 +51,7 @@ FEATURES = {
     "optima of two models": r"other\.at_optimum",
     "equilibrium of rivals": r"(?s)together_with=.*at_optimum",
     "compound relation": r"Holds\((And|Or|Not|Implies|Equivalent)\(",
-    "bound on a square": r"assume\(a \*\* 2 < b \*\* 2",
+    "bound on a square": r"(?s)assume\(a \*\* 2 < b \*\* 2(?!.*ignoring=[^=]*b)",
     "strict curvature": r"(Convex|Concave)\(.*strictly=True",
 }
 

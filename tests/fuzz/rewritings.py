@@ -80,7 +80,7 @@ def expanded(case):
 def unsquared(case):
     """a^2 < b^2 becomes -b < a < b, where b is positive."""
     model, squared = case.model, "assume(a ** 2 < b ** 2)"
-    if squared not in model.calls or "ignoring" in case.claim.options:
+    if squared not in model.calls or "b" in case.claim.options.get("ignoring", ""):
         return None
     calls = (*(each for each in model.calls if each != squared), "assume(-b < a)", "assume(a < b)")
     return replace(case, model=replace(model, calls=calls))
