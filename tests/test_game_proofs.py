@@ -7,6 +7,7 @@ from helpers import a, b, c, judged, w, witness_of, x
 from test_limit_claims import checked
 
 from derivations import claims
+from derivations.audit.verification import verification
 
 e, g, m, n, p, p0, p1, w0, w1 = sp.symbols("e g m n p p0 p1 w0 w1", real=True)
 q0, q1, c0, c1, K = sp.symbols("q0 q1 c0 c1 K", real=True)
@@ -68,7 +69,21 @@ def test_one_of_several_equilibria_is_not_taken_for_the_only_one(name):
     build, printed = SEVERAL[name]
     model = build()
     assert judged(claims.Formula(model.at_optimum(x), printed=printed), model).verdict != "proved"
-    assert judged(claims.UniqueOptimum(), build()).verdict != "proved"
+    assert checked(claims.UniqueOptimum(), build()).verdict == "refuted"
+
+
+def test_a_stored_pair_of_equilibria_is_checked_anew():
+    model = SEVERAL["strong substitutes"][0]()
+    stored = checked(claims.UniqueOptimum(), model).as_dict()
+    for first, second, accepted in (
+        ((2, 0), (0, 2), True),
+        ((2, 0), (2, 0), False),
+        ((2, 0), (0, 3), False),
+    ):
+        values = zip(("x", "y", "x'", "y'"), (*first, *second), strict=True)
+        witness = {"a": "4"} | {name: str(value) for name, value in values}
+        forged = stored | {"witness": witness, "witness_exact": {}}
+        assert verification(model, forged).accepted == accepted
 
 
 def test_the_price_rises_with_the_cost_and_not_with_its_weight():

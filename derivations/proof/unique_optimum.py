@@ -256,11 +256,11 @@ def game_of(model: Model, entry: Entry, inquiry: Inquiry) -> tuple[Domain, Playe
     if sp.Tuple(*entry.given).has(*variables):
         inquiry.gives_up("an equilibrium is not derived under a `given` about the decisions")
         return None
-    found = played(model, domain := _declared(model, entry), inquiry)
+    found = played(model, domain := declared(model, entry), inquiry)
     return None if found is None else (without(domain, variables), found)
 
 
-def _declared(model: Model, entry: Entry) -> Domain:
+def declared(model: Model, entry: Entry) -> Domain:
     domain = Domain.of(model, entry.ignoring)
     for other in entry.alongside:
         domain = domain.sharing(Domain.of(other))
@@ -285,5 +285,5 @@ def _of_game(model: Model, entry: Entry) -> Theorem:
             and _has_one(problem, inquiry)
         )
 
-    domain = without(_declared(model, entry), chosen(model, entry))
+    domain = without(declared(model, entry), chosen(model, entry))
     return Theorem(domain, {"backward induction": argued(argument, _PLAYED + _ONE)})

@@ -25,6 +25,7 @@ from derivations.proof.meaning import Theorem
 from derivations.proof.optimum_witness import Failure, Flaw, Refuter
 from derivations.proof.oracle import Searching, succeeds
 from derivations.proof.prover import QUICK, THOROUGH
+from derivations.proof.several_equilibria import Rivalry
 from derivations.proof.theorems import theorem
 from derivations.proof.unique_optimum import (
     OneOptimum,
@@ -74,6 +75,7 @@ class UniqueOptimum(Provable):
             refuted(lambda x: x.among(x.leads(refused), share))
             or refuted(lambda x: x.among(x.trial_points(), share))
             or refuted(lambda x: None if x.counts else x.tie(share))
+            or (None if refuters else _two_equilibria(model, entry))
             or symbolic.undecided(decision.reason)
         )
 
@@ -98,6 +100,10 @@ class UniqueOptimum(Provable):
 
     def is_broken_by(self, model: Model, entry: Entry, witness: StoredWitness) -> bool:
         values = {name: fmpq(*each.as_integer_ratio()) for name, each in witness.values.items()}
+        if is_about_game(model, entry) and not witness.enclosed:
+            rivalry = Rivalry.of(model, entry)
+            if rivalry and rivalry.confirms(values):
+                return True
         refuters = _refuters(model, entry, theorem(model, entry))
         return any(each.confirms(values, witness.enclosed) for each in refuters)
 
@@ -116,6 +122,14 @@ def _refuters(model: Model, entry: Entry, meaning: Theorem) -> list[Refuter]:
         return bool(found)
 
     return found if meaning.routes and succeeds(plays) else []
+
+
+def _two_equilibria(model: Model, entry: Entry) -> Outcome | None:
+    rivalry = Rivalry.of(model, entry) if is_about_game(model, entry) else None
+    if rivalry is None or (witness := rivalry.witness(3 * SECOND_LOOK)) is None:
+        return None
+    note = Prose("At the witness the game has two equilibria; the second is primed.")
+    return symbolic.refuted(witness, note)
 
 
 class _Noting(Searching):
