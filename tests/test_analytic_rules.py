@@ -63,8 +63,11 @@ def test_a_known_theorem_is_proved_verified_and_told(rule, claim, given):
     finding = checked(claim, model, given=given)
     assert finding.verdict == "proved"
     assert rule in rules_of(finding)
-    _, arguments = Narrator(model).retold(model.entries[-1], finding.certificate)
+    narrator = Narrator(model)
+    _, arguments = narrator.retold(model.entries[-1], finding.certificate)
     assert all(each.steps for each in arguments)
+    numbers = [number for number, _ in narrator.lemmas.values()]
+    assert numbers == list(range(1, len(numbers) + 1))
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,7 @@ class Narrator:
         default_factory=dict
     )
     sums: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)  # that the proof takes as data
+    moved: bool = False  # inside an analytic rule, which may give a symbol another range
 
     def retold(
         self, entry: Entry, certificate: certificates.Certificate
@@ -99,7 +100,9 @@ class Narrator:
         if lines[0].rule == "plain":
             return [Prose("This can be read off.")]
         if lines[0].rule == "argument":
+            before, self.moved = self.moved, True
             numbers = sorted(set(self._parts(lines[0])))
+            self.moved = before
             cited = f"Use lemma{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}."
             return [lines[0].details["told"], *[Prose(cited)] * bool(numbers)]
         if lines[0].rule == "parts":
@@ -144,10 +147,17 @@ class Narrator:
                 )
         return numbers
 
+    def _ranges(self, lemma: Lemma) -> list[sp.Basic]:
+        """The bounds on its symbols that the model does not declare."""
+        declared = {c for each in self.model.quantities.values() for c in each.conditions}
+        held = [x for x in lemma.domain.quantities if self.moved and lemma.statement.has(x.symbol)]
+        return [c for each in held for c in each.conditions if c not in declared]
+
     def _lemma(self, line: Line) -> int:
         lemma = line.details["lemma"]
         sign = lemma.conclusion(line.details["sign"])
         given = tuple(c for c in lemma.domain.further if c not in self.model.assumptions)
+        given = (*self._ranges(lemma), *given)
         subject = lemma.statement.xreplace(self.sums)
         for conditions in ((), given):
             if (subject, sign, conditions) in self.lemmas:
@@ -155,6 +165,8 @@ class Narrator:
         lines: list[Line] = []
         check(Obligation(lemma.reason, signs.ANY, lemma.domain), line.details["proof"], lines)
         steps = self._steps(lines)
+        if (subject, sign, given) in self.lemmas:  # its proof only restated it
+            return self.lemmas[subject, sign, given][0]
         if lemma.domain.symbols("random"):
             steps.insert(
                 0,

@@ -88,7 +88,7 @@ def by_factors(inquiry: Inquiry, goal: Obligation) -> Prose | None:
     parts.sort(key=lambda part: (is_analytic(part[0]), size(part[0])))
     if not _product_has(inquiry, parts, wanted, domain):
         return None
-    return Prose("By the laws of powers and logarithms it is ", expression, ".")
+    return Prose("Rewritten and factored, it is ", expression, ".")
 
 
 def _product_has(

@@ -27,6 +27,7 @@ from derivations.proof.signs import Signs
 
 MOST_VARIABLES = 3
 MOST_ANCHORS = 5
+LONGEST_TOLD = 30  # symbols and numbers in a slope that a report prints
 _AT = "its value at the starting point"
 _WAY = "the distance from the starting point"
 
@@ -40,12 +41,24 @@ def by_slope(inquiry: Inquiry, goal: Obligation) -> Prose | None:
             anchors = [sp.oo, -sp.oo] if far else _anchors(function, x, goal.domain)
             for anchor in islice(dict.fromkeys(anchors), MOST_ANCHORS):
                 if inquiry.tries(partial(_from, inquiry, function, wanted, x, anchor, goal.domain)):
-                    return Prose(
-                        *("Divide it by ", divisor, ". ") * (divisor != 1),
-                        *("Start from its value or limit at ", sp.Eq(x, anchor, evaluate=False)),
-                        ", and follow its slope.",
-                    )
+                    return _told(function, wanted, divisor, x, anchor)
     return None
+
+
+def _told(
+    function: sp.Expr, wanted: Signs, divisor: sp.Expr, x: sp.Symbol, anchor: sp.Expr
+) -> Prose:
+    slope = derivative(function, x)
+    level, way = ("least", "fall") if wanted <= signs.NONNEGATIVE else ("most", "rise")
+    return Prose(
+        *("Divide it by ", divisor, ". ") * (divisor != 1),
+        *("Its value or limit at ", sp.Eq(x, anchor, evaluate=False), f" is at {level} zero. "),
+        *("The sign of its slope", *(", ", slope, ",") * (size(slope) <= LONGEST_TOLD)),
+        f" shows that it does not {way} as ",
+        x,
+        " moves away from there",
+        "." if 0 in wanted else ". One of these two facts is strict.",
+    )
 
 
 def _variables(goal: Obligation) -> list[sp.Symbol]:
