@@ -84,7 +84,7 @@ def checked_entry(
     if not all(isinstance(each, type(model)) for each in rivals):
         raise ModelError(f"The claim {ref!r} takes something for a model that is not a Model.")
     label = " ".join(ref.lower().split())
-    entry = _with_optima(model, Entry(label, claim, narrower, wider, str(note), others, caller()))
+    entry = with_optima(model, Entry(label, claim, narrower, wider, str(note), others, caller()))
     borrowed = {x.symbol for each in entry.others for x in each.parameters} - set(model.quantities)
     stated = (*entry.claim.expressions(), *entry.given)
     used = {x for each in stated for x in each.free_symbols} - set(entry.marked(model))
@@ -92,7 +92,7 @@ def checked_entry(
     return entry
 
 
-def _with_optima(model: Formulation, entry: Entry) -> Entry:
+def with_optima(model: Formulation, entry: Entry) -> Entry:
     """Each `at_optimum` in marked symbols, with its model alongside."""
     found = owners([*entry.claim.expressions(), *entry.given])
     if not found:

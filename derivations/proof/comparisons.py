@@ -8,7 +8,7 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.terms import degree
 from derivations.errors import ModelError
 from derivations.model import claims
-from derivations.model.entries import Entry
+from derivations.model.entries import Entry, with_optima
 from derivations.model.model import Model
 from derivations.model.parts import Equilibrium
 from derivations.proof import convexity, signs
@@ -81,6 +81,20 @@ def comparison(model: Model, entry: Entry, own: Domain) -> Theorem:
 
     core = [*feasible, convexity.smooth(objective, (), merged), advantage]
     return Theorem(merged, {"same policy": Route(lambda: core, edges)}, advantage=advantage)
+
+
+def between_optima(model: Model, entry: Entry) -> Entry | None:
+    """A comparison as a relation between two values of `at_optimum`, where that says the same."""
+    claim, rival = entry.claim, entry.claim.other
+    if not isinstance(claim, claims.Outperforms) or rival.name == model.name or entry.alongside:
+        return None
+    decisions = [x.symbol for each in (model, rival) for x in each.variables]
+    if entry.ignoring or sp.Tuple(*entry.given).has(*decisions):
+        return None
+    ours, theirs = (each.at_optimum(each.objective) for each in (model, rival))
+    low, high = (ours, theirs) if model.sense == "minimize" else (theirs, ours)
+    better = (sp.Lt if claim.strictly else sp.Le)(low, high, evaluate=False)
+    return with_optima(model, replace(entry, claim=claims.Holds(better)))
 
 
 def _same_policy(model: Model, rival: Model) -> Policy | None:

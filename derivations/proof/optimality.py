@@ -30,11 +30,20 @@ MOST_CANDIDATES = 40
 
 
 class Conditions:
-    """Of the minima of `cost` in `variables`, over the points of `domain` where it has a value."""
+    """Of the minima of `cost` in `variables`, over the points of `domain` where it has a value.
+
+    With `last`, only the `profiles` in that variable are sought, with roots over it if need be.
+    """
 
     def __init__(
-        self, cost: sp.Expr, variables: Sequence[sp.Symbol], domain: Domain, inquiry: Inquiry
+        self,
+        cost: sp.Expr,
+        variables: Sequence[sp.Symbol],
+        domain: Domain,
+        inquiry: Inquiry,
+        last: sp.Symbol | None = None,
     ) -> None:
+        self.last = last
         self.inquiry, self.variables, self.found = inquiry, tuple(variables), list[Candidate]()
         self.profiles: list[Candidate] = []  # as they stood before the last variable's turn
         quantities = [_apart_from(each, variables) for each in domain.tightened().quantities]
@@ -85,7 +94,9 @@ class Conditions:
                 raise NoConditions(f"the optimum has more than {MOST_CANDIDATES} candidates")
             return
         self.profiles += [candidate] * (len(candidate.pending) == 1)
-        x = min(candidate.pending, key=lambda each: _difficulty(candidate, each, domain))
+        if not (due := [each for each in candidate.pending if each != self.last]):
+            return
+        x = min(due, key=lambda each: _difficulty(candidate, each, domain))
         rest = replace(candidate, pending=tuple(y for y in candidate.pending if y != x))
         following = (self._between_neighbours if domain[x].integer else self._along)(rest, x)
         for each in list(following):
@@ -178,7 +189,7 @@ class Conditions:
             facts=(*candidate.facts, stationary, signs.as_relation(curvature, signs.NONNEGATIVE)),
             equations=(*candidate.equations, (x, slope)),
         )
-        formulas = _formulas(candidate, x, domain)
+        formulas = _formulas(candidate, x, domain, self.last)
         if explicit := self._solved(implicit, x, formulas):
             yield explicit
             return
@@ -289,14 +300,14 @@ def in_order(cost: sp.Expr, x: sp.Symbol) -> sp.Expr:
     return cost
 
 
-def _formulas(candidate: Candidate, x: sp.Symbol, domain: Domain) -> list[sp.Expr]:
+def _formulas(candidate: Candidate, x: sp.Symbol, domain: Domain, last: sp.Symbol | None = None) -> list[sp.Expr]:
     """For a stationary point. A root over a continuous variable would only hide the equations."""
     slope, positive = derivative(candidate.cost, x), domain.shows(x, signs.POSITIVE)
     try:
         found = roots(slope, x, positive) or (two_powers(slope, x) if positive else None)
     except (TooLarge, ZeroDivisionError):
         return []
-    others = [y for y in candidate.pending if y != x and not domain[y].integer]
+    others = [y for y in candidate.pending if y not in (x, last) and not domain[y].integer]
     others += [y for y, _ in candidate.equations]
     return [
         value

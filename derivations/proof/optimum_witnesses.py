@@ -14,12 +14,13 @@ from derivations.model.prose import Prose
 from derivations.model.quantities import Bound, second_point_marks
 from derivations.proof import balls, signs
 from derivations.proof.balls import Number, Point, Unknown
+from derivations.proof.candidates import NoConditions
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.enclosed_optima import Instance
 from derivations.proof.existence import has_minimum
 from derivations.proof.games import Played, played
 from derivations.proof.inquiry import Inquiry
-from derivations.proof.logic import clauses, failures
+from derivations.proof.logic import clauses, failures, follows
 from derivations.proof.normal_form import negated, put
 from derivations.proof.optimum_claims import direction_of, given_cases, statement_of
 from derivations.proof.oracle import found_by, succeeds
@@ -177,7 +178,41 @@ def breach_at(optima: Enclosures, values: Data) -> Breach | None:
         if isinstance(claim, claims.Holds) and statement.is_Relational:
             for side in (x for x in statement.args if lacks_value(x, point, poles=True)):
                 return _breach(point, Prose("At the witness ", side, " has no real value."))
+        for (relation,) in (each for each in clauses(statement) if len(each) == 1):
+            if _is_tied(setting, relation, values, point):
+                value = balls.decimal(balls.value(relation.lhs, point), 6)
+                return _breach(point, Prose("At the witness both sides of ", relation, f" are {value}."))
     return None
+
+
+def _is_tied(setting: Setting, relation: sp.Rel, values: Data, point: Point) -> bool:
+    """Balls cannot show that a strict inequality fails by a tie, so that is proved at these data."""
+    gap, wanted = signs.of_relation(relation)
+    try:
+        if 0 in wanted or 0 not in balls.sign(balls.value(gap, point)):
+            return False
+    except Unknown:
+        return False
+    fixed = {x: rational(value) for x, value in values.items()}
+    tie = sp.Eq(*relation.args, evaluate=False)
+
+    def argument(inquiry: Inquiry) -> bool:
+        try:
+            cases = setting.cases(setting.problems(inquiry), inquiry)
+        except NoConditions:
+            return False
+        at = [sp.Eq(x, value, evaluate=False) for x, value in fixed.items()]
+        return all(
+            follows(tie, x.domain, inquiry, x.rules, x.values)
+            for each in cases
+            if (x := each.where(*at)) and not _is_elsewhere(each, values)
+        )
+
+    return succeeds(argument)
+
+
+def _is_elsewhere(case: Case, values: Data) -> bool:
+    return any(_surely(negated(x), values) for x in case.domain.further if x.free_symbols <= {*values})
 
 
 def _evidence(clause: tuple[sp.Rel, ...], point: Point, is_formula: bool) -> Prose:

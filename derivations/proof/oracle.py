@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+import sympy as sp
+
 from derivations.calculus.rational import TooLarge
+from derivations.model.expressions import size
 from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Domain, Obligation
@@ -14,6 +17,7 @@ from derivations.proof.witness import NEAR, some_point
 
 # What one argument may spend on searches that fail, in multiples of its budget.
 MOST_WASTED = 12
+MOST_READ = 1  # symbols and numbers in all its questions, likewise
 
 Result = TypeVar("Result")
 
@@ -23,7 +27,7 @@ class Searching(Recorded):
 
     def __init__(self, budget: int) -> None:
         super().__init__()
-        self.budget, self.wasted = budget, 0
+        self.budget, self.wasted, self.read = budget, 0, 0
         self.answers: dict[str, bool] = {}
         self.proofs: dict[Obligation, Proof] = {}
 
@@ -42,7 +46,9 @@ class Searching(Recorded):
         return self.answers[key]
 
     def _proves(self, question: Obligation, thorough: bool) -> bool:
-        if self.wasted > MOST_WASTED * self.budget:
+        self.read += size(sp.Tuple(question.expression, *question.domain.further))
+        if self.wasted > MOST_WASTED * self.budget or self.read > MOST_READ * self.budget:
+            self.obstacle = self.obstacle or "the budget of work ran out"
             return False
         signed = question.wanted != signs.ANY
         if signed and apparent_signs(question.expression, question.domain) - question.wanted:

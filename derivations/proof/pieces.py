@@ -173,7 +173,9 @@ def meeting(
     """The part of a border on which the limits hold; None if it is shown that there is none."""
     limits = list(limits)
     on_border = signs.as_relation(border, signs.ZERO)
-    if within(domain, limits).at(on_border).is_plainly_empty():
+    if within(domain, limits).at(on_border).is_plainly_empty() or inquiry.shows(
+        border, signs.NONZERO, domain, f"{border}, which keeps a border outside,", thorough=False
+    ):
         return None
     x = next((x for x in variables if derivative(border, x).is_Rational and border.has(x)), None)
     if x is not None and degree(border, variables) <= 1 and derivative(border, x) != 0:

@@ -4,7 +4,8 @@ That takes two things. Where the derivative exists, it is that of a formula or a
 And the optimum does not jump, or only in the direction that is claimed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import permutations
@@ -12,19 +13,20 @@ from itertools import permutations
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, minor
-from derivations.calculus.rational import is_zero
+from derivations.calculus.rational import TooLarge, is_zero
 from derivations.calculus.regimes import switches
 from derivations.calculus.terms import degree
 from derivations.model.expressions import unfold
 from derivations.model.quantities import Quantity
 from derivations.proof import convexity, signs
+from derivations.proof.candidates import NoConditions
 from derivations.proof.domain import Domain
 from derivations.proof.games import Played
 from derivations.proof.inquiry import Inquiry
-from derivations.proof.logic import follows, has_value
+from derivations.proof.logic import all_follow, follows, has_value
 from derivations.proof.monotonicity import closure, is_continuous, is_monotone
 from derivations.proof.normal_form import Values, narrowed, put
-from derivations.proof.optimality import in_order
+from derivations.proof.optimality import Conditions, in_order
 from derivations.proof.outcomes import Case, Problem, Setting
 from derivations.proof.quasiconvexity import is_quasiconvex
 from derivations.proof.signs import Signs
@@ -205,7 +207,7 @@ class Statics:
         )
 
     def _in_closed_form(self) -> bool:
-        """Each formula meets the others where their cases touch."""
+        """Where their cases touch, each formula meets the others or jumps the claimed way."""
         if any(function.has(*self.setting.marked) for _, function in self.pieces):
             return False
         if any(each.equations for each, _ in self.pieces) and len(self.pieces) > 1:
@@ -220,9 +222,46 @@ class Statics:
             near = self._closure(first).with_quantities(*second.domain.quantities)
             joint = narrowed(near, second.domain.further)
             same = sp.Eq(limit, value, evaluate=False)
-            if joint and not follows(same, joint, self.inquiry, second.rules):
+            if joint and not (
+                self.inquiry.tries(partial(follows, same, joint, self.inquiry, second.rules))
+                or self._jumps_along(first, second, limit - value)
+            ):
                 return False
         return True
+
+    def _jumps_along(self, first: Case, second: Case, step: sp.Expr) -> bool:
+        """The first case lies to one side of where it meets the second, and steps the right way."""
+        inquiry, theta = self.inquiry, self.theta
+        beaten = [
+            rule.conclusion
+            for rule in first.rules
+            if inquiry.tries(partial(all_follow, rule.premises, first.domain, inquiry))
+        ]
+        if (best := first.where(*beaten)) is None:
+            return True
+        near = self._closure(best).with_quantities(*second.domain.quantities)
+        if (joint := narrowed(near, second.domain.further)) is None:
+            return True
+
+        def ends_at(gap: sp.Expr, sign: Signs) -> bool:
+            rate = inquiry.sign(derivative(gap, theta), joint, "a border's rate")
+            side = signs.multiply(rate, sign - signs.ZERO)
+            needed = [
+                signs.as_relation(gap, signs.ZERO),
+                signs.as_relation(step, signs.multiply(side, self.wanted) | signs.ZERO),
+            ]
+            return (
+                signs.is_strict(side)
+                and inquiry.is_smooth(gap, [theta], joint)
+                and all_follow(needed, joint, inquiry, second.rules)
+            )
+
+        borders = [signs.of_relation(x) for x in best.domain.further if x.has(theta)]
+        return any(
+            inquiry.tries(partial(ends_at, gap, sign))
+            for gap, sign in borders
+            if sign not in (signs.ZERO, signs.NONZERO)
+        )
 
     def _by_continuity(self) -> bool:
         """The one minimum of a strictly quasiconvex cost moves without a jump."""
@@ -274,12 +313,24 @@ class Statics:
 
     def _by_monotone_choice(self) -> bool:
         """Topkis: with strictly increasing differences, every optimum moves the same way."""
-        inquiry, theta = self.inquiry, self.theta
+        inquiry = self.inquiry
         if len(self.problems) != 1 or len(self.problems[0]) != 1:
             return False
         ((problem,),) = self.problems
-        if (line := _line_of(problem)) is None:
-            return False
+        return any(inquiry.tries(partial(self._moves_on, problem, x)) for x in self._lines(problem))
+
+    def _lines(self, problem: Problem) -> Iterator[_Line]:
+        """The one that the conditions came by; then that in a variable which the value holds."""
+        game, usual = problem.game, _line_of(problem)
+        yield from filter(None, [usual])
+        for x in game.variables:
+            if self.function.has(problem.marks[x]) and not (usual and usual.x == x):
+                with suppress(NoConditions, TooLarge):
+                    conditions = Conditions(game.cost, game.variables, game.domain, self.inquiry, x)
+                    yield from filter(None, [_line_of(replace(problem, conditions=conditions))])
+
+    def _moves_on(self, problem: Problem, line: _Line) -> bool:
+        inquiry, theta = self.inquiry, self.theta
         x, domain = line.x, line.domain.relaxed()
         function = put(put(self.function, {y: z for z, y in problem.marks.items()}), line.values)
         # Both points and all between them must lie where the signs are shown.

@@ -21,7 +21,7 @@ from derivations.model.readings import NoReading
 from derivations.proof import convexity, limit_claims, pointwise, signs, stages
 from derivations.proof.branches import by_regime
 from derivations.proof.closed_forms import closed_form
-from derivations.proof.comparisons import comparison, lead_times_clash
+from derivations.proof.comparisons import between_optima, comparison, lead_times_clash
 from derivations.proof.curvature import convex, global_optimum
 from derivations.proof.domain import Domain, Obligation, Proviso
 from derivations.proof.logic import compound
@@ -55,6 +55,8 @@ def theorem(model: Model, entry: Entry) -> Theorem:
         return _by_scenario(model, entry)
     found = _for_any_size(model, entry) if model.indices else _scalar(model, entry)
     found = _off_false_poles(model, entry, found)
+    if compared := between_optima(model, entry):
+        found = replace(found, routes={**found.routes, **at_optima(model, compared, theorem).routes})
     if not _formulas(model, entry).has(sp.Float):
         return found
     # SymPy rounds as it adds floats, so the claim must also hold for their exact values.
