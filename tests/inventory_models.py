@@ -94,6 +94,14 @@ def monopoly():
     return model
 
 
+def price_and_lot():
+    model = _with("price_and_lot", a, b, c, K, h)
+    model.variable("p", below=a / b)
+    model.variable("Q")
+    model.maximize((p - c - K / Q) * (a - b * p) - h * Q / 2)
+    return model
+
+
 def two_technologies():
     """The optimum jumps from 1 to 3 as `a` passes `b`."""
     model = _with("two_technologies", a, b)

@@ -31,6 +31,7 @@ from inventory_models import (
     monopoly,
     n,
     p,
+    price_and_lot,
     s,
     safety_stock,
     setup_reduction,
@@ -92,7 +93,6 @@ def test_a_formula_for_the_optimum(make, value, right, wrong, given):
         (joint_lot_size, n, A, "nonpositive", "nonnegative"),
         (safety_stock, k, b, "positive", "negative"),
         (monopoly, OBJECTIVE, c, "negative", "positive"),
-        (two_technologies, Q, a, "nonnegative", "nonpositive"),
     ],
 )
 def test_comparative_statics(make, value, parameter, right, wrong):
@@ -100,6 +100,20 @@ def test_comparative_statics(make, value, parameter, right, wrong):
         model = make()
         claim = claims.Derivative(parameter, of=at_optimum_of(model)(value), sign=sign)
         assert checked(claim, model).verdict == expected
+
+
+@pytest.mark.parametrize(("parameter", "sign"), [(a, "nonnegative"), (b, "nonpositive")])
+def test_an_optimum_that_only_jumps_has_the_sign_of_its_jump(parameter, sign):
+    for each in ("nonnegative", "nonpositive"):
+        model = two_technologies()
+        claim = claims.Derivative(parameter, of=model.at_optimum(Q), sign=each)
+        assert (checked(claim, model).verdict == "proved") == (each == sign)
+
+
+def test_a_price_moves_along_the_best_lot_for_it():
+    model = price_and_lot()
+    claim = claims.Derivative(K, of=model.at_optimum(p), sign="positive")
+    assert checked(claim, model).verdict == "proved"
 
 
 def test_a_lot_that_drops_as_the_count_steps_up_is_not_rising():
@@ -153,6 +167,18 @@ def test_two_models_are_compared_at_shared_parameters():
         assert checked(claim, model).verdict == expected
 
 
+def test_a_model_outperforms_another_through_their_optima():
+    assert checked(claims.Outperforms(lot_size()), backorders()).verdict == "proved"
+
+
+def test_an_exact_tie_refutes_a_strict_comparison():
+    for relation, expected in ((sp.Le, "proved"), (sp.Lt, "refuted")):
+        model = joint_lot_size()
+        lot_for_lot = sqrt(2 * D * (A + S) * (h + v))
+        claim = claims.Holds(relation(model.at_optimum(model.objective), lot_for_lot))
+        assert checked(claim, model).verdict == expected
+
+
 def test_the_optimum_in_a_witness_is_the_one_that_brute_force_finds():
     model = joint_lot_size()
     finding = judged(claims.Holds(model.at_optimum(n) <= 3), model)
@@ -185,6 +211,7 @@ def test_nothing_is_proved_of_an_optimum_that_never_exists():
         (capped, U, "falls", "rises"),
         (joint_lot_size, v, "rises", "falls"),
         (monopoly, c, "falls", "rises"),
+        (setup_reduction, K, "rises", "falls"),
     ],
 )
 def test_a_trend_in_a_parameter(make, subject, right, wrong):
