@@ -72,11 +72,12 @@ def drawn(source, depth):
         return source.choice([x, x, x, 1 / x, x - a, a, b, w, r, sp.S.One, w * x, r / x])
     u, v = drawn(source, depth - 1), drawn(source, source.randrange(depth))
     tame = u if depth < 3 and not u.has(exp, SpecialFunction) else x
+    special = source.choice([normal_tail, normal_loss, minimax_tail])
     forms = [
         *(lambda: u + v, lambda: u - v, lambda: u * v, lambda: u / v) * 3,
         *(lambda: sqrt(u), lambda: log(u), lambda: log(1 + u**2), lambda: u**a, lambda: u**-b),
         *(lambda: Max(u, v), lambda: Min(u, v), lambda: Abs(u), lambda: exp(tame) - 1),
-        *(lambda: f(tame) for f in [source.choice([normal_tail, normal_loss, minimax_tail])]),
+        lambda: special(tame),
     ]
     return source.choice(forms)()
 

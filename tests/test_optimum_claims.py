@@ -223,6 +223,19 @@ def test_a_bound_that_stops_binding_refutes_a_strict_trend():
     assert checked(claims.Trend(U, "falls", strictly=True), capped()).verdict == "refuted"
 
 
+def test_pooling_a_requirement_cannot_cost_more():
+    model = Model("pooling")
+    i, j = model.index("i", "shop"), model.index("j", "source")
+    pooled = model.parameter("pooled", at_least=0, at_most=1, integer=True)
+    cost = model.parameter("c", over=[i, j])
+    share = model.variable("x", at_least=0, at_most=1, over=[i, j])
+    model.minimize(model.sum(cost * share, i, j))
+    model.constrain("each", model.sum(share, j) >= 1, when=sp.Eq(pooled, 0))
+    model.constrain("all", model.sum(share, i, j) >= 1, when=sp.Eq(pooled, 1))
+    assert checked(claims.Trend(pooled, "falls"), model).verdict == "proved"
+    assert checked(claims.Trend(pooled, "rises"), model).verdict != "proved"
+
+
 def test_an_optimum_cannot_be_differentiated_or_substituted_by_sympy():
     best = lot_size().at_optimum(Q)
     with pytest.raises(ModelError, match=r"claims\.Derivative"):

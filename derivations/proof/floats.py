@@ -40,8 +40,8 @@ class Floats:
         if node.is_Pow and node.exp.is_Integer and node.exp < 0 and node.base.has(sp.exp):
             # Underflow here would drop a term that the exponentials beside it make large.
             return np.where(np.abs(self(node)) > TINY, np.abs(self(node)), np.nan)
-        if node.is_Pow and not node.exp.is_Rational:  # likewise for the powers beside it
-            lost = (np.abs(self(node)) <= TINY) & (self(node.base) != 0)
+        if node.is_Pow and not node.exp.is_Rational:  # a product of three may underflow
+            lost = (np.abs(self(node)) <= TINY ** (1 / 3)) & (self(node.base) != 0)
             return np.where(lost, np.nan, np.abs(self(node)))
         if not (node.is_Add or node.is_Mul):
             return np.abs(self(node))

@@ -300,7 +300,9 @@ def in_order(cost: sp.Expr, x: sp.Symbol) -> sp.Expr:
     return cost
 
 
-def _formulas(candidate: Candidate, x: sp.Symbol, domain: Domain, last: sp.Symbol | None = None) -> list[sp.Expr]:
+def _formulas(
+    candidate: Candidate, x: sp.Symbol, domain: Domain, last: sp.Symbol | None = None
+) -> list[sp.Expr]:
     """For a stationary point. A root over a continuous variable would only hide the equations."""
     slope, positive = derivative(candidate.cost, x), domain.shows(x, signs.POSITIVE)
     try:

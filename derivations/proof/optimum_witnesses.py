@@ -181,12 +181,14 @@ def breach_at(optima: Enclosures, values: Data) -> Breach | None:
         for (relation,) in (each for each in clauses(statement) if len(each) == 1):
             if _is_tied(setting, relation, values, point):
                 value = balls.decimal(balls.value(relation.lhs, point), 6)
-                return _breach(point, Prose("At the witness both sides of ", relation, f" are {value}."))
+                return _breach(
+                    point, Prose("At the witness both sides of ", relation, f" are {value}.")
+                )
     return None
 
 
 def _is_tied(setting: Setting, relation: sp.Rel, values: Data, point: Point) -> bool:
-    """Balls cannot show that a strict inequality fails by a tie, so that is proved at these data."""
+    """Balls cannot show a tie, so it is proved, at these data."""
     gap, wanted = signs.of_relation(relation)
     try:
         if 0 in wanted or 0 not in balls.sign(balls.value(gap, point)):
@@ -212,7 +214,9 @@ def _is_tied(setting: Setting, relation: sp.Rel, values: Data, point: Point) -> 
 
 
 def _is_elsewhere(case: Case, values: Data) -> bool:
-    return any(_surely(negated(x), values) for x in case.domain.further if x.free_symbols <= {*values})
+    return any(
+        _surely(negated(x), values) for x in case.domain.further if x.free_symbols <= {*values}
+    )
 
 
 def _evidence(clause: tuple[sp.Rel, ...], point: Point, is_formula: bool) -> Prose:

@@ -73,7 +73,7 @@ def _look_whole(claim: TwoRoots, columns: dict[sp.Symbol, Array], size: int) -> 
 def _scanned(
     claim: TwoRoots, columns: dict[sp.Symbol, Array], size: int
 ) -> tuple[Array, Array, Array]:
-    """For each row: values of x, the clear signs there, and how easily a root may have been missed."""
+    """For each row: values of x, the clear signs there, and how easily a root may be missed."""
     x, at, domain = claim.pair[0], Floats(columns), claim.single
     low, high = np.full((size, 1), -np.inf), np.full((size, 1), np.inf)
     with np.errstate(all="ignore"):

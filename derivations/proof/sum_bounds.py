@@ -16,6 +16,7 @@ from derivations.calculus.members import AnySize, Summed
 from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
 from derivations.model.model import Model
+from derivations.model.sums import Total
 from derivations.proof import signs
 from derivations.proof.domain import Domain
 from derivations.proof.inquiry import Inquiry, argued
@@ -50,6 +51,21 @@ def tied_routes(
         return inquiry.establishes(theorem(general.model, tied))
 
     return {"tied sums": argued(argument, SUMMARY)} if scalar.routes and general.sums else {}
+
+
+def is_pooled_from(relation: Relational, known: Relational, model: Model, bounds: Domain) -> bool:
+    """Whether it asks of a sum of nonnegative terms what `known` asks of each part of that sum."""
+    if not all(isinstance(each, sp.Ge | sp.Le) for each in (relation, known)):
+        return False
+    whole, part = relation.gts, known.gts
+    if not isinstance(whole, Total) or relation.lts != known.lts:
+        return False
+    inner = isinstance(part, Total) and set(part.indices) <= set(whole.indices)
+    return (
+        (part == whole.body or (inner and part.body == whole.body))
+        and not set(model.over(known.lts)) & set(whole.indices)
+        and bounds.shows(whole.body, signs.NONNEGATIVE)
+    )
 
 
 @dataclass

@@ -56,7 +56,9 @@ def theorem(model: Model, entry: Entry) -> Theorem:
     found = _for_any_size(model, entry) if model.indices else _scalar(model, entry)
     found = _off_false_poles(model, entry, found)
     if compared := between_optima(model, entry):
-        found = replace(found, routes={**found.routes, **at_optima(model, compared, theorem).routes})
+        found = replace(
+            found, routes={**found.routes, **at_optima(model, compared, theorem).routes}
+        )
     if not _formulas(model, entry).has(sp.Float):
         return found
     # SymPy rounds as it adds floats, so the claim must also hold for their exact values.

@@ -24,6 +24,7 @@ from derivations.proof.normal_form import put
 from derivations.proof.optimum_claims import holds_at_optima
 from derivations.proof.outcomes import Setting
 from derivations.proof.statics import Statics, by_envelope
+from derivations.proof.sum_bounds import is_pooled_from
 
 MOST_STEPS = 4  # of a whole-numbered parameter that switches constraints
 
@@ -127,13 +128,16 @@ def _step_by_step(
         gain = signs.as_relation(put(cost, worse) - put(cost, better), frozenset(map(abs, wanted)))
         valued = sp.Eq(put(cost, better), put(cost, better), evaluate=False)
         needed: list[tuple[sp.Rel, tuple[sp.Rel, ...]]] = [
-            (gain, ()),
+            *[(gain, ())] * (cost.has(theta) or 0 not in wanted),
             *[(valued, ())] * cost.has(theta),
         ]
+        bounds = Domain(Domain.of(model, entry.ignoring).quantities)
+        always = [each.relation for each in tight.constraints if each.when is None]
         needed += [
             (each.relation, () if each.when is None else (each.when,))
             for each in loose.constraints
             if each not in tight.constraints
+            and not any(is_pooled_from(each.relation, x, model, bounds) for x in always)
         ]
         for relation, more in needed:
             claim = replace(entry, claim=claims.Holds(relation), given=(*entry.given, *more))

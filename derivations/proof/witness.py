@@ -71,12 +71,22 @@ def some_point(
     domain: Domain, stages: int = EVERYWHERE, counts: Sequence[Quantity] = ()
 ) -> Witness | None:
     """A point of the domain, which shows that a statement about it is not empty."""
-    for sample in samples(domain, stages):
+    for sample in samples(_pinched(domain), stages):
         for row in np.flatnonzero(_look_whole(counts, sample))[:TRIES]:
             point = confirm(recipe := sample.recipe(row), domain)
             if point is not None and _are_whole(counts, point):
                 return Witness(recipe, point)
     return None
+
+
+def _pinched(domain: Domain) -> Domain:
+    """Where a condition leaves a symbol only its upper bound, chance would never put it there."""
+    full = [
+        replace(each, lower=each.upper)
+        for each in domain.quantities
+        if each.upper and sp.Ge(each.symbol, each.upper.value, evaluate=False) in domain.further
+    ]
+    return domain.with_quantities(*full)
 
 
 def _look_whole(counts: Sequence[Quantity], sample: Sample) -> Array:

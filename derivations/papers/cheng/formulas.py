@@ -66,6 +66,7 @@ def add_claims() -> None:
     model.claim("eq 17", claims.Derivative(Q, Q, printed=eq_17))
     model.claim("eq 17", claims.Convex(Q, strictly=True))
     model.claim("eq 18", claims.ClosedForm(Q, printed=eq_18))
+    model.claim("eq 18", claims.UniqueOptimum(Q))
     model.claim("eq 19", claims.Formula(cost, printed=eq_19, stationary=Q))
     model.claim("eq 20", claims.Formula(eq_19**2, printed=eq_20))
 

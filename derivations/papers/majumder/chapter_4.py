@@ -1,6 +1,7 @@
 """Chapter 4: lead time, setup and quality investment."""
 
 from collections.abc import Mapping
+from itertools import product
 
 from sympy import Expr, Rational, log, sqrt
 
@@ -11,6 +12,8 @@ from derivations.papers.majumder.investment import (
     S_0,
     A,
     B,
+    C_b,
+    C_v,
     D,
     L,
     Q,
@@ -22,6 +25,8 @@ from derivations.papers.majumder.investment import (
     k,
     m,
     pi,
+    r_b,
+    r_v,
     s,
     sigma,
     theta,
@@ -208,6 +213,10 @@ def _examples() -> None:
     _tables(free, shared.free_shortage, shared.free_k, "table 4.4", "table 4.5")
     normal.model.claim("table 4.6", results.sensitivity(TABLE_4_6), note=INFERRED)
     free.model.claim("table 4.7", results.sensitivity(TABLE_4_7), note=INFERRED)
+    for variant, parameter in product((normal, free), (A, C_b, C_v, r_b, r_v, S_0)):
+        variant.model.claim(
+            f"section 4.3.1 {parameter}", claims.Trend(parameter, "rises", strictly=True)
+        )
 
     ref = "section 4.3.2"
     for cost, policy in (

@@ -72,10 +72,11 @@ def add_claims() -> None:
 
 
 def _trends() -> None:
-    slope = "The stated trend is read as the slope of the cost at any fixed policy."
+    slope = "Here the stated trend is read as the slope of the cost at any fixed policy."
     for parameter in (S_0, s, A, d, V):
         rising = claims.Derivative(parameter, sign="positive")
         model.claim(f"section 5.3.3 {parameter}", rising, given=m >= 1, note=slope)
+        model.claim(f"section 5.3.3 {parameter}", claims.Trend(parameter, "rises", strictly=True))
     for parameter in (C_d, H_s):
         model.claim(
             f"section 5.3.3 {parameter}",

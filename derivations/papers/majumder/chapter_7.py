@@ -85,6 +85,11 @@ def _traditional() -> None:
         given=ratio**2 < 1,
     )
     model.claim("eq 90", claims.Holds(h_r_TS > p - w, stationary=Q))
+    best, inside = model.at_optimum, "The thesis does not treat an order of zero."
+    ordered = [ratio**2 < 1, best(Q) > 0]
+    model.claim("eq 88", claims.Formula(best(Q), printed=_order(ratio)), given=ordered, note=inside)
+    income = claims.Formula(best((w - c) * Q), printed=(w - c) * _order(ratio))
+    model.claim("eq 89", income, given=ordered, note=inside)
     model.claim("eq 92", claims.Holds(Q + mu > R), note="The thesis derives this from mu > 0.")
     model.claim("eq 93", claims.Holds(mu - Q > -R))
     bound = p * (3 * mu - Q - R) / 2

@@ -1,6 +1,6 @@
 """Chapter 9: many buyers, and a process that fails more often as it runs faster."""
 
-from sympy import Eq, Expr, sqrt
+from sympy import Eq, Expr, exp, sqrt
 
 from derivations import claims, normal_tail_inverse
 from derivations.papers.majumder import buyers_formulas as shared
@@ -69,6 +69,7 @@ def _general() -> None:
     rework = R * D * alpha * f * Q / (2 * P)
     shared.costs(variant, ["eq 119", "eq 120", "eq 121"], pi, 0, rework + D * unit_cost)
     series = 1 - Q * f / P + (Q * f) ** 2 / (2 * P**2)
+    model.claim("section 9.2.1", claims.Series(exp(-Q * f / P), printed=series, small=Q, order=2))
     model.claim(
         "section 9.2.1",
         claims.Formula(
