@@ -5,7 +5,7 @@ import sympy as sp
 from helpers import a, b, c, judged, n, playground, r, small, t, w, x, y, z
 from sympy import Abs, Max, Piecewise, exp, log, oo, sqrt
 
-from derivations import claims
+from derivations import Model, claims
 from derivations.audit.verification import verification
 from derivations.functions.normal import normal_loss, normal_tail
 
@@ -119,3 +119,32 @@ def test_a_series_is_right_up_to_its_order_and_no_further(actual, small_one, ord
     finding = claim(series + w * small_one**order, order)
     assert finding.verdict == "refuted"
     assert finding.correct
+
+
+def test_a_limit_in_an_indexed_symbol_moves_one_member():
+    model = Model("members")
+    i = model.index("i")
+    d = model.parameter("d", over=i)
+    share = log(1 + d) / (1 + log(1 + model.sum(d, i)))
+    assert checked(claims.Limit(share, printed=1, when={d: oo}), model).verdict == "proved"
+    total = claims.Limit(model.sum(d, i), printed=0, when={d: 0})
+    assert checked(total, model).verdict == "refuted"
+
+
+def test_a_series_needs_no_second_symbol():
+    def alone():
+        model = Model("alone")
+        model.variable("z", real=True)
+        return model
+
+    cut = 1 / sqrt(2 * sp.pi) - z / 2 + z**2 / (2 * sqrt(2 * sp.pi))
+    true = claims.Series(normal_loss(z), printed=cut, small=z, order=3)
+    assert checked(true, alone()).verdict == "proved"
+    false = claims.Series(Abs(z) ** 3, printed=z**3, small=z, order=3)
+    assert checked(false, alone()).verdict == "refuted"
+
+
+def test_a_pole_under_a_minimum_ends_a_step_and_not_the_audit():
+    assert checked(claims.Holds(sp.Min(1 / x, 1) * log(1 + x) < 1)).verdict == "proved"
+    joint = claims.Limit(sp.Min(x, 1) + 1 / y, printed=1, when={x: oo, y: oo})
+    assert checked(joint).verdict != "refuted"

@@ -127,7 +127,9 @@ class WrittenOut:
         if claim.joint:
             found.variables = self.every(*claim.variables, but_not_over=own)
         for name, value in vars(claim).items():
-            if isinstance(value, dict):
+            if isinstance(claim, claims.Limit) and name == "when":  # one member moves
+                found.when = {self.first(x): self.first(end) for x, end in value.items()}
+            elif isinstance(value, dict):
                 setattr(found, name, self._values(value))
             elif isinstance(value, claims.Claim):
                 setattr(found, name, self._claim(value))

@@ -193,7 +193,7 @@ class Hypotheses(Moves):
                 if (unsettled := self.unsettled((q, p), points)) is not None:
                     return self.cases(goal, unsettled, context, need, depth)
                 return self.show(goal, others, need, depth)  # the fact says nothing new
-        own = (others.sign_of(factor), None) if len(fact) == 1 else None
+        own: Found | None = (others.sign_of(factor), None) if len(fact) == 1 else None
         for wanted in (signs.is_strict, signs.is_one_sided):
             own = own or self.show(factor, others, wanted, depth)
         if not (own and (slope := self.lead_of(root, context, depth))):

@@ -6,7 +6,7 @@ becomes an obligation. A no means "not shown", and an argument must never conclu
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 
@@ -38,6 +38,7 @@ class Recorded:
 
 
 _ORACLE: ContextVar[Recorded | None] = ContextVar("oracle", default=None)
+_REFUSALS = ("is not comparable", "Invalid comparison", "Invalid NaN comparison")
 
 
 @contextmanager
@@ -47,6 +48,16 @@ def answered_by(oracle: Recorded) -> Iterator[None]:
         yield
     finally:
         _ORACLE.reset(token)
+
+
+@contextmanager
+def ending_at_poles() -> Iterator[None]:
+    """Gives up a step that puts a pole into a Max, a Min or a condition, which SymPy refuses."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if not any(each in str(error) for each in _REFUSALS):
+            raise
 
 
 def key_of_question(question: Obligation, thorough: bool) -> str:
@@ -125,10 +136,9 @@ class Inquiry:
     def tries(self, argument: Callable[[], object]) -> bool:
         """Runs a part of an argument. If that fails, what it asked stays out of the proof."""
         before = len(self.needed)
-        try:
+        succeeded = False
+        with suppress(TooLarge), ending_at_poles():
             succeeded = bool(argument())
-        except TooLarge:
-            succeeded = False
         if not succeeded:
             del self.needed[before:]
         return succeeded
@@ -146,8 +156,9 @@ def argued(
 
     def obligations() -> list[Obligation] | None:
         inquiry = Inquiry()
-        if argument(inquiry):
-            return list(dict.fromkeys(inquiry.needed))
+        with ending_at_poles():
+            if argument(inquiry):
+                return list(dict.fromkeys(inquiry.needed))
         inquiry.oracle.obstacle = inquiry.oracle.obstacle or "its conditions were not shown"
         return None
 

@@ -11,6 +11,7 @@ from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.proof import signs
 from derivations.proof.candidates import NoConditions
+from derivations.proof.envelope import as_least_cost, by_envelope
 from derivations.proof.existence import has_minimum
 from derivations.proof.games import played
 from derivations.proof.inquiry import Inquiry, argued
@@ -18,7 +19,7 @@ from derivations.proof.logic import follows
 from derivations.proof.meaning import Theorem
 from derivations.proof.normal_form import put
 from derivations.proof.outcomes import Case, Problem, Setting
-from derivations.proof.statics import Statics, as_least_cost, by_envelope
+from derivations.proof.statics import Statics
 
 Meaning = Callable[[Model, Entry], Theorem]
 

@@ -268,7 +268,9 @@ def breach_between(optima: Enclosures, values: Data, end: fmpq, *, is_trend: boo
             continue
         with balls.precision():
             change = balls.sign((after - before) * (end - values[theta]))
-        if change & wanted or not (is_trend or _is_unbroken(optima, values, end)):
+        if change & wanted or _is_thin(before, after):
+            continue
+        if not (is_trend or _is_unbroken(optima, values, end)):
             continue
         marks = primed(setting)
         pair = _apart(before, after)
@@ -278,6 +280,12 @@ def breach_between(optima: Enclosures, values: Data, end: fmpq, *, is_trend: boo
         )  # fmt: skip
         return _breach({**first, **{y: second[x] for x, y in marks.items()}}, note)
     return None
+
+
+def _is_thin(before: Number, after: Number) -> bool:
+    """A change that no reader would see. An exact tie is not one."""
+    with balls.precision():
+        return before != after and bool(abs(after - before) * 10**20 < abs(before))
 
 
 def _is_unbroken(optima: Enclosures, values: Data, end: fmpq) -> bool:

@@ -1,6 +1,7 @@
 """The prover, answering the questions of an argument within a budget."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 import sympy as sp
@@ -10,7 +11,14 @@ from derivations.model.expressions import size
 from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Domain, Obligation
-from derivations.proof.inquiry import Inquiry, Recorded, answered_by, key_of_domain, key_of_question
+from derivations.proof.inquiry import (
+    Inquiry,
+    Recorded,
+    answered_by,
+    ending_at_poles,
+    key_of_domain,
+    key_of_question,
+)
 from derivations.proof.prover import QUICK, THOROUGH, Stuck, prove
 from derivations.proof.sampling import apparent_signs
 from derivations.proof.witness import NEAR, some_point
@@ -80,8 +88,6 @@ def succeeds(argument: Callable[[Inquiry], object], budget: int = THOROUGH // 4)
 
 def found_by(argument: Callable[[Inquiry], Result], budget: int = THOROUGH // 4) -> Result | None:
     """The same for an argument that works something out."""
-    with answered_by(Searching(budget)):
-        try:
-            return argument(Inquiry())
-        except TooLarge:
-            return None
+    with answered_by(Searching(budget)), suppress(TooLarge), ending_at_poles():
+        return argument(Inquiry())
+    return None

@@ -10,7 +10,7 @@ from derivations.calculus.derivatives import derivative
 from derivations.functions.special import SpecialFunction
 from derivations.model.expectations import Mean
 from derivations.model.expressions import Named, unfold
-from derivations.model.quantities import Bound
+from derivations.model.quantities import Bound, Quantity
 from derivations.proof import signs
 from derivations.proof.domain import Domain
 from derivations.proof.signs import Signs
@@ -19,6 +19,9 @@ _CONTINUOUS = (
     *(sp.Add, sp.Mul, sp.Pow, Named, sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.exp, sp.log),
     *(sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc),
 )
+
+# Polynomials and trial points need at least one symbol.
+_PLACEHOLDER = Quantity(sp.Symbol("(none)", real=True), "parameter")
 
 
 def fixed_by(domain: Domain) -> dict[sp.Symbol, sp.Expr]:
@@ -43,7 +46,8 @@ def without(x: sp.Symbol, domain: Domain) -> Domain:
             replace(each, lower=free(each.lower), upper=free(each.upper))
             for each in domain.quantities
             if each.symbol != x
-        ),
+        )
+        or (_PLACEHOLDER,),
         tuple(each for each in domain.conditions if not each.has(x)),
         tuple({y: v for y, v in each.items() if y != x} for each in domain.examples),
         tuple(each for each in domain.local if not each.has(x)),

@@ -9,6 +9,7 @@ from itertools import pairwise
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
+from derivations.calculus.written_out import written_out
 from derivations.model import claims
 from derivations.model.entries import Entry
 from derivations.model.model import Model
@@ -16,6 +17,7 @@ from derivations.model.optima import Optimum
 from derivations.proof import convexity, signs
 from derivations.proof.candidates import NoConditions
 from derivations.proof.domain import Domain
+from derivations.proof.envelope import by_envelope
 from derivations.proof.existence import has_minimum
 from derivations.proof.games import Played
 from derivations.proof.inquiry import Inquiry, argued
@@ -23,7 +25,7 @@ from derivations.proof.meaning import Theorem
 from derivations.proof.normal_form import put
 from derivations.proof.optimum_claims import holds_at_optima
 from derivations.proof.outcomes import Setting
-from derivations.proof.statics import Statics, by_envelope
+from derivations.proof.statics import Statics
 from derivations.proof.sum_bounds import is_pooled_from
 
 MOST_STEPS = 4  # of a whole-numbered parameter that switches constraints
@@ -50,7 +52,8 @@ def trend(model: Model, entry: Entry, theorem: Meaning) -> Theorem:
     nothing = Entry(
         entry.ref, claims.Holds(sp.Gt(1, 0, evaluate=False)), entry.given, entry.ignoring
     )
-    shell = theorem(model, nothing)
+    one = written_out(model, 1) if model.indices else None
+    shell = theorem(one.model, one.entry(nothing)) if one else theorem(model, nothing)
     if not isinstance(claim.subject, sp.Symbol) or claim.subject not in model.quantities:
         return Theorem(shell.domain, {}, obstacle="a trend in an index set is not derived")
     variables = [each.symbol for each in model.variables]
@@ -61,7 +64,7 @@ def trend(model: Model, entry: Entry, theorem: Meaning) -> Theorem:
         "as well there."
     )
     local = "An optimum exists throughout, and the derivative of its value has the sign claimed."
-    homes = tuple(x for name in shell.routes for x in shell.homes(name))
+    homes = tuple(dict.fromkeys(x for name in shell.routes for x in shell.homes(name)))
     routes = {"same policy": argued(partial(_same_policy, model, entry, theorem), same, homes)}
     if not model.indices and not model.lead_times:
         routes["comparative statics"] = argued(partial(_by_statics, model, entry), local, homes)

@@ -71,7 +71,8 @@ class Trend(Kind):
             else f"failed on {tried - agreeing} of {tried}"
         )
         note = f"In floating point it {outcome} instances near the examples, which decides nothing."
-        return {"verdict": "undecided", "note": note if tried else "No instance had an optimum."}
+        idle = "No proof or witness was found, and no example has an optimum to try it on."
+        return {"verdict": "undecided", "note": note if tried else idle}
 
     judge_indexed = judge
 
