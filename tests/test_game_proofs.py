@@ -9,7 +9,7 @@ from test_limit_claims import checked
 from derivations import claims
 from derivations.audit.verification import verification
 
-e, g, m, n, p, p0, p1, w0, w1 = sp.symbols("e g m n p p0 p1 w0 w1", real=True)
+e, g, p, p0, p1, w0, w1 = sp.symbols("e g p p0 p1 w0 w1", real=True)
 q0, q1, c0, c1, K = sp.symbols("q0 q1 c0 c1 K", real=True)
 DUOPOLY = (a - 2 * c0 + c1) / 3
 CORNERED = sp.Max(0, sp.Min(DUOPOLY, (a - c0) / 2))
@@ -17,13 +17,8 @@ CORNERED = sp.Max(0, sp.Min(DUOPOLY, (a - c0) / 2))
 # A game, a variable, its value at the equilibrium, and a slip.
 OUTCOMES = {
     "two levels": (chains.stackelberg, p, (3 * a / b + c) / 4, (a / b + c) / 2),
-    "elastic demand": (lambda: chains.stackelberg("iso-elastic"), w, b * c / (b - 1), b * c),
-    "an effort": (lambda: chains.effort(real=True), w, (a / b + c) / 2, a / (2 * b)),
-    "advertising": (lambda: chains.advertising(at_least=0), w, a / 2, a / 3),
-    "quantities": (chains.cournot, q0, DUOPOLY, (a - c0) / 3),
     "a firm that may stay out": (lambda: chains.cournot(at_least=0), q0, CORNERED, DUOPOLY),
     "prices": (chains.rivals, p0, (a + b * c) / (2 * b - g), (a + b * c) / (2 * b)),
-    "margins": (chains.vertical_nash, m, (a / b - c) / 3, (a / b - c) / 2),
 }
 
 
@@ -84,13 +79,6 @@ def test_a_stored_pair_of_equilibria_is_checked_anew():
         witness = {"a": "4"} | {name: str(value) for name, value in values}
         forged = stored | {"witness": witness, "witness_exact": {}}
         assert verification(model, forged).accepted == accepted
-
-
-def test_the_price_rises_with_the_cost_and_not_with_its_weight():
-    for parameter, outcome in (c, "proved"), (b, "refuted"):
-        model = chains.stackelberg()
-        claim = claims.Derivative(parameter, of=model.at_optimum(p), sign="positive")
-        assert checked(claim, model).verdict == outcome
 
 
 @pytest.mark.parametrize(

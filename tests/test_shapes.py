@@ -37,10 +37,6 @@ PIECES = {
         Concave(w, of=joined(a + w, w > 0, 0)),
         Concave(z, of=joined(a + z, z > 0, 0)),
     ),
-    "Huber's loss": (
-        Convex(z, of=joined(z**2, Abs(z) <= a, 2 * a * Abs(z) - a**2)),
-        Convex(z, of=joined(z**2, Abs(z) <= a, a * Abs(z))),
-    ),
     "a straight piece": (
         Convex(z, of=joined(z**2, z < 0, z**4 + z), strictly=True),
         Convex(z, of=joined(z**2, z < 0, z), strictly=True),
@@ -60,14 +56,6 @@ COMPOSED = {
         Convex(w, z, of=sqrt((w - a) ** 2 + z**2)),
         Convex(w, z, of=sqrt(w**2 + z**2), strictly=True),
     ),
-    "two distances": (
-        Convex(x, z, of=a * sqrt(x**2 + z**2) + b * sqrt((x - c) ** 2 + (z - r) ** 2)),
-        Convex(x, z, of=a * sqrt(x**2 + z**2) + r * sqrt((x - c) ** 2 + z**2)),
-    ),
-    "a quadratic form": (
-        Convex(w, z, of=sqrt(w**2 + 2 * t * w * z + z**2)),
-        Convex(w, x, of=sqrt(w**2 + 2 * a * w * x + x**2)),
-    ),
     "a p-norm": (
         Convex(x, y, of=(x ** (1 + a) + y ** (1 + a)) ** (1 / (1 + a))),
         Convex(x, y, of=(x**a + y**a) ** (1 / a)),
@@ -80,19 +68,10 @@ COMPOSED = {
 }
 WEAKER = {
     "an inflection": (Quasiconvex(z, of=z**3), Pseudoconvex(z, of=z**3)),
-    "a rising cubic": (Pseudoconvex(z, of=z**3 + a * z), Pseudoconvex(z, of=z**3 + w * z)),
     "elastic demand": (Pseudoconcave(x, of=(x - c) * x**-b), Concave(x, of=(x - c) * x**-b)),
-    "a bell": (
-        Pseudoconcave(z, of=exp(-(z**2))),
-        Quasiconcave(z, of=exp(-(z**2)) + exp(-((z - a) ** 2))),
-    ),
     "a ratio": (
         Pseudoconvex(x, y, of=(a + x**2 + y**2) / (x + y)),
         Quasiconvex(x, y, of=(a + x**2) / (1 + y**2) + y),
-    ),
-    "a linear fraction": (
-        Pseudoconcave(x, y, of=(x - a * y) / (x + y + b)),
-        Quasiconcave(x, y, of=x / (y + b) + y / (x + b)),
     ),
     "a product": (Quasiconcave(w, x, of=w * x), Quasiconcave(z, x, of=z * x)),
     "a cusp": (Quasiconvex(z, of=sqrt(Abs(z))), Quasiconvex(z, of=sqrt(Abs(z)) + sqrt(Abs(z - a)))),

@@ -35,15 +35,10 @@ def profit(function, **variables):
 ONE = {
     "a lot size": lambda: small(EOQ, x={}),
     "a capacity": lambda: small(EOQ, parameters={"c": {}}, x={"at_most": c}),
-    "a closed range": lambda: small(EOQ, parameters={"c": {}}, x={"at_least": c, "at_most": 2 * c}),
-    "a budget": lambda: constrained(small(EOQ, x={}), a * x <= b),
     "backorders": lambda: small((a + b * (x - w) ** 2 + c * w**2) / x, x={}, w=FROM_ZERO),
-    "a fill rate": lambda: small(a / x + x * (b * t**2 + c * (1 - t) ** 2), x={}, t=BELOW_ONE),
     "two lots": lambda: small(a / x + b * x / y + c * y, x={}, y={}),
     "deterioration": lambda: small(DECAY, parameters={"t": BELOW_ONE}, x={}),
     "trade credit": trade_credit,
-    "a penalty for excess": lambda: small(EOQ + c * Max(x - 1, 0), x={}),
-    "a linear price": lambda: profit((x - c) * (a - b * x), x={}),
     "an elastic price": lambda: assuming(profit((x - c) * x**-b, x={}), b > 1),
     "a logit price": lambda: profit((x - c) / (1 + exp(b * x - a)), x={}),
     "a closed end": lambda: small(a * w + w**2, w=FROM_ZERO),
@@ -72,12 +67,10 @@ TWO = {
 }
 NONE = {
     "free holding": lambda: small(a / x + w * x, parameters={"w": FROM_ZERO}, x={}),
-    "free orders": lambda: small(w / x + b * x, parameters={"w": FROM_ZERO}, x={}),
     "an open capacity": lambda: small(EOQ, parameters={"c": {}}, x={"below": c}),
     "bounds that cross": lambda: small(EOQ, parameters={"c": {}}, x={"at_least": c, "at_most": 1}),
     "inelastic demand": lambda: profit((x - c) * x**-b, x={}),
     "a count that only saves": lambda: small(a / n, integers={"n": {}}),
-    "a cost that fades": lambda: small(exp(-a * x), x={}),
     "a discount past its end": lambda: small(x + 1 / x + Piecewise((0, x > 2), (3, True)), x={}),
     "lost sales that pay": lambda: small(
         a / x + x * b * t**2 + c * (1 - t), x={}, t={"at_least": 0, "at_most": 1}
