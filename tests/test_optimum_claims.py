@@ -110,6 +110,14 @@ def test_an_optimum_that_only_jumps_has_the_sign_of_its_jump(parameter, sign):
         assert (checked(claim, model).verdict == "proved") == (each == sign)
 
 
+def test_what_is_given_about_the_optimum_selects_its_regime():
+    for bound, expected in ((sp.Lt, True), (sp.Le, False)):
+        model = capped()
+        best = model.at_optimum(Q)
+        claim = claims.Derivative(K, of=best, sign="positive")
+        assert (checked(claim, model, given=bound(best, U)).verdict == "proved") == expected
+
+
 def test_a_price_moves_along_the_best_lot_for_it():
     model = price_and_lot()
     claim = claims.Derivative(K, of=model.at_optimum(p), sign="positive")

@@ -84,11 +84,14 @@ class Statics:
         moving = [self.theta, *(x for x, _ in case.equations)]
         return closure(case.domain, self.setting.base, moving, self.inquiry)
 
-    def _slopes(self, may_be_singular: bool = False) -> bool:
-        """Where the derivative exists it is that of a case which comes arbitrarily close."""
+    def _slopes(self, may_be_singular: bool = False, is_steady: bool = False) -> bool:
+        """Where the derivative exists it is that of a case which comes arbitrarily close.
+
+        What is given about the optimum holds for that case's limit too, if the optimum `is_steady`.
+        """
         thick = [each for each in self.pieces if not self._is_thin(each[0])]
         later = self.setting.later
-        if len(self.pieces) > 1:
+        if len(self.pieces) > 1 and not is_steady:
             later = [each for each in later if not each.has(*self.setting.marked)]
         for case, function in thick:
             if (near := replace(case, domain=self._closure(case)).where(*later)) is None:
@@ -194,7 +197,9 @@ class Statics:
             own = [replace(x, symbol=problem.marks[x.symbol]) for x in problem.conditions.own]
             later = [problem.marks[x] for x in problem.game.responses]
             anywhere = anywhere.with_quantities(*own, *(Quantity(x, "variable") for x in later))
-        return self._slopes() and is_continuous(self.function, moving, anywhere, self.inquiry)
+        return self._slopes(is_steady=True) and is_continuous(
+            self.function, moving, anywhere, self.inquiry
+        )
 
     def _is_steady(
         self, cost: sp.Expr, variables: Sequence[sp.Symbol], domain: Domain, values: Values

@@ -1,6 +1,6 @@
-"""A permissible delay in payment, after Goyal (1985): two regimes."""
+"""A permissible delay in payment, after Goyal (1985): two regimes, and which one wins."""
 
-from sympy import Piecewise, sqrt
+from sympy import Equivalent, Piecewise, sqrt
 
 from derivations import Model, claims
 
@@ -23,7 +23,14 @@ model.minimize(
 )
 model.example("base", D=1000, S=50, h=2, p=20, I_c=0.15, I_d=0.1, t=0.08)
 
-model.claim(
-    "short cycle", claims.Stationary(T, printed=sqrt(2 * S / (D * (h + p * I_d)))), given=T < t
-)
+short = sqrt(2 * S / (D * (h + p * I_d)))
+long = sqrt((2 * S + D * p * t**2 * (I_c - I_d)) / (D * (h + p * I_c)))
+model.claim("short cycle", claims.Stationary(T, printed=short), given=T < t)
 model.claim("long cycle", claims.Convex(T), given=T > t)
+
+best, Delta = model.at_optimum, D * t**2 * (h + p * I_d) - 2 * S
+model.claim("theorem 1", claims.UniqueOptimum())
+model.claim("theorem 1", claims.Holds(Equivalent(best(T) < t, Delta > 0)))
+model.claim("theorem 1", claims.Formula(best(T), printed=short), given=Delta > 0)
+model.claim("theorem 1", claims.Formula(best(T), printed=long), given=Delta <= 0)
+model.claim("corollary 1", claims.Derivative(S, of=best(T), sign="positive"))
