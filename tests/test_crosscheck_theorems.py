@@ -5,10 +5,11 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from helpers import a, b, c, equal, n, playground, r, small, t, w, x, y, z
+from helpers import a, b, c, equal, judged, n, playground, r, small, t, w, x, y, z
 from sympy import And, Equivalent, Implies, Max, Min, Not, Or, Piecewise, exp, log, oo, sqrt
 
 from derivations import Model, claims
+from derivations.audit.kinds import kind_of
 from derivations.crosscheck import vetoes
 from derivations.crosscheck.arithmetic import Work, arithmetic
 from derivations.crosscheck.marked import Solver
@@ -390,3 +391,16 @@ def test_a_point_does_not_tie_with_itself():
 
     claim = claims.Quasiconvex(x, strictly=True)
     assert vetoes.against_claim(*stated(falling_then_rising, claim)) is None
+
+
+@pytest.mark.parametrize(("make", "printed"), [(lot, "2.45"), (whole, "3"), (duopoly, "3.00")])
+def test_the_audit_has_the_optimum_behind_a_number_checked(make, printed):
+    model = make()
+    model.example("base", **{each.name: {"a": 6, "b": 1}[each.name] for each in model.parameters})
+    chosen = model.variables[0].symbol
+    claim = claims.Value(model.at_optimum(chosen), printed=printed, example="base")
+    assert judged(claim, model).verdict == "reproduced"
+    kind, entry = kind_of(claim), model.entries[-1]
+    outcome = kind.judge_at_optima(model, entry)
+    outcome["point"] |= {f"{chosen}^*": Fraction(5)}
+    assert "beats" in kind.veto(model, entry, outcome)

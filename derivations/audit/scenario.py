@@ -145,6 +145,11 @@ class Scenario:
         }
         return exact if len(exact) == len(point) else None
 
+    def midpoints(self) -> dict[str, Fraction]:
+        """The same, with the middle of each value that is only enclosed."""
+        middles = {x: v.mid().fmpq() if isinstance(v, arb) else v for x, v in self.point.items()}
+        return {x.name: Fraction(int(v.p), int(v.q)) for x, v in middles.items()}
+
     def solution(
         self, policy: Mapping[sp.Symbol, Any], objective: Any, held: Collection[str] = ()
     ) -> Solution:

@@ -85,7 +85,8 @@ class Value(Kind):
                 "verdict": "undecided",
                 "note": "The expression cannot be evaluated exactly there.",
             }
-        return compared(claim.printed, number, Decimal("0.5")) | {"point": scenario.fractions()}
+        point = scenario.midpoints() if entry.optima else scenario.fractions()
+        return compared(claim.printed, number, Decimal("0.5")) | {"point": point}
 
     def judge_indexed(self, model: Model, entry: Entry, solvers: Solvers) -> Outcome:
         assert isinstance(entry.claim, claims.Value)
@@ -99,4 +100,5 @@ class Value(Kind):
         digits = claim.printed if outcome["verdict"] == "reproduced" else outcome.get("correct")
         if digits is None or outcome.get("point") is None:
             return None
-        return vetoes.against_number(model, claim.expression, outcome["point"], Decimal(digits))
+        point = outcome["point"]
+        return vetoes.against_number(model, claim.expression, point, Decimal(digits), entry)
