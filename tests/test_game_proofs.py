@@ -147,3 +147,53 @@ def test_variables_of_several_stages_ask_for_a_reading(model, variables):
     finding = judged(claims.Concave(*variables, strictly=True), model())
     assert finding.verdict == "undecided"
     assert "stage=" in finding.note and "at_optimum" in finding.note
+
+
+def contest(**bounds):
+    """Tullock's, for prizes of a and 1."""
+    return chains.duel(
+        lambda x, y, a: a * x / (x + y) - x, lambda x, y, a: y / (x + y) - y, **bounds
+    )
+
+
+def substitutes():
+    return chains.duel(lambda x, y, a: x * (1 - x - a * y), None, at_least=0)
+
+
+def test_a_contest_has_tullocks_equilibrium():
+    model = contest()
+    effort = model.at_optimum(x)
+    assert checked(claims.Formula(effort, printed=a**2 / (a + 1) ** 2), model).verdict == "proved"
+    assert checked(claims.Formula(effort, printed=a / (a + 1) ** 2), model).verdict == "refuted"
+
+
+# A game without a formula throughout, what x is, where it is so, and a little beyond.
+AT_EVERY_EQUILIBRIUM = {
+    "efforts that may be zero": (lambda: contest(at_least=0), a**2 / (a + 1) ** 2, (), None),
+    "a slack capacity": (chains.shared_capacity, a / 3, 3 * K >= 2 * a, 300 * K >= 199 * a),
+    "a determinant that vanishes": (substitutes, 1 / (2 + a), a**2 < 4, a <= 2),
+}
+
+
+@pytest.mark.parametrize("name", AT_EVERY_EQUILIBRIUM)
+def test_each_partys_own_conditions_prove_what_every_equilibrium_meets(name):
+    build, printed, given, beyond = AT_EVERY_EQUILIBRIUM[name]
+    model = build()
+    claim = claims.Formula(model.at_optimum(x), printed=printed)
+    assert checked(claim, model, given=given).verdict == "proved"
+    if beyond is not None:
+        assert judged(claim, model, given=beyond).verdict != "proved"
+
+
+def test_the_conditions_alone_prove_no_comparative_statics():
+    """At the equilibrium in which y stays out, x does not fall with a."""
+    model = substitutes()
+    claim = claims.Derivative(a, of=model.at_optimum(x), sign="negative")
+    assert judged(claim, model).verdict != "proved"
+
+
+def test_a_game_without_an_equilibrium_proves_nothing():
+    model = chains.duel(
+        lambda x, y, a: -((x - y) ** 2), lambda x, y, a: a * (x - y) ** 2, at_least=0, at_most=1
+    )
+    assert judged(claims.Holds(model.at_optimum(x) > 2), model).verdict != "proved"

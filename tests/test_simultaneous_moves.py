@@ -83,3 +83,35 @@ WITHOUT_ONE_EQUILIBRIUM = {
 @pytest.mark.parametrize("name", WITHOUT_ONE_EQUILIBRIUM)
 def test_no_equilibrium_or_several_fail_the_row(name):
     assert solver_of(WITHOUT_ONE_EQUILIBRIUM[name]()).solve(a=2).status == "failed"
+
+
+def test_an_uneven_contest_is_solved_though_the_weaker_party_may_have_no_best_response():
+    # The slight curvature leaves no formula, and hardly moves Tullock's equilibrium.
+    model = chains.duel(
+        lambda x, y, a: x / (x + y) - x, lambda x, y, a: a * y / (x + y) - y - y**2 / 10**9
+    )
+    a = np.array([1e-3, 1, 200])
+    result = solver_of(model).solve(a=a)
+    assert result.x == pytest.approx(a / (1 + a) ** 2, rel=1e-5)
+    assert result.y == pytest.approx(a**2 / (1 + a) ** 2, rel=1e-5)
+
+
+# In the second, the numbers that tie with (0, 0) break the constraint.
+@pytest.mark.parametrize(("room", "sizes"), [(None, [0.5, 1, 2.5, 3, 6, 6.5, 10]), (0.5, [1])])
+def test_whole_choices_that_tie_are_several_equilibria(room, sizes):
+    model = chains.duel(lambda x, y, a: x * (a - x - y), None, whole=True, at_least=0)
+    if room:
+        model.constrain("room", 2 * model.variables[0].symbol + model.variables[1].symbol <= room)
+    allowed = [x for x in product(range(15), repeat=2) if not room or 2 * x[0] + x[1] <= room]
+    result = solver_of(model).solve(a=sizes)
+    for row, a in enumerate(sizes):
+        found = [
+            (x, y)
+            for x, y in allowed
+            if all(u * (a - u - y) <= x * (a - x - y) for u, v in allowed if v == y)
+            and all(v * (a - x - v) <= y * (a - x - y) for u, v in allowed if u == x)
+        ]
+        if len(found) == 1:
+            assert [(result.x[row], result.y[row])] == found
+        else:
+            assert "several equilibria" in result.reason[row]

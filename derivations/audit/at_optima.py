@@ -89,7 +89,7 @@ class _Search:
 
     def _cases(self, inquiry: Inquiry) -> list[Case] | None:
         try:
-            return self.setting.cases(self.setting.problems(inquiry), inquiry)
+            return self.setting.pointwise_cases(inquiry)
         except NoConditions:
             return None
 

@@ -8,10 +8,11 @@ from itertools import combinations_with_replacement, islice
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, hessian, leading_indices, minor
-from derivations.calculus.induction import Passage, induction
+from derivations.calculus.induction import induction, named_stages
 from derivations.calculus.joint import stationary_point
 from derivations.calculus.linear import is_linear, linear_terms
 from derivations.calculus.members import Inseparable, any_size
+from derivations.calculus.narration import Passage, Step
 from derivations.calculus.rational import Field, TooLarge
 from derivations.calculus.regimes import regimes, switches
 from derivations.calculus.roots import roots, two_powers
@@ -21,7 +22,8 @@ from derivations.calculus.written_out import rewritten
 from derivations.model import notebook
 from derivations.model.expressions import Named, size
 from derivations.model.model import Model
-from derivations.model.prose import listed
+from derivations.model.parts import Stage
+from derivations.model.prose import Prose, listed
 from derivations.model.sums import total
 
 MOST_MINOR_ORDER = 5
@@ -42,7 +44,9 @@ class Derivation:
     any one member's.
 
     A game is derived backwards. A party's objective has the later `responses` put in, and
-    `equilibrium` and `payoffs` are filled if all have formulas. These hold where no limit binds.
+    `equilibrium` and `payoffs` are filled if all have formulas. These hold where no limit binds,
+    and under the second-order conditions. Its `gradient`, roots, `hessian` and `minors` are each
+    party's in its own variables, with any later variable that has no formula held still.
     """
 
     gradient: Formulas = field(default_factory=dict)
@@ -60,26 +64,69 @@ class Derivation:
     payoffs: dict[str, sp.Expr] = field(default_factory=dict)  # by party
     passages: dict[str, Passage] = field(default_factory=dict)  # as it is told, by heading
 
+    @property
+    def told(self) -> "Derivation":
+        """What is printed: of a game, only the passages and the calculus that they name."""
+        return Derivation(stages=self.stages, passages=self.passages) if self.passages else self
+
     def _repr_markdown_(self) -> str:
-        return notebook.derivation(self)
+        return notebook.derivation(self.told)
 
 
 def derive(model: Model) -> Derivation:
+    if model.stages:
+        return _of_indexed_game(model) if model.indices else _of_game(model)
     if model.indices:
-        return Derivation() if model.stages else _of_members(model)
-    if not model.stages:
-        return _by_regime(model, model.objective, [each.symbol for each in model.variables])
+        return _of_members(model)
+    return _by_regime(model, model.objective, [each.symbol for each in model.variables])
+
+
+def _of_game(model: Model) -> Derivation:
     game = induction(model)
-    return Derivation(
-        stages={
-            party: _by_regime(model, each.objective, each.variables)
-            for party, each in reversed(game.objectives.items())
+    order = [x for x in game.objectives if x not in named_stages(model)] + [*named_stages(model)]
+    parties = {party: game.objectives[party] for party in order}
+    stages = {x: _by_regime(model, each.objective, each.variables) for x, each in parties.items()}
+    whole, first = _side_by_side(stages), next(iter(stages.values()), Derivation())
+    return replace(
+        whole,
+        gradient={
+            x: whole.gradient[x] if x in whole.gradient else derivative(each.objective, x)
+            for each in parties.values()
+            for x in each.variables
         },
+        stationary_point=first.stationary_point if game.implicit else game.outcome,
+        regimes=first.regimes,
         responses=game.responses,
         equilibrium={} if game.implicit else game.outcome,
         payoffs=game.payoffs,
         passages={str(each.heading): each for each in game.passages},
     )
+
+
+def _of_indexed_game(model: Model) -> Derivation:
+    """Each party's own calculus, with all that the others choose held still."""
+    named = named_stages(model)
+    opening = [x for x in model.moves if isinstance(x, Stage) and x not in model.stages]
+    stages, passages = {}, {}
+    for number, (party, stage) in enumerate(({x.party: x for x in opening} | named).items(), 1):
+        alone = copy.copy(model)
+        alone.stages, alone.terms, alone.constraints = [], {"total": stage.objective}, []
+        others = [each.name for each in model.variables if each.symbol not in stage.variables]
+        stages[party] = _of_members(alone.holding(*others) if others else alone)
+        words = Prose("No response is derived with an index set. The other parties held still, ")
+        step = Step(Prose(words, f"it {stage.sense}s"), stage.objective)
+        heading = Prose(party, " chooses ", listed(stage.variables))
+        passages[str(heading)] = Passage(heading, [step], party, ("stage", number - len(opening)))
+    return replace(_side_by_side(stages), passages=passages)
+
+
+def _side_by_side(stages: dict[str, Derivation]) -> Derivation:
+    parts = ("gradient", "closed_forms", "hessian", "minors", "stationary_minors")
+    joined = {
+        part: {key: x for each in stages.values() for key, x in getattr(each, part).items()}
+        for part in parts
+    }
+    return Derivation(stages=stages, **joined)
 
 
 def _of_members(model: Model) -> Derivation:

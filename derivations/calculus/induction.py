@@ -7,8 +7,23 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.calculus.derivatives import derivative, hessian, leading_indices, minor
+from derivations.calculus.evident_signs import (
+    SecondOrder,
+    evident_sign,
+    is_evidently_positive,
+    may_hide_a_zero,
+    second_order,
+)
+from derivations.calculus.narration import (
+    RESERVATIONS,
+    Key,
+    Passage,
+    Step,
+    equations,
+    first_order,
+    obstacle,
+)
 from derivations.calculus.rational import TooLarge
-from derivations.calculus.regimes import switches
 from derivations.calculus.responses import (
     Responses,
     facing,
@@ -25,25 +40,7 @@ from derivations.model.prose import Prose, listed
 
 LONGEST_SHOWN = 150  # symbols and numbers in a formula that substitution has made
 MOST_IMPLICIT = 2  # later variables whose rates are worked out
-
-Key = tuple[object, ...]  # the parts of a label in the report
-
-
-@dataclass(frozen=True)
-class Step:
-    words: Prose
-    formula: sp.Basic | None = None
-    key: Key = ()
-
-
-@dataclass(frozen=True)
-class Passage:
-    """`calculus` names a party whose gradient, roots and minors follow the steps."""
-
-    heading: Prose
-    steps: Sequence[Step]
-    calculus: str | None = None
-    key: Key = ()
+MOST_UNSOLVED = 2  # variables of a party without a formula, whose minors are looked at
 
 
 @dataclass
@@ -61,6 +58,7 @@ class Induction:
     heeded: set[sp.Symbol] = field(default_factory=set)  # what those respond to
     # A variable that was solved for through its square root: squaring would lose that one's sign.
     square_roots: Responses = field(default_factory=dict)
+    provisional: bool = False  # some stationary point is not plainly a best response
 
     def __post_init__(self) -> None:
         for number, moves in reversed(list(enumerate(self.model.rounds, 1))):
@@ -77,19 +75,42 @@ class Induction:
         known = {x: each for x, each in conditions.items() if each is not None}
         found, halves = self._zero(known) if known == conditions and not any(hidden) else ({}, {})
         self.square_roots |= halves
-        for move, goal, later in zip(moves, goals, hidden, strict=True):
-            opening = Prose(f"Move {number}" + ", simultaneous" * (len(moves) > 1) + ": ")
-            if isinstance(move, Stage):
-                self._stage(opening, move, goal, later, known, found, alone=len(moves) == 1)
-            else:
+        standing = [
+            self._standing(*each, known, found) for each in zip(moves, goals, hidden, strict=True)
+        ]
+        for move, each in zip(moves, standing, strict=True):
+            conditions |= dict.fromkeys(move.variables if each < SecondOrder.UNKNOWN else ())
+        self.provisional |= min(standing) < SecondOrder.HOLDS_THROUGHOUT
+        stationary, broken = found, self._broken(found)
+        if broken:
+            conditions = dict.fromkeys(own)
+        if None in conditions.values():
+            found = {}
+            self.square_roots = {x: y for x, y in self.square_roots.items() if x not in own}
+        opening = Prose(f"Move {number}" + ", simultaneous" * (len(moves) > 1) + ": ")
+        for move, goal, later, each in zip(moves, goals, hidden, standing, strict=True):
+            if isinstance(move, Equilibrium):
                 self._equation(opening, move, goal, found)
+                continue
+            party, key = self._named(move)
+            self.objectives[party] = Stage(party, move.variables, move.sense, goal)
+            steps = self._stage(move, goal, later, known, stationary, key)
+            if stationary or each == SecondOrder.FAILS_THROUGHOUT:
+                steps += [Step(Prose(RESERVATIONS[each]))] if each in RESERVATIONS else []
+            if found:
+                steps += self._response(move, known, found, each, (*key, "root"))
+            steps += broken * (len(moves) == 1)
+            heading = Prose(opening, move.party, " chooses ", listed(move.variables))
+            told = stationary or later or self._equalities(move.variables)
+            self.passages.append(Passage(heading, steps, None if told else party, key))
         if len(moves) > 1:
             steps = self._solution(found, "Together, their conditions give", ("nash", number))
-            none = Step(Prose("It solves their conditions together, and no formula was found."))
+            none = Step(Prose("No formula is derived for it."))
             heading = Prose(f"Move {number}: the Nash equilibrium in ", listed(own))
-            self.passages.append(Passage(heading, steps or [none]))
+            self.passages.append(Passage(heading, steps or broken or [none]))
         if found:
             self.responses |= found
+            self.heeded |= {y for x in self.heeded & set(own) for y in found[x].free_symbols}
             self.outcome = found | {x: self._at(y, found) for x, y in self.outcome.items()}
             self.square_roots = {x: self._at(y, found) for x, y in self.square_roots.items()}
             self.implicit = {
@@ -99,8 +120,44 @@ class Induction:
             self.implicit |= conditions
             self.heeded |= sp.Tuple(*goals, *self._limits(own)).free_symbols
 
+    def _standing(
+        self,
+        move: Stage | Equilibrium,
+        goal: sp.Expr,
+        hidden: list[sp.Symbol],
+        slopes: Responses,
+        found: Responses,
+    ) -> SecondOrder:
+        if isinstance(move, Equilibrium):
+            return SecondOrder.HOLDS_THROUGHOUT
+        if hidden or not all(x in slopes for x in move.variables):
+            return SecondOrder.UNKNOWN
+        if not found and len(move.variables) > MOST_UNSOLVED:
+            return SecondOrder.UNKNOWN
+        cost = goal if move.sense == "minimize" else -goal
+        return second_order(cost, move.variables, found, self.model)
+
+    def _broken(self, found: Responses) -> list[Step]:
+        """Says so if the formulas plainly break a limit that always applies."""
+        switched = [each.relation for each in self.model.constraints if each.when is not None]
+        for limit, slack in self._slacks(found):
+            if limit not in switched and evident_sign(slack, self.model) == -1:
+                words = Prose("The stationary point breaks ", limit, ", so no response is derived.")
+                return [Step(words)]
+        return []
+
+    def _slacks(self, found: Responses) -> list[tuple[Relational, sp.Expr]]:
+        return [
+            (limit, self._at(self.square_roots.get(slack, slack), found))
+            for limit in (self._limits([*found]) if found else ())
+            if not (limit.has(*self.outcome) or isinstance(limit, sp.Eq | sp.Ne))
+            for slack in [limit.gts - limit.lts]
+        ]
+
     def _zero(self, conditions: Responses) -> tuple[Responses, Responses]:
         """The variables at which the conditions are zero, and some of their square roots."""
+        if any(may_hide_a_zero(each, [*conditions], self.model) for each in conditions.values()):
+            return {}, {}
         lows = {x: self.model.quantities[x].lower for x in conditions}
         positive = [x for x, low in lows.items() if low and low.value == 0]
         stated = sp.Tuple(*conditions.values())
@@ -136,11 +193,10 @@ class Induction:
         self, move: Stage | Equilibrium, goal: sp.Expr, x: sp.Symbol, hidden: list[sp.Symbol]
     ) -> sp.Expr | None:
         """What is zero at the best `x`. The implicit function theorem gives the later rates."""
+        if obstacle(self.model, goal, x):
+            return None
         if isinstance(move, Equilibrium):
             return goal
-        timed = any(lead.time == x for lead in self.model.lead_times)
-        if timed or self.model.quantities[x].integer or switches(goal, [x]):
-            return None
         if not hidden:
             return derivative(goal, x)
         later = [each for each in self.implicit.values() if each is not None]
@@ -162,41 +218,51 @@ class Induction:
         slope = shortened(total(goal).xreplace(solved)) if solved else None
         return slope if slope is not None and size(slope) <= LONGEST_SHOWN else None
 
+    def _named(self, stage: Stage) -> tuple[str, Key]:
+        numbered = enumerate(named_stages(self.model).items(), 1)
+        found = ((party, ("stage", k)) for k, (party, each) in numbered if each == stage)
+        return next(found, (stage.party, ()))
+
+    def _equalities(self, own: Sequence[sp.Symbol]) -> bool:
+        return any(isinstance(each, sp.Eq) for each in self._limits(own))
+
     def _stage(
         self,
-        opening: Prose,
         stage: Stage,
         goal: sp.Expr,
         hidden: list[sp.Symbol],
         slopes: Responses,
-        found: Responses,
-        alone: bool,
-    ) -> None:
-        place = self.model.stages.index(stage) + 1 if stage in self.model.stages else 0
-        numbered = sum(isinstance(x, Stage) for x in self.model.stages[:place])
-        key: Key = ("stage", numbered) if place else ()
-        twice = sum(isinstance(x, Stage) and x.party == stage.party for x in self.model.stages) > 1
-        party, own = stage.party + f", stage {numbered}" * twice, stage.variables
-        changed = stage.objective.has(*self.outcome)
+        stationary: Responses,
+        key: Key,
+    ) -> list[Step]:
+        own, changed = stage.variables, stage.objective.has(*self.outcome)
         words = "With the later responses put in, it " if changed else "It "
         steps = [Step(Prose(words, f"{stage.sense}s"), goal, (*key, "reduced"))]
+        obstacles = dict.fromkeys(filter(None, (obstacle(self.model, goal, x) for x in own)))
+        steps += map(Step, obstacles)
+        if self._equalities(own) or (hidden and obstacles):
+            return steps
         if hidden:
-            steps += self._foreseeing(own, goal, hidden, slopes, key)
-        else:
-            self.objectives[party] = Stage(party, own, stage.sense, goal)
-        if found:
-            steps += self._conditions(stage, goal, slopes, found, key)
-        elif not hidden:
-            signs = "are positive" if stage.sense == "minimize" else "alternate, from negative"
-            words = "Between its limits the gradient in the continuous variables is zero, and the "
-            words += f"second-order condition is that the leading minors {signs}."
-            steps.append(Step(Prose(words)))
-        if found and alone:
-            steps += self._solution(found, "So it chooses", (*key, "root"))
-        elif found and (best := self._zero({x: slopes[x] for x in own})[0]):
-            steps += _equations("Its best response to its rivals is", best, (*key, "root"))
-        heading = Prose(opening, stage.party, " chooses ", listed(own))
-        self.passages.append(Passage(heading, steps, None if found or hidden else party, key))
+            return steps + self._foreseeing(own, goal, hidden, slopes, key)
+        if stationary:
+            return steps + self._conditions(stage, goal, slopes, stationary, key)
+        signs = "are positive" if stage.sense == "minimize" else "alternate, from negative"
+        words = "Where no limit binds and the objective is smooth, the gradient in the continuous "
+        words += "variables is zero. The second-order condition is that their leading minors "
+        return steps + [Step(Prose(words, f"{signs}."))] * any(
+            not self.model.quantities[x].integer for x in own
+        )
+
+    def _response(
+        self, stage: Stage, slopes: Responses, found: Responses, standing: SecondOrder, key: Key
+    ) -> list[Step]:
+        sure = standing == SecondOrder.HOLDS_THROUGHOUT
+        if len(found) == len(stage.variables):
+            words = "So where no limit binds, it chooses" if sure else "The stationary point is"
+            return self._solution(found, words, key)
+        words = "Where no limit binds, its best response to its rivals is"
+        words = words if sure else "Given its rivals' choices, its stationary point is"
+        return equations(words, self._zero({x: slopes[x] for x in stage.variables})[0], key)
 
     def _foreseeing(
         self,
@@ -209,12 +275,13 @@ class Induction:
         words = Prose(
             "It foresees ",
             listed(hidden),
-            ", for which no formula was found. Where the response is smooth, its slope is the "
-            "partial derivative in its own variable, plus that in each later variable times the "
-            "rate at which this responds. The implicit function theorem gives the rates.",
+            ", for which no formula was found. Where the response is smooth and no limit binds, "
+            "its slope is the partial derivative in its own variable, plus that in each later "
+            "variable times the rate at which this responds. The implicit function theorem gives "
+            "the rates. Its best choice may also lie where the response jumps or bends.",
         )
         if all(x in slopes for x in own):
-            return [Step(words), *(_first_order(x, slopes[x], key) for x in own)]
+            return [Step(words), *(first_order(x, slopes[x], key) for x in own)]
         return [Step(words)] + [
             Step(Prose("The partial derivative in ", x, " is"), slope, (*key, "partial", x))
             for x in (*own, *hidden)
@@ -225,7 +292,7 @@ class Induction:
         self, stage: Stage, goal: sp.Expr, slopes: Responses, found: Responses, key: Key
     ) -> list[Step]:
         own = stage.variables
-        steps = [_first_order(x, self._shown(slopes[x]), key) for x in own]
+        steps = [first_order(x, self._shown(slopes[x]), key) for x in own]
         matrix = hessian(goal, own)
         for order in leading_indices(len(own)):
             value = minor(matrix, order)
@@ -253,13 +320,10 @@ class Induction:
 
     def _solution(self, found: Responses, words: str, key: Key) -> list[Step]:
         """The formulas, and what it takes for them to keep within the bounds and constraints."""
-        steps = _equations(words, found, key)
-        for limit in self._limits([*found]) if found else ():
-            if limit.has(*self.outcome) or isinstance(limit, sp.Eq | sp.Ne):
-                continue
-            slack = limit.gts - limit.lts
-            factors = sp.Mul.make_args(self._at(self.square_roots.get(slack, slack), found))
-            unclear = [x for x in factors if not _is_evidently_positive(x, self.model)]
+        steps = equations(words, found, key)
+        for limit, slack in self._slacks(found):
+            factors = sp.Mul.make_args(slack)
+            unclear = [x for x in factors if not is_evidently_positive(x, self.model)]
             if (gap := sp.Mul(*unclear)) != 1:
                 needed = (sp.Gt if limit.rel_op in "<>" else sp.Ge)(gap, 0, evaluate=False)
                 steps.append(Step(Prose("That meets ", limit, " if"), needed))
@@ -268,12 +332,15 @@ class Induction:
     def _equilibrium(self) -> None:
         if self.implicit:
             left = listed([x for x in self.model.quantities if x in self.implicit])
-            words = Prose("No formula was found for ", left, ". The moves above define it.")
+            words = Prose("No formula is derived for ", left, ". The moves above define it.")
             self.passages.append(Passage(Prose("The equilibrium"), [Step(words)]))
             return
         variables = [each.symbol for each in self.model.variables]
         self.outcome = {x: self._shown(self.outcome[x]) for x in variables}
-        steps = _equations("Where no limit binds, the parties choose", self.outcome, ("outcome",))
+        words = Prose("Where no limit binds, the parties choose")
+        if self.provisional:
+            words = Prose("Only under the conditions above, and where no limit binds, it is")
+        steps = equations(words, self.outcome, ("outcome",))
         stages = [each for each in self.model.moves if isinstance(each, Stage)]
         for number, stage in enumerate(stages, 1):
             value = self._reduced(stage.objective)
@@ -296,6 +363,14 @@ class Induction:
         return facing(short if factored is None else factored, self.example)
 
 
+def named_stages(model: Model) -> dict[str, Stage]:
+    """By party. One that moves again has the number of that move too."""
+    found: dict[str, Stage] = {}
+    for stage in (each for each in model.stages if isinstance(each, Stage)):
+        found[stage.party + f", move {len(found) + 1}" * (stage.party in found)] = stage
+    return found
+
+
 def induction(model: Model) -> Induction:
     """A first pass finds the example's outcome, by which the second one orders each difference."""
     example = next(iter(model.examples.values()), {})
@@ -312,24 +387,6 @@ def _half_powers(formula: sp.Basic, roots: Responses) -> dict[sp.Expr, sp.Expr]:
     return {x: roots[x.base] ** x.exp.p for x in powers if x.exp.q == 2}
 
 
-def _is_evidently_positive(factor: sp.Expr, model: Model) -> bool:
-    """By the signs of the symbols, perhaps once a stated gap is taken out or away."""
-    base = unfold(factor).as_base_exp()[0]
-    stated = [*model.assumptions, *(c for x in model.parameters for c in x.conditions)]
-    gaps = [unfold(x.gts - x.lts) for x in stated if isinstance(x, sp.Gt | sp.Lt)]
-    positive = {x: sp.Dummy(positive=True) for x, each in model.quantities.items() if each.positive}
-    weights = [sp.S.One, *(x for x in positive if base.has(x))]
-    return (
-        bool(base.xreplace(positive).is_positive)
-        or any(shortened(base / gap).xreplace(positive).is_positive for gap in gaps if gap != 0)
-        or any(
-            sp.expand_mul(base - weight * gap).xreplace(positive).is_nonnegative
-            for gap in gaps
-            for weight in weights
-        )
-    )
-
-
 def _has_inner_fraction(formula: sp.Expr) -> bool:
     sums = [each for each in sp.Mul.make_args(formula) if each.is_Add and formula.is_Mul]
     return any(x.exp.is_negative for each in sums for x in each.atoms(sp.Pow))
@@ -337,15 +394,3 @@ def _has_inner_fraction(formula: sp.Expr) -> bool:
 
 def _goal(move: Stage | Equilibrium) -> sp.Expr:
     return move.objective if isinstance(move, Stage) else move.equation.lhs - move.equation.rhs
-
-
-def _first_order(x: sp.Symbol, slope: sp.Expr, key: Key) -> Step:
-    words = Prose("The first-order condition in ", x, " is")
-    return Step(words, sp.Eq(slope, 0, evaluate=False), (*key, "gradient", x))
-
-
-def _equations(words: str, values: Responses, key: Key) -> list[Step]:
-    return [
-        Step(Prose("" if place else words), sp.Eq(x, value, evaluate=False), (*key, x))
-        for place, (x, value) in enumerate(values.items())
-    ]

@@ -10,7 +10,10 @@ from derivations.calculus.rational import Field, Ratio, TooLarge, product
 from derivations.calculus.roots import roots, two_powers
 from derivations.calculus.terms import collect, degree, shortest
 from derivations.calculus.written_out import rebuilt
-from derivations.model.expressions import unfold
+from derivations.model.expressions import size, unfold
+
+LONGEST_ELIMINATED = 60  # symbols and numbers in two conditions whose resultant is taken
+HIGHEST_ELIMINATED = 3  # their degree
 
 Responses = dict[sp.Symbol, sp.Expr]
 
@@ -150,7 +153,8 @@ def joint_zero(slopes: Responses, positive: Collection[sp.Symbol]) -> Responses 
             (x,) = variables
             found = zeros(slopes[x], x, x in positive)
             return {x: found[0]} if len(found) == 1 else None
-        return stationary_point(slopes, positive) or _by_substitution(cores, positive)
+        found_jointly = stationary_point(slopes, positive) or _by_substitution(cores, positive)
+        return found_jointly or _by_resultants(cores, positive)
     except (TooLarge, ZeroDivisionError):
         return None
 
@@ -164,3 +168,22 @@ def _by_substitution(cores: Responses, positive: Collection[sp.Symbol]) -> Respo
                 solution = composed(first, found)
                 return {y: solution[y] for y in cores}
     return None
+
+
+def _by_resultants(cores: Responses, positive: Collection[sp.Symbol]) -> Responses | None:
+    """Two polynomial conditions whose resultants leave one value for each variable."""
+    variables, pair = list(cores), [unfold(each) for each in cores.values()]
+    if len(pair) != 2 or sum(map(size, pair)) > LONGEST_ELIMINATED:
+        return None
+    if any(x.has(sp.Float) or not x.is_polynomial() for x in pair):
+        return None
+    if not all(0 < degree(each, variables) <= HIGHEST_ELIMINATED for each in pair):
+        return None
+    point: Responses = {}
+    for x, other in (variables, variables[::-1]):
+        factors = [each for each, _ in sp.factor_list(sp.resultant(*pair, other))[1]]
+        left = [each for each in factors if each.has(x) and not (each == x and x in positive)]
+        if len(left) != 1 or degree(left[0], [x]) != 1:
+            return None
+        point |= linear_solution(left, [x]) or {}
+    return point if all(shortened(put(each, point)) == 0 for each in pair) else None

@@ -120,7 +120,7 @@ def derivation(model: Model, found: Derivation) -> None:
             else f"{x.variable} makes {Prose(x.equation)}"
             for x in model.stages
         ],
-        **_calculus(found, ""),
+        **_calculus(found.told, ""),
     }
     for heading, lines in (sections | {"Examples": list(model.examples)}).items():
         if lines:

@@ -4,7 +4,8 @@ A limit binds the parties of the last round that decides one of its variables. A
 a later round has no outcome is not open to a party.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -35,6 +36,13 @@ class Played:
     variables: tuple[sp.Symbol, ...]
     domain: Domain  # the parameters and `variables`, where the later responses exist
     responses: Responses  # every other variable, in the parameters and `variables`
+
+
+@dataclass(frozen=True)
+class Round:
+    moves: Sequence[Stage | Equilibrium]
+    domain: Domain  # of its variables and the earlier ones, where the later responses exist
+    later: Responses
 
 
 def played(model: Model, domain: Domain, inquiry: Inquiry) -> Played | None:
@@ -69,21 +77,41 @@ def _played(model: Model, domain: Domain, inquiry: Inquiry) -> Played:
     if not model.stages:
         cost = model.objective if model.sense == "minimize" else -model.objective
         return Played(cost, tuple(variables), domain, {})
-    rounds, responses = model.rounds, Responses()
-    for place, moves in reversed(list(enumerate(rounds))):
+    for each in _backwards(model, domain, inquiry):
+        if (
+            each.moves == model.rounds[0]
+            and len(each.moves) == 1
+            and isinstance(each.moves[0], Stage)
+        ):
+            first = party_of(each.moves[0], each.later, each.domain, inquiry)
+            return Played(first.cost, first.variables, each.domain, each.later)
+    return Played(sp.S.Zero, (), each.domain, each.later)
+
+
+def _backwards(model: Model, domain: Domain, inquiry: Inquiry) -> Iterator[Round]:
+    """Each round before its reply is sought, and at last one without moves."""
+    responses = Responses()
+    for moves in reversed(model.rounds):
         own = tuple(x for each in moves for x in each.variables)
         if any(
             b.value.has(*own) for x in domain.quantities if x.symbol not in own for b in x.bounds
         ):
             raise NoReply("a bound holds a variable that is decided after it")
-        if not place and len(moves) == 1 and isinstance(moves[0], Stage):
-            return Played(
-                party_of(moves[0], responses, domain, inquiry).cost, own, domain, responses
-            )
+        yield Round(moves, domain, responses)
         reply = reply_of(moves, responses, domain, inquiry)
         responses = composed(responses, reply.values)
         domain = without(domain, own).where(*reply.conditions)
-    return Played(sp.S.Zero, (), domain, responses)
+    yield Round([], domain, responses)
+
+
+def unsolved_round(model: Model, domain: Domain, inquiry: Inquiry) -> Round | None:
+    """The round at which backward induction ends, for want of a formula."""
+    last, chosen = None, [each.symbol for each in model.variables]
+    if not model.indices and not any(x.time in chosen for x in model.lead_times):
+        with suppress(NoReply, TooLarge, ZeroDivisionError):
+            for each in _backwards(model, _switched(model, domain, inquiry), inquiry):
+                last = each
+    return last
 
 
 def party_of(stage: Stage, later: Responses, domain: Domain, inquiry: Inquiry) -> Party:

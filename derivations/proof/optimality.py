@@ -46,7 +46,7 @@ class Conditions:
         self.last = last
         self.inquiry, self.variables, self.found = inquiry, tuple(variables), list[Candidate]()
         self.profiles: list[Candidate] = []  # as they stood before the last variable's turn
-        quantities = [_apart_from(each, variables) for each in domain.tightened().quantities]
+        quantities = [apart_from(each, variables) for each in domain.tightened().quantities]
         self.own = [each for each in quantities if each.symbol in variables]
         self.data = replace(
             domain,
@@ -70,7 +70,7 @@ class Conditions:
             return None
         if whole.has(sp.I):
             raise NoConditions("a candidate for the optimum is not real")
-        left = [_opened(x, stated) for x in self.own if x.symbol not in candidate.values]
+        left = [opened(x, stated) for x in self.own if x.symbol not in candidate.values]
         return narrowed(self.data.with_quantities(*left), stated)
 
     def rivals(self, candidate: Candidate) -> list[Rule]:
@@ -324,7 +324,7 @@ def _difficulty(candidate: Candidate, x: sp.Symbol, domain: Domain) -> tuple[boo
     return False, not _formulas(candidate, x, domain), degree(derivative(candidate.cost, x), [x])
 
 
-def _apart_from(quantity: Quantity, variables: Sequence[sp.Symbol]) -> Quantity:
+def apart_from(quantity: Quantity, variables: Sequence[sp.Symbol]) -> Quantity:
     """Without the bounds that hold one of the variables, which are limits like any other."""
     lower, upper = (
         None if bound and bound.value.has(*variables) else bound
@@ -333,7 +333,7 @@ def _apart_from(quantity: Quantity, variables: Sequence[sp.Symbol]) -> Quantity:
     return replace(quantity, lower=lower, upper=upper)
 
 
-def _opened(quantity: Quantity, stated: Limits) -> Quantity:
+def opened(quantity: Quantity, stated: Limits) -> Quantity:
     """The prover makes more of a positive symbol than of a condition that says so."""
     above = signs.as_relation(quantity.symbol, signs.POSITIVE) in stated
     loose = quantity.lower in (None, Bound(sp.S.Zero, closed=True))

@@ -100,7 +100,7 @@ def _case_by_case(theorem: Meaning, setting: Setting, inquiry: Inquiry) -> bool:
             case.domain, thorough=True
         )
 
-    cases = given_cases(setting, setting.cases(setting.problems(inquiry), inquiry))
+    cases = given_cases(setting, setting.pointwise_cases(inquiry))
     if not cases:
         return inquiry.gives_up("no optimum meets what is given, so the claim is empty")
     return all(map(is_shown, cases))

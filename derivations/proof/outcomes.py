@@ -15,8 +15,9 @@ from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
 from derivations.model.model import Model
 from derivations.proof.candidates import NoConditions
+from derivations.proof.deviations import without_deviation
 from derivations.proof.domain import Domain
-from derivations.proof.games import Played, played
+from derivations.proof.games import Played, played, unsolved_round
 from derivations.proof.inquiry import Inquiry
 from derivations.proof.logic import Rule, follows
 from derivations.proof.normal_form import Values, narrowed, negated, put, put_with_poles
@@ -127,23 +128,49 @@ class Setting:
         """For each owner. Raises `NoConditions`."""
         return [list(self._problems(*each, inquiry)) for each in self.owners]
 
-    def _problems(self, owner: Model, marks: Values, inquiry: Inquiry) -> Iterator[Problem]:
+    def _states(self, owner: Model) -> Iterator[Domain]:
+        """The owner's domain, for each state of the constraints that have `when`."""
         switches = list(dict.fromkeys(x.when for x in owner.constraints if x.when is not None))
         if len(switches) > MOST_SWITCHED:
             raise NoConditions(f"more than {MOST_SWITCHED} conditions switch constraints")
         for stated in product(*((each, negated(each)) for each in switches)):
-            if narrowed(self.data, stated) is None:
-                continue
-            game = played(owner, self.domain_of(owner).where(*stated), inquiry)
-            if game is None:
+            if narrowed(self.data, stated) is not None:
+                yield self.domain_of(owner).where(*stated)
+
+    def _problems(self, owner: Model, marks: Values, inquiry: Inquiry) -> Iterator[Problem]:
+        for domain in self._states(owner):
+            if (game := played(owner, domain, inquiry)) is None:
                 raise NoConditions(inquiry.oracle.obstacle)
             yield Problem(game, Conditions(game.cost, game.variables, game.domain, inquiry), marks)
 
     def cases(self, problems: list[list[Problem]], inquiry: Inquiry) -> list[Case]:
         """Each choice of one optimum for every owner lies in one of them."""
+        return self._joined(
+            [[x for each in own for x in _cases(each)] for own in problems], inquiry
+        )
+
+    def pointwise_cases(self, inquiry: Inquiry) -> list[Case]:
+        """The same, also of equilibria without a formula. They say nothing of how those move."""
+        return self._joined([self._pointwise(*each, inquiry) for each in self.owners], inquiry)
+
+    def _pointwise(self, owner: Model, marks: Values, inquiry: Inquiry) -> list[Case]:
+        try:
+            return [x for each in self._problems(owner, marks, inquiry) for x in _cases(each)]
+        except NoConditions:
+            if all(len(each) == 1 for each in owner.rounds):
+                raise
+            rounds = [unsolved_round(owner, each, inquiry) for each in self._states(owner)]
+            if not all(each and len(each.moves) > 1 for each in rounds):
+                raise
+        return [
+            _marked(domain, each.later, marks)
+            for each in filter(None, rounds)
+            for domain in without_deviation(each, inquiry)
+        ]
+
+    def _joined(self, by_owner: list[list[Case]], inquiry: Inquiry) -> list[Case]:
         found = [Case(self.base)]
-        for own in problems:
-            parts = [part for each in own for part in _cases(each)]
+        for parts in by_owner:
             pairs = (_both(first, second) for first in found for second in parts)
             several = len(found) > 1 or len(parts) > 1
             found = [x for x in pairs if x and not (several and inquiry.is_empty(x.domain))]
@@ -201,17 +228,19 @@ def _cases(problem: Problem) -> Iterator[Case]:
         assert domain is not None
         values = dict(each.values)
         values |= {x: put(y, each.values) for x, y in problem.game.responses.items()}
-        own = [x for x in domain.quantities if x.symbol in marks]
-        case = Case(
-            Domain(
-                tuple(replace(x, symbol=marks[x.symbol]) for x in own),
-                tuple(map(marked, domain.further)),
-            ),
-            {marks[x]: marked(value) for x, value in values.items()},
-            tuple((marks[x], marked(equation)) for x, equation in each.equations),
-            tuple(rewritten(rule, marked) for rule in conditions.rivals(each)),
+        yield replace(
+            _marked(domain, values, marks),
+            equations=tuple((marks[x], marked(equation)) for x, equation in each.equations),
+            rules=tuple(rewritten(rule, marked) for rule in conditions.rivals(each)),
         )
-        yield case
+
+
+def _marked(domain: Domain, values: Values, marks: Values) -> Case:
+    own = (replace(x, symbol=marks[x.symbol]) for x in domain.quantities if x.symbol in marks)
+    return Case(
+        Domain(tuple(own), tuple(put(each, marks) for each in domain.further)),
+        {marks[x]: put(value, marks) for x, value in values.items()},
+    )
 
 
 def _both(first: Case, second: Case) -> Case | None:

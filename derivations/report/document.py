@@ -36,7 +36,7 @@ def report_parts(
     failed = by_seriousness(findings)
     values = {
         "model": model,
-        "derivation": derive(model),
+        "derivation": derive(model).told,
         "linear": is_linear(model),
         "findings": findings,
         "failed": failed,

@@ -16,6 +16,7 @@ from derivations.proof.domain import Obligation
 from derivations.proof.lemmas import Lemma
 from derivations.proof.members import restated
 from derivations.proof.theorems import theorem
+from derivations.report.labels import typeset
 from derivations.report.steps import POSITION, WORDS, abbreviations, sentence
 
 MOST_STEPS = 30
@@ -87,7 +88,7 @@ class Narrator:
         self.sums = general.meanings if isinstance(general, AnySize) else {}
         arguments = [
             Argument(
-                Prose(f"{each.label[:1].upper()}{each.label[1:]} is {WORDS[each.wanted]}."),
+                self._aim(each),
                 [step.substituted(self.sums) for step in self._steps(lines)],
             )
             for each, lines in replayed
@@ -95,6 +96,14 @@ class Narrator:
         ]
         usual = _ROUTES.get(re.sub(" (by|with) .*", "", route), "")
         return meaning.routes[route].summary or usual, arguments
+
+    def _aim(self, obligation: Obligation) -> Prose:
+        symbols = [*self.model.quantities, *(x.symbol for x in obligation.domain.quantities)]
+        names = [each.expression for each in self.model.definitions]
+        context = [obligation.expression, *obligation.domain.further, *symbols, *names]
+        first, *rest = typeset(obligation.label, context).parts or ("it",)
+        first = first[:1].upper() + first[1:] if isinstance(first, str) else first
+        return Prose(first, *rest, f" is {WORDS[obligation.wanted]}.").substituted(self.sums)
 
     def _steps(self, lines: list[Line]) -> list[Prose]:
         if lines[0].rule == "plain":

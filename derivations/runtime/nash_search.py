@@ -6,22 +6,25 @@ It runs from several starts, so that a game with more than one equilibrium is se
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations, product
 
 import numpy as np
 
 from derivations.runtime.formulation import Formulation
 from derivations.runtime.joint_conditions import solved_systems
+from derivations.runtime.parts import values_of
 from derivations.runtime.ranges import closed_range
 from derivations.runtime.rivals import Rival, without_gain
 from derivations.runtime.rows import Array, Formula, Rows, argmin_by, count_of, take
-from derivations.runtime.stages import Continuation
-from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, mark
+from derivations.runtime.stages import Continuation, within_limits
+from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, UNATTAINED, mark
 from derivations.runtime.tolerances import (
     FIXED_POINT,
     RESPONSE_STEP,
     ROUNDING_OF_SUMS,
     SAME_EQUILIBRIUM,
     SAME_RESPONSE,
+    TIE,
     WIDTH_FLOOR,
 )
 
@@ -77,6 +80,7 @@ class StrategyRange:
 class NashSearch:
     rivals: Sequence[Rival]
     ranges: Sequence[StrategyRange]  # a bound holds only the variables before it
+    limits: Formula | None = None  # the constraints of a round with whole numbers
 
     def __call__(self, model: Formulation, rows: Rows, rest: Continuation) -> Rows:
         count, starts = count_of(rows), NASH_TRIAL_STARTS if "_trial" in rows else NASH_STARTS
@@ -90,12 +94,44 @@ class NashSearch:
         apart = (np.abs(points - points[best][owners]) / (units + units[best][owners])).max(axis=1)
         other = argmin_by(owners, -np.where(errors < np.inf, apart, 0))
         several = (errors[other] < np.inf) & (apart[other] > SAME_EQUILIBRIUM)
-        reasons = np.full(count, "", dtype=object)
+        others = np.where(several[:, None], points[other], np.nan)
+        if "_trial" not in rows and any(each.integer for each in self.ranges):
+            near = self.neighbours(model, rows, rest, points[best])
+            others = np.where(several[:, None], others, near)
+        several, reasons = np.isfinite(others).all(axis=1), np.full(count, "", dtype=object)
         for row in np.flatnonzero(several):
-            first, second = (self.in_words(points[each[row]]) for each in (best, other))
+            first, second = self.in_words(points[best[row]]), self.in_words(others[row])
             reasons[row] = f"there are several equilibria, such as {first} and {second}"
         rows = mark(rows, several, FAILED, reasons) | self.columns(points[best])
         return mark(without_gain(model, self.rivals, rows, rest), True, LOCAL)
+
+    def neighbours(
+        self, model: Formulation, rows: Rows, rest: Continuation, points: Array
+    ) -> Array:
+        """Another equilibrium that differs by a unit in one or two whole numbers, or NaN.
+
+        Where two numbers tie, a best response is only one of them, so no search ends at the other.
+        """
+        units = np.eye(len(self.ranges))[[each.integer for each in self.ranges]]
+        pairs = product(combinations(units, 2), (1, -1))
+        shifts = np.array([*units, *(first + way * second for (first, second), way in pairs)])
+        owners = np.repeat(np.arange(len(points)), 2 * len(shifts))
+        moved = (points[:, None] + np.r_[shifts, -shifts]).reshape(len(owners), -1)
+        trials = take(rows, owners) | self.columns(moved) | {"_certify": False, "_trial": True}
+        if real := [each.name for each in self.ranges if not each.integer]:
+            answered = self.columns(self.fixed_points(model, trials | {"_held": True}, rest)[0])
+            trials |= {x: answered[x] for x in real}
+        played = rest(trials)
+        content = (played["status"] <= FEASIBLE) & within_limits(model, self.limits, trials)
+        for each in self.ranges:
+            (low, high), x = each.ends(model, trials), trials[each.name]
+            content &= (low <= x) & (x <= high)
+        for rival in self.rivals:
+            best = rival.deviation(model, trials, rest)
+            (cost, size), (least, _) = (values_of(model, rival.cost, x) for x in (played, best))
+            content &= (best["status"] <= FEASIBLE) & (cost - least <= TIE * size)
+        first = argmin_by(owners, np.where(content, 0.0, 1.0))
+        return np.where(content[first, None], self.table(trials)[first], np.nan)
 
     def columns(self, points: Array) -> Rows:
         return {each.name: x for each, x in zip(self.ranges, points.T, strict=True)}
@@ -121,14 +157,36 @@ class NashSearch:
         return rows
 
     def responses(self, model: Formulation, rows: Rows, rest: Continuation) -> Array:
-        """Of each party to the others' values, or NaN."""
+        """Of each party to the others' values, or NaN. With `_held`, whole numbers stay."""
         best: dict[str, Array] = {}
         for rival in self.rivals:
             found = rival.deviation(model, rows, rest)
             best |= {
                 x: np.where(found["status"] <= FEASIBLE, found[x], np.nan) for x in rival.names
             }
-        return self.table(best)
+            if (lost := np.flatnonzero(found["status"] == UNATTAINED)).size:
+                for x, values in self.retreat(model, take(rows, lost), rest, rival).items():
+                    best[x][lost] = values
+        held = {x.name: rows[x.name] for x in self.ranges if x.integer and "_held" in rows}
+        return self.table(best | held)
+
+    def retreat(self, model: Formulation, rows: Rows, rest: Continuation, rival: Rival) -> Rows:
+        """For a party that has no best response, the step towards an open bound that pays most.
+
+        The rivals' answer to that may give it one. Such a step never shrinks in its own units.
+        """
+        best = {x: np.full(count_of(rows), np.nan) for x in rival.names}
+        least = values_of(model, rival.cost, rest(rows))[0]
+        for each, side in product((x for x in self.ranges if x.name in best), (0, 1)):
+            if each.closed[side] or each.integer:
+                continue
+            step = each.ends(model, rows)[side] - rows[each.name]
+            step = np.where(np.isfinite(step), step, np.nan)
+            moved = rows | {each.name: each.stepped(model, rows, rows[each.name], step)}
+            cost = values_of(model, rival.cost, rest(moved))[0]
+            best = {x: np.where(cost < least, moved[x], y) for x, y in best.items()}
+            least = np.fmin(least, cost)
+        return best
 
     def newton_step(
         self, model: Formulation, rows: Rows, rest: Continuation, gap: Array, unit: Array

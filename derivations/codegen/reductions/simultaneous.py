@@ -17,7 +17,7 @@ from derivations.calculus.terms import degree
 from derivations.codegen.formulas import formula, spelling
 from derivations.codegen.plan import Declaration, Plan, Reduce, declare
 from derivations.codegen.problem import Problem
-from derivations.codegen.reductions.parties import closed_ends
+from derivations.codegen.reductions.parties import closed_ends, limits
 from derivations.codegen.reductions.stages import Game, planned
 from derivations.errors import Unsolvable
 from derivations.model.expressions import unfold
@@ -204,7 +204,11 @@ class _Rounds(Game):
             )
             self.steps.append(Prose(opening, words, checked))
             ranges = [self._range(x) for x in self.problem.unknowns if x in own]
-            return declare(nash_search.NashSearch, ranges=ranges)
+            shared = {x.name: x for each in stages for x in self._constraints(each)}
+            allowed = None
+            if shared and any(self.problem.quantities[x].integer for x in own):
+                allowed = limits(self.problem, f"{self._name()}_round", [*shared.values()])
+            return declare(nash_search.NashSearch, ranges=ranges, limits=allowed)
         reasons = {
             f"no pure equilibrium lies within the open bounds, since {each} fails": each
             for each in reply.conditions
