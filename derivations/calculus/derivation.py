@@ -8,11 +8,11 @@ from itertools import combinations_with_replacement, islice
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative, hessian, leading_indices, minor
-from derivations.calculus.induction import induction, named_stages
+from derivations.calculus.induction import induction
 from derivations.calculus.joint import stationary_point
 from derivations.calculus.linear import is_linear, linear_terms
 from derivations.calculus.members import Inseparable, any_size
-from derivations.calculus.narration import Passage, Step
+from derivations.calculus.narration import Passage, Step, named_stages
 from derivations.calculus.rational import Field, TooLarge
 from derivations.calculus.regimes import regimes, switches
 from derivations.calculus.roots import roots, two_powers

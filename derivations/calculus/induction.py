@@ -21,6 +21,8 @@ from derivations.calculus.narration import (
     Step,
     equations,
     first_order,
+    foreseeing,
+    named_stages,
     obstacle,
 )
 from derivations.calculus.rational import TooLarge
@@ -243,7 +245,7 @@ class Induction:
         if self._equalities(own) or (hidden and obstacles):
             return steps
         if hidden:
-            return steps + self._foreseeing(own, goal, hidden, slopes, key)
+            return steps + foreseeing(own, goal, hidden, slopes, key)
         if stationary:
             return steps + self._conditions(stage, goal, slopes, stationary, key)
         signs = "are positive" if stage.sense == "minimize" else "alternate, from negative"
@@ -263,30 +265,6 @@ class Induction:
         words = "Where no limit binds, its best response to its rivals is"
         words = words if sure else "Given its rivals' choices, its stationary point is"
         return equations(words, self._zero({x: slopes[x] for x in stage.variables})[0], key)
-
-    def _foreseeing(
-        self,
-        own: Sequence[sp.Symbol],
-        goal: sp.Expr,
-        hidden: list[sp.Symbol],
-        slopes: Responses,
-        key: Key,
-    ) -> list[Step]:
-        words = Prose(
-            "It foresees ",
-            listed(hidden),
-            ", for which no formula was found. Where the response is smooth and no limit binds, "
-            "its slope is the partial derivative in its own variable, plus that in each later "
-            "variable times the rate at which this responds. The implicit function theorem gives "
-            "the rates. Its best choice may also lie where the response jumps or bends.",
-        )
-        if all(x in slopes for x in own):
-            return [Step(words), *(first_order(x, slopes[x], key) for x in own)]
-        return [Step(words)] + [
-            Step(Prose("The partial derivative in ", x, " is"), slope, (*key, "partial", x))
-            for x in (*own, *hidden)
-            for slope in [shortened(derivative(goal, x))]
-        ]
 
     def _conditions(
         self, stage: Stage, goal: sp.Expr, slopes: Responses, found: Responses, key: Key
@@ -361,14 +339,6 @@ class Induction:
         short = shortened(formula)
         factored = short_form(short, size(short) * 3 // 2) if _has_inner_fraction(short) else None
         return facing(short if factored is None else factored, self.example)
-
-
-def named_stages(model: Model) -> dict[str, Stage]:
-    """By party. One that moves again has the number of that move too."""
-    found: dict[str, Stage] = {}
-    for stage in (each for each in model.stages if isinstance(each, Stage)):
-        found[stage.party + f", move {len(found) + 1}" * (stage.party in found)] = stage
-    return found
 
 
 def induction(model: Model) -> Induction:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from derivations.calculus.derivatives import derivative
 from derivations.calculus.evident_signs import SecondOrder
 from derivations.calculus.regimes import switches
-from derivations.calculus.responses import Responses
+from derivations.calculus.responses import Responses, shortened
 from derivations.model.expressions import unfold
 from derivations.model.model import Model
-from derivations.model.prose import Prose
+from derivations.model.parts import Stage
+from derivations.model.prose import Prose, listed
 
 Key = tuple[object, ...]  # the parts of a label in the report
 
@@ -80,3 +82,35 @@ def equations(words: str, values: Responses, key: Key) -> list[Step]:
         Step(Prose("" if place else words), sp.Eq(x, value, evaluate=False), (*key, x))
         for place, (x, value) in enumerate(values.items())
     ]
+
+
+def foreseeing(
+    own: Sequence[sp.Symbol],
+    goal: sp.Expr,
+    hidden: list[sp.Symbol],
+    slopes: Responses,
+    key: Key,
+) -> list[Step]:
+    words = Prose(
+        "It foresees ",
+        listed(hidden),
+        ", for which no formula was found. Where the response is smooth and no limit binds, "
+        "its slope is the partial derivative in its own variable, plus that in each later "
+        "variable times the rate at which this responds. The implicit function theorem gives "
+        "the rates. Its best choice may also lie where the response jumps or bends.",
+    )
+    if all(x in slopes for x in own):
+        return [Step(words), *(first_order(x, slopes[x], key) for x in own)]
+    return [Step(words)] + [
+        Step(Prose("The partial derivative in ", x, " is"), slope, (*key, "partial", x))
+        for x in (*own, *hidden)
+        for slope in [shortened(derivative(goal, x))]
+    ]
+
+
+def named_stages(model: Model) -> dict[str, Stage]:
+    """By party. One that moves again has the number of that move too."""
+    found: dict[str, Stage] = {}
+    for stage in (each for each in model.stages if isinstance(each, Stage)):
+        found[stage.party + f", move {len(found) + 1}" * (stage.party in found)] = stage
+    return found
