@@ -75,7 +75,7 @@ def sentence(line: Line) -> Prose | None:
         case "read":
             why = "term by term" if details["plain"] else "by what is known"
             return Prose(
-                "Up to a positive factor this leaves ",
+                "Up to a factor of known sign this leaves ",
                 _shown(line, "goal"),
                 f", which is {WORDS[details['sign']]} {why}.",
             )
