@@ -54,7 +54,7 @@ def sufficient_condition(
             or refute(narrowed, NEAR)
         ):
             continue
-        if isinstance(attempt(narrowed, 2 * QUICK), Proved):
+        if isinstance(attempt(narrowed, 2 * QUICK, brief=True), Proved):
             return condition
         if (attempts := attempts + 1) == MOST_PROOF_ATTEMPTS:
             break

@@ -10,7 +10,7 @@ from derivations.proof.checker import Proof
 from derivations.proof.domain import Obligation
 from derivations.proof.inquiry import answered_by
 from derivations.proof.meaning import Theorem
-from derivations.proof.oracle import Searching
+from derivations.proof.oracle import MOST_WASTED, Searching
 from derivations.proof.prover import QUICK, THOROUGH, Stuck, prove
 from derivations.proof.sampling import apparent_signs
 from derivations.proof.witness import (
@@ -25,6 +25,7 @@ from derivations.proof.witness import (
 
 FEW_ROUTES = 24
 MOST_SEARCHED_ROUTES = 4
+MOST_BRIEF_FAILURES = 2  # routes on which a search has failed
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,13 @@ def decide(theorem: Theorem) -> Proved | Refuted | Stuck:
     # With many routes even a short search is long, and the counterexample is the cheaper guess.
     if len(theorem.routes) > FEW_ROUTES and (refuted := refute(theorem, NEAR + 1)):
         return refuted
-    if isinstance(proved := attempt(theorem, THOROUGH // 4), Proved):
+    if isinstance(proved := attempt(theorem, THOROUGH // 4, brief=True), Proved):
         return proved
-    outcome = refute(theorem, EVERYWHERE) or attempt(theorem, THOROUGH)
+    if refuted := refute(theorem, EVERYWHERE):
+        return refuted
+    if len(theorem.routes) > 1 and isinstance(proved := attempt(theorem, THOROUGH // 4), Proved):
+        return proved
+    outcome = attempt(theorem, THOROUGH)
     return (suggested(theorem) if isinstance(outcome, Stuck) else None) or outcome
 
 
@@ -89,11 +94,17 @@ def without_value(theorem: Theorem) -> Refuted | None:
     return None
 
 
-def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | Stuck:
-    reasons, searched, empty = {}, 0, None
+def attempt(
+    theorem: Theorem, budget: int, screening: bool = True, *, brief: bool = False
+) -> Proved | Stuck:
+    """A `brief` attempt soon gives up once a search has failed."""
+    reasons, searched, failures, empty = {}, 0, 0, None
     for name, route in theorem.routes.items():
+        if brief and failures >= MOST_BRIEF_FAILURES:
+            break
+        oracle = Searching(budget, 1 if brief and failures else MOST_WASTED)
         try:
-            with answered_by(oracle := Searching(budget)):
+            with answered_by(oracle):
                 obligations = route()
                 core = route.core() if obligations is None and not oracle.obstacle else None
         except TooLarge:
@@ -103,11 +114,13 @@ def attempt(theorem: Theorem, budget: int, screening: bool = True) -> Proved | S
         elif obligations is None and oracle.obstacle:
             reasons[name] = oracle.obstacle
         if obligations is None:
+            failures += oracle.wasted >= budget
             continue
         screened = screening and (budget < THOROUGH or len(theorem.routes) > 2)
         doubt = _implausible([x for x in obligations if x not in oracle.proofs and screened])
         outcome = doubt or _all(obligations, budget, oracle.proofs)
         searched += doubt is None
+        failures += doubt is None
         if isinstance(outcome, Stuck):
             reasons[name] = outcome.reason
         elif point := next(

@@ -33,8 +33,9 @@ Result = TypeVar("Result")
 class Searching(Recorded):
     """Its first answer to a question is final, so that a replay gets the same ones."""
 
-    def __init__(self, budget: int) -> None:
+    def __init__(self, budget: int, patience: int = MOST_WASTED) -> None:
         super().__init__()
+        self.patience = patience
         self.budget, self.wasted, self.read = budget, 0, 0
         self.answers: dict[str, bool] = {}
         self.proofs: dict[Obligation, Proof] = {}
@@ -55,7 +56,7 @@ class Searching(Recorded):
 
     def _proves(self, question: Obligation, thorough: bool) -> bool:
         self.read += size(sp.Tuple(question.expression, *question.domain.further))
-        if self.wasted > MOST_WASTED * self.budget or self.read > MOST_READ * self.budget:
+        if self.wasted > self.patience * self.budget or self.read > MOST_READ * self.budget:
             self.obstacle = self.obstacle or "the budget of work ran out"
             return False
         signed = question.wanted != signs.ANY
