@@ -96,6 +96,9 @@ class Expander:
         if node.is_Mul:
             return reduce(do.multiply, map(self, node.args))
         if node.is_Pow and self.moving & symbols_in(node.exp):
+            fixed = not self.moving & symbols_in(node.base)
+            if fixed and self.sign(node.base) == 0 and self.sign(node.exp) > 0:
+                return constant(sp.S.Zero)
             return do.exp(do.multiply(self(node.exp), do.log(self(node.base))))
         if node.is_Pow:
             return do.power(self(node.base), self.checked(node.exp))

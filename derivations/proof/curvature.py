@@ -10,12 +10,17 @@ from sympy.core.relational import Relational
 
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.singularities import without_singularities
-from derivations.proof import convexity, signs
+from derivations.model.expectations import Mean
+from derivations.model.expressions import size, unfold
+from derivations.proof import convexity, pieces, signs
+from derivations.proof.analytic.domains import fresh
 from derivations.proof.branches import joints
 from derivations.proof.domain import Domain, Obligation, Proviso
-from derivations.proof.inquiry import argued
+from derivations.proof.inquiry import Inquiry, argued
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
 from derivations.proof.quasiconvexity import has_global_stationary_points, is_convex
+from derivations.proof.ranges import has_no_jumps
+from derivations.proof.straight_chords import straight_chords
 from derivations.proof.values import where_defined
 
 MOST_REDUCED = 4  # variables
@@ -28,6 +33,9 @@ _COMPOSITION = (
     "norms and monotone outer functions; where it has regimes, each has the required curvature, "
     "they join without a jump, and the slope turns the same way at each joint."
 )
+_CLOSURE = (
+    "The function has the required curvature inside the domain, and is continuous up to its edges."
+)
 _PSEUDOCONVEXITY = (
     "From any point the function improves at once towards any better point: its slope changes "
     "sign only once, or it is a ratio, a product or a monotone function of parts of known "
@@ -38,9 +46,10 @@ _PSEUDOCONVEXITY = (
 def convex(function: sp.Expr, variables: Variables, domain: Domain, *, strict: bool) -> Theorem:
     chord = convexity.chord(function, variables, domain, strict=strict)
     local = _local(function, variables, where_defined(function, variables, domain))
+    straight = straight_chords(function, variables, domain) if strict else []
     composed = argued(partial(is_convex, function, variables, domain, strict=strict), _COMPOSITION)
     if not convexity.is_convex_set(domain, variables):
-        return Theorem(domain, {"composition": composed}, [*local, chord])
+        return Theorem(domain, {"composition": composed}, [*local, chord, *straight])
     ends = [] if strict else _ends(variables, domain)
     routes = _on_the_inside(function, variables, domain, ends, strict)
     firm = [x for x in ends if domain.shows(_rate(x, variables), signs.NONZERO)]
@@ -54,7 +63,43 @@ def convex(function: sp.Expr, variables: Variables, domain: Domain, *, strict: b
         )
     if function.has(sp.Abs, sp.Max, sp.Min, sp.Piecewise):
         routes["chords"] = Route(lambda: [convexity.smooth(function, (), domain), chord])
-    return Theorem(domain, _with(routes, {"composition": composed}, function), [*local, chord])
+    routes = _with(routes, {"composition": composed}, function)
+    if not strict and _powers_from_zero(unfold(function), variables, domain):
+        routes["closure"] = argued(partial(_by_closure, function, variables, domain), _CLOSURE)
+    return Theorem(domain, routes, [*local, chord, *straight])
+
+
+def _powers_from_zero(function: sp.Expr, variables: Variables, domain: Domain) -> list[sp.Pow]:
+    """Those with a fixed symbolic exponent whose base may be zero, innermost first."""
+    found = [
+        each
+        for each in function.atoms(sp.Pow)
+        if not (each.exp.is_Rational or each.exp.has(*variables))
+        and not domain.shows(each.base, signs.POSITIVE)
+    ]
+    return sorted(found, key=lambda each: (size(each), sp.default_sort_key(each)))
+
+
+def _by_closure(function: sp.Expr, variables: Variables, domain: Domain, inquiry: Inquiry) -> bool:
+    """A positive power of a nonnegative base is continuous and nonnegative, at zero too."""
+    outer, wider = unfold(function), domain
+    if outer.has(sp.Piecewise, Mean) or not has_no_jumps(outer, variables):
+        return False
+    while powers := _powers_from_zero(outer, variables, wider):
+        base, exponent = powers[0].args
+        if not (
+            inquiry.shows(base, signs.NONNEGATIVE, wider, "the base of a power")
+            and inquiry.shows(exponent, signs.POSITIVE, wider, "an exponent")
+        ):
+            return False
+        value = fresh(wider, "u", signs.NONNEGATIVE)
+        outer, wider = outer.xreplace({powers[0]: value.symbol}), wider.with_quantities(value)
+    inner = pieces.inside(domain, variables, inquiry)
+    return (
+        inner != domain
+        and pieces.has_value(outer, wider, inquiry)
+        and inquiry.establishes(convex(function, variables, inner, strict=False))
+    )
 
 
 def _with(routes: dict[str, Route], more: dict[str, Route], function: sp.Expr) -> dict[str, Route]:

@@ -29,6 +29,7 @@ from derivations.proof.normal_forms import (
     components,
     connected,
     cut,
+    narrow_cut,
     scaling,
     square_roots,
 )
@@ -141,7 +142,7 @@ class _Elimination(Hypotheses):
             return None
         each, seen = points.each_sign(goal), points.signs_of(goal)
         wrong = np.isin(each, [x for x in signs.ANY if not (seen and need(seen | {x}))])
-        return cut(goal, context, points, wrong) if wrong.any() else None
+        return cut(goal, context, points, wrong) if wrong.any() else narrow_cut(goal, context)
 
     def _value(self, goal: Poly, context: Context) -> Move | None:
         """A linear equation, as a case leaves it, is best solved at once."""
@@ -158,8 +159,10 @@ class _Elimination(Hypotheses):
     def _whole(
         self, goal: Poly, subject: Poly, context: Context, need: Need, depth: int
     ) -> Found | None:
-        low = self.show(goal, context.assume(subject, signs.NONPOSITIVE), need, depth)
-        high = low and self.show(goal, context.assume(subject - 1, signs.NONNEGATIVE), need, depth)
+        low = self.in_case(goal, context.assume(subject, signs.NONPOSITIVE), need, depth)
+        high = low and self.in_case(
+            goal, context.assume(subject - 1, signs.NONNEGATIVE), need, depth
+        )
         if not (low and high):
             return None
         step = step_of("whole", on=context.text(subject), low=low[1], high=high[1])

@@ -86,6 +86,14 @@ class Hypotheses(Moves):
                 return found
         return None
 
+    def in_case(self, goal: Poly, case: Context, need: Need, depth: int) -> Found | None:
+        """In a case without points the goal may plainly have a sign that it has nowhere else."""
+        if need(plain := case.sign_of(goal)) and plain and self.points(case).seem_empty:
+            absurd = self.within(SHARE, partial(self.show, goal**0, case, is_zero, depth))
+            if absurd and not absurd[0]:
+                return absurd
+        return self.show(goal, case, need, depth)
+
     def substituted(self, goal: Poly, context: Context, need: Need, detours: int) -> Found | None:
         budget = min(SIDE_BUDGETS[detours], int(self.budget - self._reserve))
         found, work = self.search(goal, context, need, detours, budget)
@@ -103,7 +111,7 @@ class Hypotheses(Moves):
         closed = need is signs.is_one_sided and context.sign_of(subject) == signs.ANY
         operators = (">=", "<") if closed else (">", "==", "<")
         return self._split(
-            subject, context, operators, lambda case: self.show(goal, case, need, depth)
+            subject, context, operators, lambda case: self.in_case(goal, case, need, depth)
         )
 
     def _split(
@@ -220,7 +228,7 @@ class Hypotheses(Moves):
         def cancelled(factor: Poly, own: Found, case: Context) -> Found | None:
             known = signs.multiply(case.sign_of(fact.poly), own[0])
             after = case.without(fact.poly).assume(fact.poly / factor, known)
-            found = self.show(goal, after, need, depth)
+            found = self.in_case(goal, after, need, depth)
             texts = {"fact": context.text(fact.poly), "factor": context.text(factor)}
             return found and (found[0], step_of("cancel", **texts, sign=own[1], then=found[1]))
 

@@ -4,8 +4,8 @@ They speak of the values of the other symbols at which the limit point can be ap
 within the domain, through points at which the model's own side has a value.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from itertools import product
 
@@ -19,21 +19,19 @@ from derivations.calculus.expansions import (
     NoExpansion,
     Scale,
     power_of_w,
-    tidy,
 )
 from derivations.errors import ModelError
 from derivations.model import claims
-from derivations.model.expressions import Named, symbols_in, unfold
+from derivations.model.expressions import symbols_in, unfold
 from derivations.proof import signs
 from derivations.proof.domain import Domain, Obligation, Proviso
 from derivations.proof.inquiry import Inquiry, argued
+from derivations.proof.joint_limits import When, by_continuity, by_parts
 from derivations.proof.limits import INFINITE, Reading, agree, by_case, cases_along
 from derivations.proof.meaning import Theorem
-from derivations.proof.ranges import has_no_jumps, needed_for_value, without
+from derivations.proof.ranges import needed_for_value, without
 
 MOST_JOINT = 3  # symbols that move together
-
-When = Mapping[sp.Symbol, sp.Expr]
 
 
 @dataclass(frozen=True)
@@ -159,44 +157,42 @@ def limit(claim: claims.Limit, domain: Domain) -> Theorem:
         argument = partial(approaches.always, lambda near: near.limit(actual), printed)
         summary = "The limit is read off an expansion, on each side that lies in the domain."
     else:
-        argument = partial(_by_continuity, actual, printed, when, approaches.others)
+        argument = partial(by_continuity, actual, printed, when, approaches.others)
         summary = "In lowest terms, the expression is continuous at the limit point."
-    return approaches.theorem(domain, argument, summary, truth)
+    found = approaches.theorem(domain, argument, summary, truth)
+    more = {}
+    if len(when) > 1:
+        argument = partial(by_parts, actual, printed, when, domain, approaches.others)
+        summary = "Each part in one moving symbol has a limit, and the whole is continuous in them."
+        more["parts"] = argument, summary
+    elif (swinging := _alternating(actual, when, domain)) is not None:
+        argument = partial(approaches.always, lambda near: near.limit(swinging), printed)
+        summary = "A whole power of a negative base is that of its size, times a bounded factor."
+        more["alternating powers"] = argument, summary
+    homes = found.homes("expansion") if found.routes else ()
+    routes = {name: argued(*each, tuple(homes)) for name, each in more.items() if homes}
+    return replace(found, routes={**found.routes, **routes})
 
 
-def _by_continuity(
-    actual: sp.Expr, printed: sp.Expr, when: When, others: Domain, inquiry: Inquiry
-) -> bool:
-    """A symbol that grows without bound gives way to its reciprocal."""
-    turned = {x: 1 / x for x, end in when.items() if end in INFINITE}
-    point = {x: sp.S.Zero if x in turned else end for x, end in when.items()}
-    try:
-        function = _cancelled(unfold(actual, frozenset(when)).xreplace(turned), frozenset(when))
-    except NoExpansion:
-        return False
-    if printed in INFINITE or not has_no_jumps(function, when) or function.has(sp.Piecewise):
-        return inquiry.gives_up("a joint limit is proved only where the expression is continuous")
-    parts = Obligation(function, signs.ANY, Domain(())).prerequisites()
-    wants = [*((each.expression, each.wanted) for each in parts), *needed_for_value(function)]
-    label = "what must have a sign for a value at the limit point"
-    needed = [Obligation(part.xreplace(point), wanted, others, label) for part, wanted in wants]
-    value = function.xreplace(point)
-    if sp.Tuple(value, *(each.expression for each in needed)).has(sp.nan, sp.zoo, sp.I, *INFINITE):
-        return inquiry.gives_up("a joint limit is proved only where the expression is continuous")
-    return (
-        all(inquiry.is_smooth(each, (), others) for each in point.values())
-        and inquiry.grants(needed)
-        and agree(value, printed, others, inquiry)
-    )
+def _alternating(actual: sp.Expr, when: When, domain: Domain) -> sp.Expr | None:
+    """The same at whole numbers, and with values between them. None if nothing alternates."""
+    ((n, end),) = when.items()
+    if end not in INFINITE or not (domain[n].integer or domain[n].relaxed):
+        return None
 
+    def alternates(node: sp.Basic) -> bool:
+        if not node.is_Pow or node.base.has(n) or node.exp.free_symbols != {n}:
+            return False
+        whole = node.exp.is_polynomial(n) and sp.Poly(node.exp, n).domain.is_ZZ
+        return whole and not domain.shows(node.base, signs.NONNEGATIVE)
 
-def _cancelled(node: sp.Expr, moving: frozenset[sp.Symbol]) -> sp.Expr:
-    """Equal to it wherever it has a value."""
-    if node.is_Atom or not moving & symbols_in(node) or isinstance(node, sp.Piecewise | Named):
-        return node
-    if not (node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, sp.Function)):
-        return node
-    return tidy(node.func(*(_cancelled(each, moving) for each in node.args)))
+    def extended(power: sp.Pow) -> sp.Expr:
+        swing = sp.cos(sp.pi * power.exp, evaluate=False)
+        return sp.Piecewise((power, power.base >= 0), ((-power.base) ** power.exp * swing, True))
+
+    opened = unfold(actual, frozenset(when))
+    powers = {each: extended(each) for each in opened.atoms(sp.Pow) if alternates(each)}
+    return opened.xreplace(powers) if powers else None
 
 
 def series(claim: claims.Series, domain: Domain) -> Theorem:

@@ -2,17 +2,17 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import lcm
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpq, fmpq_poly, fmpz_mat
 
-from derivations.calculus.rational import Poly, factors, generators_of
+from derivations.calculus.rational import Poly, coefficients_of, factors, generators_of
 from derivations.proof import signs
 from derivations.proof.floats import Array
 from derivations.proof.kernel import Context, Fact, binomial
-from derivations.proof.trials import Trials
+from derivations.proof.trials import HIGHEST_SOLVED, Trials
 
 
 def connected(context: Context, held: Collection[int]) -> Context:
@@ -96,6 +96,38 @@ def cut(goal: Poly, context: Context, points: Trials, wrong: Array) -> Poly | No
         if (score := np.sort(counts)[-2:].sum()) > most:
             best, most = subject - int(floors[counts.argmax()]), score
     return best
+
+
+def narrow_cut(goal: Poly, context: Context) -> Poly | None:
+    """The same between two roots that are at most 1 apart, where trial points seldom fall."""
+    subjects: dict[str, tuple[Poly, set[fmpq]]] = {}
+    for each in (goal, *(fact.poly for fact in context.facts)):
+        for factor, _ in factors(each)[1]:
+            if context.whole.issuperset(generators_of(factor)):
+                subject, roots = _roots(factor)
+                if each is goal or str(subject) in subjects:
+                    subjects.setdefault(str(subject), (subject, set()))[1].update(roots)
+    for subject, zeros in subjects.values():
+        for low, high in pairwise(sorted(zeros)):
+            if high - low > 1 or (middle := (low + high) / 2).q == 1:
+                continue
+            gap = subject - middle.floor()
+            below, above = context.sign_of(gap), context.sign_of(gap - 1)
+            if not (below <= signs.NONPOSITIVE or above <= signs.NONNEGATIVE):
+                return gap
+    return None
+
+
+def _roots(factor: Poly) -> tuple[Poly, list[fmpq]]:
+    """An integer on which the factor depends, and about where that makes it zero."""
+    ring, held = factor.context(), generators_of(factor)
+    if len(held) == 1 and 1 < factor.total_degree() <= HIGHEST_SOLVED:
+        line = fmpq_poly([(x.coeffs() or [0])[0] for x in coefficients_of(factor, held[0])])
+        real = [root.real.mid().man_exp() for root, _ in line.complex_roots() if root.imag == 0]
+        return ring.gen(held[0]), [digits * fmpq(2) ** int(shift) for digits, shift in real]
+    subject = _primitive(factor)
+    rest = subject - factor * subject.leading_coefficient() / factor.leading_coefficient()
+    return subject, rest.coeffs() or [fmpq(0)]
 
 
 def _primitive(poly: Poly) -> Poly:

@@ -26,6 +26,7 @@ from derivations.proof.crossings import (
 )
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.inquiry import Inquiry, argued
+from derivations.proof.known_root import has_known_root
 from derivations.proof.limits import sign_near
 from derivations.proof.meaning import Theorem
 from derivations.proof.ranges import as_bound, has_no_jumps, narrowed, needed_for_value, without
@@ -37,6 +38,7 @@ _SUMMARY = (
     "The function is continuous and changes sign between the ends of the range, so it has a root. "
     "Its derivatives, after factors that are never zero are cleared, rule out a second one."
 )
+_KNOWN_ROOT = "The function is zero at one point of the range, and keeps a sign on each side of it."
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,8 @@ def unique_root(function: sp.Expr, x: sp.Symbol, domain: Domain) -> Theorem:
         single=domain,
     )
     route = argued(partial(has_one_root, function, x, domain), _SUMMARY)
-    return Theorem(domain, {"one crossing": route}, [same])
+    known = argued(partial(has_known_root, function, x, domain), _KNOWN_ROOT)
+    return Theorem(domain, {"one crossing": route, "known root": known}, [same])
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ LARGEST_FACTORED = 10**12
 # Their values are named by a fresh symbol before any other rule applies.
 IMPLICIT = (TailInverse, sp.floor, sp.ceiling)
 _HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh)
-_CONTINUOUS = (sp.exp, sp.log, sp.erf, sp.erfc, sp.Abs, sp.Max, sp.Min, *_HYPERBOLIC)
+_CONTINUOUS = (sp.exp, sp.log, sp.erf, sp.erfc, sp.atan, sp.Abs, sp.Max, sp.Min, *_HYPERBOLIC)
 
 
 @lru_cache(maxsize=8192)

@@ -38,7 +38,7 @@ def by_slope(inquiry: Inquiry, goal: Obligation) -> Prose | None:
         return None
     for far, x in product((False, True), _variables(goal)):
         for function, wanted, divisor in _functions(inquiry, goal, x):
-            anchors = [sp.oo, -sp.oo] if far else _anchors(function, x, goal.domain)
+            anchors = [sp.oo, -sp.oo] if far else anchors_of(function, x, goal.domain)
             for anchor in islice(dict.fromkeys(anchors), MOST_ANCHORS):
                 if inquiry.tries(partial(_from, inquiry, function, wanted, x, anchor, goal.domain)):
                     return _told(function, wanted, divisor, x, anchor)
@@ -94,7 +94,7 @@ def _over(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
     return form.written(form.top) / form.written(form.bottom)
 
 
-def _anchors(function: sp.Expr, x: sp.Symbol, domain: Domain) -> Iterator[sp.Expr]:
+def anchors_of(function: sp.Expr, x: sp.Symbol, domain: Domain) -> Iterator[sp.Expr]:
     """Where a term turns, the ends of the range, and the zeros of the slope that can be written."""
     _, stated = domains.freed(domain, x)
     gaps = [*turning_points(function), *(gap for gap, _ in stated if domains.is_real(gap))]
