@@ -7,7 +7,8 @@ from typing import TypeVar
 import sympy as sp
 
 from derivations.calculus.rational import TooLarge
-from derivations.model.expressions import size
+from derivations.calculus.terms import degree
+from derivations.model.expressions import size, symbols_in
 from derivations.proof import signs
 from derivations.proof.checker import Proof
 from derivations.proof.domain import Domain, Obligation
@@ -75,8 +76,12 @@ class Searching(Recorded):
 
 
 def _changes_sign(question: Obligation) -> bool:
-    """Then it has a zero, unless a condition cuts that out."""
-    cut = any(each.rel_op == "!=" for each in question.domain.further)
+    """Then it has a zero, unless a condition cuts that out, as r != 0 and r**2 > 1 do."""
+    own = symbols_in(question.expression)
+    cut = any(
+        each.rel_op == "!=" or (symbols_in(each) <= own and degree(each.lhs - each.rhs, [*own]) > 1)
+        for each in question.domain.further
+    )
     return not cut and apparent_signs(question.expression, question.domain) == signs.NONZERO
 
 
