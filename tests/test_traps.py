@@ -156,10 +156,10 @@ def test_an_eliminated_parameter_keeps_its_sign():
 @pytest.mark.parametrize(
     "relation",
     [
-        pytest.param(normal_tail(w) <= Rational(1, 2), marks=not_yet),
+        normal_tail(w) <= Rational(1, 2),
         normal_density(z) < 1,
-        pytest.param(equal(normal_tail(z) + normal_tail(-z), 1), marks=not_yet),
-        pytest.param(sp.exp(z) >= 1 + z + z**2 / 2 + z**3 / 6, marks=not_yet),
+        equal(normal_tail(z) + normal_tail(-z), 1),
+        sp.exp(z) >= 1 + z + z**2 / 2 + z**3 / 6,
     ],
     ids=str,
 )
@@ -173,7 +173,6 @@ def test_a_lemma_for_positive_k_fails_below_it():
     assert witness_of(finding)["z"] < -0.55
 
 
-@not_yet
 def test_sampling_never_proves():
     # False only within 1e-15 of one point.
     settle(verdict((x - Rational(123456789, 10**7)) ** 2 > Rational(1, 10**30)), "refuted")
@@ -183,6 +182,5 @@ def test_rounding_never_refutes():
     assert verdict(sqrt(x**2 + Rational(1, 10**40)) > x) == "proved"
 
 
-@not_yet
 def test_an_integer_is_not_refuted_between_whole_numbers():
     settle(verdict((n - 1) * (n - 2) >= 0), "proved")
