@@ -262,9 +262,9 @@ def _cost(Q, n, n_M, _n_M_5, _n_M_6, _n_M_7, _n_M_8, _n_M_9, _n_M_10):
 def _open_ends(Q, n, n_M, _n_max, _reach):
     return {
         "Q falls to 0": Q <= 1 / _reach,
-        "Q grows": Q >= _reach,
-        "n grows": n >= _n_max,
-        "n_M grows": n_M >= _reach,
+        "Q grows": Q >= 99 * _reach / 100,
+        "n grows": n >= 99 * _n_max / 100,
+        "n_M grows": n_M >= 99 * _reach / 100,
     }
 
 
@@ -516,6 +516,7 @@ PLATEAU = 1e-10  # costs at modest reaches that agree so well are level
 PLATEAU_STEP = 3e-3  # so far before a plateau the cost is clearly higher, and a fading one is not
 INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can tell
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
 CHECK_STEP = 1e-3  # to a neighbour: far beyond the error of a search, and well within a dip
 CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by more than their noise
@@ -1914,7 +1915,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

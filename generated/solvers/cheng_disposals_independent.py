@@ -253,7 +253,7 @@ def _move_1_cost(n, n_M, s_B, g, _cost_1, _cost_2, _cost_3, _n_M_2, _n_M_3, _n_M
 
 
 def _move_1_open_ends(n, n_M, _n_max, _reach):
-    return {"n grows": n >= _n_max, "n_M grows": n_M >= _reach}
+    return {"n grows": n >= 99 * _n_max / 100, "n_M grows": n_M >= 99 * _reach / 100}
 
 
 def _move_1_policy(n, n_M):
@@ -617,6 +617,7 @@ INTEGER_WIDTH = 1e-12  # a huge integer is placed no closer than its cost can te
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
 WIDTH_FLOOR = 1e-9  # absolute: gives an interval at zero a relative width
 FORESIGHT = 1e-6  # a response is this near to the formula that its leader relied on
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
 CHECK_STEP = 1e-3  # to a neighbour: far beyond the error of a search, and well within a dip
 CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by more than their noise
@@ -2035,7 +2036,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

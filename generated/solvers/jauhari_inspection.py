@@ -471,9 +471,9 @@ def _magnitudes(
 
 def _open_ends(n, Q, S, _S_max, _S_min, _n_max, _reach):
     return {
-        "n grows": n >= _n_max,
+        "n grows": n >= 99 * _n_max / 100,
         "Q falls to 0": Q <= 1 / _reach,
-        "Q grows": Q >= _reach,
+        "Q grows": Q >= 99 * _reach / 100,
         "S falls to 0": S <= _S_min,
         "S rises to alpha/beta": S >= _S_max,
     }
@@ -1304,6 +1304,7 @@ FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
 RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
 END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
 CHECK_STEP = 1e-3  # to a neighbour: far beyond the error of a search, and well within a dip
 CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by more than their noise
@@ -1524,12 +1525,16 @@ def best_candidate(
     if integer:
         candidates = [rounded(x) for x in candidates for rounded in (np.floor, np.ceil)]
     best = candidates[0]
-    least = cost(best)
+    least = most = cost(best)
     for x in [*candidates[1:], low, high]:
         value, margin = cost(np.asarray(x, dtype=float)), ROUNDING * np.abs(least)
         smaller_tie = integer & (value <= least + margin) & (x < best)
         better = (value < least - np.nan_to_num(margin)) | smaller_tie
         best, least = np.where(better, x, best), np.where(better | np.isnan(value), value, least)
+        most = np.maximum(most, value)
+    # Where the data make the cost level, a root may have been clamped to an excluded end.
+    level = (most == least) & np.isfinite(least) & (not integer)
+    best = np.where(level, candidates[-1], best)
     return np.where(np.isnan(least), np.nan, best)
 
 
@@ -3303,7 +3308,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

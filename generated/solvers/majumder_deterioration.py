@@ -351,9 +351,9 @@ def _magnitudes(
 def _open_ends(theta, m, q, S, _m_max, _q_max, _q_min, _reach):
     return {
         "theta falls to 0": theta <= 1 / _reach,
-        "m grows": m >= _m_max,
+        "m grows": m >= 99 * _m_max / 100,
         "q falls to 0": q <= _q_min,
-        "q grows": q >= _q_max,
+        "q grows": q >= 99 * _q_max / 100,
         "S falls to 0": S <= 1 / _reach,
     }
 
@@ -851,6 +851,7 @@ FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
 RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
 END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
 CHECK_STEP = 1e-3  # to a neighbour: far beyond the error of a search, and well within a dip
 CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by more than their noise
@@ -2794,7 +2795,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

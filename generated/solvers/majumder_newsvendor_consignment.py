@@ -395,7 +395,7 @@ def _move_1_magnitudes(Q, mu, _cost_1, _cost_2, _cost_3, _cost_4):
 
 
 def _move_1_open_ends(Q, _Q_max):
-    return {"Q grows": Q >= _Q_max}
+    return {"Q grows": Q >= 99 * _Q_max / 100}
 
 
 def _move_1_policy(Q):
@@ -672,7 +672,7 @@ def _move_2_magnitudes(Q_TS, mu, _cost_1, _cost_2, _cost_3, _cost_4):
 
 
 def _move_2_open_ends(Q_TS, _Q_TS_max):
-    return {"Q_TS grows": Q_TS >= _Q_TS_max}
+    return {"Q_TS grows": Q_TS >= 99 * _Q_TS_max / 100}
 
 
 def _move_2_policy(Q_TS):
@@ -900,6 +900,7 @@ RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with th
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
 WIDTH_FLOOR = 1e-9  # absolute: gives an interval at zero a relative width
 FORESIGHT = 1e-6  # a response is this near to the formula that its leader relied on
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 NEAR_ZERO = 1e-100  # absolute: stands in for a zero that is singular; its cube is still a number
 LESS_NEAR_ZERO = 1e-60  # absolute: a second one, to see whether the values settle
 SETTLED = 1e-10  # values at the two that agree so well are the limit
@@ -2654,7 +2655,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

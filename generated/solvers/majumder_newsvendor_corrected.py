@@ -217,7 +217,7 @@ def _magnitudes(Q, mu, _cost_1, _cost_2, _cost_3, _cost_4, _cost_5, _slopes_1):
 
 
 def _open_ends(Q, _Q_max):
-    return {"Q grows": Q >= _Q_max}
+    return {"Q grows": Q >= 99 * _Q_max / 100}
 
 
 def _policy(Q):
@@ -443,6 +443,7 @@ ROUGH_STEP = 0.1  # after a step this short, the cost is known well enough to ra
 FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
 RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 CHECK_FEASIBILITY = 1e-7  # of the terms of a constraint or a bound
 CHECK_STEP = 1e-3  # to a neighbour: far beyond the error of a search, and well within a dip
 CHECK_GAIN = 1e-9  # of the objective's terms: a neighbour must be better by more than their noise
@@ -2160,7 +2161,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

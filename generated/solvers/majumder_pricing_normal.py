@@ -436,8 +436,8 @@ def _move_1_magnitudes(
 def _move_1_open_ends(Q, k, p, _k_max, _p_max, _p_min, _reach):
     return {
         "Q falls to 0": Q <= 1 / _reach,
-        "Q grows": Q >= _reach,
-        "k grows": k >= _k_max,
+        "Q grows": Q >= 99 * _reach / 100,
+        "k grows": k >= 99 * _k_max / 100,
         "p falls to 0": p <= _p_min,
         "p rises to (-b + sqrt(4*a*c + b**2))/(2*c)": p >= _p_max,
     }
@@ -961,7 +961,7 @@ def _move_2_cost(Q, p, m, a, b, c, S, P, r_v, C_v):
 
 
 def _move_2_open_ends(m, _reach):
-    return {"m grows": m >= _reach}
+    return {"m grows": m >= 99 * _reach / 100}
 
 
 def _move_2_cost_enclosure(Q, p, m, a, b, c, S, P, r_v, C_v, C_b):
@@ -1136,6 +1136,8 @@ DEPENDENT = 1e-10  # a singular value of the constraints' unit normals that coun
 SETTLED_STEP = 1e-9  # of each variable's scale; the step is still taken
 STRAY_COMPONENT = 1e-7  # of a direction's largest: a smaller one is the error of its differences
 CLEAR_RISE = 1e-6  # of all that a search has gained: no error of a level direction gives so much
+FADED_EFFECT = 1e-7  # of a function's terms: a search does not follow a variable that has less
+PLAIN_EFFECT = 1e-4  # likewise: even the square of this shows in the cost
 WHOLE = 1e-9  # absolute: a relaxed integer this near a whole number is tried as that
 INWARD_NUDGES = (1e-16, 1e-15, 1e-14, 1e-13, 1e-12)  # undo rounding at the edge of a domain
 UNATTAINED_HANDICAP = 1e-11  # a limit that is only approached must win by this much to count
@@ -1366,12 +1368,16 @@ def best_candidate(
     if integer:
         candidates = [rounded(x) for x in candidates for rounded in (np.floor, np.ceil)]
     best = candidates[0]
-    least = cost(best)
+    least = most = cost(best)
     for x in [*candidates[1:], low, high]:
         value, margin = cost(np.asarray(x, dtype=float)), ROUNDING * np.abs(least)
         smaller_tie = integer & (value <= least + margin) & (x < best)
         better = (value < least - np.nan_to_num(margin)) | smaller_tie
         best, least = np.where(better, x, best), np.where(better | np.isnan(value), value, least)
+        most = np.maximum(most, value)
+    # Where the data make the cost level, a root may have been clamped to an excluded end.
+    level = (most == least) & np.isfinite(least) & (not integer)
+    best = np.where(level, candidates[-1], best)
     return np.where(np.isnan(least), np.nan, best)
 
 
@@ -3432,7 +3438,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]
@@ -4001,17 +4010,33 @@ def is_unresolved(found: Stationary) -> bool:
     return bool((np.abs(at.x[level_variables(found)]) > far).any())
 
 
-def excluded_heading(found: Stationary, start: Iterate) -> Array:
-    """The way to the open bounds that a minimum lies on but for rounding, with no slope there."""
+def excluded_heading(found: Stationary, start: Iterate) -> tuple[Array, bool]:
+    """The way to the open bounds that a minimum lies on but for rounding, with no slope there.
+
+    Also whether the Lagrangian rises away from them.
+    """
     at, program = found.at, found.at.program
     (below, above), size = program.gaps(at.x), np.maximum(np.abs(at.x), start.scale)
     heading = 1.0 * (above < SIGNIFICANT_GAIN * size) - (below < SIGNIFICANT_GAIN * size)
     if not heading.any():
-        return heading
+        return heading, False
     ends = np.select([heading < 0, heading > 0], [program.low, program.high], at.x)
     values = program.values(np.array([ends, at.x - heading * size / 100]))[0]
     there, inside = np.abs((values - at.values) @ np.r_[1, found.multipliers]) / at.sizes[0]
-    return heading * (there <= ROUNDING_OF_SUMS and inside > SIGNIFICANT_GAIN)
+    return heading * (there <= ROUNDING_OF_SUMS), bool(inside > SIGNIFICANT_GAIN)
+
+
+def kept_inside(at: Iterate, heading: Array, start: Iterate) -> Iterate:
+    """In a program whose bounds keep clear of these open ones."""
+    program, room = at.program, CHECK_STEP * np.maximum(np.abs(at.x), start.scale)
+    room = np.minimum(room, CHECK_STEP * (program.high - program.low))
+    return replace(
+        program,
+        low=np.where(heading < 0, program.low + room, program.low),
+        high=np.where(heading > 0, program.high - room, program.high),
+        open_low=program.open_low & (heading >= 0),
+        open_high=program.open_high & (heading <= 0),
+    ).at(at.x, np.where(heading != 0, room, at.scale))
 
 
 def level_variables(found: Stationary) -> Array:
@@ -4258,11 +4283,18 @@ def local_search(start: Iterate, rival: float = np.inf) -> LocalOutcome:
     if heading.any():
         known = abs(at.cost - rival) <= COST_NOISE * at.sizes[0]  # then it cannot win
         return LocalOutcome(FAILED if known else limit_status(start, at), at, heading=heading)
-    if (heading := excluded_heading(found, start)).any():
+    heading, rises = excluded_heading(found, start)
+    if heading.any() and (rises or is_dearer_inside(at, heading, start)):
         return LocalOutcome(UNATTAINED, at, heading=heading)
     if found.level.size:
         return along_level_directions(found, start)
     return LocalOutcome(LOCAL, at, found.multipliers)
+
+
+def is_dearer_inside(at: Iterate, heading: Array, start: Iterate) -> bool:
+    """At a degenerate vertex, the multipliers may leave out an open bound that holds it."""
+    inside, found = sqp_rounds(kept_inside(at, heading, start))
+    return found is not None and inside.cost > at.cost + SIGNIFICANT_GAIN * at.sizes[0]
 
 
 def outward_gain(
@@ -4331,10 +4363,71 @@ def limit_status(start: Iterate, end: Iterate) -> int:
     return UNBOUNDED if near > middle > far else FAILED
 
 
+MOST_FADED = 4  # variables that are tried
+# Shares of the way back from a faded value: even steps for an exponential, ratios for a power.
+RETREAT = np.r_[np.arange(63, 0, -1) / 64, 2.0 ** -np.arange(7, 170)]
+
+
+def unless_faded(found: LocalOutcome) -> LocalOutcome:
+    """`y >= exp(-x)` allows y = 0 at x = 34, but there the least y is only approached."""
+    at, program = found.at, found.at.program
+    lines = np.r_[True, program.equation | (at.values[1:] >= -BINDING * at.sizes[1:])]
+    effects = np.abs(at.jacobian[lines]) * at.scale / at.sizes[lines, None]
+    # Beyond a kink, a slope of exactly zero need not be one that has underflowed.
+    faded = (effects <= FADED_EFFECT).all(axis=0) & (program.analytic | effects.any(axis=0))
+    ways = [
+        way * (np.arange(len(at.x)) == place)
+        for way, opened in ((1, program.open_high), (-1, program.open_low))
+        for place in np.flatnonzero(faded & opened)
+    ]
+    for heading in ways[:MOST_FADED]:
+        if (back := before_fading(at, heading, lines)) is not None:
+            held = replace(
+                program,
+                low=np.where(heading, back, program.low),
+                high=np.where(heading, back, program.high),
+                open_low=program.open_low & (heading == 0),
+                open_high=program.open_high & (heading == 0),
+            )
+            there = sqp_rounds(held.at(back, at.scale))[0]
+            if there.feasible and there.cost > at.cost + SIGNIFICANT_GAIN * at.sizes[0]:
+                return LocalOutcome(UNATTAINED, at, heading=heading)
+    return found
+
+
+def before_fading(at: Iterate, heading: Array, lines: Array) -> Array | None:
+    """The nearest point behind at which the variable still has a plain effect on these functions.
+
+    None unless that effect dies away steadily from there on, with nothing in the way.
+    """
+    program, place = at.program, int(np.abs(heading).argmax())
+    ahead = (at.x + heading * at.scale * STRETCHES).clip(*program.limits)
+    if np.isinf((program.high if heading[place] > 0 else program.low)[place]):
+        span = max(abs(at.x[place]), at.scale[place])
+        origin = (at.x - heading * span).clip(*program.limits)
+        behind = origin + (at.x - origin) * RETREAT[:, None]
+    else:
+        behind = (at.x - heading * at.scale * STRETCHES).clip(*program.limits)
+    values, sizes = program.values(np.vstack([ahead, behind]))
+    changes = (np.abs(values - at.values) / at.sizes)[:, lines]
+    broken = (values > RESIDUAL * sizes)[:, ~lines].any(axis=1)
+    # A constraint that still moves by more than its tolerance is really met here.
+    felt = ~(changes[:, 0] <= FADED_EFFECT) | ~(changes[:, 1:] <= 2 * RESIDUAL).all(axis=1)
+    plain = (changes[len(ahead) :] > PLAIN_EFFECT).any(axis=1)
+    if (broken | felt)[: len(ahead)].any() or not plain.any():
+        return None
+    behind = behind[: plain.argmax() + 1]
+    slopes = program.jacobians(np.vstack([ahead[:32], behind]))[:, lines] @ heading
+    rises, falls = (slopes > 0).any(axis=0), (slopes < 0).any(axis=0)
+    return None if (rises & (falls | ~np.r_[False, program.equation][lines])).any() else behind[-1]
+
+
 FEW_STARTS, MANY_STARTS = 4, 16  # after the first
 SAMPLED_POINTS = 512  # half of them corners; the starts are chosen among them
 SAMPLED_DECADES = 2.5  # each way from the first answer, along a range without an end
 PROBED_POINTS, PROBED_DECADES = 2048, 20  # likewise, for points that are only evaluated
+PROJECTED_ENTRIES = 2**13  # of the Jacobians of the probes that are moved onto the equations
+PROJECTION_STEPS = 60  # far from the root of a square, each only halves the distance
 POLL_RADII = 10.0 ** np.arange(-7, 0)  # in scales, around a point that has no multipliers
 
 
@@ -4364,6 +4457,7 @@ class MultiStartSearch:
             best = self.after_far_probes(best, first)
         if best.status in (LOCAL, FAILED) and not self.is_proved(best) and starts:
             best = self.confirmed(best)
+        best = unless_faded(best) if best.status == LOCAL else best
         proved = self.is_proved(best)
         return replace(best, status=OPTIMAL) if proved and best.status == LOCAL else best, proved
 
@@ -4403,6 +4497,8 @@ class MultiStartSearch:
         points = self.completed(sampled_points(first, PROBED_DECADES, PROBED_POINTS)).clip(
             *program.limits
         )
+        if best.status == UNATTAINED and program.equation.any():
+            points = np.vstack([points, self.on_equations(program, points)])
         costs = program.feasible_costs(points) + SIGNIFICANT_GAIN * program.values(points)[1][:, 0]
         if not np.fmin(costs, np.inf).min() < best.cost - SIGNIFICANT_GAIN * best.size:
             return best
@@ -4410,6 +4506,27 @@ class MultiStartSearch:
         return better_outcome(
             better_outcome(best, local_search(start)), LocalOutcome(FAILED, start)
         )
+
+    def on_equations(self, program: SmoothProgram, points: Array) -> Array:
+        """No sampled point meets an equation. Newton's method moves some variables of each."""
+        lines, size = 1 + np.flatnonzero(program.equation), points.shape[1]
+        points = points[-max(PROJECTED_ENTRIES // (size * max(size, len(lines))), 1) :].copy()
+        ranks = np.random.default_rng(0).random(points.shape) + (program.low >= program.high)
+        moved, active = ranks.argsort().argsort() < len(lines), np.arange(len(points))
+        for _ in range(PROJECTION_STEPS):
+            values, sizes = (each[:, lines] for each in program.values(points[active]))
+            errors = values / (sizes + TINY)
+            going = np.isfinite(errors).all(axis=1) & (np.abs(errors) > RESIDUAL).any(axis=1)
+            if not (active := active[going]).size:
+                break
+            x = points[active]
+            slopes = program.jacobians(x)[:, lines] / sizes[going, :, None]
+            slopes = np.where(np.isfinite(slopes) & moved[active, None], slopes, 0)
+            lengths = np.abs(slopes).max(axis=1) + TINY
+            step = np.linalg.pinv(slopes / lengths[:, None]) @ errors[going, :, None]
+            points[active] = (x - step[..., 0] / lengths).clip(*program.limits)
+            active = active[(points[active] != x).any(axis=1)]
+        return points
 
     def confirmed(self, best: LocalOutcome) -> LocalOutcome:
         """Restarts nearby, which leave a saddle point.
@@ -4673,6 +4790,7 @@ class NonlinearProgram:
     unknowns: Sequence[Unknown]  # the model's variables, and then the auxiliary ones
     restrictions: Sequence[Restriction] = ()
     bounds: Formula
+    poles: Formula | None = None  # whether the data exclude a lower bound that is closed
     # The cost and then each constraint, as what is added and what is subtracted.
     sides: Formula
     tangents: Formula  # the change in those, for a change `_d_x` in each unknown x
@@ -4796,6 +4914,8 @@ class FlatScenario:
         low, high = (self.joined(each, self.shapes, 1)[0] for each in ends)
         low, high = closed_range(low, high, self.integer)
         open_low, open_high = np.array([each.open_ends for each in self.owners]).T
+        if self.method.poles:
+            open_low |= self.joined(apply(self.method.poles, self.data), self.shapes, 1)[0] > 0
         return SmoothProgram(
             values=partial(self.values, logarithms=logarithms),
             jacobians=partial(self.jacobians, logarithms=logarithms),

@@ -398,7 +398,7 @@ def _member_cost(k, A_b, h_b, sigma, pi, L_short, C_long, D, coefficient_1, coef
 
 
 def _member_open_ends(k, _reach):
-    return {"k grows": k >= _reach}
+    return {"k grows": k >= 99 * _reach / 100}
 
 
 def _member_cost_enclosure(
@@ -554,7 +554,11 @@ def _shared_slopes(Q, P, m, _Q_5, _cost_2, _cost_3, _cost_5, _cost_6, _cost_7):
 
 
 def _shared_open_ends(Q, m, _m_max, _reach):
-    return {"Q falls to 0": Q <= 1 / _reach, "Q grows": Q >= _reach, "m grows": m >= _m_max}
+    return {
+        "Q falls to 0": Q <= 1 / _reach,
+        "Q grows": Q >= 99 * _reach / 100,
+        "m grows": m >= 99 * _m_max / 100,
+    }
 
 
 def _shared_policy(Q, P, m):
@@ -969,6 +973,7 @@ END_MARGIN = 1e-6  # an end of the range that comes this near the best cost call
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
 UNSETTLED_HANDICAP = 1e-9  # a start that has not converged must win by this much to count
 FIXED_POINT = 1e-9  # multipliers or coefficients that change by less have converged
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 UNATTAINED_HANDICAP = 1e-11  # a limit that is only approached must win by this much to count
 BOUND_GAP = 1e-10  # branch and bound drops an interval that can gain no more
 BREAKPOINT_SLACK = 1e-12  # of the normal lead time: breakpoints are sums, and carry rounding
@@ -3434,7 +3439,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

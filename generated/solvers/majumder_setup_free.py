@@ -300,10 +300,10 @@ def _response(k, S, m, D, _cost_1, _cost_3, _cost_5, _cost_6):
 def _open_ends(Q, k, S, m, _Q_max, _Q_min, _m_max, _reach):
     return {
         "Q falls to 0": Q <= _Q_min,
-        "Q grows": Q >= _Q_max,
-        "k grows": k >= _reach,
+        "Q grows": Q >= 99 * _Q_max / 100,
+        "k grows": k >= 99 * _reach / 100,
         "S falls to 0": S <= 1 / _reach,
-        "m grows": m >= _m_max,
+        "m grows": m >= 99 * _m_max / 100,
     }
 
 
@@ -637,6 +637,7 @@ FINAL_STEP = 1e-6  # a last step this short leaves an error near its square
 RANKING_MARGIN = 1e-9  # keeps a candidate whose rough cost all but ties with the best
 END_MARGIN = 1e-6  # an end of the range that comes this near the best cost calls for the scan
 DIFFERENCE_STEP = 1e-7  # near the square root of the precision, where a forward difference is best
+RESIDUAL = 1e-11  # of a constraint's terms: well inside what the check of an answer allows
 UNATTAINED_HANDICAP = 1e-11  # a limit that is only approached must win by this much to count
 BREAKPOINT_SLACK = 1e-12  # of the normal lead time: breakpoints are sums, and carry rounding
 NEAR_ZERO = 1e-100  # absolute: stands in for a zero that is singular; its cube is still a number
@@ -2911,7 +2912,10 @@ class Restart:
                 faded = (broken > ACTIVE * steepest) & (steepest > 0)  # towards an open end
                 x = np.abs(self.points(y[:, None]))
                 lost = self.land.logarithmic & (x < COST_NOISE * x.max())  # beside the others
-                if faded.any() or lost.any() or not resolved:
+                # So is one that has come so near an open end that the functions no longer feel it.
+                effects = np.abs(np.vstack([slopes[0, :, 0], normals])).max(axis=0)
+                unfelt = (effects < RESIDUAL) & self.ruler.logarithmic[self.free, 0][loose]
+                if faded.any() or unfelt.any() or lost.any() or not resolved:
                     return None
                 found = np.zeros(len(active))
                 found[active] = multipliers * self.scales[0] / self.scales[active]

@@ -245,7 +245,11 @@ def _cost(Q, n, D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta):
 
 
 def _open_ends(Q, n, _reach):
-    return {"Q falls to 0": Q <= 1 / _reach, "Q grows": Q >= _reach, "n grows": n >= _reach}
+    return {
+        "Q falls to 0": Q <= 1 / _reach,
+        "Q grows": Q >= 99 * _reach / 100,
+        "n grows": n >= 99 * _reach / 100,
+    }
 
 
 def _cost_enclosure(Q, n, D, R, s_b, s_v, h_bp, h_v, h_vi, mu, delta, c_v, c_bi, c_b, c_bl):
