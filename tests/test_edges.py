@@ -21,7 +21,6 @@ BEYOND_THE_PROVER = {
     "shortage, true where it converges",
     "values, true symmetry",
     "values, false float",
-    "values, false root",
     "barge, false other table",
     "in_days, false other unit",
     "balanced, false equilibrium",

@@ -157,9 +157,9 @@ def test_a_time_limit_gives_a_feasible_policy_and_its_gap():
     assert (w @ result.take <= w.sum(axis=1) / 2 + 1e-6).all()
 
 
-def test_a_lemma_that_is_tried_on_instances_stays_undecided():
+def test_a_trend_in_an_index_set_stays_undecided_and_one_in_a_switch_is_proved():
     trends = [each for each in committed_audit("majumder_location_p3") if each["kind"] == "trend"]
-    assert [each["verdict"] for each in trends] == ["undecided"] * 2
+    assert [each["verdict"] for each in trends] == ["undecided", "proved"]
 
 
 def test_a_constraint_that_cannot_be_honoured_is_refused_when_built(tmp_path):
