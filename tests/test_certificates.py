@@ -49,7 +49,7 @@ SEARCH = [
     "conditions",
     "elimination",
     "hypotheses",
-    "normal_forms",
+    "context_forms",
     "trials",
     "squares",
     "semidefinite",

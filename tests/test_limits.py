@@ -20,7 +20,7 @@ from derivations.functions.normal import (
 from derivations.functions.special import SpecialFunction
 from derivations.proof import signs
 from derivations.proof.domain import Domain
-from derivations.proof.limits import limit_at, sign_near
+from derivations.proof.limits.ends import limit_at, sign_near
 from derivations.proof.oracle import succeeds
 
 DOMAIN = Domain.of(playground())
@@ -131,7 +131,7 @@ def test_random_formulas_agree_with_mpmath():
 
 def test_no_search_code_is_imported():
     code = (
-        "import sys, derivations.proof.limits;"
+        "import sys, derivations.proof.limits.ends;"
         "assert not {'derivations.proof.prover', 'derivations.proof.search'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)

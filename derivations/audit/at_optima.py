@@ -17,17 +17,16 @@ from derivations.model.entries import Entry
 from derivations.model.expressions import size, unfold
 from derivations.model.model import Model
 from derivations.proof import balls
-from derivations.proof.candidates import NoConditions
 from derivations.proof.decide import Proved, attempt, refute, without_value
 from derivations.proof.inquiry import Inquiry
 from derivations.proof.normal_form import put
-from derivations.proof.optimum_claims import (
+from derivations.proof.optima.at_optima import (
     closed_form,
     given_cases,
     is_about_direction,
     statement_of,
 )
-from derivations.proof.optimum_witnesses import (
+from derivations.proof.optima.breaches import (
     Breach,
     Data,
     Enclosures,
@@ -37,11 +36,12 @@ from derivations.proof.optimum_witnesses import (
     primed,
     suspects,
 )
+from derivations.proof.optima.candidates import NoConditions
+from derivations.proof.optima.outcomes import Case, Setting
+from derivations.proof.optima.trends import as_derivative
 from derivations.proof.oracle import found_by
-from derivations.proof.outcomes import Case, Setting
 from derivations.proof.prover import THOROUGH
 from derivations.proof.theorems import theorem
-from derivations.proof.trends import as_derivative
 from derivations.proof.witness import EVERYWHERE, NEAR, Witness, some_point
 
 LONGEST_CORRECTION = 150  # symbols and numbers

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations_with_replacement
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -272,6 +273,12 @@ class Induction:
         own = stage.variables
         steps = [first_order(x, self._shown(slopes[x]), key) for x in own]
         matrix = hessian(goal, own)
+        for (i, x), (j, y) in combinations_with_replacement(enumerate(own), 2):
+            if (entry := self._shown(matrix[i][j])) != 0:
+                words = Prose(
+                    "The second derivative in ", listed(list(dict.fromkeys([x, y]))), " is"
+                )
+                steps.append(Step(words, entry, (*key, "hessian", x, y)))
         for order in leading_indices(len(own)):
             value = minor(matrix, order)
             value = min(self._shown(value), self._at(value, found), key=size)

@@ -9,13 +9,13 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.terms import degree
 from derivations.model import claims
 from derivations.proof import convexity, signs
-from derivations.proof.candidates import NoConditions
 from derivations.proof.domain import Attained, Domain, Obligation, Proviso
 from derivations.proof.inquiry import Inquiry, argued
 from derivations.proof.logic import all_follow
 from derivations.proof.meaning import Route, Theorem, joined
 from derivations.proof.normal_form import put, put_with_poles
-from derivations.proof.optimality import Conditions
+from derivations.proof.optima.candidates import NoConditions
+from derivations.proof.optima.optimality import Conditions
 from derivations.proof.signs import as_relation
 from derivations.proof.values import existence, sealed_in, where_defined
 

@@ -12,15 +12,16 @@ from derivations.calculus.derivatives import derivative
 from derivations.calculus.singularities import without_singularities
 from derivations.model.expectations import Mean
 from derivations.model.expressions import size, unfold
-from derivations.proof import convexity, pieces, signs
+from derivations.proof import convexity, signs
 from derivations.proof.analytic.domains import fresh
 from derivations.proof.branches import joints
 from derivations.proof.domain import Domain, Obligation, Proviso
 from derivations.proof.inquiry import Inquiry, argued
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
-from derivations.proof.quasiconvexity import has_global_stationary_points, is_convex
 from derivations.proof.ranges import has_no_jumps
-from derivations.proof.straight_chords import straight_chords
+from derivations.proof.shapes import pieces
+from derivations.proof.shapes.quasiconvexity import has_global_stationary_points, is_convex
+from derivations.proof.shapes.straight_chords import straight_chords
 from derivations.proof.values import where_defined
 
 MOST_REDUCED = 4  # variables

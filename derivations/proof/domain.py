@@ -110,6 +110,19 @@ class Domain:
         merged = {each.symbol: each for each in (*self.quantities, *changed)}
         return replace(self, quantities=tuple(merged.values()))
 
+    def dropping(self, conditions: Collection[sp.Basic]) -> "Domain":
+        """The bounds stay as they are."""
+        return replace(
+            self,
+            conditions=tuple(each for each in self.conditions if each not in conditions),
+            local=tuple(each for each in self.local if each not in conditions),
+        )
+
+    def without(self, relations: Collection[sp.Basic]) -> "Domain":
+        """Less these bounds and conditions."""
+        quantities = tuple(each.without(relations) for each in self.quantities)
+        return replace(self.dropping(relations), quantities=quantities)
+
     def sharing(self, other: "Domain") -> "Domain":
         """With the parameters of another model too. Those of the same name are the same."""
         data = [each for each in other.quantities if each.role == "parameter"]

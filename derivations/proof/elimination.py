@@ -20,11 +20,7 @@ from derivations.calculus.rational import (
     times,
 )
 from derivations.proof import signs
-from derivations.proof.hypotheses import Attempt, Hypotheses, SideSearch
-from derivations.proof.kernel import Context, Substitution, mean_margin, reduced
-from derivations.proof.means import inequalities
-from derivations.proof.moves import Found, Move, Need, is_nonzero, is_zero, step_of
-from derivations.proof.normal_forms import (
+from derivations.proof.context_forms import (
     Root,
     components,
     connected,
@@ -33,6 +29,10 @@ from derivations.proof.normal_forms import (
     scaling,
     square_roots,
 )
+from derivations.proof.hypotheses import Attempt, Hypotheses, SideSearch
+from derivations.proof.kernel import Context, Substitution, mean_margin, reduced
+from derivations.proof.means import inequalities
+from derivations.proof.moves import Found, Move, Need, is_nonzero, is_zero, step_of
 from derivations.proof.squares import sum_of_squares
 from derivations.proof.sturm import signs_on_line
 from derivations.proof.trials import Known, Trials

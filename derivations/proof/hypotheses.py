@@ -12,9 +12,9 @@ from derivations.calculus.rational import (
     times,
 )
 from derivations.proof import signs
+from derivations.proof.context_forms import Root, connected
 from derivations.proof.kernel import Context, Fact, reduced
 from derivations.proof.moves import Found, Moves, Need, OutOfWork, is_nonzero, is_zero, step_of
-from derivations.proof.normal_forms import Root, connected
 from derivations.proof.trials import Known, Trials, trials
 
 MOST_DEPTH = 20

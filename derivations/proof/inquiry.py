@@ -8,10 +8,8 @@ becomes an obligation. A no means "not shown", and an argument must never conclu
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import replace
 
 import sympy as sp
-from sympy.core.relational import Relational
 
 from derivations.calculus.rational import TooLarge
 from derivations.model.expressions import fingerprint
@@ -117,7 +115,7 @@ class Inquiry:
         for each in reversed(domain.further) if self.oracle.may_be_empty(domain) else ():
             gap, sign = signs.of_relation(each)
             label = "what would rule this case out"
-            if self.shows(gap, signs.ANY - sign, _without(domain, each), label, thorough):
+            if self.shows(gap, signs.ANY - sign, domain.dropping([each]), label, thorough):
                 return True
         return False
 
@@ -170,12 +168,4 @@ def _is_plain(question: Obligation) -> bool:
         question.domain.shows(question.expression, question.wanted)
         and not question.prerequisites()
         and is_supported(question.expression)
-    )
-
-
-def _without(domain: Domain, condition: Relational) -> Domain:
-    return replace(
-        domain,
-        conditions=tuple(each for each in domain.conditions if each != condition),
-        local=tuple(each for each in domain.local if each != condition),
     )

@@ -15,10 +15,10 @@ from derivations.model.expressions import unfold
 from derivations.proof import signs
 from derivations.proof.branches import MOST_REGIMES, joints
 from derivations.proof.domain import Domain
-from derivations.proof.exact_regimes import JUMPS
 from derivations.proof.inquiry import Inquiry
 from derivations.proof.logic import has_value
 from derivations.proof.normal_form import narrowed, with_sign
+from derivations.proof.optima.exact_regimes import JUMPS
 from derivations.proof.signs import Signs
 
 

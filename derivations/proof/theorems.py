@@ -18,22 +18,24 @@ from derivations.model.entries import Entry
 from derivations.model.expectations import in_pieces
 from derivations.model.model import Model
 from derivations.model.readings import NoReading
-from derivations.proof import convexity, limit_claims, pointwise, signs, stages
+from derivations.proof import convexity, pointwise, signs
 from derivations.proof.branches import by_regime
 from derivations.proof.closed_forms import closed_form
 from derivations.proof.comparisons import between_optima, comparison, lead_times_clash
 from derivations.proof.curvature import convex, global_optimum
 from derivations.proof.domain import Domain, Obligation, Proviso
+from derivations.proof.games import stages
+from derivations.proof.limits import limit_claims
 from derivations.proof.logic import compound
 from derivations.proof.meaning import Obligations, Route, Theorem, joined
 from derivations.proof.members import restated
-from derivations.proof.optimum_claims import at_optima
-from derivations.proof.quasiconvexity import pseudoconvex, quasiconvex
+from derivations.proof.optima.at_optima import at_optima
+from derivations.proof.optima.trends import trend
+from derivations.proof.optima.uniqueness import unique_optimum, unique_outcome
+from derivations.proof.roots.unique_root import unique_root
+from derivations.proof.shapes.quasiconvexity import pseudoconvex, quasiconvex
 from derivations.proof.stationary_regimes import across_regimes
 from derivations.proof.sum_bounds import tied_routes
-from derivations.proof.trends import trend
-from derivations.proof.unique_optimum import unique_optimum, unique_outcome
-from derivations.proof.unique_root import unique_root
 from derivations.proof.values import existence
 
 MOST_SWITCHED = 3  # constraints that apply to some scenarios only

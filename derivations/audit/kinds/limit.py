@@ -21,8 +21,8 @@ from derivations.model.prose import Prose, listed
 from derivations.proof import balls
 from derivations.proof.balls import Point
 from derivations.proof.decide import Proved, Refuted, attempt
-from derivations.proof.limit_claims import Mismatch
-from derivations.proof.limits import INFINITE
+from derivations.proof.limits.ends import INFINITE
+from derivations.proof.limits.limit_claims import Mismatch
 from derivations.proof.meaning import Theorem
 from derivations.proof.prover import THOROUGH
 from derivations.proof.theorems import theorem

@@ -9,7 +9,7 @@ from derivations.audit.kinds.limit import Limit, along, shown
 from derivations.audit.wording import Wording
 from derivations.model.prose import Prose
 from derivations.proof.decide import Refuted
-from derivations.proof.limit_claims import Mismatch, truncated
+from derivations.proof.limits.limit_claims import Mismatch, truncated
 from derivations.proof.meaning import Theorem
 
 

@@ -20,20 +20,20 @@ from derivations.model.model import Model
 from derivations.model.prose import Prose, listed
 from derivations.proof.decide import Proved, attempt, rests_on_proofs
 from derivations.proof.domain import Obligation
+from derivations.proof.games.several_equilibria import Rivalry
 from derivations.proof.inquiry import Inquiry, answered_by
 from derivations.proof.meaning import Theorem
-from derivations.proof.optimum_witness import Failure, Flaw, Refuter
-from derivations.proof.oracle import Searching, succeeds
-from derivations.proof.prover import QUICK, THOROUGH
-from derivations.proof.several_equilibria import Rivalry
-from derivations.proof.theorems import theorem
-from derivations.proof.unique_optimum import (
+from derivations.proof.optima.two_or_none import Failure, Flaw, Refuter
+from derivations.proof.optima.uniqueness import (
     OneOptimum,
     chosen,
     game_of,
     is_about_game,
     one_optimum,
 )
+from derivations.proof.oracle import Searching, succeeds
+from derivations.proof.prover import QUICK, THOROUGH
+from derivations.proof.theorems import theorem
 
 # Limits on the work of the search for optima at trial values, before a proof is tried and after.
 FIRST_LOOK, SECOND_LOOK = 400, 2500

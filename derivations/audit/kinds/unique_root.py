@@ -12,12 +12,12 @@ from derivations.audit.wording import Wording
 from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose
-from derivations.proof import root_witness
 from derivations.proof.decide import Proved, Refuted, attempt, rests_on_proofs
 from derivations.proof.meaning import Theorem
 from derivations.proof.prover import THOROUGH
+from derivations.proof.roots import root_witness
+from derivations.proof.roots.unique_root import TwoRoots
 from derivations.proof.theorems import theorem
-from derivations.proof.unique_root import TwoRoots
 from derivations.proof.witness import EVERYWHERE
 
 

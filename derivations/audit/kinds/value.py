@@ -17,8 +17,8 @@ from derivations.model.entries import Entry
 from derivations.model.model import Model
 from derivations.model.prose import Prose
 from derivations.proof import balls
-from derivations.proof.optimum_witnesses import Enclosures
-from derivations.proof.outcomes import Setting
+from derivations.proof.optima.breaches import Enclosures
+from derivations.proof.optima.outcomes import Setting
 
 
 class Value(Kind):

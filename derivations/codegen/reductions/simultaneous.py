@@ -25,9 +25,9 @@ from derivations.model.parts import Constraint, Equilibrium, Stage, in_rounds
 from derivations.model.prose import Prose, listed
 from derivations.model.quantities import Bound
 from derivations.proof import signs
-from derivations.proof.choices import NoReply, Reply, is_closed, slack, without
 from derivations.proof.domain import Domain
-from derivations.proof.games import reply_of
+from derivations.proof.games.choices import NoReply, Reply, is_closed, slack, without
+from derivations.proof.games.induction import reply_of
 from derivations.proof.inquiry import Inquiry, answered_by
 from derivations.proof.oracle import Searching
 from derivations.proof.prover import QUICK, shows

@@ -1,6 +1,6 @@
 """Domains that hold every point of a given one, or a stated part of it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 
@@ -26,19 +26,11 @@ def given(domain: Domain, statements: Iterable[Statement]) -> Domain:
     return domain.where(*(signs.as_relation(*each) for each in new))
 
 
-def without(domain: Domain, relations: Collection[sp.Basic]) -> Domain:
-    return replace(
-        domain,
-        conditions=tuple(each for each in domain.conditions if each not in relations),
-        local=tuple(each for each in domain.local if each not in relations),
-    )
-
-
 def freed(domain: Domain, x: sp.Symbol) -> tuple[Domain, list[Statement]]:
     """The domain with x any real number, declared last; and what was said of x."""
     held = [each for each in domain.relations if each.has(x)]
     others = [each.without(held) for each in domain.quantities if each.symbol != x]
-    rest = replace(without(domain, held), quantities=(*others, Quantity(x, domain[x].role)))
+    rest = replace(domain.dropping(held), quantities=(*others, Quantity(x, domain[x].role)))
     return rest, [(unfold(gap), sign) for gap, sign in map(signs.of_relation, held)]
 
 
@@ -48,7 +40,7 @@ def rewritten(domain: Domain, equals: Mapping[sp.Expr, sp.Expr]) -> Domain:
     held = [each for each, (gap, _) in stated.items() if unfold(gap).has(*equals)]
     # A hypothesis with branches need not give its terms values, so it is dropped.
     usable = [stated[each] for each in held if is_known(stated[each][0])]
-    return given(without(domain, held), ((unfold(x).xreplace(equals), s) for x, s in usable))
+    return given(domain.dropping(held), ((unfold(x).xreplace(equals), s) for x, s in usable))
 
 
 def fresh(domain: Domain, letter: str, sign: signs.Signs = signs.ANY) -> Quantity:

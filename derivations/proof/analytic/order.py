@@ -28,7 +28,7 @@ def by_order(inquiry: Inquiry, goal: Obligation) -> Prose | None:
     for relation, (gap, sign) in stated.items():
         if (own := _same_sign(inquiry, gap, domain, logs=False)) is not None:
             turned[relation] = own[0], sign
-    there = domains.given(domains.without(domain, turned), turned.values())
+    there = domains.given(domain.dropping(turned), turned.values())
     both = domains.given(domain, turned.values())
     logs = any(gap.has(sp.log) for gap, _ in turned.values())
     if (found := _same_sign(inquiry, goal.expression, domain, logs)) is not None:

@@ -71,7 +71,7 @@ def by_factors(inquiry: Inquiry, goal: Obligation) -> Prose | None:
     whole = sp.Tuple(goal.expression, *(gap for gap, _ in stated.values()))
     standard = Standard(inquiry, goal.domain, whole)
     changed = {key: (standard(x), sign) for key, (x, sign) in stated.items() if standard(x) != x}
-    domain = domains.given(domains.without(goal.domain, changed), changed.values())
+    domain = domains.given(goal.domain.dropping(changed), changed.values())
     expression = standard(goal.expression)
     for _ in range(2):  # radicals that meet in a product may leave more to gather
         number, parts = quotient(expression).factors()
@@ -205,7 +205,7 @@ def by_elimination(inquiry: Inquiry, goal: Obligation) -> Prose | None:
             if not domains.is_real(changed):
                 continue
             tried += 1
-            there = domains.rewritten(domains.without(domain, [equation]), {x: value})
+            there = domains.rewritten(domain.dropping([equation]), {x: value})
             if inquiry.tries(
                 lambda rate=rate, changed=changed, there=there: (  # type: ignore[misc]
                     inquiry.shows(rate, signs.NONZERO, domain, "a coefficient in the equation")

@@ -22,7 +22,7 @@ from derivations.proof.analytic.reshaping import solved
 from derivations.proof.atoms import Statement
 from derivations.proof.domain import Domain, Obligation
 from derivations.proof.inquiry import Inquiry
-from derivations.proof.limits import limit_at
+from derivations.proof.limits.ends import limit_at
 from derivations.proof.signs import Signs
 
 MOST_VARIABLES = 3

@@ -1,0 +1,1 @@
+"""Rigorous optima of a problem whose data are numbers, for witnesses."""

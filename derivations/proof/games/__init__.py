@@ -1,0 +1,1 @@
+"""The responses and equilibria of a game, each proved."""

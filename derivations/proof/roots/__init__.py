@@ -1,0 +1,1 @@
+"""Whether a function has exactly one root."""

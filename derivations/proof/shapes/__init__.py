@@ -1,0 +1,1 @@
+"""Convexity and its wider forms, by pieces and by composition."""
