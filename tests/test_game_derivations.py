@@ -160,3 +160,14 @@ def test_with_an_index_set_each_party_has_its_own_slopes():
     found = derive(model)
     assert agree(found.stages["retailer"].gradient, {p: a + w - 2 * p})
     assert list(found.gradient) == [w, p]
+
+
+def test_no_formula_is_shown_where_substitution_would_drop_an_equilibrium():
+    model = Model("twice")
+    model.parameter("a")
+    model.variable("x", real=True)
+    model.variable("y", real=True)
+    model.minimize(x**2 + y**2)
+    model.stage("first", x, minimize=(x - y**2 / a) ** 2)
+    model.stage("second", y, minimize=(y - x) ** 2, together_with="first")
+    assert not derive(model).equilibrium  # (0, 0) is one, and so is (a, a)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sympy as sp
-from helpers import equal, judged, witness_of
+from helpers import equal, judged, small, witness_of
 from inventory_models import (
     CREDIT_GAP,
     EOQ,
@@ -204,12 +204,28 @@ def test_a_refuted_formula_comes_with_the_right_one():
     assert correct.subs({K: 8, D: 100, h: 4}) == 20
 
 
-def test_nothing_is_proved_of_an_optimum_that_never_exists():
-    model = Model("falling")
-    model.parameter("K")
-    model.variable("Q")
-    model.minimize(K / Q)
-    assert judged(claims.Holds(model.at_optimum(Q) < 0), model).verdict == "undecided"
+@pytest.mark.parametrize("cost", [K / Q, -(Q**3) + 6 * K * Q**2 - 9 * K**2 * Q])
+def test_nothing_is_proved_of_an_optimum_that_never_exists(cost):
+    model = small(cost, Q={})
+    assert judged(claims.Formula(model.at_optimum(Q), printed=K), model).verdict == "undecided"
+    assert judged(claims.Trend(K, "rises"), small(K / Q, Q={})).verdict == "undecided"
+
+
+def test_only_a_free_real_variable_keeps_its_share_of_a_moving_bound():
+    whole = Model("whole")
+    whole.parameter("U")
+    whole.integer("n", at_least=0, at_most=U)
+    whole.minimize(1 - n / U + 1 / U)  # 1/2 at U = 2, and 3/5 at U = 5/2
+    assert checked(claims.Trend(U, "falls"), whole).verdict != "proved"
+    switched = small((Q / U - 1) ** 2, parameters={"a": {}}, Q={"at_least": 0, "at_most": U})
+    switched.constrain("cap", Q <= 10**7, when=a > 1)
+    assert checked(claims.Trend(U, "falls"), switched).verdict != "proved"
+
+
+def test_a_variable_cannot_vary_at_its_own_optimum():
+    model = lot_size()
+    with pytest.raises(ModelError, match="only parameters can vary"):
+        model.claim("eq 1", claims.Convex(Q, of=model.at_optimum(Q)))
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import sympy as sp
 from flint import fmpq
@@ -34,6 +35,7 @@ from derivations.proof.optima.breaches import (
     breach_at,
     breach_between,
     primed,
+    shortened,
     suspects,
 )
 from derivations.proof.optima.candidates import NoConditions
@@ -47,7 +49,7 @@ from derivations.proof.witness import EVERYWHERE, NEAR, Witness, some_point
 LONGEST_CORRECTION = 150  # symbols and numbers
 NEAR_STEPS = (fmpq(11, 10), fmpq(1001, 1000), fmpq(999, 1000))  # factors of the parameter
 FAR_STEPS = (fmpq(2), fmpq(1, 10), fmpq(10))
-
+_EMPTY = "no optimum was found, so the claim may hold for want of one"
 
 Confirmation = Callable[[Model, Entry, StoredWitness], bool]
 
@@ -62,7 +64,7 @@ def judged(model: Model, entry: Entry, kind: Adviser) -> Outcome:
     decision = attempt(meaning, THOROUGH // 4)
     if isinstance(decision, Proved):
         if search.seems_empty():
-            return symbolic.undecided("no optimum was found, so the claim may hold for want of one")
+            return symbolic.undecided(_EMPTY)
         return symbolic.proved(model, entry, meaning, decision)
     if breach := search.far() or _in_closed_form(setting, kind):
         return _refuted(setting, kind, breach)
@@ -72,12 +74,22 @@ def judged(model: Model, entry: Entry, kind: Adviser) -> Outcome:
 def judged_trend(model: Model, entry: Entry) -> Outcome | None:
     meaning, slope = theorem(model, entry), as_derivative(model, entry)
     if isinstance(decision := attempt(meaning, THOROUGH // 4), Proved):
+        if not model.indices and _has_no_optimum(Setting(model, slope)):
+            return symbolic.undecided(_EMPTY)
         return symbolic.proved(model, entry, meaning, decision)
     if not meaning.routes or (setting := Setting(model, slope)).obstacle:
         return None
     search = _Search(setting, is_trend=True)
     breach = search.near() or search.far()
     return symbolic.refuted(breach.witness, breach.note) if breach else None
+
+
+def _has_no_optimum(setting: Setting) -> bool:
+    """At each of a few points it is shown that there is none."""
+    if setting.obstacle:
+        return False
+    optima, points = Enclosures(setting), list(blind_points(setting))
+    return bool(points) and all(optima.at(each) == [] for each in points)
 
 
 class _Search:
@@ -94,9 +106,16 @@ class _Search:
             return None
 
     def seems_empty(self) -> bool:
-        """No point was found that meets the conditions of an optimum, and what is given."""
-        cases = given_cases(self.setting, self.cases or [])
-        return self.cases is not None and not any(some_point(each.domain) for each in cases)
+        """No point meets the conditions of an optimum; or none that was tried has one."""
+        if self.cases is None:
+            return False
+        cases = given_cases(self.setting, self.cases)
+        points = filter(None, (some_point(each.domain) for each in cases))
+        if (first := next(points, None)) is None:
+            return True
+        tried = (shortened(self.setting, each.point) for each in chain([first], points))
+        optima = Enclosures(self.setting)
+        return all(optima.at(each) == [] for each in chain(tried, blind_points(self.setting)))
 
     def near(self) -> Breach | None:
         return self._first(suspects(self.setting, self.cases or [], NEAR), NEAR_STEPS)

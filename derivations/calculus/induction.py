@@ -174,6 +174,7 @@ class Induction:
                 for x, each in conditions.items()
             },
             [roots.get(x, x) for x in positive],
+            lambda each, left: may_hide_a_zero(each, [x for x in left if x in lows], self.model),
         )
         if not found or max(map(size, found.values())) > LONGEST_SHOWN:
             return {}, {}

@@ -1,6 +1,6 @@
 """Formulas for best responses, from first-order conditions. Nothing here shows that one is best."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import sympy as sp
 
@@ -16,6 +16,7 @@ LONGEST_ELIMINATED = 60  # symbols and numbers in two conditions whose resultant
 HIGHEST_ELIMINATED = 3  # their degree
 
 Responses = dict[sp.Symbol, sp.Expr]
+Doubt = Callable[[sp.Expr, list[sp.Symbol]], bool]
 
 
 def put(node: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
@@ -142,9 +143,16 @@ def balance_of(slope: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
     return shortened(-coefficients[0] * coefficients[1]) if len(coefficients) == 2 else None
 
 
-def joint_zero(slopes: Responses, positive: Collection[sp.Symbol]) -> Responses | None:
-    """A formula for the one point at which all the slopes vanish."""
+def joint_zero(
+    slopes: Responses, positive: Collection[sp.Symbol], may_hide: Doubt = lambda *_: False
+) -> Responses | None:
+    """A formula for the one point at which all the slopes vanish.
+
+    None is given if `may_hide` says of a condition that its dropped factors might vanish too.
+    """
     variables = list(slopes)
+    if any(may_hide(each, variables) for each in slopes.values()):
+        return None
     cores = {x: scale_and_core(slope, variables)[1] for x, slope in slopes.items()}
     try:
         if all(degree(each, variables) <= 1 for each in cores.values()):
@@ -153,18 +161,22 @@ def joint_zero(slopes: Responses, positive: Collection[sp.Symbol]) -> Responses 
             (x,) = variables
             found = zeros(slopes[x], x, x in positive)
             return {x: found[0]} if len(found) == 1 else None
-        found_jointly = stationary_point(slopes, positive) or _by_substitution(cores, positive)
+        found_jointly = stationary_point(slopes, positive) or _by_substitution(
+            cores, positive, may_hide
+        )
         return found_jointly or _by_resultants(cores, positive)
     except (TooLarge, ZeroDivisionError):
         return None
 
 
-def _by_substitution(cores: Responses, positive: Collection[sp.Symbol]) -> Responses | None:
+def _by_substitution(
+    cores: Responses, positive: Collection[sp.Symbol], may_hide: Doubt
+) -> Responses | None:
     """Solve a condition that is linear in its variable, and the others with that put in."""
     for x, core in cores.items():
         if degree(core, [x]) == 1 and (first := linear_solution([core], [x])):
             rest = {y: put(each, first) for y, each in cores.items() if y != x}
-            if found := joint_zero(rest, positive):
+            if found := joint_zero(rest, positive, may_hide):
                 solution = composed(first, found)
                 return {y: solution[y] for y in cores}
     return None

@@ -114,6 +114,11 @@ def with_optima(model: Formulation, entry: Entry) -> Entry:
     change = partial(starred, optima=optima)
     claim = copy.copy(entry.claim)
     vars(claim).update(_changed(vars(claim), change))
+    for x in (each.symbol for each in model.variables if each.symbol in claim.variables):
+        if claim.of is not None and claim.of != entry.claim.of and not claim.of.has(x):
+            raise ModelError(
+                f"{entry.ref} varies {x}, but at the optimum only parameters can vary."
+            )
     return replace(
         entry,
         claim=claim,

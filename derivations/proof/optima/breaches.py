@@ -330,7 +330,12 @@ def suspects(setting: Setting, cases: list[Case], stages: int) -> Iterator[Data]
             needed = [Obligation(top * bottom, direction_of(claim), there)]
         for each in (each for each in needed if not each.expression.has(sp.zoo, sp.nan)):
             if found := counterexample(each, stages):
-                yield {x.symbol: _short(found.point[x.symbol]) for x in setting.base.quantities}
+                yield shortened(setting, found.point)
+
+
+def shortened(setting: Setting, point: Point) -> Data:
+    """The values of the parameters there, or fractions close by."""
+    return {x.symbol: _short(point[x.symbol]) for x in setting.base.quantities}
 
 
 def _short(number: Number) -> fmpq:

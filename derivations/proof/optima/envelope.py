@@ -27,11 +27,13 @@ def by_envelope(
     *,
     over_range: bool,
     at_optima: Callable[[sp.Rel], bool] = lambda _: False,
+    has_all_limits: bool = True,
 ) -> bool:
     """The least cost moves as the cost of every policy does, if the limits move the same way.
 
     With `over_range` that compares any two values of theta; otherwise it is about the derivative.
     If the cost is concave in theta, its slope needs that sign only `at_optima`.
+    Limits that do not hold theta may be missing from the domain, unless it `has_all_limits`.
     """
     domain, variables = game.domain, game.variables
     moving = [x for x in domain.relations if x.has(theta)]
@@ -41,7 +43,8 @@ def by_envelope(
         return False
     if not over_range and 0 not in wanted and any(x.rel_op not in ("<", ">", "!=") for x in own):
         return False
-    if (shares := _in_shares(game, theta, inquiry)) and inquiry.tries(
+    shares = _in_shares(game, theta, inquiry) if has_all_limits else None
+    if shares and inquiry.tries(
         lambda: by_envelope(shares, theta, wanted, inquiry, over_range=over_range)
     ):
         return True
@@ -69,7 +72,7 @@ def _in_shares(game: Played, theta: sp.Symbol, inquiry: Inquiry) -> Played | Non
     domain = game.domain
     for x in game.variables:
         own, others = domain[x], [each for each in domain.quantities if each.symbol != x]
-        if own.integer or not (own.lower and own.lower.value == 0 and own.upper):
+        if own.integer or own.relaxed or not (own.lower and own.lower.value == 0 and own.upper):
             continue
         end = own.upper.value
         tied = any(each.value.has(x) for y in others for each in y.bounds)

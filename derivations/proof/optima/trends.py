@@ -99,7 +99,15 @@ def _same_policy(model: Model, entry: Entry, theorem: Meaning, inquiry: Inquiry)
                 return False
 
         game = Played(cost, variables, domain, {})
-        return by_envelope(game, theta, wanted, inquiry, over_range=True, at_optima=at_optima)
+        return by_envelope(
+            game,
+            theta,
+            wanted,
+            inquiry,
+            over_range=True,
+            at_optima=at_optima,
+            has_all_limits=not switched,
+        )
     if model.quantities[theta].integer or not convexity.is_convex_set(domain, [theta]):
         return False
     if any(each.has(theta) and each.has(*variables) for each in domain.relations):
