@@ -171,3 +171,14 @@ def test_no_formula_is_shown_where_substitution_would_drop_an_equilibrium():
     model.stage("first", x, minimize=(x - y**2 / a) ** 2)
     model.stage("second", y, minimize=(y - x) ** 2, together_with="first")
     assert not derive(model).equilibrium  # (0, 0) is one, and so is (a, a)
+
+
+def test_no_equilibrium_is_shown_that_breaks_a_later_partys_limit():
+    model = Model("tied")
+    model.parameter("a")
+    model.variable("x", at_least=0)
+    model.variable("y", at_least=0)
+    model.maximize(y - x**2)
+    model.stage("follower", y, maximize=y * (a - y))
+    model.constrain("cap", y <= x)
+    assert not derive(model).equilibrium  # the free formulas give x = 0 and y = a/2

@@ -5,8 +5,9 @@ import sympy as sp
 from helpers import a, b, c, judged, n, playground, r, small, t, w, x, y, z
 from sympy import Abs, Max, Piecewise, exp, log, oo, sqrt
 
-from derivations import Model, claims
+from derivations import Model, Uniform, claims
 from derivations.audit.verification import verification
+from derivations.errors import ModelError
 from derivations.functions.normal import normal_loss, normal_tail
 
 DECAY = a / x + b * (c * t + y) * (exp(t * x) - t * x - 1) / (t**2 * x)
@@ -148,3 +149,42 @@ def test_a_pole_under_a_minimum_ends_a_step_and_not_the_audit():
     assert checked(claims.Holds(sp.Min(1 / x, 1) * log(1 + x) < 1)).verdict == "proved"
     joint = claims.Limit(sp.Min(x, 1) + 1 / y, printed=1, when={x: oo, y: oo})
     assert checked(joint).verdict != "refuted"
+
+
+def test_a_joint_limit_under_an_expectation_is_left_open():
+    model = playground()
+    u = model.random("u", "", Uniform(0, 1))
+    claim = claims.Limit(model.expected(1 / (2 - u + x + y)), printed=log(2), when={x: 0, y: 0})
+    assert checked(claim, model).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        claims.Limit(x ** (a / 10**12) * log(x), printed=0, when={x: 0}),
+        claims.UniqueRoot((w - 40) ** 2 * exp(-w), w),
+    ],
+)
+def test_the_cross_check_is_silent_on_what_its_points_cannot_show(claim):
+    assert checked(claim).verdict == "proved"
+
+
+def test_a_slope_out_of_a_corner_is_not_the_sum_of_those_along_the_axes():
+    model = small(x + y, x={"at_least": 0}, y={"at_least": 0})
+    assert checked(claims.Pseudoconcave(x, y, of=sqrt(x * y)), model).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda: claims.Quasiconvex(x, strictly="no"), "True or False"),
+        (lambda: claims.UniqueRoot(x - 1, [x, y]), "for a variable"),
+        (
+            lambda: claims.Series(exp(x), printed=exp(x).series(x, 0, 2), small=x, order=1),
+            "removeO",
+        ),
+    ],
+)
+def test_a_mistake_is_named(mistake, message):
+    with pytest.raises(ModelError, match=message):
+        mistake()

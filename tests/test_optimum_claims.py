@@ -43,7 +43,7 @@ from inventory_models import (
 from sympy import And, Equivalent, Implies, Min, Or, sqrt
 from test_limit_claims import checked
 
-from derivations import Model, claims
+from derivations import Model, Uniform, claims
 from derivations.errors import ModelError
 from derivations.functions.normal import normal_tail
 
@@ -177,6 +177,25 @@ def test_two_models_are_compared_at_shared_parameters():
 
 def test_a_model_outperforms_another_through_their_optima():
     assert checked(claims.Outperforms(lot_size()), backorders()).verdict == "proved"
+
+
+def test_a_policy_is_not_copied_where_a_follower_has_no_response():
+    alone, led = (small((Q - a) ** 2 + 1, Q={}) for _ in range(2))
+    led.name = "led"
+    y = led.variable("y", at_least=0)
+    led.stage("follower", y, maximize=y * (Q - 10))  # at a = 20 the leader pays 101, not 1
+    assert checked(claims.Outperforms(alone, strictly=False), led).verdict != "proved"
+
+
+def test_a_kink_under_an_expectation_is_no_regime():
+    model = Model("newsvendor")
+    model.parameter("a")
+    demand = model.random("d", "demand", Uniform(0, a))
+    model.variable("Q")
+    model.minimize(model.expected(sp.Max(Q - demand, 0) + 3 * sp.Max(demand - Q, 0)))
+    claim = claims.Formula(model.at_optimum(model.objective), printed=3 * a / 8)
+    assert checked(claim, model).verdict == "proved"
+    assert checked(claims.Trend(a, "rises"), model).verdict != "refuted"
 
 
 def test_an_exact_tie_refutes_a_strict_comparison():

@@ -310,7 +310,7 @@ class Induction:
         for limit, slack in self._slacks(found):
             factors = sp.Mul.make_args(slack)
             unclear = [x for x in factors if not is_evidently_positive(x, self.model)]
-            if (gap := sp.Mul(*unclear)) != 1:
+            if (gap := sp.Mul(*unclear)) != 1 and (gap != 0 or limit.rel_op in "<>"):
                 needed = (sp.Gt if limit.rel_op in "<>" else sp.Ge)(gap, 0, evaluate=False)
                 steps.append(Step(Prose("That meets ", limit, " if"), needed))
         return steps
@@ -323,6 +323,11 @@ class Induction:
             return
         variables = [each.symbol for each in self.model.variables]
         self.outcome = {x: self._shown(self.outcome[x]) for x in variables}
+        if broken := self._broken_in_the_end():
+            words = Prose("The formulas above break ", broken[0], ", so a limit binds.")
+            self.outcome = {}
+            self.passages.append(Passage(Prose("The equilibrium"), [Step(words)]))
+            return
         words = Prose("Where no limit binds, the parties choose")
         if self.provisional:
             words = Prose("Only under the conditions above, and where no limit binds, it is")
@@ -342,6 +347,15 @@ class Induction:
             if size(value := self._reduced(formula)) <= LONGEST_SHOWN:
                 steps.append(Step(Prose(f"The {name} is"), value, ("total", number)))
         self.passages.append(Passage(Prose("The equilibrium"), steps))
+
+    def _broken_in_the_end(self) -> list[Relational]:
+        switched = [each.relation for each in self.model.constraints if each.when is not None]
+        return [
+            limit
+            for limit in self._limits([*self.outcome])
+            if limit not in switched and not isinstance(limit, sp.Eq | sp.Ne)
+            if evident_sign(self._at(limit.gts - limit.lts, self.outcome), self.model) == -1
+        ]
 
     def _shown(self, formula: sp.Expr) -> sp.Expr:
         short = shortened(formula)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
+from derivations.calculus.rational import TooLarge
+from derivations.model.expectations import Mean, in_pieces
 from derivations.model.expressions import Named, unfold
 
 Conditions = tuple[Relational, ...]
@@ -35,6 +37,17 @@ def regimes(
         known = [x for x in dict.fromkeys((*earlier, *added)) if x is not sp.true]
         if sp.false not in known and possible(tuple(known)):
             yield from regimes(_replaced(function, switch, branch), variables, possible, (*known,))
+
+
+def outer_regimes(
+    function: sp.Expr, variables: Collection[sp.Symbol], possible: Callable[[Conditions], bool]
+) -> Iterator[Case]:
+    """A branch under an expectation differs from draw to draw, so that is worked out first."""
+    if (opened := in_pieces(unfold(function))) != unfold(function):
+        function = opened
+    if any(each.is_switched for each in opened.atoms(Mean)):
+        raise TooLarge
+    return regimes(function, variables, possible)
 
 
 def _replaced(node: sp.Basic, switch: sp.Expr, branch: sp.Expr) -> sp.Basic:

@@ -131,6 +131,14 @@ class Pseudoconvex(_Shape):
         if gain < 0 or not (gain or self.claim.strictly):
             return Reading.of("<=", gain)
         try:
-            return Reading.of("<", numbers.real(self._towards(end, point, numbers)))
+            slope = numbers.real(self._towards(end, point, numbers))
         except Kink:
             raise CannotTell from None
+        # In a corner the slopes along the axes need not add up: sqrt(x * y) has none at zero.
+        share = numbers.small(1 / 4)
+        near = point | {x: point[x] + share * (end[x] - point[x]) for x in self.variables}
+        with suppress(NoValue):
+            fall = self.cost(point, numbers) - self.cost(near, numbers)
+            if len(self.variables) > 1 and slope >= 0 and fall > share * (gain or 1) / 10**6:
+                raise CannotTell
+        return Reading.of("<", slope)

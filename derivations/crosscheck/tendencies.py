@@ -24,6 +24,7 @@ SEARCHED_RUNGS = (2**8 + 1, 2**16, 2**32 + 1)  # as far as a search for an optim
 FIRST_RUNG = 67
 SHRINKING = 8  # from one rung to the next, at least
 HIGHEST_ORDER = 8
+LEAST_EXPONENT = 1e-3  # a lesser power has hardly moved by the deepest rung
 
 
 @cache
@@ -100,7 +101,9 @@ class Limit(Definition):
         when = {claim.variables[0]: sp.S.Zero} if self.is_series else claim.when
         fixed = sp.Tuple(*when.values(), *([] if self.is_series else [claim.printed]))
         integrates = sp.Tuple(*claim.expressions()).has(Mean)  # too slow at these precisions
-        if fixed.has(*when) or integrates or self.order > HIGHEST_ORDER:
+        exponents = sp.Tuple(*(x.exp for x in sp.Tuple(*claim.expressions()).atoms(sp.Pow)))
+        creeps = any(0 < abs(each) < LEAST_EXPONENT for each in exponents.atoms(sp.Rational))
+        if fixed.has(*when) or integrates or creeps or self.order > HIGHEST_ORDER:
             raise CannotTell
         self.actual, self.printed = self.side(claim.actual), self._extended(claim.printed)
         self.targets = dict(zip(self.variables, map(self._extended, when.values()), strict=True))

@@ -99,6 +99,9 @@ class UniqueRoot(_Unique):
         self.coordinate = self.instance.coordinates[self.name]
         self.kinks = [each for each in self.focus[0].borders if self.name in each.names]
         self.borders = [*self.kinks, *(x.gap for x in self.instance.limits_on(self.variables))]
+        # One factor may touch zero between two points of the scan, while another hides the dip.
+        factors = sp.Mul.make_args(self.focus[0].expression)
+        self.has_rival_factors = sum(x.has(*self.claim.variables) for x in factors) > 1
         if self.marked and any(each.names & set(self.marked.names) for each in self.kinks):
             raise CannotTell
 
@@ -133,6 +136,7 @@ class UniqueRoot(_Unique):
                 State.FAILS, f"{float(found[0]):.7g} and {float(found[1]):.7g} are roots"
             )
         touches = any(abs(curve(x)) * 10**5 < abs(curve(x * 1.01 + 1e-9)) for x in turns)
+        touches |= not found and self.has_rival_factors
         if len(changes) > len(found) or len(values) < len(grid) or not grid or touches:
             raise CannotTell
         self._check_nothing_hidden(values, exact, numbers)

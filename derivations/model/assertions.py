@@ -86,6 +86,8 @@ class Claim:
         self._about(variables, of, stage, stationary)
         if not self.variables:
             raise ModelError(f"{type(self).__name__} needs at least one variable.")
+        if nested := [each for each in self.variables if isinstance(each, list | set | dict)]:
+            raise ModelError(f"{type(self).__name__} takes {nested[0]!r} for a variable.")
         if not self.repeats_variables and len(set(self.variables)) < len(self.variables):
             raise ModelError(f"{type(self).__name__} names a variable twice: {self.variables}.")
 

@@ -224,7 +224,7 @@ class _Curvature(Claim):
         stage: str | None = None,
     ) -> None:
         self._over(variables, of, stage)
-        self.strictly = strictly
+        self.strictly = _flag(strictly)
 
 
 class Convex(_Curvature):
@@ -393,7 +393,7 @@ class Outperforms(Claim):
     needs_solver = True
 
     def __init__(self, other: Formulation, *, strictly: bool = True) -> None:
-        self.other, self.strictly = other, strictly
+        self.other, self.strictly = other, _flag(strictly)
 
 
 class Procedure(Claim):
@@ -485,7 +485,7 @@ class Trend(Claim):
             raise ModelError(f'The direction must be "rises" or "falls", not {direction!r}.')
         if not isinstance(subject, sp.Symbol | Index):
             raise ModelError(f"A trend is about a parameter or an index, not {subject!r}.")
-        self.subject, self.direction, self.strictly = subject, direction, strictly
+        self.subject, self.direction, self.strictly = subject, direction, _flag(strictly)
 
 
 class Table(Claim):
@@ -563,6 +563,12 @@ class Regret(Claim):
 
     def __init__(self, truth: Formulation, *, printed: str | int, example: str) -> None:
         self.other, self.printed, self.example = truth, _printed_number(printed), example
+
+
+def _flag(strictly: bool) -> bool:
+    if isinstance(strictly, str):
+        raise ModelError(f"`strictly` is True or False, not {strictly!r}.")
+    return strictly
 
 
 def _extended(value: object, what: str) -> sp.Expr:

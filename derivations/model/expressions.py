@@ -104,6 +104,8 @@ def exact(value: object, what: str) -> sp.Expr:
             f"{what} holds {pending[0]}, which is not worked out; call .doit() on it, or use "
             "model.sum."
         )
+    if expression.has(sp.Order):
+        raise ModelError(f"{what} holds an order term; call .removeO() on it.")
     if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
         raise ModelError(f"{what} must be real and finite, not {expression}.")
     return expression.xreplace({each: _spelled(each) for each in expression.atoms(sp.Float)})

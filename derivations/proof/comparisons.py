@@ -117,6 +117,12 @@ def _stages_allow(
     """The variables of stages are not the model's to choose, so they must leave it its choice."""
     staged = {x for each in model.stages for x in each.variables}
     chosen = {each.symbol for each in model.variables} - staged
+    # After some of its choices a party might have no best response, and the game no outcome.
+    goals = sp.Tuple(
+        *(x.equation if isinstance(x, Equilibrium) else x.objective for x in model.stages)
+    )
+    if goals.has(*chosen) and not all(isinstance(each, Equilibrium) for each in model.stages):
+        return None
     found = []
     for stage in model.stages:
         own = [each for each in limits if each.has(*stage.variables)]

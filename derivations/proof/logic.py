@@ -10,9 +10,10 @@ from sympy.core.relational import Relational
 
 from derivations.calculus.derivatives import derivative
 from derivations.calculus.rational import TooLarge
-from derivations.calculus.regimes import regimes
+from derivations.calculus.regimes import outer_regimes
 from derivations.calculus.terms import degree
 from derivations.model.assertions import Claim
+from derivations.model.expectations import Mean, in_pieces
 from derivations.model.expressions import unfold
 from derivations.proof import signs
 from derivations.proof.domain import Domain, Obligation, Proviso
@@ -114,9 +115,12 @@ def _in_each_piece(
     goal: Relational, domain: Domain, inquiry: Inquiry, rules: Sequence[Rule]
 ) -> bool:
     sides = sp.Tuple(*goal.args)
-    if not unfold(sides).has(sp.Piecewise, sp.Max, sp.Min, sp.Abs):
-        return _holds(goal, domain, inquiry, rules)
-    found = list(islice(regimes(sides, sides.free_symbols, domain.may_meet), MOST_PIECES + 1))
+    if any(each.is_switched for each in unfold(sides).atoms(Mean)):
+        sides = in_pieces(unfold(sides))
+    switched = any(each.is_switched for each in unfold(sides).atoms(Mean))
+    if switched or not unfold(sides).has(sp.Piecewise, sp.Max, sp.Min, sp.Abs):
+        return _holds(goal.func(*sides, evaluate=False), domain, inquiry, rules)
+    found = list(islice(outer_regimes(sides, sides.free_symbols, domain.may_meet), MOST_PIECES + 1))
     if len(found) > MOST_PIECES or not _covered(sides, domain, inquiry):
         return _holds(goal, domain, inquiry, rules)
     return all(

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from derivations.calculus.derivatives import derivative
-from derivations.calculus.regimes import regimes
+from derivations.calculus.regimes import outer_regimes
 from derivations.model.expectations import in_pieces
 from derivations.model.expressions import unfold
 from derivations.proof import signs
@@ -42,7 +42,7 @@ def is_monotone(
 ) -> bool:
     """It has a value throughout, is continuous in x, and each regime's slope has a wanted sign."""
     function = in_pieces(unfold(function))
-    pieces = list(islice(regimes(function, [x], domain.may_meet), MOST_REGIMES + 1))
+    pieces = list(islice(outer_regimes(function, [x], domain.may_meet), MOST_REGIMES + 1))
 
     def in_each_piece() -> bool:
         for branch, conditions in pieces:

@@ -6,7 +6,7 @@ from itertools import islice
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
-from derivations.calculus.regimes import regimes, switches
+from derivations.calculus.regimes import outer_regimes, switches
 from derivations.model.assertions import Claim
 from derivations.proof import signs
 from derivations.proof.branches import MOST_REGIMES
@@ -32,7 +32,7 @@ def across_regimes(
 
     def argument(inquiry: Inquiry) -> bool:
         # A regime outside the domain may still be the one that comes close.
-        pieces = list(islice(regimes(function, [x], lambda _: True), MOST_REGIMES + 1))
+        pieces = list(islice(outer_regimes(function, [x], lambda _: True), MOST_REGIMES + 1))
         for branch, conditions in pieces:
             near = closure(domain.where(*conditions), domain, [x], inquiry)
             flat = near.at(signs.as_relation(derivative(branch, x), signs.ZERO))

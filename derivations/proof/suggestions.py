@@ -89,7 +89,8 @@ def _solution(
         )
         return sum(terms, z3.RealVal(0, own))
 
-    solver = z3.Solver(ctx=own) if any(whole) else z3.Tactic("qfnra-nlsat", own).solver()
+    # The general solver does not count its work on products of integers.
+    solver = z3.Tactic("qfnra-nlsat", own).solver()
     solver.set(rlimit=RESOURCE_LIMIT)
     stated = [(written(fact.poly), fact.signs) for fact in facts]
     for value, allowed in (*stated, *zip(unknowns, ranges, strict=True)):

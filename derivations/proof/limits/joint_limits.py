@@ -80,6 +80,8 @@ def by_continuity(
         function = _cancelled(unfold(actual, frozenset(when)).xreplace(turned), frozenset(when))
     except NoExpansion:
         return False
+    if any(each.has(*when) for each in function.atoms(Mean)):
+        return inquiry.gives_up("no joint limit is taken under an expectation")
     if printed in INFINITE or not has_no_jumps(function, when) or function.has(sp.Piecewise):
         return inquiry.gives_up("a joint limit is proved only where the expression is continuous")
     parts = Obligation(function, signs.ANY, Domain(())).prerequisites()

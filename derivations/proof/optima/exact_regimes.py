@@ -6,7 +6,7 @@ from itertools import islice
 import sympy as sp
 from sympy.core.relational import Relational
 
-from derivations.calculus.regimes import regimes
+from derivations.calculus.regimes import outer_regimes
 from derivations.model.expressions import unfold
 from derivations.proof import signs
 from derivations.proof.domain import Domain, Obligation
@@ -32,7 +32,7 @@ def exact_regimes(
     whole = unfold(sp.Tuple(cost, *(gap for gap, _ in stated)))
     if any(each.has(*variables) for each in whole.atoms(*JUMPS)):
         raise NoConditions("the objective or a constraint rounds or jumps in a variable")
-    found = list(islice(regimes(whole, variables, everywhere.may_meet), MOST_REGIMES + 1))
+    found = list(islice(outer_regimes(whole, variables, everywhere.may_meet), MOST_REGIMES + 1))
     if len(found) > MOST_REGIMES:
         raise NoConditions(f"the objective has more than {MOST_REGIMES} regimes")
     # A Max has a value only where all its arguments have, the ones that it passes over too.

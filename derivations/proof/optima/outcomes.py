@@ -9,7 +9,7 @@ from itertools import combinations, islice, product
 import sympy as sp
 from sympy.core.relational import Relational
 
-from derivations.calculus.regimes import regimes
+from derivations.calculus.regimes import outer_regimes
 from derivations.calculus.written_out import rewritten
 from derivations.model.entries import Entry
 from derivations.model.expressions import unfold
@@ -47,7 +47,7 @@ class Case:
     def in_pieces(self, *expressions: sp.Expr) -> Iterator[tuple["Case", tuple[sp.Expr, ...]]]:
         """Parts in which these, with the values put in, do not choose between branches."""
         whole = sp.Tuple(*(put(each, self.values) for each in expressions))
-        pieces = regimes(whole, whole.free_symbols, self.domain.may_meet)
+        pieces = outer_regimes(whole, whole.free_symbols, self.domain.may_meet)
         if len(found := list(islice(pieces, MOST_CASES + 1))) > MOST_CASES:
             raise NoConditions("the optimum has too many regimes")
         for branches, conditions in found:

@@ -5,7 +5,7 @@ from itertools import islice
 import sympy as sp
 
 from derivations.calculus.derivatives import derivative
-from derivations.calculus.regimes import regimes, switches
+from derivations.calculus.regimes import outer_regimes, switches
 from derivations.functions.special import SpecialFunction
 from derivations.model.expectations import Mean
 from derivations.model.expressions import unfold
@@ -22,7 +22,7 @@ def _branches(
     function: sp.Expr, x: sp.Symbol, domain: Domain, inquiry: Inquiry, closure: bool = False
 ) -> list[tuple[sp.Expr, Domain]] | None:
     """Each is smooth in its part of the domain. With `closure`, that part takes in its borders."""
-    cases = list(islice(regimes(function, [x], domain.may_meet), MOST_REGIMES + 1))
+    cases = list(islice(outer_regimes(function, [x], domain.may_meet), MOST_REGIMES + 1))
     found = []
     for branch, conditions in cases if len(cases) <= MOST_REGIMES else ():
         stated = [signs.of_relation(each) for each in conditions]
