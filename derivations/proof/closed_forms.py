@@ -34,7 +34,7 @@ def closed_form(claim: claims.ClosedForm, cost: sp.Expr, domain: Domain) -> Theo
             g.xreplace(at_formula),
             sign,
             domain,
-            f"the formula's slack in a limit on {x}",
+            f"the formula's slack in one limit on {x}",
             is_limit=True,
         )
         for g, sign in limits

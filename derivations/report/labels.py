@@ -40,7 +40,7 @@ def typeset(label: str, context: Iterable[sp.Basic]) -> Prose:
     def is_formula(place: int) -> bool:
         before, word, after = ["", *coded, ""][place : place + 3]
         if restored([word]) == "a" and after.isalpha():  # perhaps the article
-            return before in _BEFORE_A_SYMBOL or bool(_OPERATOR.fullmatch(before))
+            return word != "a" and (before in _BEFORE_A_SYMBOL or bool(_OPERATOR.fullmatch(before)))
         return bool(_ARITHMETIC.fullmatch(word) or re.search(r"[*\[]|\w\(|(?<!\w)_\w", word))
 
     parts: list[str | sp.Basic] = []

@@ -74,7 +74,7 @@ def _cannot_loosen(rate: sp.Expr, y: sp.Symbol, ranges: Domain, inquiry: Inquiry
     """Whether `rate * y` is bounded below, by a bound of `y`'s own."""
     others = without(ranges, [y])
     return rate == 0 or any(
-        inquiry.shows(end.side * rate, signs.NONNEGATIVE, others, f"the weight of {y} in a limit")
+        inquiry.shows(end.side * rate, signs.NONNEGATIVE, others, f"the weight of {y} in one limit")
         for end in ends_of(y, ranges, others, inquiry)[0]
     )
 

@@ -54,7 +54,7 @@ def by_envelope(
         if sign in (signs.ZERO, signs.NONZERO):
             return False
         against = signs.negate(signs.multiply(sign, wanted)) | signs.ZERO
-        if not is_monotone(gap, theta, against, wide, inquiry, "the slack in a limit"):
+        if not is_monotone(gap, theta, against, wide, inquiry, "the slack in one limit"):
             return False
     if is_monotone(game.cost, theta, wanted, domain, inquiry, "the cost"):
         return True

@@ -242,7 +242,7 @@ class Conditions:
             if there and self.inquiry.shows(terms[x], signs.POSITIVE, there, label, False):
                 product = short(terms[x] * terms[1 / x])
                 square = found.values[x] ** 2 * terms[x] - terms[1 / x]
-                if self.inquiry.shows(square, signs.ZERO, there, "the gap in a lot size", False):
+                if self.inquiry.shows(square, signs.ZERO, there, "the gap in the lot size", False):
                     return 2 * radical(product, 2) + terms.get(sp.S.One, 0)
         return tidy(found.cost, found.pending, expand=True) if found.pending else short(found.cost)
 

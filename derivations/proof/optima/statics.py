@@ -289,10 +289,10 @@ class Statics:
     def _moves_along(self, limit: sp.Rel, x: sp.Symbol, way: Signs, wide: Domain) -> bool:
         """The limit always holds, or is an end of the range that moves with the optimum."""
         inquiry, (gap, sign) = self.inquiry, signs.of_relation(limit)
-        if inquiry.shows(gap, sign, wide, "the slack in a limit", thorough=False):
+        if inquiry.shows(gap, sign, wide, "the slack in one limit", thorough=False):
             return True
         return sign not in (signs.ZERO, signs.NONZERO) and any(
-            is_monotone(gap, x, side, wide, inquiry, "the slack in a limit")
+            is_monotone(gap, x, side, wide, inquiry, "the slack in one limit")
             and is_monotone(
                 gap, self.theta, signs.negate(signs.multiply(side, way)), wide, inquiry, "it"
             )
