@@ -5,7 +5,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 import sympy as sp
-from helpers import a, b, equal, precisely, solver_of, verdict
+from helpers import a, b, equal, judged, precisely, solver_of, verdict
 
 from derivations import Model, Moments, Uniform, api, normal_density, normal_loss, normal_tail
 
@@ -88,3 +88,20 @@ def test_the_normal_functions_are_their_integrals(k):
     loss = mpmath.quad(lambda v: (v - k) * mpmath.npdf(v), [k, 10, 30])
     found = [float(each(k).evalf(30)) for each in (normal_density, normal_tail, normal_loss)]
     assert found == pytest.approx([float(v) for v in (mpmath.npdf(k), tail, loss)], 1e-12, 0)
+
+
+@pytest.mark.parametrize(
+    ("integrand", "has_value"),
+    [
+        (lambda u, x: sp.Min(1 / u, x), True),
+        (lambda u, x: sp.Max(1 / u, x), False),
+        (lambda u, x: sp.Piecewise((1, 1 / u > x), (0, True)), True),
+        (lambda u, x: sp.Piecewise((1, u < x), (0, u > 2 * x)), False),
+    ],
+)
+def test_a_pole_or_a_gap_under_an_expectation_gets_no_wrong_verdict(integrand, has_value):
+    model = Model("edge")
+    u, x = model.random("u", "", Uniform(0, 1)), model.variable("x")
+    finding = judged(sp.Ge(model.expected(integrand(u, x)), 0, evaluate=False), model)
+    assert finding.fault is None
+    assert finding.verdict != ("refuted" if has_value else "proved")

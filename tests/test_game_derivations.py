@@ -182,3 +182,12 @@ def test_no_equilibrium_is_shown_that_breaks_a_later_partys_limit():
     model.stage("follower", y, maximize=y * (a - y))
     model.constrain("cap", y <= x)
     assert not derive(model).equilibrium  # the free formulas give x = 0 and y = a/2
+
+
+def test_no_root_of_an_equation_is_dropped_at_a_closed_bound():
+    model = Model("two_roots")
+    model.parameter("a")
+    model.variable("w", at_least=0)
+    model.minimize(w)
+    model.equilibrium(w, sp.Eq(w * (a - w), 0))
+    assert not derive(model).equilibrium

@@ -6,7 +6,7 @@ import sympy as sp
 from helpers import a, b, c, judged, w, witness_of, x
 from test_limit_claims import checked
 
-from derivations import claims
+from derivations import Model, claims
 from derivations.audit.verification import verification
 
 e, g, p, p0, p1, w0, w1 = sp.symbols("e g p p0 p1 w0 w1", real=True)
@@ -197,3 +197,20 @@ def test_a_game_without_an_equilibrium_proves_nothing():
         lambda x, y, a: -((x - y) ** 2), lambda x, y, a: a * (x - y) ** 2, at_least=0, at_most=1
     )
     assert judged(claims.Holds(model.at_optimum(x) > 2), model).verdict != "proved"
+
+
+def test_a_price_that_cancels_in_the_total_is_judged_for_the_party_that_sets_it():
+    model = Model("chain")
+    market = model.parameter("a")
+    cost = model.parameter("c", below=market)
+    wholesale, price = model.variable("w"), model.variable("p")
+    maker, shop = (wholesale - cost) * (market - price), (price - wholesale) * (market - price)
+    model.maximize(maker=maker, shop=shop)
+    model.stage("maker", wholesale, maximize=maker)
+    model.stage("shop", price, maximize=shop)
+    for claim, expected in (
+        (claims.ClosedForm(wholesale, printed=(market + cost) / 2), "proved"),
+        (claims.ClosedForm(wholesale, printed=7 * market), "refuted"),
+        (claims.Convex(wholesale), "refuted"),
+    ):
+        assert judged(claim, model).verdict == expected

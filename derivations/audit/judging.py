@@ -8,10 +8,12 @@ from derivations.audit.findings import Finding, Outcome, Severity, Solvers
 from derivations.audit.kinds import kind_of
 from derivations.audit.second_opinion import reviewed
 from derivations.audit.wording import Wording
-from derivations.calculus.rational import TooLarge
+from derivations.calculus.derivatives import derivative
+from derivations.calculus.rational import TooLarge, is_zero
 from derivations.calculus.written_out import written_out
 from derivations.errors import DerivationsError, ModelError, Unsolvable
 from derivations.model.entries import Entry
+from derivations.model.expressions import unfold
 from derivations.model.model import Model
 from derivations.model.prose import Prose, joined
 from derivations.model.readings import NoReading, in_its_game
@@ -47,11 +49,20 @@ def _in_its_reading(model: Model, entry: Entry, solvers: Solvers) -> tuple[Entry
         own, obstacle = None, str(error)
     if own is None and not obstacle:
         return entry, _outcome(model, entry, solvers)
-    if isinstance(decision := attempt(meaning := theorem(model, entry), THOROUGH), Proved):
-        return entry, symbolic.proved(model, entry, meaning, decision)
+    if not _is_idle(model, entry):
+        decision = attempt(meaning := theorem(model, entry), THOROUGH)
+        if isinstance(decision, Proved):
+            return entry, symbolic.proved(model, entry, meaning, decision)
     if own is None:
         return entry, {"verdict": "undecided", "note": obstacle}
     return own, _outcome(model, own, solvers)
+
+
+def _is_idle(model: Model, entry: Entry) -> bool:
+    """A transfer price cancels in the total, for which any value of it would pass as the best."""
+    claim = entry.claim
+    varied = claim.moving if claim.about_range else claim.stationary
+    return any(is_zero(derivative(unfold(model.objective), x)) for x in varied)
 
 
 def _outcome(model: Model, entry: Entry, solvers: Solvers) -> Outcome:

@@ -76,7 +76,9 @@ class Induction:
         for move, goal, later in zip(moves, goals, hidden, strict=True):
             conditions |= {x: self._condition(move, goal, x, later) for x in move.variables}
         known = {x: each for x, each in conditions.items() if each is not None}
-        found, halves = self._zero(known) if known == conditions and not any(hidden) else ({}, {})
+        solvable = known == conditions and not any(hidden)
+        solvable &= not any(map(self._balances_at_zero, moves, goals))
+        found, halves = self._zero(known) if solvable else ({}, {})
         self.square_roots |= halves
         standing = [
             self._standing(*each, known, found) for each in zip(moves, goals, hidden, strict=True)
@@ -122,6 +124,14 @@ class Induction:
         else:
             self.implicit |= conditions
             self.heeded |= sp.Tuple(*goals, *self._limits(own)).free_symbols
+
+    def _balances_at_zero(self, move: Stage | Equilibrium, gap: sp.Expr) -> bool:
+        """Solving drops a root at a closed bound of zero, where an equation holds all the same."""
+        if not isinstance(move, Equilibrium):
+            return False
+        low = self.model.quantities[move.variable].lower
+        at_zero = shortened(put(gap, {move.variable: sp.S.Zero}))
+        return bool(low and low.closed and low.value == 0 and at_zero == 0)
 
     def _standing(
         self,

@@ -36,7 +36,10 @@ class Mean(sp.Expr):
         return set().union(*(argument.free_symbols for argument in self.args)) - {self.point}
 
     def at(self, value: sp.Expr) -> sp.Expr:
-        return self.integrand.xreplace({self.point: value})
+        try:
+            return self.integrand.xreplace({self.point: value})
+        except (TypeError, ValueError):  # SymPy refuses a pole in a condition, a Min or a Max
+            return sp.zoo
 
     @property
     def is_switched(self) -> bool:
@@ -107,6 +110,8 @@ def _in_pieces(mean: Mean) -> sp.Expr:
             f"The borders in {mean} are not linear in {mean.point}; write the expectation out."
         )
     spread = _area(integrand, point, low, high) / (high - low)
+    if spread.has(sp.nan):
+        raise ModelError(f"The branches in {mean} may leave a gap; give it one for `True`.")
     try:
         return sp.Piecewise((spread, sp.Gt(high, low)), (integrand.xreplace({point: low}), True))
     except TypeError:  # a condition has a pole there
