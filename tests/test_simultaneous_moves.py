@@ -9,6 +9,8 @@ import sympy as sp
 from games import highest
 from helpers import solver_of
 
+from derivations import Model
+
 
 def test_three_firms_share_a_market_unless_one_is_too_dear():
     solver = solver_of(chains.cournot(3, at_least=0))
@@ -115,3 +117,23 @@ def test_whole_choices_that_tie_are_several_equilibria(room, sizes):
             assert [(result.x[row], result.y[row])] == found
         else:
             assert "several equilibria" in result.reason[row]
+
+
+def test_responses_that_never_meet_give_no_equilibrium_far_out():
+    model = Model("arms_race")
+    size = model.parameter("a")
+    first, second = (model.variable(name, at_least=0) for name in "xy")
+    gains = (first - 1) * (size - first + 2 * second), (second - 1) * (size - second + 2 * first)
+    model.maximize(sum(gains))
+    model.stage("one", first, maximize=gains[0])
+    model.stage("two", second, maximize=gains[1], together_with="one")
+    assert set(solver_of(model).solve(a=[0.001, 10, 1e6]).status) == {"failed"}
+
+
+def test_a_leader_stops_where_an_equation_ceases_to_have_a_solution():
+    model = Model("clearing")
+    size = model.parameter("a")
+    price, sales = (model.variable(name, at_least=0) for name in "pL")
+    model.maximize(price)
+    model.equilibrium(sales, sp.Eq(sales, size - price))
+    assert solver_of(model).solve(a=10).p == pytest.approx(10)

@@ -20,6 +20,7 @@ from derivations.runtime.stages import Continuation, within_limits
 from derivations.runtime.status import FAILED, FEASIBLE, LOCAL, UNATTAINED, mark
 from derivations.runtime.tolerances import (
     FIXED_POINT,
+    NASH_GROWTH,
     RESPONSE_STEP,
     ROUNDING_OF_SUMS,
     SAME_EQUILIBRIUM,
@@ -201,8 +202,7 @@ class NashSearch:
         )
         change = self.responses(model, many, rest).reshape(shifted.shape) - (point + gap)[:, None]
         rates = np.nan_to_num(change / unit[:, None] / shifts[..., None], posinf=0, neginf=0)
-        step = solved_systems(np.eye(size) - rates.swapaxes(1, 2) * real[:, None], gap / unit)
-        return np.where(np.isfinite(step), step, gap / unit)
+        return solved_systems(np.eye(size) - rates.swapaxes(1, 2) * real[:, None], gap / unit)
 
     def fixed_points(
         self, model: Formulation, rows: Rows, rest: Continuation
@@ -212,6 +212,7 @@ class NashSearch:
         errors, units = np.full(len(found), np.inf), np.ones(found.shape)
         base, halvings, last = found.copy(), np.zeros(len(found)), errors.copy()
         step, base_gap, base_unit = (np.full(found.shape, np.nan) for _ in range(3))
+        reach = errors.copy()
         for turn in range(NASH_ROUNDS):
             point, best = self.table(rows), self.responses(model, rows, rest)
             pairs = zip(self.ranges, best.T, strict=True)
@@ -223,6 +224,11 @@ class NashSearch:
             # A point that runs off has ever smaller errors, but not ever smaller steps.
             near = np.abs(newton).max(axis=1) <= SAME_RESPONSE
             near |= (error <= ROUNDING_OF_SUMS) & (turn < 4)
+            newton = np.where(np.isfinite(newton), newton, gap / unit)
+            # So far out, responses that never meet differ by no more than rounding.
+            size = np.fmax(np.abs(point), np.abs(best)).max(axis=1)
+            reach = NASH_GROWTH * np.fmax(size, 1) if turn == 0 else reach
+            near &= size <= reach[places]
             done = near & ((error <= FIXED_POINT) | (error <= SAME_RESPONSE) & (2 * error > last))
             better = np.abs(gap / base_unit).sum(axis=1) < np.abs(base_gap / base_unit).sum(axis=1)
             taken = np.isfinite(error) & (better | (halvings > NASH_HALVINGS) | (turn == 0))

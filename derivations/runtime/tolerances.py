@@ -85,6 +85,7 @@ JUMP_WIDTH = 1e-12  # at a jump or a kink, the cost is only as exact as the plac
 LEAST_TOOTH = 1e-7  # of the cost: a smaller jump may be the error of a follower's search
 RESPONSE_STEP = 1e-4  # for differences of a best response, which a search may have found
 DEVIATION_GAIN = 1e-8  # of a party's terms: a smaller gain may be the error of a later response
+NASH_GROWTH = 1e4  # of an equilibrium over the first responses; beyond it a search has run off
 SAME_EQUILIBRIUM = 1e-4  # far above the error of two searches that end at one equilibrium
 # A point that a party may choose meets its constraints to within rounding, by their terms' size.
 MOVE_FEASIBILITY = 1e-12

@@ -127,7 +127,7 @@ class Game:
         elif self._searches(place):
             self._leader(place, stage)
         else:
-            self.relaxed |= self._is_hemmed_in(place)
+            self.relaxed |= self._may_go_unanswered(place)
             self._best_response(place, stage)
 
     def _searches(self, place: int) -> bool:
@@ -138,7 +138,15 @@ class Game:
         if self._foreseen(place, stage).free_symbols & self._later(place):
             return True
         # Only the first party may try its luck: the others' responses must hold at every trial.
-        return bool(place or self.before) and self._is_hemmed_in(place)
+        return bool(place or self.before) and self._may_go_unanswered(place)
+
+    def _may_go_unanswered(self, place: int) -> bool:
+        """Whether some choice of this stage may leave a later party or equation without a move."""
+        for after, stage in list(enumerate(self.stages))[self._after(place) :]:
+            earlier = [x for each in self.stages[place:after] for x in each.variables]
+            if isinstance(stage, Equilibrium) and stage.equation.has(*earlier):
+                return True
+        return self._is_hemmed_in(place)
 
     def _is_hemmed_in(self, place: int) -> bool:
         """Whether some choice of this stage may leave a later party nothing to choose from."""
