@@ -137,3 +137,19 @@ def test_a_leader_stops_where_an_equation_ceases_to_have_a_solution():
     model.maximize(price)
     model.equilibrium(sales, sp.Eq(sales, size - price))
     assert solver_of(model).solve(a=10).p == pytest.approx(10)
+
+
+def test_a_tiny_step_across_a_jump_in_the_payoff_is_a_deviation():
+    model = Model("bertrand")
+    cost = model.parameter("a", below=1)
+    first, second = (model.variable(name, at_least=0, at_most=1) for name in "xy")
+
+    def profit(own, other):
+        share = sp.Piecewise((1, own < other), (0, own > other), (sp.S.Half, True))
+        return (own - cost) * share
+
+    model.maximize(profit(first, second) + profit(second, first))
+    model.stage("one", first, maximize=profit(first, second))
+    model.stage("two", second, maximize=profit(second, first), together_with="one")
+    found = solver_of(model).solve(a=0.3)
+    assert np.isnan(found.x) or found.x == pytest.approx(0.3)  # never a price below cost

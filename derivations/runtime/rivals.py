@@ -11,7 +11,7 @@ from derivations.runtime.parts import values_of
 from derivations.runtime.rows import Formula, Rows
 from derivations.runtime.stages import Continuation, Move
 from derivations.runtime.status import FAILED, FEASIBLE, UNATTAINED, mark
-from derivations.runtime.tolerances import DEVIATION_GAIN, FIXED_POINT, WIDTH_FLOOR
+from derivations.runtime.tolerances import DEVIATION_GAIN, FIXED_POINT, SAME_RESPONSE, WIDTH_FLOOR
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +39,9 @@ def without_gain(
         other = each.deviation(model, rows, rest)
         (cost, size), (least, _) = (values_of(model, each.cost, x) for x in (played, other))
         stays = [np.isclose(other[x], rows[x], FIXED_POINT, WIDTH_FLOOR**2) for x in each.names]
-        content = np.all(stays, axis=0) | (cost - least <= DEVIATION_GAIN * size)
+        # However short a step, it may cross a jump in the payoff.
+        slight = cost - least <= SAME_RESPONSE * size + WIDTH_FLOOR
+        content = np.all(stays, axis=0) & slight | (cost - least <= DEVIATION_GAIN * size)
         unchecked = f"the best deviation of {each.party} was not found: " + other["reason"]
         played = mark(played, other["status"] > FEASIBLE, FAILED, unchecked)
         played = mark(played, ~content, FAILED, f"{each.party} gains by deviating")
