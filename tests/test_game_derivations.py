@@ -191,3 +191,15 @@ def test_no_root_of_an_equation_is_dropped_at_a_closed_bound():
     model.minimize(w)
     model.equilibrium(w, sp.Eq(w * (a - w), 0))
     assert not derive(model).equilibrium
+
+
+def test_a_square_root_that_is_never_positive_gives_no_response():
+    model = Model("no_effort")
+    model.parameter("a")
+    model.variable("x", at_least=0)
+    model.variable("y", at_least=0)
+    model.maximize(a * x - x**2 + y)
+    model.stage("follower", y, maximize=-x * sp.sqrt(y) - y)  # its best y is 0, not x**2/4
+    found = derive(model)
+    assert not found.responses
+    assert not found.equilibrium

@@ -189,6 +189,8 @@ class Induction:
         if not found or max(map(size, found.values())) > LONGEST_SHOWN:
             return {}, {}
         halves = {x: found[root] for x, root in roots.items()}
+        if any(map(self._is_never_positive, halves.values())):
+            return {}, {}
         return {x: self._shown(halves[x] ** 2 if x in roots else found[x]) for x in lows}, halves
 
     def _at(self, formula: sp.Expr, values: Responses) -> sp.Expr:
@@ -360,12 +362,24 @@ class Induction:
 
     def _broken_in_the_end(self) -> list[Relational]:
         switched = [each.relation for each in self.model.constraints if each.when is not None]
-        return [
+        unreal = [x for x, root in self.square_roots.items() if self._is_never_positive(root)]
+        return [sp.Ge(sp.sqrt(x), 0, evaluate=False) for x in unreal] + [
             limit
             for limit in self._limits([*self.outcome])
             if limit not in switched and not isinstance(limit, sp.Eq | sp.Ne)
             if evident_sign(self._at(limit.gts - limit.lts, self.outcome), self.model) == -1
         ]
+
+    def _is_never_positive(self, root: sp.Expr) -> bool:
+        """Then it is no square root inside the range, though its square would look like one."""
+        quantities = self.model.quantities.values()
+        inside = {
+            x.symbol: sp.Dummy(positive=True) for x in quantities if x.lower and x.lower.value == 0
+        }
+        return -1 in (
+            evident_sign(root, self.model),
+            evident_sign(root.xreplace(inside), self.model),
+        )
 
     def _shown(self, formula: sp.Expr) -> sp.Expr:
         short = shortened(formula)
