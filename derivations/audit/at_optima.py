@@ -114,8 +114,7 @@ class _Search:
         if (first := next(points, None)) is None:
             return True
         tried = (shortened(self.setting, each.point) for each in chain([first], points))
-        optima = Enclosures(self.setting)
-        return all(optima.at(each) == [] for each in chain(tried, blind_points(self.setting)))
+        return all(self.optima.at(each) == [] for each in chain(tried, blind_points(self.setting)))
 
     def near(self) -> Breach | None:
         return self._first(suspects(self.setting, self.cases or [], NEAR), NEAR_STEPS)

@@ -78,10 +78,21 @@ def is_evidently_positive(factor: sp.Expr, model: Model) -> bool:
 
 def may_hide_a_zero(slope: sp.Expr, variables: Collection[sp.Symbol], model: Model) -> bool:
     """Whether a factor that is dropped in solving may vanish between the bounds."""
-    lows = {x: model.quantities[x].lower for x in variables}
-    inside = {x: sp.Dummy(positive=True) for x, low in lows.items() if low and low.value == 0}
+    inside = _off_zero(variables, model)
     scale, core = scale_and_core(slope, variables)
     return bool(core.has(*variables)) and any(
         power.is_Integer and power > 0 and evident_sign(base.xreplace(inside), model) is None
         for base, power in (each.as_base_exp() for each in sp.Mul.make_args(scale))
     )
+
+
+def is_never_positive(root: sp.Expr, model: Model) -> bool:
+    """Then it is no square root inside the range, though its square would look like one."""
+    inside = root.xreplace(_off_zero(model.quantities, model))
+    return -1 in (evident_sign(root, model), evident_sign(inside, model))
+
+
+def _off_zero(symbols: Collection[sp.Symbol], model: Model) -> dict[sp.Symbol, sp.Dummy]:
+    """A positive stand-in for each one whose range starts at zero."""
+    lows = {x: model.quantities[x].lower for x in symbols}
+    return {x: sp.Dummy(positive=True) for x, low in lows.items() if low and low.value == 0}

@@ -12,6 +12,7 @@ from derivations.calculus.evident_signs import (
     SecondOrder,
     evident_sign,
     is_evidently_positive,
+    is_never_positive,
     may_hide_a_zero,
     second_order,
 )
@@ -152,9 +153,8 @@ class Induction:
 
     def _broken(self, found: Responses) -> list[Step]:
         """Says so if the formulas plainly break a limit that always applies."""
-        switched = [each.relation for each in self.model.constraints if each.when is not None]
         for limit, slack in self._slacks(found):
-            if limit not in switched and evident_sign(slack, self.model) == -1:
+            if self._is_broken(limit, slack):
                 words = Prose("The stationary point breaks ", limit, ", so no response is derived.")
                 return [Step(words)]
         return []
@@ -189,7 +189,7 @@ class Induction:
         if not found or max(map(size, found.values())) > LONGEST_SHOWN:
             return {}, {}
         halves = {x: found[root] for x, root in roots.items()}
-        if any(map(self._is_never_positive, halves.values())):
+        if any(is_never_positive(each, self.model) for each in halves.values()):
             return {}, {}
         return {x: self._shown(halves[x] ** 2 if x in roots else found[x]) for x in lows}, halves
 
@@ -361,25 +361,18 @@ class Induction:
         self.passages.append(Passage(Prose("The equilibrium"), steps))
 
     def _broken_in_the_end(self) -> list[Relational]:
-        switched = [each.relation for each in self.model.constraints if each.when is not None]
-        unreal = [x for x, root in self.square_roots.items() if self._is_never_positive(root)]
+        unreal = [x for x, root in self.square_roots.items() if is_never_positive(root, self.model)]
         return [sp.Ge(sp.sqrt(x), 0, evaluate=False) for x in unreal] + [
             limit
             for limit in self._limits([*self.outcome])
-            if limit not in switched and not isinstance(limit, sp.Eq | sp.Ne)
-            if evident_sign(self._at(limit.gts - limit.lts, self.outcome), self.model) == -1
+            if not isinstance(limit, sp.Eq | sp.Ne)
+            if self._is_broken(limit, self._at(limit.gts - limit.lts, self.outcome))
         ]
 
-    def _is_never_positive(self, root: sp.Expr) -> bool:
-        """Then it is no square root inside the range, though its square would look like one."""
-        quantities = self.model.quantities.values()
-        inside = {
-            x.symbol: sp.Dummy(positive=True) for x in quantities if x.lower and x.lower.value == 0
-        }
-        return -1 in (
-            evident_sign(root, self.model),
-            evident_sign(root.xreplace(inside), self.model),
-        )
+    def _is_broken(self, limit: Relational, slack: sp.Expr) -> bool:
+        """Plainly so, and in every scenario."""
+        switched = [each.relation for each in self.model.constraints if each.when is not None]
+        return limit not in switched and evident_sign(slack, self.model) == -1
 
     def _shown(self, formula: sp.Expr) -> sp.Expr:
         short = shortened(formula)

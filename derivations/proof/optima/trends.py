@@ -133,6 +133,7 @@ def _step_by_step(
     stated += [x for y in model.quantities.values() if y.symbol != theta for x in y.conditions]
     if any(each.has(theta) for each in stated):
         return False
+    bounds = Domain(Domain.of(model, entry.ignoring).quantities)
     for pair in pairwise(range(ends[0], ends[1] + 1)):
         better, worse = ({theta: sp.Integer(x)} for x in (pair if 1 in wanted else pair[::-1]))
         tight, loose = _at(model, worse), _at(model, better)
@@ -142,7 +143,6 @@ def _step_by_step(
             *[(gain, ())] * (cost.has(theta) or 0 not in wanted),
             *[(valued, ())] * cost.has(theta),
         ]
-        bounds = Domain(Domain.of(model, entry.ignoring).quantities)
         always = [each.relation for each in tight.constraints if each.when is None]
         needed += [
             (each.relation, () if each.when is None else (each.when,))
